@@ -1,0 +1,1 @@
+"""Pure functions on arrays, and the frozen results they return."""

@@ -1,0 +1,1 @@
+"""One module a command. Each exports it as `command`."""

@@ -1,0 +1,98 @@
+"""The `antbench` command: finds the subcommand, and turns errors into exit codes."""
+
+import importlib
+import io
+import os
+import pkgutil
+import signal
+import sys
+import threading
+from types import FrameType
+from typing import Any
+
+import click
+
+from antbench.cli import commands
+from antbench.errors import AntbenchError, Cancelled, StationError
+from antbench.version import __version__
+
+_STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run, since each brings its own heavy libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = {"analyse": "analyze"}.get(cmd_name, cmd_name)
+        if name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{name}").command
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # --debug is accepted anywhere, so that it can be added to the end of a failed command.
+        ctx.meta["debug"] = "--debug" in args
+        return super().parse_args(ctx, [arg for arg in args if arg != "--debug"])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if ctx.meta["debug"]:
+                raise
+            failure = _as_antbench_error(error)
+            label = "" if isinstance(failure, Cancelled) else click.style("Error: ", fg="red")
+            for line in (f"{label}{failure}", *getattr(error, "__notes__", ())):
+                click.echo(line, err=True)
+            ctx.exit(failure.exit_code)
+
+
+def _as_antbench_error(error: BaseException) -> AntbenchError:
+    if isinstance(error, AntbenchError):
+        return error
+    if isinstance(error, KeyboardInterrupt | click.Abort):
+        return Cancelled("Interrupted.")
+    # Never exit code 1, which scripts read as a failed antenna.
+    return StationError(
+        f"antbench failed unexpectedly ({type(error).__name__}: {error}). "
+        "Run the command again with --debug and report what it prints."
+    )
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="antbench")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show the traceback of an error.")
+def cli() -> None:
+    """Design an antenna, measure it, judge it and learn what to change.
+
+    Start with `antbench demo`, or `antbench analyze FILE` on a saved sweep. Values take units:
+    2.44GHz, 1.6mm, -42dBm.
+
+    \b
+    Exit codes: 0 done or passed, 1 limits failed, 2 bad input,
+    3 instrument or station fault, 130 interrupted.
+    """
+
+
+def _interrupt(signal_number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    # Starting a BLAS thread pool costs more than it saves on arrays of this size.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Being told to stop unwinds like Ctrl-C, so that RF goes off and motors halt.
+    if threading.current_thread() is threading.main_thread():
+        for name in _STOP_SIGNALS:
+            number = getattr(signal, name, None)
+            if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
+                signal.signal(number, _interrupt)
+    cli(prog_name="antbench")

@@ -1,0 +1,65 @@
+"""Option types and options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from antbench.cli.output import Output
+from antbench.config.quantities import Quantity, parse_range
+from antbench.errors import InputError
+from antbench.report.save import PLOT_FORMATS, check_report_path
+
+PATH = click.Path(path_type=Path)
+
+
+class Value(click.ParamType[str]):
+    """Checks a typed value here, where the error can name the flag, and passes the text on."""
+
+    def __init__(self, quantity: Quantity, *, is_range: bool = False) -> None:
+        self.quantity, self.is_range = quantity, is_range
+        self.name = "low:high" if is_range else quantity.name.split()[-1]
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        try:
+            if self.is_range:
+                parse_range(value, self.quantity)
+            else:
+                self.quantity(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+        return str(value)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
+
+
+def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    help_text = "A bench file, or `sim` for the simulated bench."
+    return click.option("--bench", metavar="FILE", required=required, help=help_text)
+
+
+def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --json, --report, --plots and --plot-format, and pass them as one `output`."""
+
+    @json_option
+    @click.option("--report", type=PATH, metavar="FILE", help="Write a report: .html or .pdf.")
+    @click.option("--plots", type=PATH, metavar="DIR", help="Save each plot in this folder.")
+    @click.option(
+        "--plot-format",
+        type=click.Choice(PLOT_FORMATS, case_sensitive=False),
+        default="png",
+        help="For --plots.  [default: png]",
+    )
+    @functools.wraps(command)
+    def with_output(
+        as_json: bool, report: Path | None, plots: Path | None, plot_format: str, **rest: Any
+    ) -> Any:
+        if report:
+            check_report_path(report)
+        return command(output=Output(as_json, report, plots, plot_format), **rest)
+
+    return with_output

@@ -1,0 +1,1 @@
+"""Bench, target and plan files, and the values that people type."""

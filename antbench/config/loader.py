@@ -1,0 +1,142 @@
+"""TOML files into msgspec structs, with errors that name the file and the key."""
+
+import difflib
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from antbench.config import quantities
+from antbench.errors import InputError
+from antbench.files.output import PathLike
+from antbench.files.text import read_text
+
+T = TypeVar("T")
+FORMAT_VERSION = 1
+
+
+class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A TOML table. Name a field for its unit and its key for people:
+
+    frequency_hz: Frequency = msgspec.field(name="frequency")
+    """
+
+
+def typed_as(quantity: quantities.Quantity) -> msgspec.Meta:
+    return msgspec.Meta(extra={"quantity": quantity})
+
+
+Frequency = Annotated[float, typed_as(quantities.FREQUENCY)]
+IfBandwidth = Annotated[float, typed_as(quantities.IF_BANDWIDTH)]
+Length = Annotated[float, typed_as(quantities.LENGTH)]
+Distance = Annotated[float, typed_as(quantities.DISTANCE)]
+Power = Annotated[float, typed_as(quantities.POWER)]
+Gain = Annotated[float, typed_as(quantities.GAIN)]
+Decibels = Annotated[float, typed_as(quantities.DECIBELS)]
+Angle = Annotated[float, typed_as(quantities.ANGLE)]
+Duration = Annotated[float, typed_as(quantities.DURATION)]
+Delay = Annotated[float, typed_as(quantities.DELAY)]
+Resistance = Annotated[float, typed_as(quantities.RESISTANCE)]
+Percent = Annotated[float, typed_as(quantities.PERCENT)]
+Number = Annotated[float, typed_as(quantities.NUMBER)]
+Permittivity = Annotated[float, typed_as(quantities.PERMITTIVITY)]
+Vswr = Annotated[float, typed_as(quantities.VSWR)]
+FilePath = Annotated[str, msgspec.Meta(extra={"path": True})]
+"""Typed relative to the file that holds it; loaded as a path that can be opened."""
+GainOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": quantities.GAIN, "path": True})]
+
+
+def load_toml(path: PathLike, kind: type[T]) -> T:
+    """Read a config file. Its `version` key, 1 when absent, is checked and not passed on."""
+    source = Path(path)
+    return parse_toml(read_text(source).text, kind, source)
+
+
+def parse_toml(text: str, kind: type[T], source: Path) -> T:
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{source} is not valid TOML: {error}. Put values with units in quotes, as in "
+            '"2.44 GHz", and Windows paths in single quotes.'
+        ) from error
+    version = document.pop("version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{source} has version = {version!r}, and this antbench reads version "
+            f"{FORMAT_VERSION}. Upgrade antbench."
+        )
+    try:
+        return msgspec.convert(_tidy(document, inspect.type_info(kind), "", source.parent), kind)
+    except (InputError, msgspec.ValidationError) as error:
+        raise InputError(f"{source}: {str(error).replace('`$.', '`')}") from error
+
+
+def _tidy(value: Any, wanted: inspect.Type, where: str, folder: Path) -> Any:
+    """Settle letter case, units and paths, and leave the checking of types to msgspec."""
+    match wanted:
+        case inspect.Metadata(extra=extra) if extra and not isinstance(value, dict | list):
+            return _annotated_value(value, extra, where, folder)
+        case inspect.Metadata():
+            return _tidy(value, wanted.type, where, folder)
+        case inspect.UnionType():
+            for choice in wanted.types:
+                value = _tidy(value, choice, where, folder)
+        case inspect.StructType() if isinstance(value, dict):
+            return _table(value, wanted, where, folder)
+        case inspect.CollectionType() if isinstance(value, list):
+            return [
+                _tidy(item, wanted.item_type, f"{where}[{index}]", folder)
+                for index, item in enumerate(value)
+            ]
+        case inspect.DictType() if isinstance(value, dict):
+            return {
+                key: _tidy(item, wanted.value_type, f"{where}.{key}", folder)
+                for key, item in value.items()
+            }
+        case inspect.LiteralType() if isinstance(value, str):
+            return _choose(value, [str(choice) for choice in wanted.values], f"{where}: value")
+    return value
+
+
+def _table(
+    table: dict[str, Any], wanted: inspect.StructType, where: str, folder: Path
+) -> dict[str, Any]:
+    fields = {field.encode_name: field for field in wanted.fields}
+    prefix = f"{where}." if where else ""
+    tidied: dict[str, Any] = {}
+    for typed_key, value in table.items():
+        key = _choose(typed_key, list(fields), f"[{where}] key" if where else "key")
+        if key in tidied:
+            raise InputError(f"{prefix}{key} is given twice.")
+        tidied[key] = _tidy(value, fields[key].type, prefix + key, folder)
+    for key, field in fields.items():
+        if field.required and key not in tidied:
+            raise InputError(f"{prefix}{key} is missing.")
+    return tidied
+
+
+def _choose(typed: str, choices: list[str], what: str) -> str:
+    def plain(word: str) -> str:
+        return re.sub(r"[-_ ]", "_", word.strip().lower())
+
+    by_plain = {plain(choice): choice for choice in choices}
+    if plain(typed) in by_plain:
+        return by_plain[plain(typed)]
+    nearest = difflib.get_close_matches(plain(typed), by_plain, n=1)
+    hint = f"Did you mean '{by_plain[nearest[0]]}'? " if nearest else ""
+    raise InputError(f"{what} '{typed}' is unknown. {hint}Known: {', '.join(choices)}.")
+
+
+def _annotated_value(value: Any, extra: dict[str, Any], where: str, folder: Path) -> Any:
+    may_be_path = extra.get("path") and isinstance(value, str)
+    if "quantity" in extra:
+        try:
+            return extra["quantity"](value)
+        except InputError as error:
+            if not (may_be_path and re.search(r"\.[a-z]\w*$|[/\\]", value, re.IGNORECASE)):
+                raise InputError(f"{where}: {error}") from error
+    return str(folder / Path(value.replace("\\", "/")).expanduser()) if may_be_path else value

@@ -1,0 +1,1 @@
+"""Closed-form and full-wave models of the triangular patch and its lines."""

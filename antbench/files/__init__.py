@@ -1,0 +1,1 @@
+"""Readers and writers of measurement and fabrication files."""

@@ -1,0 +1,40 @@
+"""Results as strict JSON. A result's field names are its keys."""
+
+import dataclasses
+import json
+import math
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+
+def to_plain(value: object) -> Any:
+    """Lists, dicts and scalars only: None for what is not finite, [re, im] for a complex."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, complex):
+        return [value.real, value.imag] if math.isfinite(abs(value)) else None
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    if dataclasses.is_dataclass(value):
+        shown = (field for field in dataclasses.fields(value) if field.metadata.get("json", True))
+        return {field.name: to_plain(getattr(value, field.name)) for field in shown}
+    if isinstance(value, Mapping):
+        return {str(key): to_plain(item) for key, item in value.items()}
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def to_json(value: object, *, indent: int | None = 2) -> str:
+    """The text that `--json` prints for a result."""
+    return json.dumps(to_plain(value), indent=indent, allow_nan=False)

@@ -1,0 +1,45 @@
+"""Writing files so that a crash leaves the old one or the new one, never half of either."""
+
+import os
+import secrets
+from pathlib import Path
+
+from antbench.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_writable(path: PathLike, *, overwrite: bool) -> Path:
+    """Refuse an unusable output path. Call it before a measurement, so that none is wasted."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise InputError(f"{target} is a folder. Give the name of a file.")
+        if target.exists() and not overwrite:
+            raise InputError(f"{target} exists. Choose another name, or replace it with --force.")
+        folder = next(parent for parent in target.absolute().parents if parent.exists())
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from error
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"Cannot write {target}: {folder} is not a folder that you can write to.")
+    return target
+
+
+def write_file(path: PathLike, content: str | bytes, *, overwrite: bool) -> Path:
+    """Write atomically and durably, making folders as needed. Text is UTF-8."""
+    target = check_writable(path, overwrite=overwrite)
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from error
+    return target

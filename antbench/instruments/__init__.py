@@ -1,0 +1,1 @@
+"""Instrument roles, their drivers, and the simulated bench."""

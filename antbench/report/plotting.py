@@ -1,0 +1,60 @@
+"""The house style, and plots as image bytes. matplotlib is loaded only when one is drawn."""
+
+import io
+import threading
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from antbench.report.document import Plot
+from antbench.units import frequency_unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+LIMIT_COLOUR = "#b3261e"
+GOOD_COLOUR = "#1b7f3b"
+MUTED_COLOUR = "#6b7280"
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#9ca3af",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e5e7eb",
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.9,
+    "lines.linewidth": 1.5,
+    "svg.hashsalt": "antbench",
+    # A file name or serial with $ in it stays text.
+    "text.parse_math": False,
+}
+# matplotlib's settings are global, and the web page draws from several threads.
+_DRAWING = threading.Lock()
+
+
+def render_plot(plot: Plot, image_format: str, *, titled: bool = False) -> bytes:
+    """The plot as `png`, `svg` or `pdf`."""
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
+    style: dict[Any, Any] = _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}
+    with _DRAWING, matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=plot.size_in, layout="constrained")
+        plot.draw(figure)
+        if titled:
+            figure.suptitle(plot.title, fontweight="bold")
+        image = io.BytesIO()
+        figure.savefig(image, format=image_format, dpi=170)
+    return image.getvalue()
+
+
+def frequency_axis(axes: "Axes", highest_hz: float) -> float:
+    """Label the x axis in a fitting unit, and return what to divide hertz by."""
+    unit, size = frequency_unit(highest_hz)
+    axes.set_xlabel(f"Frequency ({unit})")
+    return size

@@ -1,0 +1,50 @@
+"""Unit factors, and numbers as people like to read them."""
+
+import math
+
+SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
+DIPOLE_GAIN_DBI = 2.15
+HERTZ_PER_UNIT = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
+METRES_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "mil": 25.4e-6, "in": 25.4e-3}
+MISSING = "–"
+
+
+def frequency_unit(hertz: float) -> tuple[str, float]:
+    """The largest unit that keeps `hertz` at or above 1, and its size in hertz."""
+    fitting = [item for item in HERTZ_PER_UNIT.items() if item[1] <= abs(hertz)]
+    return fitting[-1] if fitting else ("Hz", 1.0)
+
+
+def format_frequency(hertz: float | None, digits: int = 5) -> str:
+    if hertz is None or not math.isfinite(hertz):
+        return MISSING
+    unit, size = frequency_unit(hertz)
+    return f"{hertz / size:.{max(digits, 4)}g} {unit}"
+
+
+def format_span(low_hz: float, high_hz: float) -> str:
+    """A frequency range, with enough digits to tell its ends apart."""
+    width = abs(high_hz - low_hz)
+    digits = max(5, 2 + math.ceil(math.log10(abs(high_hz) / width))) if width and high_hz else 5
+    return f"{format_frequency(low_hz, digits)} to {format_frequency(high_hz, digits)}"
+
+
+def format_number(value: float | None, unit: str = "", decimals: int = 2) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    text = f"{value:z.{decimals}f}".replace("inf", "∞")
+    return f"{text}{unit}" if unit in ("", "°") else f"{text} {unit}"
+
+
+def format_length(metres: float | None, decimals: int = 3) -> str:
+    if metres is not None and abs(metres) >= 0.5:
+        return format_number(metres, "m", decimals)
+    return format_number(None if metres is None else metres * 1e3, "mm", decimals)
+
+
+def format_impedance(ohm: complex | None) -> str:
+    if ohm is None:
+        return MISSING
+    if not math.isfinite(abs(ohm)):
+        return "open"
+    return f"{ohm.real:z.1f} {'-' if ohm.imag < 0 else '+'} j{abs(ohm.imag):.1f} Ω"
