@@ -1,0 +1,201 @@
+"""An open bench: instruments by role, opened when first used and left safe on every way out."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Self, cast
+
+from antbench.config.bench import BenchFile, Connection, load_bench
+from antbench.errors import AntbenchError, InputError
+from antbench.files.output import PathLike
+from antbench.instruments.catalogue import Context, Role, driver_named
+from antbench.instruments.connect import identify, open_transport
+from antbench.instruments.links.transport import Transport
+from antbench.instruments.roles import Generator, Instrument, Positioner, PowerSensor, Setup, Vna
+from antbench.interaction import Operator
+
+if TYPE_CHECKING:
+    from antbench.instruments.sim.bench import SimulatedBench
+
+
+class Bench:
+    """Use it in a `with` block. Jobs take either a bench file or one of these, kept open."""
+
+    def __init__(self, source: PathLike | BenchFile, operator: Operator | None = None) -> None:
+        self.file = load_bench(source)
+        self.operator = operator or Operator()
+        self.setup = Setup()
+        self.opened: dict[Role, Instrument] = {}
+        self._transports: dict[Role, Transport] = {}
+        self._exits = contextlib.ExitStack()
+
+    @property
+    def simulated(self) -> bool:
+        """True too when a real connection leads to one of antbench's simulated devices."""
+        identities = (instrument.identity for instrument in self.opened.values())
+        return self.file.simulation is not None or any(map(is_simulated, identities))
+
+    def has(self, role: Role) -> bool:
+        return self.file.simulation is not None or getattr(self.file.instruments, role) is not None
+
+    @property
+    def vna(self) -> Vna:
+        return cast(Vna, self.instrument("vna"))
+
+    @property
+    def generator(self) -> Generator:
+        return cast(Generator, self.instrument("generator"))
+
+    @property
+    def meter(self) -> PowerSensor:
+        return cast(PowerSensor, self.instrument("meter"))
+
+    @property
+    def positioner(self) -> Positioner:
+        return cast(Positioner, self.instrument("positioner"))
+
+    def instrument(self, role: Role) -> Instrument:
+        if role not in self.opened:
+            self.opened[role] = self._open(role)
+        return self.opened[role]
+
+    def arrange(self, setup: Setup, instruction: str | None) -> None:
+        """Have the operator change the bench, with RF off while hands are on it.
+
+        With no instruction the change is taken as made, as when a jig's serial was scanned.
+        """
+        if instruction is not None:
+            self.rf_off()
+            simulating = self.file.simulation is not None
+            (self.operator.rehearse if simulating else self.operator.instruct)(instruction)
+        self.operator.check_cancelled()
+        self.setup = setup
+        if self.file.simulation is not None:
+            self.simulator.world.setup = setup
+
+    def rf_off(self) -> None:
+        if "generator" in self.opened:
+            self.generator.rf_off()
+        if "vna" in self.opened:
+            self.vna.rf_off()
+
+    def release(self, role: Role) -> None:
+        """Leave one instrument safe and close it. Its next use opens it afresh."""
+        instrument, transport = self.opened.pop(role, None), self._transports.pop(role, None)
+        try:
+            if instrument is not None:
+                instrument.close()
+        except AntbenchError as error:
+            self.operator.warn(f"{_IF_NOT_CLOSED[role]} {error}")
+        finally:
+            if transport is not None:
+                transport.close()
+
+    def close(self) -> None:
+        with _signals_held(), self._exits, contextlib.ExitStack() as releases:
+            for role in ("meter", "vna", "positioner", "generator"):
+                releases.callback(self.release, role)
+
+    def __enter__(self) -> Self:
+        self._exits.enter_context(_terminate_as_interrupt())
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @cached_property
+    def simulator(self) -> "SimulatedBench":
+        """The truth behind a simulated bench. Tests read it; measuring code never does."""
+        from antbench.instruments.sim.bench import SimulatedBench
+
+        return self._exits.enter_context(contextlib.closing(SimulatedBench(self.file)))
+
+    def connection(self, role: Role) -> Connection:
+        if self.file.simulation is not None:
+            return self.simulator.connection(role)
+        connection: Connection | None = getattr(self.file.instruments, role)
+        if connection is None:
+            raise InputError(
+                f"This needs a {role}, and the bench file has none. Add it under [instruments]: "
+                f'{role} = {{ resource = "..." }}'
+            )
+        return connection
+
+    def _open(self, role: Role) -> Instrument:
+        connection = self.connection(role)
+        named = driver_named(role, connection)
+        if named and named.link == "none":
+            transport: Transport = cast(Transport, None)
+        elif self.file.simulation is not None:
+            transport = self._transports[role] = self.simulator.transport(role)
+        else:
+            transport = self._transports[role] = open_transport(role, connection, named)
+        try:
+            driver, identity = identify(role, transport, named)
+            limit = self.file.instruments.max_level_dbm
+            return driver.build(transport, Context(identity, connection, limit, self.operator))
+        except BaseException:
+            self.release(role)
+            raise
+
+
+_IF_NOT_CLOSED: dict[Role, str] = {
+    "generator": "RF MAY STILL BE ON: switch the generator off by hand.",
+    "positioner": "THE POSITIONER MAY STILL BE MOVING: stop it by hand.",
+    "vna": "The analyser's settings could not be put back, and ITS RF MAY STILL BE ON.",
+    "meter": "The meter's settings could not be put back.",
+}
+SIMULATED_MARK = "SIMULATED"
+"""The serial number of every simulated device."""
+
+
+def is_simulated(identity: str) -> bool:
+    return SIMULATED_MARK in identity
+
+
+@contextlib.contextmanager
+def use_bench(
+    bench: "PathLike | BenchFile | Bench", operator: Operator | None = None
+) -> Iterator[Bench]:
+    """Open a bench for one job. One that is open already stays open, with its generator off."""
+    if not isinstance(bench, Bench):
+        with Bench(bench, operator) as opened:
+            yield opened
+        return
+    try:
+        yield bench
+    except BaseException:
+        # An instrument that failed may be in any state.
+        with _signals_held():
+            for role in ("generator", "positioner", "vna", "meter"):
+                bench.release(role)
+        raise
+    with _signals_held():
+        bench.release("generator")
+
+
+@contextlib.contextmanager
+def _handling(names: tuple[str, ...], handler: object, only_default: bool) -> Iterator[None]:
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+            current = signal.getsignal(number)
+            if current is not None and (current is signal.SIG_DFL or not only_default):
+                before[number] = signal.signal(number, handler)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for number, previous in before.items():
+            signal.signal(number, previous)
+
+
+def _terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:
+    """By default these signals end Python at once, which would leave RF on."""
+    return _handling(("SIGTERM", "SIGHUP", "SIGBREAK"), signal.default_int_handler, True)
+
+
+def _signals_held() -> contextlib.AbstractContextManager[None]:
+    """A second Ctrl-C must not cut short the switching off."""
+    return _handling(("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"), signal.SIG_IGN, False)

@@ -1,0 +1,69 @@
+"""Which drivers there are. Each role's package lists its own; other packages add theirs through
+the `antbench.drivers` entry point."""
+
+import importlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from typing import Any, Literal
+
+from antbench.config.bench import Connection
+from antbench.errors import InputError
+from antbench.instruments.links.transport import Transport
+from antbench.instruments.roles import Instrument
+from antbench.interaction import Operator
+
+Role = Literal["vna", "generator", "meter", "positioner"]
+ROLES: tuple[Role, ...] = ("vna", "generator", "meter", "positioner")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a driver is given besides its transport."""
+
+    identity: str
+    """Empty for a driver with no `identifies` pattern, which asks in its own way."""
+    connection: Any
+    """Its role's table in the bench file."""
+    max_level_dbm: float
+    operator: Operator
+
+
+@dataclass(frozen=True)
+class Driver:
+    name: str
+    role: Role
+    build: Callable[[Transport, Context], Instrument]
+    identifies: str | None = None
+    """A regular expression, searched for in the instrument's identity without regard to case."""
+    link: Literal["scpi", "serial", "socket", "none"] = "scpi"
+    """`scpi` answers *IDN? through VISA; `socket` is VISA too, but does not."""
+    baud: int = 115200
+
+
+def drivers(role: Role) -> list[Driver]:
+    """Added drivers come first, so that they can take over a model."""
+    added = (point.load() for point in entry_points(group="antbench.drivers"))
+    own = importlib.import_module(f"antbench.instruments.{role}s.drivers").DRIVERS
+    return [driver for driver in (*added, *own) if driver.role == role]
+
+
+def driver_named(role: Role, connection: Connection) -> Driver | None:
+    if connection.driver is None:
+        return None
+    known = drivers(role)
+    for driver in known:
+        if driver.name == connection.driver.lower():
+            return driver
+    names = ", ".join(driver.name for driver in known)
+    raise InputError(f"There is no {role} driver '{connection.driver}'. Choose from: {names}.")
+
+
+def driver_for(role: Role, identity: str) -> Driver | None:
+    fitting = (
+        driver
+        for driver in drivers(role)
+        if driver.identifies and re.search(driver.identifies, identity, re.IGNORECASE)
+    )
+    return next(fitting, None)

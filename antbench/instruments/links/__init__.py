@@ -1,0 +1,1 @@
+"""Byte pipes to instruments, and the message framing on top of them."""

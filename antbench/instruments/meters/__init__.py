@@ -1,0 +1,1 @@
+"""Power meter and receiver drivers."""

@@ -1,0 +1,93 @@
+"""What a procedure may ask of an instrument, whatever its model."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from antbench.analysis.trace import Settings, Trace
+
+Parameter = Literal["S11", "S21"]
+
+
+class Instrument(Protocol):
+    identity: str
+
+    def settings(self) -> Settings:
+        """What it was last read back to be set to, for the record. Sends nothing."""
+
+    def close(self) -> None:
+        """Leave it safe and as it was found."""
+
+
+@dataclass(frozen=True)
+class SweepSettings:
+    """None keeps what the user set, and calibrated, on the front panel."""
+
+    start_hz: float | None = None
+    stop_hz: float | None = None
+    points: int | None = None
+    if_bandwidth_hz: float | None = None
+    power_dbm: float | None = None
+    averages: int | None = None
+    parameters: tuple[Parameter, ...] = ("S11",)
+
+
+class Vna(Instrument, Protocol):
+    def configure(self, settings: SweepSettings) -> None:
+        """Cheap when nothing changed. `start_hz` may equal `stop_hz`, with one point."""
+
+    def sweep(self) -> dict[Parameter, Trace]:
+        """One sweep that starts after this call, fully averaged, on the instrument's own axis."""
+
+    def rf_off(self) -> None:
+        """Stop the stimulus, as far as the model can, until the next sweep."""
+
+
+class Generator(Instrument, Protocol):
+    def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
+        """Set a clean carrier and return frequency and level as read back. RF stays as it is."""
+
+    def rf_on(self) -> None: ...
+
+    def rf_off(self) -> None:
+        """Return only once the instrument has confirmed it."""
+
+
+class PowerSensor(Instrument, Protocol):
+    def zero(self) -> None:
+        """Call with RF off."""
+
+    def read_dbm(self, frequency_hz: float) -> float:
+        """A reading that starts after this call; -inf when it is lost in the noise."""
+
+
+@dataclass(frozen=True)
+class Position:
+    azimuth_deg: float
+    elevation_deg: float = 0.0
+    """The second axis; 0 on a plain turntable."""
+
+
+class Positioner(Instrument, Protocol):
+    def start_move(self, target: Position) -> None:
+        """Return at once: no controller reports arrival, so poll `position`."""
+
+    def position(self) -> Position: ...
+
+    def stop(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How the operator's hands have left the bench."""
+
+    mounted: str = "test"
+    """On the analyser's port 1 or the meter: an antenna (test, standard, source), a calibration
+    standard (open, short, load, through), or nothing."""
+    source: str = "source"
+    """The antenna at the far end, on port 2 or the generator."""
+    roll_deg: float = 0.0
+    """The mounted antenna's turn about its boresight: 0 for an E-plane cut, 90 for an H-plane."""
+    source_roll_deg: float = 0.0
+    """0 when the far antenna is polarised in the plane of the cut, 90 when across it."""
+    serial: str = ""
+    """Which unit the test antenna is."""

@@ -1,0 +1,1 @@
+"""One physical model of a bench, and simulated devices that speak each real protocol."""

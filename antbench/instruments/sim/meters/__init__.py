@@ -1,0 +1,1 @@
+"""Simulated power meters and receivers."""
