@@ -1,0 +1,1 @@
+"""Checking and tuning a patch in openEMS, a finite-difference time-domain solver."""
