@@ -1,9 +1,15 @@
 """A triangular patch as it is built: the one description that every model starts from."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
+from antbench.errors import InputError
+
 FeedKind = Literal["proximity", "probe", "edge"]
+
+SYSTEM_OHM = 50.0
+SMA_PIN_DIAMETER_M = 1.27e-3
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,23 @@ class Feed:
     transformer_width_m: float | None = None
     """Edge: the quarter-wave section between the line and the patch."""
     transformer_length_m: float | None = None
+    fork_spacing_m: float | None = None
+    """Proximity with a fork: between the centres of its two branches."""
+    fork_width_m: float | None = None
+    """Of each branch."""
+    probe_diameter_m: float | None = None
+    """None stands for an SMA pin."""
+
+    def size(self, name: str) -> float:
+        """A dimension that this kind of feed cannot do without."""
+        value: float | None = getattr(self, name)
+        if value is None:
+            raise InputError(f"The {self.kind} feed needs its {name.removesuffix('_m')}.")
+        return value
+
+    @property
+    def pin_diameter_m(self) -> float:
+        return self.probe_diameter_m or SMA_PIN_DIAMETER_M
 
 
 @dataclass(frozen=True)
@@ -43,3 +66,13 @@ class Patch:
     def total_height_m(self) -> float:
         """From patch to ground. A proximity feed lies between two layers."""
         return self.substrate.height_m * (2 if self.feed.kind == "proximity" else 1)
+
+    @property
+    def apex_m(self) -> float:
+        """From the base to the apex."""
+        return self.side_m * math.sqrt(3) / 2
+
+    @property
+    def margin_m(self) -> float:
+        """From the board's edge, where a feed line starts, to the base."""
+        return self.board_m / 2 - self.apex_m / 3
