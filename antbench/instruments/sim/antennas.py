@@ -32,7 +32,7 @@ def horn(realized_gain_dbi: Callable[[FloatArray], FloatArray], gamma_mag: float
         co_polar = (10 ** (realized_gain_dbi(frequency_hz) / 20) * shape).astype(np.complex128)
         return co_polar * np.cos(np.radians(phi_deg)), -co_polar * np.sin(np.radians(phi_deg))
 
-    return Antenna(lambda hertz: gamma_mag * np.exp(-2j * np.pi * hertz * 1.3e-9), field)
+    return Antenna(lambda hz: np.asarray(gamma_mag * np.exp(-2j * np.pi * hz * 1.3e-9)), field)
 
 
 class Antennas:

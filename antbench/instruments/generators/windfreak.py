@@ -1,0 +1,109 @@
+"""Windfreak SynthHD, over its one-character serial protocol."""
+
+import contextlib
+import time
+
+from antbench.analysis.trace import Settings
+from antbench.errors import InputError, InstrumentError
+from antbench.instruments.catalogue import Context
+from antbench.instruments.generators.carrier import check_carrier, check_level
+from antbench.instruments.links.transport import LinkError, Transport
+
+_LOCK_TIMEOUT_S = 1.0
+# Mute, PLL and amplifier.
+_OUTPUT_STAGES = "hEr"
+
+
+class SynthHd:
+    def __init__(self, transport: Transport, context: Context) -> None:
+        channel = context.connection.channel
+        if channel not in (1, 2):
+            raise InputError(f"A SynthHD has channels 1 (A) and 2 (B), not {channel}.")
+        self._transport = transport
+        self._label = f"SynthHD at {transport.name}"
+        self._channel = f"C{channel - 1}"
+        self._max_level_dbm = context.max_level_dbm
+        self._carrier: tuple[float, float] | None = None
+        self._on = self._out_of_step = False
+        transport.discard_input(0.05)
+        model = self._query("+")
+        if "synthhd" not in model.lower():
+            raise InstrumentError(f"{transport.name} answers {model!r}, which is no SynthHD.")
+        self.identity = f"Windfreak,{model},{self._query('-')},{self._query('v0')}"
+        self.rf_off()
+
+    def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
+        check_level(level_dbm, self._max_level_dbm)
+        self._carrier = None
+        try:
+            # Fixed-point only: the letter e saves the settings to EEPROM.
+            self._send(self._channel, f"f{frequency_hz / 1e6:.8f}", f"W{level_dbm:.3f}")
+            read_back = self._number("f?") * 1e6, self._number("W?")
+            check_carrier(self._label, (frequency_hz, level_dbm), read_back)
+            if self._on:
+                self._await_clean_output()
+        except InstrumentError:
+            self.rf_off()
+            raise
+        self._carrier = read_back
+        return read_back
+
+    def rf_on(self) -> None:
+        if self._carrier is None:
+            raise InstrumentError(
+                f"{self._label}: RF stays off until a level is set and read back."
+            )
+        self._send(self._channel, *(f"{stage}1" for stage in _OUTPUT_STAGES))
+        self._on = True
+        self._await_clean_output()
+
+    def rf_off(self) -> None:
+        with contextlib.suppress(LinkError):
+            return self._switch_off()
+        return self._switch_off()
+
+    def settings(self) -> Settings:
+        return dict(zip(("frequency_hz", "level_dbm"), self._carrier or (), strict=False))
+
+    def close(self) -> None:
+        self.rf_off()
+
+    def _switch_off(self) -> None:
+        self._send(self._channel, *(f"{stage}0" for stage in _OUTPUT_STAGES))
+        if self._number("h?"):
+            raise InstrumentError(f"{self._label}, h0: the output did not switch off.")
+        self._on = False
+
+    def _await_clean_output(self) -> None:
+        deadline = time.monotonic() + _LOCK_TIMEOUT_S
+        while not self._number("p"):
+            if time.monotonic() > deadline:
+                raise InstrumentError(f"{self._label}, p: no lock. Check its reference setting.")
+            time.sleep(0.01)
+        if not self._number("V"):
+            raise InstrumentError(f"{self._label}, V: it cannot reach this level here. Lower it.")
+
+    def _send(self, *commands: str) -> None:
+        if self._out_of_step:
+            self._transport.reconnect()
+        self._out_of_step = True
+        for command in commands:
+            self._transport.write(command.encode("ascii"))
+        self._out_of_step = False
+
+    def _query(self, command: str) -> str:
+        try:
+            self._send(command)
+            self._out_of_step = True
+            reply = self._transport.read_until(b"\n", 2.0)
+        except LinkError as error:
+            raise LinkError(f"SynthHD, {command}: {error}") from error
+        self._out_of_step = False
+        return reply.decode("latin-1").strip()
+
+    def _number(self, command: str) -> float:
+        reply = self._query(command)
+        try:
+            return float(reply)
+        except ValueError:
+            raise InstrumentError(f"{self._label}, {command}: {reply!r} is no number.") from None
