@@ -1,12 +1,22 @@
 """The antennas of the simulated bench. Boresight is +z, and the E-plane is φ = 0."""
 
+import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.reference_plane import renormalise
+from antbench.analysis.trace import Trace
 from antbench.config.simulation import Simulation
+from antbench.design import predict
+from antbench.design.first_guess import first_guess
+from antbench.design.patch import SYSTEM_OHM, Patch, Substrate
+from antbench.errors import InputError
+
+HORN_GAINS_DBI = {"standard": 8.0, "source": 10.0}
 
 Field = tuple[ComplexArray, ComplexArray]
 
@@ -35,20 +45,68 @@ def horn(realized_gain_dbi: Callable[[FloatArray], FloatArray], gamma_mag: float
     return Antenna(lambda hz: np.asarray(gamma_mag * np.exp(-2j * np.pi * hz * 1.3e-9)), field)
 
 
+@cache
+def default_patch() -> Patch:
+    """Proximity-coupled on two layers of FR-4, for 2.44 GHz."""
+    return first_guess(Substrate(4.4, 1.6e-3, 0.02), "proximity", frequency_hz=2.44e9)
+
+
 class Antennas:
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
 
     def get(self, name: str, serial: str = "") -> Antenna:
-        """`test`, `standard` or `source`."""
+        """`test`, `standard` or `source`. Each serial number is a slightly different board."""
         if name != "test":
-            gain = {"standard": 8.0, "source": 10.0}[name]
-            return horn(lambda hertz: np.full(len(hertz), gain), 0.1)
-        true_dbi = self._simulation.realized_gain_dbi
-        beam = horn(lambda hertz: np.full(len(hertz), 3.4 if true_dbi is None else true_dbi), 0)
+            return horn(lambda hertz: np.full(len(hertz), HORN_GAINS_DBI[name]), 0.1)
+        board = self._board(serial)
 
-        def reflection(hertz: FloatArray) -> ComplexArray:
-            z = 45 / (1 + 25j * (hertz / 2.44e9 - 2.44e9 / hertz))
-            return np.asarray((z - 50) / (z + 50))
+        def reflection(frequency_hz: FloatArray) -> ComplexArray:
+            if (replayed := self._replayed) is None:
+                return predict.reflection(board, frequency_hz)
+            return replayed.at(np.clip(frequency_hz, *replayed.frequency_hz[[0, -1]]))
 
-        return Antenna(reflection, beam.field)
+        def field(frequency_hz: FloatArray, theta_deg: float, phi_deg: float) -> Field:
+            gamma = reflection(frequency_hz)
+            if (gain_dbi := self._simulation.realized_gain_dbi) is not None:
+                share_db = gain_dbi - predict.directivity_dbi(self._patch)
+                share = np.full(len(frequency_hz), 10 ** (share_db / 10))
+            else:
+                accepted = np.maximum(1 - np.abs(gamma) ** 2, 1e-6)
+                share = accepted * predict.efficiency(board, frequency_hz)
+            directed = predict.far_field(self._patch, np.radians(theta_deg), np.radians(phi_deg))
+            return np.sqrt(share) * directed[0], np.sqrt(share) * directed[1]
+
+        return Antenna(reflection, field)
+
+    @cached_property
+    def _patch(self) -> Patch:
+        simulation, patch = self._simulation, default_patch()
+        if simulation.design:
+            from antbench.config.target import load_target
+
+            designed = load_target(simulation.design).patch
+            if designed is None:
+                raise InputError(
+                    f"{simulation.design} has no [design] table to build a patch from."
+                )
+            patch = designed
+        substrate = replace(patch.substrate, eps_r=simulation.eps_r or patch.substrate.eps_r)
+        return replace(patch, substrate=substrate, side_m=simulation.side_m or patch.side_m)
+
+    def _board(self, serial: str) -> Patch:
+        if not serial:
+            return self._patch
+        seed = [self._simulation.seed, zlib.crc32(serial.encode(errors="replace"))]
+        error = np.random.default_rng(seed).normal(0, self._simulation.spread_pct / 100)
+        eps_r = max(self._patch.substrate.eps_r * (1 + error), 1.0)
+        return replace(self._patch, substrate=replace(self._patch.substrate, eps_r=eps_r))
+
+    @cached_property
+    def _replayed(self) -> Trace | None:
+        if self._simulation.antenna is None:
+            return None
+        from antbench.files.traces import read_trace
+
+        trace = read_trace(self._simulation.antenna)
+        return renormalise(trace, SYSTEM_OHM) if trace.has_phase else trace

@@ -1,0 +1,123 @@
+"""One contract over every generator driver, and the bytes that each sends."""
+
+import pytest
+
+from antbench.config.bench import BenchFile, GeneratorConnection, Instruments
+from antbench.config.simulation import Simulation
+from antbench.errors import InputError, InstrumentError
+from antbench.instruments.bench import Bench
+from antbench.instruments.catalogue import driver_for
+from antbench.instruments.sim.bench import families
+from tests.support.people import Person, overhear
+
+
+def bench_with(driver, operator=None, **instruments):
+    named = Instruments(generator=GeneratorConnection(driver=driver), **instruments)
+    return Bench(BenchFile(instruments=named, simulation=Simulation()), operator)
+
+
+@pytest.fixture(params=families("generator"))
+def bench(request):
+    with bench_with(request.param, Person(), max_level_dbm=5.0) as opened:
+        yield opened
+
+
+def test_the_carrier_is_what_was_asked_to_the_hertz(bench):
+    assert bench.generator.tune(2_450_123_400, -7.25) == pytest.approx(
+        (2_450_123_400, -7.25), 1e-12
+    )
+    assert bench.simulator.world.carrier is None
+    bench.generator.rf_on()
+    assert bench.simulator.world.carrier == pytest.approx((2_450_123_400, -7.25), 1e-12)
+    assert bench.generator.settings()["level_dbm"] == -7.25
+    assert bench.simulated
+
+
+def test_rf_stays_off_until_a_level_is_known(bench):
+    with pytest.raises(InstrumentError, match="RF stays off"):
+        bench.generator.rf_on()
+    assert bench.simulator.world.carrier is None
+
+
+@pytest.mark.parametrize("level", [5.01, float("nan"), float("inf")])
+def test_no_command_passes_the_maximum_level(bench, level):
+    generator = bench.generator
+    heard = overhear(bench, "generator")
+    with pytest.raises(InputError, match="maximum of 5 dBm"):
+        generator.tune(2.44e9, level)
+    assert heard == []
+
+
+@pytest.mark.parametrize("carrier", [(60e9, 0.0), (2.44e9, -150.0)])
+def test_a_clamped_setting_is_an_error_and_rf_goes_off(bench, carrier):
+    bench.generator.tune(2.44e9, 0.0)
+    bench.generator.rf_on()
+    with pytest.raises(InstrumentError, match="reads back"):
+        bench.generator.tune(*carrier)
+    assert bench.simulator.world.carrier is None
+
+
+def test_closing_switches_rf_off(bench):
+    bench.generator.tune(2.44e9, 0.0)
+    bench.generator.rf_on()
+    bench.close()
+    assert bench.simulator.world.carrier is None
+    assert bench.operator.warnings == []
+
+
+def test_rf_that_will_not_go_off_gets_a_loud_warning(bench):
+    bench.generator.tune(2.44e9, 0.0)
+    bench.generator.rf_on()
+    bench.simulator.device("generator").faults.add("stuck-on")
+    bench.close()
+    assert "RF MAY STILL BE ON" in bench.operator.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("driver", "expected"),
+    [
+        ("keysight", "FREQ 2450123400|POW -7.5 DBM|*OPC?|FREQ?|POW?|SYST:ERR?"),
+        ("rs", "SOUR:FREQ 2450123400|SOUR:POW -7.5 DBM|*OPC?|SOUR:FREQ?|SOUR:POW?|SYST:ERR?"),
+        ("rigol", "FREQ 2450123400|LEV -7.5 DBM|*OPC?|FREQ?|LEV?"),
+        ("siglent", "FREQ 2450123400|POW -7.5 DBM|*OPC?|FREQ?|POW?"),
+        ("windfreak", "C0|f2450.12340000|W-7.500|f?|W?"),
+    ],
+)
+def test_transcript_of_tuning(driver, expected):
+    with bench_with(driver) as bench:
+        generator = bench.generator
+        heard = overhear(bench, "generator")
+        generator.tune(2.4501234e9, -7.5)
+        assert "|".join(heard) == expected
+
+
+def test_a_windfreak_never_writes_its_eeprom_and_reports_an_unlevelled_output():
+    with bench_with("windfreak", max_level_dbm=20.0) as bench:
+        bench.generator.tune(1e10, 1e-7)
+        bench.generator.rf_on()
+        with pytest.raises(InstrumentError, match="cannot reach this level"):
+            bench.generator.tune(1e10, 19.0)
+        assert bench.simulator.device("generator").eeprom_writes == 0
+
+
+def test_a_manual_generator_left_on_is_warned_about():
+    person = Person()
+    with bench_with("manual", person) as bench:
+        bench.generator.tune(2.44e9, -3)
+        bench.generator.rf_on()
+    assert person.instructions[0] == "Set the generator to 2.44 GHz, -3 dBm."
+    assert "RF MAY STILL BE ON" in person.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("identity", "driver"),
+    [
+        ("Agilent Technologies, N5181A, MY50142764, A.01.80", "keysight"),
+        ("Rohde&Schwarz,SMB100A,1406.6000k02/101623,3.1.19.15-3.20.390.24", "rs"),
+        ("Rigol Technologies,DSG3136B,DSG3E244600050,00.01.02", "rigol"),
+        ("Siglent Technologies,SSG3021X,1,1", "siglent"),
+        ("Agilent Technologies,N5230C,MY49001380,A.09.42.01", None),
+    ],
+)
+def test_the_driver_follows_from_the_identity(identity, driver):
+    assert getattr(driver_for("generator", identity), "name", None) == driver
