@@ -42,3 +42,12 @@ def interpolate(
             f"{format_frequency(outside, 7)}. Choose frequencies inside it, or use wider data."
         )
     return np.interp(wanted, frequency_hz, values)
+
+
+def from_pair(first: FloatArray, second: FloatArray, form: str) -> ComplexArray:
+    """Complex values from `ri` (real, imaginary), `ma` (magnitude, degrees) or `db` (dB, degrees)."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if form == "ri":
+            return np.asarray(first + 1j * second, dtype=np.complex128)
+        magnitude = 10 ** (first / 20) if form == "db" else first
+        return np.asarray(magnitude * np.exp(1j * np.radians(second)), dtype=np.complex128)

@@ -1,22 +1,110 @@
 """The one place where an input file's bytes become text."""
 
+import codecs
+import os
+import re
+import stat
 from dataclasses import dataclass
 from pathlib import Path
 
 from antbench.errors import InputError
+from antbench.files import limits
 from antbench.files.output import PathLike
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (
+    (
+        rb"\x80[\x02-\x05]|c(?:copy_reg|skrf[\w.]*|os|posix|nt|builtins|__builtin__)\n",
+        "a Python pickle, which can run code and is never loaded. Save the data as Touchstone",
+    ),
+    (rb"PK\x03\x04|\x1f\x8b|7z\xbc\xaf|Rar!\x1a", "a compressed archive. Unpack it first"),
+    (rb"%PDF-", "a PDF document. Export the data as Touchstone or CSV"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture. Export the data as Touchstone or CSV"),
+    (rb"MATLAB \d\.\d MAT|\x89HDF", "a MATLAB or HDF5 file. Export it as Touchstone or CSV"),
+    (rb"\{\\rtf", "rich text. Save it as plain text"),
+    (rb"version https://git-lfs", "a Git LFS pointer. Fetch the data with `git lfs pull`"),
+)
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SAMPLE_BYTES = 4096
+# A 4-port file takes four lines a point, and a two-port CITI file seven.
+_MOST_LINES_A_POINT = 8
 
 
 @dataclass(frozen=True)
 class Text:
     text: str
+    """Lines end in a line feed alone."""
     warnings: tuple[str, ...] = ()
 
 
 def read_text(path: PathLike) -> Text:
+    return decode(read_bytes(path), os.fspath(path))
+
+
+def read_bytes(path: PathLike) -> bytes:
+    name = os.fspath(path)
     try:
-        return Text(Path(path).read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not a text file.") from error
+        status = Path(path).stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{name} is a folder. Name a file.")
+        limits.check_size(status.st_size, name)
+        with Path(path).open("rb") as stream:
+            # A pipe states no size.
+            data = stream.read() if status.st_size else stream.read(limits.MOST_BYTES + 1)
+    except FileNotFoundError as error:
+        raise InputError(f"Cannot read {name}: there is no such file.") from error
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from error
+    limits.check_size(len(data), name)
+    return data
+
+
+def decode(data: bytes, name: str) -> Text:
+    """UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, Windows-1252."""
+    for signature, what in _NOT_TEXT:
+        if re.match(signature, data):
+            raise InputError(f"{name} is {what}.")
+    warnings: tuple[str, ...] = ()
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        warnings = (
+            "The text is not UTF-8 and was read as Windows-1252. Numbers are unaffected, but "
+            "other letters may be wrong.",
+        )
+    # DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if _CONTROL_CHARACTERS.search(text, 0, _SAMPLE_BYTES):
+        raise InputError(f"{name} is not a text file. Export the data as Touchstone or CSV.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Text(text, warnings)
+
+
+def split_lines(text: str, name: str) -> list[str]:
+    """The lines of a data file. The last is empty if the file ends with a line end."""
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty. Save or copy it again.")
+    limits.check_points(text.count("\n") // _MOST_LINES_A_POINT, name)
+    return text.split("\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    even_zeros, odd_zeros = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(sample) / 4 > 4 * min(even_zeros, odd_zeros):
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    return None

@@ -1,0 +1,130 @@
+"""Columns of dB, VSWR, real and imaginary parts and so on, as linear values."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
+from antbench.analysis.reflection import gamma_from_impedance, gamma_from_vswr
+from antbench.analysis.trace import ASSUMED_Z0_OHM
+from antbench.errors import InputError
+from antbench.files.column_meaning import Part
+
+Parts = Mapping[Part | None, FloatArray]
+# A drifted calibration takes |Γ| a little past 1, but not past this.
+_HIGHEST_MAGNITUDE = 1.2
+_HIGHEST_DB = 3.0
+_HEADER_ADVICE = (
+    "Head the column with what it holds: `S11 (dB)`, `Return loss (dB)`, `VSWR`, `S11 (linear)`, "
+    "or `S11 real` and `S11 imag`."
+)
+
+
+class Values(NamedTuple):
+    linear: ComplexArray
+    has_phase: bool
+    warnings: tuple[str, ...] = ()
+
+
+def gives_magnitude(parts: Parts) -> bool:
+    pairs = ({"re", "im"}, {"r", "x"})
+    singles = {"db", "loss", "mag", "vswr", None}
+    return bool(singles & parts.keys()) or any(pair <= parts.keys() for pair in pairs)
+
+
+def linear_values(parts: Parts, is_reflection: bool, what: str) -> Values:
+    """From the best of the forms that one trace is given in. `what` names it in messages."""
+    if "re" in parts and "im" in parts:
+        return Values(from_pair(parts["re"], parts["im"], "ri"), True)
+    degrees = np.degrees(parts["rad"]) if "rad" in parts else parts.get("deg")
+    if degrees is not None and not np.any(np.nan_to_num(degrees)):
+        degrees = None
+    has_magnitude = bool({"db", "loss", "mag", "vswr", None} & parts.keys())
+    if "r" in parts and "x" in parts and (degrees is None or not has_magnitude):
+        from_impedance = _from_impedance(parts["r"], parts["x"])
+        if not has_magnitude or _agree(from_impedance, _magnitude(parts, is_reflection, what)[0]):
+            return from_impedance
+    magnitude, warnings = _magnitude(parts, is_reflection, what)
+    if degrees is None:
+        return Values(magnitude.astype(np.complex128), False, warnings)
+    return Values(from_pair(magnitude, degrees, "ma"), True, warnings)
+
+
+def unnamed_pair(first: FloatArray, second: FloatArray) -> tuple[Part, Part] | None:
+    """The forms of two columns that name none, where their values leave one reading."""
+    (first_low, first_high), (second_low, second_high) = _extent(first), _extent(second)
+    if max(-first_low, first_high, -second_low, second_high) <= _HIGHEST_MAGNITUDE:
+        changes_sign = first_low < 0 < first_high or second_low < 0 < second_high
+        return ("re", "im") if changes_sign or first_low * second_low < 0 else None
+    if max(-second_low, second_high) > 360:
+        return None
+    if first_low >= 0 and first_high <= _HIGHEST_MAGNITUDE and second_low < -7 and second_high > 7:
+        return "mag", "deg"
+    if first_low < -1 and first_high < _HIGHEST_DB and second_low < -90 and second_high > 90:
+        return "db", "deg"
+    return None
+
+
+def _extent(values: FloatArray) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (np.nan, np.nan)
+
+
+def _from_impedance(resistance: FloatArray, reactance: FloatArray) -> Values:
+    gamma = gamma_from_impedance(resistance + 1j * reactance, ASSUMED_Z0_OHM)
+    note = f"S11 is worked out from R and X, against {ASSUMED_Z0_OHM:g} Ω."
+    if np.any(reactance < 0):
+        return Values(gamma, True, (note,))
+    return Values(gamma, True, (note, "X is never negative: the analyser may not give its sign."))
+
+
+def _agree(values: Values, magnitude: FloatArray) -> bool:
+    return not np.any(np.abs(np.abs(values.linear) - magnitude) > 0.01)
+
+
+def _magnitude(parts: Parts, is_reflection: bool, what: str) -> tuple[FloatArray, tuple[str, ...]]:
+    if "db" in parts:
+        low, high = _extent(parts["db"])
+        if is_reflection and low > -1 and high > _HIGHEST_DB:
+            raise InputError(
+                f"{what} is positive ({low:g} to {high:g} dB), which no passive antenna's S11 is. "
+                "If these are return losses, head the column `Return loss (dB)`."
+            )
+        return 10 ** (parts["db"] / 20), ()
+    if "loss" in parts:
+        low, high = _extent(parts["loss"])
+        if -low > high:
+            return 10 ** (parts["loss"] / 20), (
+                "The losses are negative, and are read as S in dB.",
+            )
+        return 10 ** (-parts["loss"] / 20), ()
+    if "mag" in parts:
+        if (low := _extent(parts["mag"])[0]) < 0:
+            raise InputError(f"{what} goes down to {low:g}, so it is not linear. {_HEADER_ADVICE}")
+        return parts["mag"], ()
+    if "vswr" in parts:
+        return _from_vswr(parts["vswr"], what)
+    return _unnamed_magnitude(parts[None], what)
+
+
+def _from_vswr(ratio: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...]]:
+    # Where |Γ| passes 1, analysers write a negative VSWR, or a zero.
+    impossible = ratio < 1
+    if np.count_nonzero(impossible) > len(ratio) / 2:
+        raise InputError(f"{what} is mostly below 1, so it is not a VSWR. {_HEADER_ADVICE}")
+    return np.where(impossible, np.nan, gamma_from_vswr(ratio)), ()
+
+
+def _unnamed_magnitude(values: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...]]:
+    low, high = _extent(values)
+    if (low < -_HIGHEST_MAGNITUDE and high < _HIGHEST_DB) or low == high == 0:
+        magnitude = 10 ** (values / 20) if low else values
+        return magnitude, ("The file names no format; the values are read as dB.",)
+    if 0 <= low < 1 and high <= _HIGHEST_MAGNITUDE:
+        return values, ("The file names no format; the values are read as linear magnitudes.",)
+    could_be = "VSWR or return loss" if low >= 1 else "one of several things"
+    raise InputError(
+        f"{what} names no format, and its values ({low:g} to {high:g}) could be {could_be}. "
+        + _HEADER_ADVICE
+    )

@@ -1,0 +1,92 @@
+"""Grouping rows into runs of numbers and the text that stands above each."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from antbench.files import limits
+from antbench.files.table_cells import first_number, is_number
+from antbench.files.table_headers import header_cells
+from antbench.files.table_rows import Row
+
+_BLOCK_KEYWORD = re.compile(r"(?:BEGIN|END)\b")
+
+
+@dataclass
+class Run:
+    above: list[Row]
+    rows: list[Row]
+    key: int
+    """The first column that holds numbers."""
+    skipped: list[Row] = field(default_factory=list)
+    """Remarks and broken rows that stand between its rows."""
+    below: list[Row] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return max(map(filled_width, self.rows))
+
+
+def filled_width(row: Row) -> int:
+    width = len(row.cells)
+    while width and not row.cells[width - 1]:
+        width -= 1
+    return width
+
+
+def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
+    runs: list[Run] = []
+    pending: list[Row] = []
+    for row in rows:
+        key = next((index for index, cell in enumerate(row.cells) if is_number(cell)), None)
+        run = runs[-1] if runs else None
+        if key is None:
+            pending.append(row)
+        elif run and key == run.key and (not pending or _goes_on(run, pending, row)):
+            run.rows.append(row)
+            run.skipped += pending
+            pending = []
+            limits.check_points(len(run.rows), name)
+        elif _starts_run(row, key, pending, run):
+            if run and _was_text(run):
+                pending = [*runs.pop().above, *run.rows, *pending]
+            runs.append(Run(pending, [row], key))
+            pending = []
+        else:
+            pending.append(row)
+    for run, following in zip(runs, [*(run.above for run in runs[1:]), pending], strict=False):
+        run.below = following
+    return runs
+
+
+def _goes_on(run: Run, between: list[Row], row: Row) -> bool:
+    """Whether `row` continues the run after an interruption, such as a remark or a page head."""
+    width = filled_width(row)
+    if width != filled_width(run.rows[-1]) or _was_text(run):
+        return False
+    known = {earlier.text for earlier in run.above}
+    for other in between:
+        is_new_header = other.cells and other.text not in known and _is_header(other, width)
+        if is_new_header or _BLOCK_KEYWORD.match(other.text):
+            return False
+    first, last, new = (first_number(r.cells[run.key]) for r in (run.rows[0], run.rows[-1], row))
+    return new > last if last >= first else new < last
+
+
+def _is_header(row: Row, width: int) -> bool:
+    return not any(map(is_number, row.cells)) and header_cells(row, width) is not None
+
+
+def _starts_run(row: Row, key: int, above: list[Row], current: Run | None) -> bool:
+    numbers = sum(map(is_number, row.cells))
+    has_header = bool(above) and _is_header(above[-1], max(filled_width(row), 2))
+    if current and key > current.key and not has_header and not _was_text(current):
+        return False
+    mostly_numbers = 2 * numbers >= sum(map(bool, row.cells))
+    return (numbers >= 2 and (mostly_numbers or has_header)) or (has_header and key == 0)
+
+
+def _was_text(run: Run) -> bool:
+    """A lone row with words in it, before other numbers, was a title or a header."""
+    cells = [cell for cell in run.rows[0].cells if cell]
+    return len(run.rows) == 1 and (run.key > 0 or not all(map(is_number, cells[:2])))

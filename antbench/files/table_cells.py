@@ -1,0 +1,146 @@
+"""Cells of a table as numbers: decimal commas, grouped digits and units."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.errors import InputError
+from antbench.units import HERTZ_PER_UNIT
+
+UNIT = (
+    r"(?:[kmgt]?hz|db[a-z]{0,2}|deg(?:rees?|\.)?|°|º|rad(?:ians?)?|ohms?|Ω|%|[mµμunp]?s|[mc]?m"
+    r"|[mµμu]?w|:1)"
+)
+HERTZ = {unit.lower(): size for unit, size in HERTZ_PER_UNIT.items()}
+
+# KC901 rows begin with `F:` and Anritsu's with `P_12=`; an apostrophe marks a number kept as text.
+_NUMBER = re.compile(
+    r"(?:F:|P_\d+=|')?\s*(?P<sign>[+-]?)\s?"
+    r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d{1,3}(?:,\d{3})+\.\d*|\d{1,3}(?:\.\d{3})+,\d+"
+    r"|\d{1,3}(?:,\d{3}){2,}|\d{1,3}(?:\.\d{3}){2,}|\d+(?:\.\d*|,\d+)?|[.,]\d+|inf(?:inity)?|nan)"
+    rf"(?P<exponent>(?<=[\d.])e[+-]?\d+)?\s*(?P<unit>{UNIT}|(?-i:[kMG]))?",
+    re.IGNORECASE,
+)
+_MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑﹣－", "-") | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
+)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: FloatArray
+    unit: str = ""
+
+
+def plain_signs(text: str) -> str:
+    """With typographic minus signs and spaces made plain."""
+    if text.isascii():
+        return text
+    return text.translate(_LOOKALIKES).replace("\u200b", "").replace("∞", "inf")
+
+
+def is_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return _NUMBER.fullmatch(cell) is not None
+    return "_" not in cell
+
+
+def first_number(cell: str) -> float:
+    """Good enough to tell whether a column rises; `read_numbers` settles the marks."""
+    found = _NUMBER.fullmatch(cell)
+    return _value(found, ",.") if found else math.nan
+
+
+def read_numbers(
+    columns: Sequence[Sequence[str]], units: Sequence[str], places: Sequence[int], name: str
+) -> tuple[list[Numbers], list[str]]:
+    """Each column's values, NaN where a cell holds none, and warnings.
+
+    `units` are those of the headers, and `places` the line of each row. 2,440 is read by what
+    the other cells of its column, or else of its table, show the decimal mark to be.
+    """
+    plain = [_plain_floats(cells) for cells in columns]
+    if all(values is not None for values in plain):
+        return [Numbers(v, u) for v, u in zip(plain, units, strict=True) if v is not None], []
+    matches = [[_NUMBER.fullmatch(cell) for cell in cells] for cells in columns]
+    marks = [{_decimal_mark(found) for found in column if found} - {""} for column in matches]
+    table_marks = set().union(*marks)
+    warnings = ["Commas in numbers are read as decimal marks."] if "," in table_marks else []
+    numbers = []
+    for column, own_marks, unit in zip(matches, marks, units, strict=True):
+        decimal = "".join(own_marks or table_marks)
+        for found, line in zip(column, places, strict=True):
+            if found and not _decimal_mark(found) and found["digits"][-4:-3] not in decimal:
+                warnings += _grouping_doubt(found, decimal, line, name)
+                break
+        values = np.array([_value(found, decimal or ".") if found else np.nan for found in column])
+        numbers.append(_in_one_unit(values, column, unit, name))
+    return numbers, warnings
+
+
+def _plain_floats(cells: Sequence[str]) -> FloatArray | None:
+    try:
+        return None if "_" in "".join(cells) else np.array(list(map(float, cells)))
+    except ValueError:
+        return None
+
+
+def _decimal_mark(found: re.Match[str]) -> str:
+    """The decimal mark that this number proves, if any."""
+    digits = found["digits"]
+    marks = [character for character in digits if character in ".,"]
+    if not marks or (_MAYBE_GROUPED.fullmatch(digits) and not found["exponent"]):
+        return ""
+    if marks.count(marks[-1]) > 1:
+        return "." if marks[-1] == "," else ","
+    return marks[-1]
+
+
+def _grouping_doubt(found: re.Match[str], decimal: str, line: int, name: str) -> list[str]:
+    digits = found["digits"]
+    if not _MAYBE_GROUPED.fullmatch(digits) or (not decimal and "." in digits):
+        return []
+    whole = re.sub("[.,]", "", digits)
+    if not decimal:
+        raise InputError(
+            f"{name}, line {line}: {digits} can mean {whole} or {digits.replace(',', '.')}. "
+            "Save the table with decimal points and no thousands separators."
+        )
+    return [f"{digits} on line {line} is read as {whole}, since the decimal mark is '{decimal}'."]
+
+
+def _value(found: re.Match[str], decimal_marks: str) -> float:
+    digits = re.sub(r"[ '’]", "", found["digits"])
+    decimal = _decimal_mark(found) or decimal_marks
+    for mark in ".,":
+        if mark not in decimal:
+            digits = digits.replace(mark, "")
+    return float(found["sign"] + digits.replace(",", ".") + (found["exponent"] or ""))
+
+
+def _in_one_unit(
+    values: FloatArray, column: Sequence[re.Match[str] | None], header_unit: str, name: str
+) -> Numbers:
+    typed = [(found["unit"] or "") if found else "" for found in column]
+    typed = [f"{unit}Hz" if unit in ("k", "M", "G") else unit for unit in typed]
+    distinct = {unit.lower(): unit for unit in typed if unit}
+    if not distinct:
+        return Numbers(values, header_unit)
+    if distinct.keys() <= HERTZ.keys():
+        unit = header_unit if header_unit.lower() in HERTZ else next(iter(distinct.values()))
+        if len(distinct) > 1 and unit != header_unit:
+            values = np.where([bool(each) for each in typed], values, np.nan)
+        sizes = np.array([HERTZ[(each or unit).lower()] for each in typed])
+        return Numbers(values * (sizes / HERTZ[unit.lower()]), unit)
+    if len(distinct) > 1 and np.count_nonzero(~np.isnan(values)) > len(values) / 2:
+        raise InputError(
+            f"{name} mixes {' and '.join(distinct.values())} in one column. Use one unit."
+        )
+    return Numbers(values, next(iter(distinct.values())))

@@ -1,0 +1,86 @@
+"""Lines of text as rows of cells, with the separator found from the content."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from antbench.files.table_cells import UNIT, is_number
+
+COMMENT_MARKS = ("!", "#", "%", "//")
+SPACES = " "
+# In order of preference, since a comma or a space may also lie inside a number.
+_SEPARATORS = ("\t", ";", "|", SPACES, ",")
+_LINES_SAMPLED = 200
+_MOST_LINES_IN_A_CELL = 4
+_LONGEST_ROW = 100_000
+_SPACED_CELL = re.compile(rf'"([^"]*)"|(\S*\d ?{UNIT}(?!\S)|\S+)', re.IGNORECASE)
+_QUOTED_ROW = re.compile(r'"((?:[^"]|"")*)"[,;]*')
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    cells: list[str]
+    """Empty for a comment."""
+
+
+def split_rows(lines: Sequence[str]) -> Iterator[Row]:
+    """The rows that are not blank."""
+    separator = _find_separator(lines)
+    for number, line in _whole_lines(lines):
+        text = line.strip()
+        if text.strip(',;|\t "'):
+            is_comment = text.lstrip('"').startswith(COMMENT_MARKS) and text[1:2] != separator
+            yield Row(number, text, [] if is_comment else split_cells(line, separator))
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    line = line[:_LONGEST_ROW]
+    if '"' in line and (whole := _QUOTED_ROW.fullmatch(line.strip())):
+        # A spreadsheet that took the whole row for one cell saves it in quotes.
+        line = whole[1].replace('""', '"')
+    if separator == SPACES:
+        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def _whole_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Numbered lines, joined where a quoted cell holds a line break."""
+    joined_until = 0
+    for number, line in enumerate(lines, start=1):
+        if number <= joined_until:
+            continue
+        whole = line
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line[-200:]):
+            for count, following in enumerate(lines[number : number + _MOST_LINES_IN_A_CELL], 1):
+                if following.count('"') % 2:
+                    joined_until = number + count
+                    whole = " ".join(lines[number - 1 : joined_until])
+                    break
+        yield number, whole
+
+
+def _find_separator(lines: Sequence[str]) -> str:
+    filled = [line for line in lines if line and not line.lstrip().startswith(COMMENT_MARKS)]
+    sample = filled[:: len(filled) // _LINES_SAMPLED + 1]
+
+    def score(separator: str) -> float:
+        total = 0.0
+        for line in sample:
+            cells = [cell for cell in split_cells(line[:2000], separator) if cell]
+            numbers = sum(map(is_number, cells))
+            total += numbers / len(cells) if numbers >= 2 else 0
+        return total
+
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores.values())
+    # Spaces also split a table of tabs, but lose its empty cells.
+    for separator in _SEPARATORS[:3]:
+        if scores[separator] > best / 2:
+            return separator
+    return max(scores, key=scores.__getitem__)
