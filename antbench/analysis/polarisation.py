@@ -1,0 +1,188 @@
+"""The polarisation ellipse, from two complex components or from a turning linear probe.
+
+Angles run from the first component towards the second: clockwise for someone who stands behind
+the antenna and looks along its beam. The time factor is exp(+jωt), and the sense is IEEE's.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.trace import NOT_IN_JSON, Origin
+from antbench.errors import InputError
+
+CIRCULAR_UP_TO_DB = 3.0
+LINEAR_FROM_DB = 20.0
+# A perfect line has no finite axial ratio, and no bench can tell one from this.
+HIGHEST_AXIAL_RATIO_DB = 80.0
+# The axes of an ellipse rounder than this point wherever the noise puts them.
+_NO_TILT_BELOW_DB = 0.1
+_FEWEST_ANGLES = 4
+_WIDEST_GAP_DEG = 61.0
+_POOR_FIT = 0.1
+
+Kind = Literal["linear", "elliptical", "circular"]
+Sense = Literal["right", "left"]
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    kind: Kind
+    axial_ratio_db: float
+    axial_ratio_is_lower_bound: bool
+    """The minor axis is too small to be told from zero."""
+    tilt_deg: float | None
+    """Of the major axis, above -90 and up to 90."""
+    sense: Sense | None
+    """None without phase, and for linear polarisation."""
+    cross_polar_discrimination_db: float | None
+    """Against the orthogonal line if linear, else against the opposite circular sense."""
+
+
+@dataclass(frozen=True, eq=False)
+class ProbeTurn:
+    """What a linear probe received at each of its angles, at one frequency."""
+
+    angle_deg: FloatArray
+    level_db: FloatArray
+    phase_deg: FloatArray | None = None
+    frequency_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class PolarisationPoint(Ellipse):
+    frequency_hz: float | None = None
+    misfit_pct: float | None = None
+    """Root mean square of measured minus fitted amplitude, against the major axis."""
+    major_axis_db: float = field(default=0.0, metadata=NOT_IN_JSON)
+    turn: ProbeTurn | None = field(default=None, metadata=NOT_IN_JSON)
+
+    def level_db(self, angle_deg: FloatArray) -> FloatArray:
+        """What a linear probe receives from this ellipse."""
+        turned = np.radians(angle_deg - (self.tilt_deg or 0.0))
+        minor = 10 ** (-self.axial_ratio_db / 20)
+        return self.major_axis_db + amplitude_db(np.hypot(np.cos(turned), minor * np.sin(turned)))
+
+
+@dataclass(frozen=True)
+class PolarisationResult:
+    file: str | None
+    points: tuple[PolarisationPoint, ...]
+    """One a frequency."""
+    origin: Origin
+    warnings: tuple[str, ...]
+    simulated: bool
+
+
+def ellipse_of(first: complex, second: complex) -> Ellipse:
+    """From E_θ and E_φ, or any such pair: E_R, E_L = (E_θ ± j E_φ)/√2, and
+    AR = (|E_R| + |E_L|) / ||E_R| − |E_L||."""
+    right, left = first + 1j * second, first - 1j * second
+    major, minor = abs(right) + abs(left), abs(abs(right) - abs(left))
+    if not major:
+        raise InputError("Both components are zero, so there is no polarisation.")
+    tilt_deg = math.degrees(cmath.phase(right * left.conjugate())) / 2
+    return _ellipse(minor / major, tilt_deg, "right" if abs(right) > abs(left) else "left")
+
+
+def summarise_polarisation(
+    turns: list[ProbeTurn], origin: Origin, warnings: tuple[str, ...] = ()
+) -> PolarisationResult:
+    points = tuple(fit_probe_turn(turn) for turn in turns)
+    worst = max(point.misfit_pct or 0.0 for point in points)
+    if worst > 100 * _POOR_FIT:
+        warnings += (
+            f"The readings miss the best ellipse by {worst:.0f} % of its major axis, so its "
+            "figures cannot be trusted. Check that the probe turns about the line between the "
+            "antennas: a radiation pattern is not a probe's turn.",
+        )
+    return PolarisationResult(origin.file, points, origin, warnings, origin.simulated)
+
+
+def fit_probe_turn(turn: ProbeTurn) -> PolarisationPoint:
+    """The ellipse that fits all readings. The deepest reading alone would miss a narrow null."""
+    _check_angles(turn.angle_deg, _FEWEST_ANGLES if turn.phase_deg is None else 2)
+    top_db = float(turn.level_db.max())
+    amplitude = 10 ** ((turn.level_db - top_db) / 20)
+    angle = np.radians(turn.angle_deg)
+    if turn.phase_deg is None:
+        ellipse, major, misfit = _fit_power(angle, amplitude**2)
+    else:
+        ellipse, major, misfit = _fit_field(
+            angle, amplitude * np.exp(1j * np.radians(turn.phase_deg))
+        )
+    return PolarisationPoint(
+        **vars(ellipse),
+        frequency_hz=turn.frequency_hz,
+        misfit_pct=100 * float(np.sqrt(np.mean(misfit**2))) / major if len(angle) > 2 else None,
+        major_axis_db=top_db + 20 * math.log10(major),
+        turn=turn,
+    )
+
+
+def _check_angles(angle_deg: FloatArray, fewest: int) -> None:
+    lines = np.unique(np.round(angle_deg) % 180)
+    widest = np.diff(lines, append=lines[0] + 180).max()
+    if len(lines) < fewest or widest > (_WIDEST_GAP_DEG if fewest > 2 else 135):
+        raise InputError(
+            f"The probe's angles ({angle_deg.min():g}° to {angle_deg.max():g}°, {len(angle_deg)} "
+            "readings) do not fix an ellipse. Turn it through 180° in steps of 45° or less, or "
+            "measure phase as well at 0° and 90°."
+        )
+
+
+def _fit_field(angle: FloatArray, voltage: ComplexArray) -> tuple[Ellipse, float, FloatArray]:
+    """V(ψ) = E₁ cos ψ + E₂ sin ψ."""
+    basis = np.column_stack([np.cos(angle), np.sin(angle)])
+    first, second = components = np.linalg.lstsq(basis, voltage)[0]
+    major = (abs(first + 1j * second) + abs(first - 1j * second)) / 2
+    if major < 1e-6:
+        raise InputError("The phases fit no wave. Check that they are in degrees.")
+    misfit = np.abs(basis @ components - voltage)
+    return ellipse_of(complex(first), complex(second)), float(major), misfit
+
+
+def _fit_power(angle: FloatArray, power: FloatArray) -> tuple[Ellipse, float, FloatArray]:
+    """P(ψ) = a + b cos 2ψ + c sin 2ψ. Errors are mostly a share of each reading, so the weights
+    favour the low ones, which alone know the minor axis."""
+    basis = np.column_stack([np.ones_like(angle), np.cos(2 * angle), np.sin(2 * angle)])
+    expected = np.linalg.lstsq(basis, power)[0] @ basis.T
+    expected = np.maximum(expected, power)
+    weight = 1 / (expected + 0.1 * np.sqrt(expected) + 1e-6)
+    solver = np.linalg.pinv(basis * weight[:, None])
+    mean, cosine, sine = terms = solver @ (power * weight)
+    fitted = basis @ terms
+    scatter = math.sqrt(np.sum(((fitted - power) * weight) ** 2) / (len(power) - 3))
+    swing, twice_tilt = cmath.polar(complex(cosine, sine))
+    towards_minor = np.array([1, -math.cos(twice_tilt), -math.sin(twice_tilt)])
+    doubt = 2 * scatter * float(np.linalg.norm(towards_minor @ solver))
+    unresolved = bool(mean - swing < doubt)
+    minor = max(mean - swing, 0.0) + doubt * unresolved
+    ratio = min(math.sqrt(minor / (mean + swing)), 1.0)
+    misfit = np.sqrt(np.maximum(fitted, 0)) - np.sqrt(power)
+    ellipse = _ellipse(ratio, math.degrees(twice_tilt) / 2, None, unresolved)
+    return ellipse, math.sqrt(mean + swing), misfit
+
+
+def _ellipse(
+    minor_over_major: float, tilt_deg: float, sense: Sense | None, unresolved: bool = False
+) -> Ellipse:
+    thinnest = 10 ** (-HIGHEST_AXIAL_RATIO_DB / 20)
+    ratio = max(minor_over_major, thinnest)
+    axial_ratio_db = abs(20 * math.log10(ratio))
+    kind: Kind = "circular" if axial_ratio_db <= CIRCULAR_UP_TO_DB + 1e-9 else "elliptical"
+    discrimination_db = 20 * math.log10((1 + ratio) / (1 - ratio)) if ratio < 1 else None
+    if axial_ratio_db >= LINEAR_FROM_DB - 1e-9:
+        kind, sense, discrimination_db = "linear", None, axial_ratio_db
+    return Ellipse(
+        kind,
+        axial_ratio_db,
+        unresolved or ratio == thinnest,
+        None if axial_ratio_db < _NO_TILT_BELOW_DB else 90 - (90 - round(tilt_deg, 9)) % 180,
+        sense,
+        discrimination_db,
+    )
