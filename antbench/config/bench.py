@@ -1,8 +1,9 @@
 """The bench file: which instruments there are, and the range they stand on."""
 
 from pathlib import Path
+from typing import Annotated
 
-from msgspec import field
+from msgspec import Meta, field
 
 from antbench.config.antenna_range import Range
 from antbench.config.loader import (
@@ -31,7 +32,10 @@ class Connection(Table):
 
 
 class VnaConnection(Connection):
-    port: int = 1
+    port: Annotated[int, Meta(ge=1, le=9)] = 1
+    """Where the antenna is. S21 runs from it to port 2, or to port 1 from any other."""
+    binary: bool = True
+    """False makes traces travel as text, for firmware that cannot send blocks."""
     if_bandwidth_hz: IfBandwidth | None = field(default=None, name="if_bandwidth")
     power_dbm: Power | None = field(default=None, name="power")
     averages: int | None = None

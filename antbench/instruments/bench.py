@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self, cast
 from antbench.config.bench import BenchFile, Connection, load_bench
 from antbench.errors import AntbenchError, InputError
 from antbench.files.output import PathLike
-from antbench.instruments.catalogue import Context, Role, driver_named
+from antbench.instruments.catalogue import Context, Role, driver_named, is_simulated
 from antbench.instruments.connect import identify, open_transport
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.roles import Generator, Instrument, Positioner, PowerSensor, Setup, Vna
@@ -147,12 +147,6 @@ _IF_NOT_CLOSED: dict[Role, str] = {
     "vna": "The analyser's settings could not be put back, and ITS RF MAY STILL BE ON.",
     "meter": "The meter's settings could not be put back.",
 }
-SIMULATED_MARK = "SIMULATED"
-"""The serial number of every simulated device."""
-
-
-def is_simulated(identity: str) -> bool:
-    return SIMULATED_MARK in identity
 
 
 @contextlib.contextmanager

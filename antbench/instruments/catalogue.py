@@ -16,6 +16,12 @@ from antbench.interaction import Operator
 
 Role = Literal["vna", "generator", "meter", "positioner"]
 ROLES: tuple[Role, ...] = ("vna", "generator", "meter", "positioner")
+SIMULATED_MARK = "SIMULATED"
+"""The serial number of every simulated device."""
+
+
+def is_simulated(identity: str) -> bool:
+    return SIMULATED_MARK in identity
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,10 @@ def open_transport(role: Role, connection: Connection, driver: Driver | None) ->
         from antbench.instruments.links.serial_port import SerialTransport
 
         return SerialTransport(resource, connection.baud or (driver.baud if driver else 115200))
+    if found := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", resource, re.IGNORECASE):
+        from antbench.instruments.links.tcp import TcpTransport
+
+        return TcpTransport(resource, found[1], int(found[2]))
     from antbench.instruments.links.visa import VisaTransport
 
     return VisaTransport(resource)

@@ -1,16 +1,29 @@
 """SCPI messages over a transport, with errors that name the instrument and the command."""
 
 import contextlib
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
 from antbench.errors import InstrumentError
-from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError, Transport
+from antbench.instruments.links.transport import (
+    DEFAULT_TIMEOUT_S,
+    LinkError,
+    LinkTimeout,
+    Transport,
+)
 
 # SCPI sends 9.91e37 for "not a number" and ±9.9e37 for infinity.
 NOT_A_READING = 9e37
 _LEADING_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
-_LONGEST_ERROR_QUEUE = 32
+_FIELDS = re.compile(r"""(?:[^;'"]|'[^']*'|"[^"]*")+""")
+_LONGEST_ERROR_QUEUE = 128
+_WAIT_STEP_S = 0.5
+_REFUSAL_TIMEOUT_S = 1.0
+_SLOWEST_BYTES_PER_S = 50e3
 
 
 def number(value: float) -> str:
@@ -30,7 +43,54 @@ class Scpi:
 
     def query(self, command: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> str:
         with self._exchange(command):
-            return self.transport.read_until(b"\n", timeout_s).decode("latin-1").strip("\0 \r\n")
+            return self._read_line(timeout_s)
+
+    def query_all(self, commands: Sequence[str]) -> list[str]:
+        """Several commands on one line, for one round trip. Gives a reply for each query."""
+        line = "".join((";" if each[0] == "*" else ";:") + each for each in commands).lstrip(";:")
+        count = sum("?" in command for command in commands)
+        replies: list[str] = []
+        with self._exchange(line):
+            while len(replies) < count:
+                fields = _FIELDS.findall(self._read_line(DEFAULT_TIMEOUT_S)) or [""]
+                replies += map(str.strip, fields)
+            if len(replies) > count:
+                raise LinkError(f"{self.transport.name}: more replies came than were asked for.")
+        return replies
+
+    def query_if_known(self, command: str) -> str | None:
+        """None if this model refuses the query, which it shows by staying silent."""
+        for _ in range(2):
+            with contextlib.suppress(LinkTimeout):
+                return self.query(command, _REFUSAL_TIMEOUT_S)
+            if self.pop_errors():
+                break
+        return None
+
+    def wait(self, command: str, timeout_s: float, meanwhile: Callable[[], None]) -> str:
+        """A query with a short reply that may take long. `meanwhile` can raise to stop waiting."""
+        with self._exchange(command):
+            for _ in range(math.ceil(timeout_s / _WAIT_STEP_S)):
+                meanwhile()
+                with contextlib.suppress(LinkTimeout):
+                    return self._read_line(_WAIT_STEP_S)
+            raise LinkTimeout(f"{self.transport.name}: not done after {timeout_s:.3g} s.")
+
+    def query_values(self, command: str, count: int, binary: bool) -> FloatArray:
+        """`count` numbers: a block of little-endian doubles, or text with or without a header."""
+        timeout_s = DEFAULT_TIMEOUT_S + count * 20 / _SLOWEST_BYTES_PER_S
+        with self._exchange(command):
+            data, is_block = self._read_data(count, timeout_s)
+            try:
+                if binary and is_block:
+                    values = np.frombuffer(data, "<f8").astype(np.float64)
+                else:
+                    values = np.array(data.replace(b",", b" ").split(), dtype=np.float64)
+            except ValueError:
+                raise LinkError(f"{self.transport.name}: the reply is garbled.") from None
+            if len(values) != count:
+                raise LinkError(f"{self.transport.name}: {len(values)} numbers came, not {count}.")
+        return values
 
     def query_number(self, command: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> float:
         """The reply's first number; a unit or more values may follow it."""
@@ -63,6 +123,24 @@ class Scpi:
     def error(self, command: str, problem: str) -> InstrumentError:
         return InstrumentError(f"{self.label} at {self.transport.name}, {command}: {problem}.")
 
+    def _read_line(self, timeout_s: float) -> str:
+        return self.transport.read_until(b"\n", timeout_s).decode("latin-1").strip("\0 \r\n")
+
+    def _read_data(self, count: int, timeout_s: float) -> tuple[bytes, bool]:
+        link = self.transport
+        first = link.read_exactly(1)
+        if first != b"#":
+            return (first + link.read_until(b"\n", timeout_s) if first != b"\n" else b""), False
+        digits = link.read_exactly(1)
+        length = link.read_exactly(int(digits)) if digits.isdigit() else b"?"
+        if digits != b"0" and not length.isdigit():
+            raise LinkError(f"{link.name}: the block's header is garbled.")
+        # `#0` opens a block of unstated length.
+        data = link.read_exactly(int(length) if length else 8 * count, timeout_s)
+        if link.read_until(b"\n").strip():
+            raise LinkError(f"{link.name}: the block is longer than its header says.")
+        return data, True
+
     @contextlib.contextmanager
     def _exchange(self, command: str) -> Iterator[None]:
         """Send `command`. After an exchange that broke off, Ctrl-C included, reconnect first:
@@ -75,4 +153,5 @@ class Scpi:
             yield
             self._out_of_step = False
         except LinkError as error:
-            raise LinkError(f"{self.label}, {command}: {error}") from error
+            shown = command if len(command) <= 60 else f"{command[:57]}..."
+            raise type(error)(f"{self.label}, {shown}: {error}") from error

@@ -1,14 +1,21 @@
 """The byte pipe that every driver is handed."""
 
+import time
+from abc import ABC, abstractmethod
 from typing import Protocol
 
 from antbench.errors import InstrumentError
 
 DEFAULT_TIMEOUT_S = 5.0
+_LONGEST_REPLY = 64 * 2**20
 
 
 class LinkError(InstrumentError):
     """Bytes were lost or late. What arrives next cannot be trusted until `reconnect`."""
+
+
+class LinkTimeout(LinkError):
+    """The link is up, but the reply is not complete yet. What has come is kept for the next read."""
 
 
 class Transport(Protocol):
@@ -30,3 +37,58 @@ class Transport(Protocol):
         """Start afresh, so that no reply to an earlier query can arrive."""
 
     def close(self) -> None: ...
+
+
+class BufferedTransport(ABC):
+    """The reading half of a Transport, for a link that hands over bytes as they come."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._pending = bytearray()
+
+    @abstractmethod
+    def _receive(self, wait_s: float, wanted: bytes | int) -> bytes:
+        """What comes within `wait_s`, or sooner. `wanted` is the ending or the count awaited."""
+
+    def read_until(self, ending: bytes, timeout_s: float = DEFAULT_TIMEOUT_S) -> bytes:
+        deadline, searched = time.monotonic() + timeout_s, 0
+        while (found := self._pending.find(ending, searched)) < 0:
+            searched = max(0, len(self._pending) - len(ending))
+            self._fill(deadline, timeout_s, ending)
+        return self._take(found + len(ending))
+
+    def read_exactly(self, count: int, timeout_s: float = DEFAULT_TIMEOUT_S) -> bytes:
+        deadline = time.monotonic() + timeout_s
+        while len(self._pending) < count:
+            self._fill(deadline, timeout_s, count - len(self._pending))
+        return self._take(count)
+
+    def discard_input(self, quiet_s: float) -> None:
+        started = last_heard = time.monotonic()
+        while True:
+            if self._receive(quiet_s, 1):
+                last_heard = time.monotonic()
+            elif time.monotonic() >= last_heard + quiet_s:
+                break
+            if last_heard > started + DEFAULT_TIMEOUT_S:
+                break
+        self._pending.clear()
+
+    def _fill(self, deadline: float, timeout_s: float, wanted: bytes | int) -> None:
+        if len(self._pending) > _LONGEST_REPLY:
+            raise LinkError(f"{self.name}: its reply does not end.")
+        left_s = deadline - time.monotonic()
+        received = self._receive(max(left_s, 0.0), wanted)
+        self._pending += received
+        # One read past the deadline: on a busy computer the reply may be waiting already.
+        if left_s <= 0 and not self._holds(wanted, len(received)):
+            what = f"only {len(self._pending)} bytes of a" if self._pending else "no"
+            raise LinkTimeout(f"{self.name}: {what} reply within {timeout_s:.3g} s.")
+
+    def _holds(self, wanted: bytes | int, received: int) -> bool:
+        return wanted in self._pending if isinstance(wanted, bytes) else received >= wanted
+
+    def _take(self, count: int) -> bytes:
+        taken = bytes(self._pending[:count])
+        del self._pending[:count]
+        return taken

@@ -2,50 +2,38 @@
 
 import contextlib
 import socket
-import time
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from typing import cast
 
 import pyvisa
+from pyvisa.constants import StatusCode
 from pyvisa.resources import MessageBasedResource
 
-from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError
+from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, BufferedTransport, LinkError
+
+_CHUNK = 2**20
+_CHECK_ADDRESS = "Check that the instrument is on and connected, and its address."
 
 
-class VisaTransport:
+class VisaTransport(BufferedTransport):
     def __init__(self, resource: str, manager: pyvisa.ResourceManager | None = None) -> None:
-        self.name = resource
-        self._manager = manager or pyvisa.ResourceManager()
+        super().__init__(resource)
+        with self._failures():
+            self._manager = manager or pyvisa.ResourceManager()
         self._resource = self._open()
 
     def write(self, data: bytes) -> None:
         with self._failures():
+            self._resource.timeout = DEFAULT_TIMEOUT_S * 1e3
             self._resource.write_raw(data)
-
-    def read_until(self, ending: bytes, timeout_s: float = DEFAULT_TIMEOUT_S) -> bytes:
-        deadline, received = time.monotonic() + timeout_s, b""
-        with self._failures():
-            self._resource.read_termination = ending[-1:].decode("latin-1")
-            while not received.endswith(ending):
-                self._resource.timeout = max(1, (deadline - time.monotonic()) * 1e3)
-                received += self._resource.read_raw()
-        return received
-
-    def read_exactly(self, count: int, timeout_s: float = DEFAULT_TIMEOUT_S) -> bytes:
-        with self._failures():
-            self._resource.read_termination = None
-            self._resource.timeout = timeout_s * 1e3
-            return bytes(self._resource.read_bytes(count))
-
-    def discard_input(self, quiet_s: float) -> None:
-        deadline = time.monotonic() + DEFAULT_TIMEOUT_S
-        with contextlib.suppress(LinkError):
-            while time.monotonic() < deadline:
-                self.read_exactly(1, quiet_s)
 
     def reconnect(self) -> None:
         self.close()
+        self._pending.clear()
         self._resource = self._open()
+        # On a socket a clear sends nothing, and never returns if the peer has gone.
         if self._resource.resource_class == "INSTR":
             with self._failures(), contextlib.suppress(NotImplementedError):
                 self._resource.clear()
@@ -54,22 +42,48 @@ class VisaTransport:
         with contextlib.suppress(LinkError), self._failures():
             self._resource.close()
 
+    def _receive(self, wait_s: float, wanted: bytes | int) -> bytes:
+        resource = self._resource
+        # A block holds line feeds of its own, so it is read by its count alone.
+        ending, count = (wanted[-1:], _CHUNK) if isinstance(wanted, bytes) else (b"", wanted)
+        with self._failures(), resource.ignore_warning(StatusCode.success_max_count_read):
+            resource.read_termination = ending.decode("latin-1") or None
+            resource.timeout = max(1.0, wait_s * 1e3)
+            try:
+                return bytes(resource.visalib.read(resource.session, min(count, _CHUNK))[0])
+            except pyvisa.VisaIOError as error:
+                if error.error_code != StatusCode.error_timeout:
+                    raise
+                return b""
+
     def _open(self) -> MessageBasedResource:
+        # Some backends ignore the timeout while they connect, and then wait for minutes.
+        opening: Future[pyvisa.Resource] = Future()
+        threading.Thread(target=self._open_into, args=(opening,), daemon=True).start()
+        try:
+            opening.exception(DEFAULT_TIMEOUT_S)
+        except TimeoutError:
+            raise LinkError(f"{self.name}: nothing answers there. {_CHECK_ADDRESS}") from None
         with self._failures():
-            resource = self._manager.open_resource(
-                self.name, open_timeout=int(DEFAULT_TIMEOUT_S * 1e3)
-            )
+            resource = opening.result()
         # Nagle's algorithm costs 45 ms a query, and PyVISA-py refuses the attribute for it.
         session = getattr(resource.visalib, "sessions", {}).get(resource.session)
         if isinstance(link := getattr(session, "interface", None), socket.socket):
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return cast(MessageBasedResource, resource)
 
+    def _open_into(self, opening: Future[pyvisa.Resource]) -> None:
+        timeout_ms = int(DEFAULT_TIMEOUT_S * 1e3)
+        try:
+            opening.set_result(self._manager.open_resource(self.name, open_timeout=timeout_ms))
+        except Exception as error:
+            opening.set_exception(error)
+
     @contextlib.contextmanager
     def _failures(self) -> Iterator[None]:
         try:
             yield
-        except NotImplementedError:
-            raise
         except Exception as error:  # PyVISA's backends raise everything, bare Exception included.
-            raise LinkError(f"{self.name}: {error}") from error
+            reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+            advice = "Or install a vendor's VISA." if "install" in reason else _CHECK_ADDRESS
+            raise LinkError(f"{self.name}: {reason}. {advice}") from error

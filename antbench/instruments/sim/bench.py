@@ -46,15 +46,15 @@ class _Plug(VisaDevice):  # type: ignore[misc]
         super().__init__("antbench", b"")
         self._device = device
         self._unread = bytearray()
-        self.add_eom("TCPIP SOCKET", "\n", "\n")
+        self.add_eom("TCPIP INSTR", "\n", "\n")
 
     def write(self, data: bytes) -> None:
         self._unread += self._device.receive(data)
 
     def read(self) -> tuple[bytes, bool]:
-        byte = bytes(self._unread[:1])
-        del self._unread[:1]
-        return byte, False
+        message = bytes(self._unread)
+        self._unread.clear()
+        return message, bool(message)
 
 
 class SimulatedBench:
@@ -77,7 +77,7 @@ class SimulatedBench:
         return self.devices[role]
 
     def transport(self, role: Role) -> Transport:
-        address = f"TCPIP0::simulated-{role}::{next(_ADDRESSES)}::SOCKET"
+        address = f"TCPIP0::simulated-{role}::inst{next(_ADDRESSES)}::INSTR"
         self._library.devices.add_device(address, _Plug(self.device(role)))
         self._addresses.append(address)
         return VisaTransport(address, self._manager)

@@ -1,5 +1,6 @@
 """What every simulated device is: bytes in, bytes out."""
 
+import threading
 from typing import ClassVar
 
 from antbench.instruments.sim.world import World
@@ -11,12 +12,31 @@ class Device:
     line_end: ClassVar[bytes] = b"\n"
     serial: ClassVar[bool] = False
     """Whether the real one is on a serial port rather than a socket."""
+    known_faults: ClassVar[tuple[str, ...]] = ()
+    """The names that it acts on in `faults`, besides those that the server gives any device."""
 
     def __init__(self, world: World) -> None:
         self.world = world
         self.faults: set[str] = set()
         """Switchable misbehaviour, by name."""
+        self.abandoned = threading.Event()
+        """Set by the server while the client that is being answered has gone."""
         self._partial = b""
+
+    def connected(self) -> None:
+        """A new client has come."""
+        self._partial = b""
+
+    def unprompted(self) -> bytes:
+        """What it sends by itself as time passes. The server asks often."""
+        return b""
+
+    def wait(self, seconds: float) -> None:
+        """As `world.wait`, but a client that leaves ends it."""
+        if self.world.simulation.timed:
+            self.abandoned.wait(max(seconds, 0.0))
+        else:
+            self.world.wait(seconds)
 
     def receive(self, data: bytes) -> bytes:
         """Take bytes as they arrive and return the reply, after as long as that takes."""

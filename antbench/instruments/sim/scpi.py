@@ -33,6 +33,7 @@ class ScpiDevice(Device):
         self.suffixes: list[int] = []
         """The number at each # of the command being handled; 1 where it was left out."""
         self._handlers: list[tuple[re.Pattern[str], Handler]] = []
+        self._resolved: dict[str, tuple[list[int], Handler]] = {}
         self.on("*IDN?", lambda _: self.identity)
         self.on("*CLS", lambda _: self.errors.clear())
         self.on("*OPC?", lambda _: "1")
@@ -42,6 +43,7 @@ class ScpiDevice(Device):
     def on(self, header: str, handler: Handler) -> None:
         """Handle a header written as in a manual: `[SENSe#:]FREQuency:STARt?`. The latest wins."""
         self._handlers.insert(0, (_header_pattern(header), handler))
+        self._resolved.clear()
 
     def on_number(self, header: str, attribute: str, low: float, high: float) -> None:
         """A numeric setting and its query. It is clamped without a word, as real ones are."""
@@ -75,10 +77,15 @@ class ScpiDevice(Device):
         return b";".join(replies) + b"\n" if replies else b""
 
     def _dispatch(self, header: str, arguments: str) -> str | bytes | None:
+        if header not in self._resolved:
+            self._resolved[header] = self._resolve(header)
+        self.suffixes, handler = self._resolved[header]
+        return handler(arguments)
+
+    def _resolve(self, header: str) -> tuple[list[int], Handler]:
         for pattern, handler in self._handlers:
             if found := pattern.fullmatch(header):
-                self.suffixes = [int(suffix or 1) for suffix in found.groups()]
-                return handler(arguments)
+                return [int(suffix or 1) for suffix in found.groups()], handler
         raise Refused(-113, f"Undefined header; {header}")
 
     def _next_error(self, _: str) -> str:

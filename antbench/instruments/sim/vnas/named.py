@@ -1,0 +1,169 @@
+"""The families whose traces have names: Keysight PNA and Rohde & Schwarz."""
+
+from typing import ClassVar
+
+from antbench.instruments.sim.scpi import Refused, to_choice
+from antbench.instruments.sim.vnas.receiver import Calibration
+from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser, to_nothing
+from antbench.instruments.sim.world import World
+
+
+class _NamedTraces(ScpiAnalyser):
+    formats: ClassVar = {"ASC,0": "", "REAL,32": "f4", "REAL,64": "f8"}
+    point_limits = (1, 100001)
+    quote: ClassVar[str]
+
+    def __init__(self, world: World, first_trace: str) -> None:
+        super().__init__(world)
+        self.traces, self.selected = {first_trace: "S11"}, first_trace
+        self.trigger_source = "IMM"
+        self.add_channel_commands()
+        self.on_number("SOURce#:POWer#", "power_dbm", -60, 13)
+        self.on_flag("OUTPut#[:STATe]", "output")
+        self.on_choice("TRIGger#:SOURce", "trigger_source", "IMMediate", "EXTernal", "MANual")
+        self.on("CALCulate#:PARameter:SELect", self._select)
+        self.on("CALCulate#:PARameter:SELect?", lambda _: self.quoted(self.selected))
+        self.on("CALCulate#:PARameter:DELete", self._delete)
+        self.on("CALCulate#:DATA?", self._data)
+
+    def quoted(self, text: str) -> str:
+        return f"{self.quote}{text}{self.quote}"
+
+    def catalogue(self) -> str:
+        return ",".join(f"{name},{parameter}" for name, parameter in self.traces.items())
+
+    def define(self, text: str) -> str:
+        name, _, parameter = text.partition(",")
+        self.traces[name.strip("'\"")] = self.to_parameter(parameter.strip())
+        return name.strip("'\"")
+
+    def set_format(self, text: str) -> None:
+        kind, _, length = text.replace("+", "").partition(",")
+        wanted = "ASC,0" if to_choice(kind, "ASCii", "REAL") == "ASC" else f"REAL,{length or 32}"
+        self.format = to_choice(wanted, *self.formats)
+
+    def _known(self, text: str) -> str:
+        name = text.partition(",")[0].strip("'\"")
+        if name not in self.traces:
+            raise Refused(-224, "Illegal parameter value; no such trace")
+        return name
+
+    def _select(self, text: str) -> None:
+        self.selected = self._known(text)
+
+    def _delete(self, text: str) -> None:
+        del self.traces[self._known(text)]
+        if self.selected not in self.traces:
+            self.selected = ""
+
+    def _data(self, text: str) -> bytes:
+        to_choice(text, "SDATa")
+        return self.trace_data(self.selected_parameter())
+
+
+class Pna(_NamedTraces):
+    identity = "Keysight Technologies,N5222B,SIMULATED,A.13.95.09"
+    limits_hz = (10e6, 26.5e9)
+    quote = '"'
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world, "CH1_S11_1")
+        self.sweep_mode, self.group_count = "CONT", 1
+        self.on("SENSe#:SWEep:MODE", self._set_mode)
+        self.on("SENSe#:SWEep:MODE?", lambda _: self._mode())
+        self.on_count("SENSe#:SWEep:GROups:COUNt", "group_count", 1, 2_000_000)
+        self.on_choice("SENSe#:AVERage:MODE", "average_mode", "SWEep", "POINt")
+        self.on_number("SENSe:CORRection:IMPedance:INPut:MAGNitude", "z0_ohm", 0.001, 1000)
+        self.on("ABORt", self.abort)
+        self.on("FORMat[:DATA]?", lambda _: self.format.replace(",", ",+"))
+        self.on("CALCulate#:PARameter:CATalog[:EXTended]?", self._catalogue)
+        self.on("CALCulate#:PARameter[:DEFine]:EXTended", self._define_new)
+        self.on("CALCulate#:CORRection:INDicator?", self._indicator)
+        for header in ("SENSe#:X[:VALues]?", "CALCulate#:X[:VALues]?"):
+            self.on(header, lambda _: self.encode(self.axis))
+        self.on("SYSTem:ACTive:CHANnel?", lambda _: "+1")
+        self.on("SYSTem:ACTive:MEASurement?", lambda _: self.quoted(self.selected))
+        self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: f"{self.ports:+d}")
+        self.on("DISPlay:WINDow#:CATalog?", lambda _: '"1"')
+        self.on("DISPlay:WINDow#:TRACe#:FEED", to_nothing)
+
+    def span_changed(self) -> None:
+        super().span_changed()
+        if self.calibration and not self.calibration.covers(self.axis):
+            self.correction = False
+
+    def set_correction(self, text: str) -> None:
+        super().set_correction(text)
+        self.span_changed()
+
+    def _mode(self) -> str:
+        if (
+            self.sweep_mode in ("SING", "GRO")
+            and not self.sweeping
+            and self.trigger_source == "IMM"
+        ):
+            self.sweep_mode = "HOLD"
+        return self.sweep_mode
+
+    def _set_mode(self, text: str) -> None:
+        self.sweep_mode = to_choice(text, "HOLD", "CONTinuous", "GROups", "SINGle")
+        self.abort()
+        if self.sweep_mode in ("SING", "GRO") and self.trigger_source == "IMM":
+            self.start_sweeps(1 if self.sweep_mode == "SING" else self.group_count)
+
+    def _catalogue(self, _: str) -> str:
+        return self.quoted(self.catalogue() or "NO CATALOG")
+
+    def _define_new(self, text: str) -> None:
+        if text.partition(",")[0].strip("'\"") in self.traces:
+            raise Refused(-224, "Duplicate measurement name")
+        self.define(text)
+
+    def _indicator(self, _: str) -> str:
+        calibration = self.calibration_for(self.selected_parameter())
+        return "NONE" if not calibration else "MAST" if calibration.is_for(self.axis) else "INT"
+
+
+class RohdeSchwarz(_NamedTraces):
+    identity = "Rohde-Schwarz,ZNB8-2Port,SIMULATED,3.45"
+    no_error = '0,"No error"'
+    limits_hz = (9e3, 8.5e9)
+    quote = "'"
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world, "Trc1")
+        self.byte_order, self.continuous = "SWAP", True
+        # Left there by the last user.
+        self.sweep_count = 3
+        self.calibrated_at = ""
+        self.on_flag("INITiate#:CONTinuous[:ALL]", "continuous")
+        self.on("INITiate#[:IMMediate]", self._initiate)
+        self.on_count("SENSe#:SWEep:COUNt", "sweep_count", 1, 100_000)
+        self.on("CALCulate#:PARameter:CATalog?", lambda _: self.quoted(self.catalogue()))
+        self.on("CALCulate#:PARameter:SDEFine", lambda t: setattr(self, "selected", self.define(t)))
+        self.on("CALCulate#:DATA:STIMulus?", lambda _: self.encode(self.axis))
+        self.on("SENSe#:CORRection:SSTate?", lambda _: self.quoted(self._state()))
+        self.on("SENSe#:CORRection:DATE?", lambda _: self.quoted(self.calibrated_at))
+        self.on("INSTrument:NSELect?", lambda _: "1")
+        self.on("INSTrument:PORT:COUNt?", lambda _: str(self.ports))
+        self.on("DISPlay[:WINDow#]:TRACe#:EFEed", to_nothing)
+
+    def frequency_reply(self, hertz: float) -> str:
+        if self.sweep_type not in ("LIN", "LOG"):
+            raise Refused(-221, "Settings conflict; not a frequency sweep")
+        return f"{hertz:.12g}"
+
+    def calibration_for(self, parameter: str) -> Calibration | None:
+        calibration = super().calibration_for(parameter)
+        return calibration if calibration and calibration.covers(self.axis) else None
+
+    def _initiate(self, _: str) -> None:
+        if self.continuous:
+            raise Refused(-213, "Init ignored")
+        if self.trigger_source == "IMM":
+            self.start_sweeps(self.sweep_count)
+
+    def _state(self) -> str:
+        if calibration := self.calibration_for(self.selected_parameter()):
+            return "Cal" if calibration.is_for(self.axis) else "Cai"
+        return "Cal Off" if self.calibration else ""

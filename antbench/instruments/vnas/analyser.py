@@ -1,0 +1,197 @@
+"""What every analyser driver shares: checking the request, one retry, and judging the result."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.trace import Correction, Origin, Settings, Trace
+from antbench.config.bench import VnaConnection
+from antbench.errors import InputError, InstrumentError
+from antbench.instruments.catalogue import Context, is_simulated
+from antbench.instruments.links.transport import LinkError, Transport
+from antbench.instruments.roles import Parameter, SweepSettings
+from antbench.instruments.vnas.doubts import (
+    CORRECTION_WARNINGS,
+    check_request,
+    departures,
+    unusable,
+)
+from antbench.units import format_frequency, format_span
+
+_SAME_FREQUENCY = 1e-6
+
+
+class BadSweep(InstrumentError):
+    """This sweep cannot be trusted, though the next may be."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    frequency_hz: FloatArray
+    values: Mapping[Parameter, ComplexArray]
+    correction: Mapping[Parameter, Correction]
+    settings: Settings
+    """As read back, under the names of SweepSettings' fields where it has one."""
+    z0_ohm: float = 50.0
+    warnings: tuple[str, ...] = ()
+
+
+class Analyser(ABC):
+    """A Vna. A driver adds `_prepare`, `_measure`, `_recover`, `rf_off` and `close`."""
+
+    def __init__(self, transport: Transport, context: Context) -> None:
+        self.identity = context.identity
+        self.transport = transport
+        self.context = context
+        self.connection: VnaConnection = context.connection
+        self.wanted = self._with_defaults(SweepSettings())
+        self._configured = False
+        self._broken_off = False
+        self._last: Reading | None = None
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Bring the instrument to `wanted`, whatever was done to it since. Cheap if nothing was."""
+
+    @abstractmethod
+    def _measure(self) -> Reading: ...
+
+    @abstractmethod
+    def _recover(self) -> None:
+        """Get back in step after an exchange broke off, or raise soon if nothing answers."""
+
+    def configure(self, settings: SweepSettings) -> None:
+        wanted = self._with_defaults(settings)
+        check_request(wanted, self.context.max_level_dbm)
+        if wanted != self.wanted or not self._configured:
+            self.wanted, self._configured = wanted, False
+            try:
+                self._prepare_in_step()
+            except LinkError as error:
+                with self._second_try(error):
+                    self._prepare_in_step()
+            self._configured = True
+
+    def sweep(self) -> dict[Parameter, Trace]:
+        check_request(self.wanted, self.context.max_level_dbm)
+        try:
+            return self._sweep_once()
+        except (LinkError, BadSweep) as error:
+            with self._second_try(error):
+                return self._sweep_once(f"The sweep was taken again after a fault: {error}")
+
+    def settings(self) -> Settings:
+        return self._last.settings if self._last else {}
+
+    def measured(self, parameter: Parameter) -> str:
+        """The instrument's own name for it, with the antenna on the bench file's port."""
+        port = self.connection.port
+        return f"S{port if parameter == 'S11' else 2 if port == 1 else 1}{port}"
+
+    @property
+    def label(self) -> str:
+        model = " ".join(part.strip() for part in self.identity.split(",")[:2])
+        return f"{model} at {self.transport.name}"
+
+    @contextlib.contextmanager
+    def _in_step(self) -> Iterator[None]:
+        """Around any exchange: one that was cut short, by Ctrl-C too, is cleared up first."""
+        if self._broken_off:
+            self._recover()
+        self._broken_off = True
+        yield
+        self._broken_off = False
+
+    @contextlib.contextmanager
+    def _second_try(self, first: InstrumentError) -> Iterator[None]:
+        try:
+            yield
+        except (LinkError, BadSweep) as second:
+            again = "did the same" if str(second) == str(first) else f"failed too: {second}"
+            raise type(second)(f"{first} A second try {again.rstrip('.')}.") from second
+
+    def _prepare_in_step(self) -> None:
+        with self._in_step():
+            self._prepare()
+
+    def _with_defaults(self, settings: SweepSettings) -> SweepSettings:
+        names = ("if_bandwidth_hz", "power_dbm", "averages")
+        unset = {n: getattr(self.connection, n) for n in names if getattr(settings, n) is None}
+        if settings.start_hz is not None and settings.start_hz == settings.stop_hz:
+            unset["points"] = 1
+        return replace(settings, **unset)
+
+    def _sweep_once(self, *warnings: str) -> dict[Parameter, Trace]:
+        with self._in_step():
+            self._prepare()
+            taken_at = datetime.now().astimezone().isoformat(timespec="seconds")
+            reading = self._checked(self._measure())
+        warnings += (*reading.warnings, *departures(self.wanted, reading.settings))
+        if self._repeats(reading):
+            warnings += ("This trace equals the one before in every digit, so it may be stale.",)
+        self._last = reading
+        return {name: self._trace(name, reading, taken_at, warnings) for name in reading.values}
+
+    def _checked(self, reading: Reading) -> Reading:
+        axis = reading.frequency_hz
+        for parameter, values in reading.values.items():
+            if problem := unusable(values):
+                raise BadSweep(f"{self.label}: {parameter} {problem}.")
+        if not np.all(np.isfinite(axis) & (axis > 0)):
+            raise BadSweep(f"{self.label}: its frequencies are garbled.")
+        if len(axis) > 1 and np.ptp(axis) <= _SAME_FREQUENCY * axis[0] * self._is_single(axis):
+            means = {name: v.mean(keepdims=True) for name, v in reading.values.items()}
+            reading = replace(reading, frequency_hz=axis.mean(keepdims=True), values=means)
+        elif not np.all(np.diff(axis) > 0):
+            raise InstrumentError(
+                f"{self.label}: its frequencies do not rise from point to point. Give a start "
+                "and a stop, with fewer points if the span is very narrow."
+            )
+        axis = reading.frequency_hz
+        self._check_reach(float(axis[0]), float(axis[-1]))
+        span = {"start_hz": float(axis[0]), "stop_hz": float(axis[-1]), "points": len(axis)}
+        return replace(reading, settings={**span, **reading.settings})
+
+    def _is_single(self, axis: FloatArray) -> bool:
+        """Models that need two points or more measure one frequency as a sweep of no width."""
+        return self.wanted.points == 1 or bool(axis[0] == axis[-1])
+
+    def _check_reach(self, first_hz: float, last_hz: float) -> None:
+        start, stop, slack = self.wanted.start_hz, self.wanted.stop_hz, _SAME_FREQUENCY * last_hz
+        if (start and last_hz < start - slack) or (stop and first_hz > stop + slack):
+            asked = format_span(start, stop) if start and stop and start < stop else None
+            raise InputError(
+                f"{self.label} cannot measure {asked or format_frequency(start or stop)}: the "
+                f"nearest it gets is {format_frequency(last_hz)}."
+            )
+
+    def _repeats(self, reading: Reading) -> bool:
+        before = self._last.values if self._last and len(reading.frequency_hz) > 10 else {}
+        return any(np.array_equal(v, before.get(name, ())) for name, v in reading.values.items())
+
+    def _trace(
+        self, parameter: Parameter, reading: Reading, taken_at: str, warnings: tuple[str, ...]
+    ) -> Trace:
+        correction = reading.correction[parameter]
+        if correction in CORRECTION_WARNINGS:
+            warnings = (CORRECTION_WARNINGS[correction].format(parameter), *warnings)
+        origin = Origin(
+            instrument=self.identity,
+            taken_at=taken_at,
+            correction=correction,
+            simulated=is_simulated(self.identity),
+            settings=reading.settings,
+        )
+        return Trace(
+            reading.frequency_hz.copy(),
+            reading.values[parameter],
+            z0_ohm=reading.z0_ohm,
+            parameter=parameter,
+            origin=origin,
+            warnings=warnings,
+        )

@@ -1,0 +1,223 @@
+"""Channel 1 of a SCPI analyser: its settings, read in one line and changed as little as may be."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from antbench.errors import InputError
+from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
+from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError
+from antbench.instruments.roles import SweepSettings
+from antbench.instruments.vnas.dialects import Dialect
+from antbench.instruments.vnas.doubts import Grid
+from antbench.instruments.vnas.panel import Panel, State, same
+from antbench.instruments.vnas.traces import unquoted
+from antbench.units import format_frequency
+
+_FREQUENCY_SWEEPS = ("LIN", "LOG", "SEG", "FSEG")
+_MODE_CHANGE_S = 30.0
+# A four-port correction sweeps from every port, and the stated time is that of one sweep.
+_MOST_DRIVEN_PORTS = 4
+
+
+class Channel:
+    def __init__(
+        self, scpi: Scpi, dialect: Dialect, port: int, binary: bool, meanwhile: Callable[[], None]
+    ) -> None:
+        self.scpi, self.dialect, self.meanwhile = scpi, dialect, meanwhile
+        sense = dialect.sense
+        self.start, self.stop = f"{sense}FREQ:STAR", f"{sense}FREQ:STOP"
+        self.points, self.bandwidth = f"{sense}SWE:POIN", f"{sense}BWID"
+        self.kind, self.time = dialect.sweep_type, f"{sense}SWE:TIME"
+        self.count = f"{dialect.average_root}COUN"
+        self.power = dialect.power.format(port=port, other_port=port if port > 1 else "")
+        self.panel = Panel(self._read, self._write)
+        self._transfer = {dialect.format: dialect.text}
+        if binary and dialect.binary:
+            self._transfer = {dialect.format: dialect.binary, "FORM:BORD": "SWAP"}
+        self._headers: list[str] = []
+        self._entered: State = {}
+        self._corrected_over: Grid | None = None
+
+    def ask(self, commands: Sequence[str]) -> list[str]:
+        if self.dialect.joins:
+            return self.scpi.query_all(commands)
+        return [reply for command in commands for reply in self.scpi.query_all([command])]
+
+    def enter(self, wanted: SweepSettings | None) -> None:
+        """Get to a frequency sweep, outside which some queries go unanswered, and learn which
+        optional ones this model knows. With no `wanted`, any sweep of ours will do."""
+        if self.dialect.mode:
+            header, value = self.dialect.mode
+            if (mode := self.scpi.query_if_known(f"{header}?")) and not same(mode, value):
+                self._switch(header, mode, value)
+        has_kind = self.kind in self._headers if self._headers else bool(self.kind)
+        kind = self.scpi.query_if_known(f"{self.kind}?") if has_kind else None
+        if kind and not kind.upper().startswith(_FREQUENCY_SWEEPS):
+            if wanted and None in (wanted.start_hz, wanted.stop_hz):
+                raise InputError(
+                    f"{self.scpi.label} is set to a {kind} sweep, which has no span to keep. "
+                    "Choose a frequency sweep on its panel, or give a start and a stop."
+                )
+            self._switch(self.kind, kind, "LIN")
+        self._headers = self._headers or self._learn_headers([self.kind] if kind else [])
+
+    def apply(self, wanted: SweepSettings) -> None:
+        """Call after `panel.refresh`."""
+        dialect, state = self.dialect, self.panel.state
+        settings = {**dialect.hold, **dialect.if_known, **self._transfer}
+        settings |= self._span(wanted) | self._averaging(wanted.averages)
+        for header, value in (
+            (self.bandwidth, wanted.if_bandwidth_hz),
+            (self.power, wanted.power_dbm if self.value(self.power) is not None else None),
+        ):
+            if value is not None:
+                settings[header] = number(value)
+        # These two are set once the rest has been read back.
+        for header in (dialect.output, dialect.group[0] if dialect.group else ""):
+            settings[header] = state.get(header, "")
+        self._hold({key: value for key, value in settings.items() if key in state})
+
+    def arm(self) -> None:
+        settings = {self.dialect.output: "1"}
+        if self.dialect.group:
+            settings[self.dialect.group[0]] = str(self.sweeps)
+        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+
+    def rf_off(self) -> None:
+        settings = {**self.dialect.hold, self.dialect.output: "0"}
+        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+
+    def restore(self, max_level_dbm: float) -> list[str]:
+        """Returns what could not be put back."""
+        left = []
+        if self.panel.found:
+            self.panel.refresh()
+            if (self.value(self.power, self.panel.found) or -math.inf) > max_level_dbm:
+                left.append(f"its power, which was above the limit of {max_level_dbm:g} dBm")
+                del self.panel.found[self.power]
+            # The trigger goes back last, so that nothing sweeps half restored.
+            self._hold({k: self.panel.state[k] for k in self.dialect.hold})
+            self.panel.hold({})
+            if self._corrected_over:
+                left.append("its correction, which is now OFF")
+        for header, value in reversed(self._entered.items()):
+            self.scpi.write(f"{header} {value}")
+        self._entered.clear()
+        return left
+
+    def value(self, header: str, state: State | None = None) -> float | None:
+        try:
+            value = float((self.panel.state if state is None else state).get(header, ""))
+        except ValueError:
+            return None
+        return value if abs(value) < NOT_A_READING else None
+
+    def grid(self, state: State | None = None) -> Grid:
+        start, stop, points = (self.value(h, state) for h in (self.start, self.stop, self.points))
+        if start is None or stop is None or not points or not 1 <= points <= 1e7:
+            raise LinkError(f"{self.scpi.label}: its sweep settings came back garbled.")
+        return Grid(start, stop, int(points))
+
+    def is_on(self, header: str) -> bool:
+        return same(self.panel.state.get(header, ""), "1")
+
+    @property
+    def is_linear(self) -> bool:
+        return self.panel.state.get(self.kind, "LIN").upper().startswith("LIN")
+
+    @property
+    def is_binary(self) -> bool:
+        return not self.panel.state[self.dialect.format].upper().startswith("ASC")
+
+    @property
+    def averages(self) -> int:
+        switched_off = self.dialect.averaging and not self.is_on(self.dialect.averaging)
+        return 1 if switched_off else max(1, int(self.value(self.count) or 1))
+
+    @property
+    def sweeps(self) -> int:
+        """In point mode one sweep holds all the averages."""
+        mode = self.panel.state.get(self.dialect.average_mode, "")
+        return 1 if unquoted(mode).upper().startswith("POIN") else self.averages
+
+    def timeout_s(self, averages: int = 1) -> float:
+        estimate_s = self.grid().points * (1.2 / (self.value(self.bandwidth) or 10) + 2e-4)
+        one_s = max(self.value(self.time) or 0, estimate_s)
+        return DEFAULT_TIMEOUT_S + _MOST_DRIVEN_PORTS * one_s * averages
+
+    def _switch(self, header: str, found: str, value: str) -> None:
+        self._entered[header] = found
+        self.scpi.write(f"{header} {value}")
+        self.scpi.wait("*OPC?", _MODE_CHANGE_S, self.meanwhile)
+        self.scpi.check_errors(f"{header} {value}")
+
+    def _learn_headers(self, known: list[str]) -> list[str]:
+        dialect = self.dialect
+        needed = [self.start, self.stop, self.points, self.bandwidth, self.count, dialect.averaging]
+        needed += [*dialect.hold, *self._transfer, dialect.group[0] if dialect.group else ""]
+        optional = [self.power, self.time, dialect.output, dialect.average_mode]
+        optional += [dialect.correction, dialect.impedance, *dialect.if_known]
+        known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?") is not None]
+        return [*filter(None, needed), *known]
+
+    def _span(self, wanted: SweepSettings) -> State:
+        settings: State = {}
+        if wanted.points is not None:
+            settings[self.points] = str(max(wanted.points, self.dialect.fewest_points))
+        if wanted.start_hz is None and wanted.stop_hz is None:
+            return settings
+        users = self.grid(self.panel.users)
+        start, stop = wanted.start_hz or users.start_hz, wanted.stop_hz or users.stop_hz
+        if start > stop:
+            raise InputError(
+                f"The sweep would run from {format_frequency(start)} down to "
+                f"{format_frequency(stop)}, with one end from the front panel. Give both ends."
+            )
+        return {self.kind: "LIN", self.start: number(start), self.stop: number(stop), **settings}
+
+    def _averaging(self, averages: int | None) -> State:
+        if averages is None:
+            return {}
+        if averages == 1 and self.dialect.averaging:
+            return {self.dialect.averaging: "0"}
+        return {self.count: str(averages), self.dialect.averaging: "1"}
+
+    def _hold(self, settings: State) -> None:
+        """A wider span switches some models' correction off, and a narrower one leaves it so."""
+        switch, was_on = self.dialect.correction, self.is_on(self.dialect.correction)
+        before = self.grid()
+        if not self.panel.hold(settings):
+            return
+        if self.is_on(switch):
+            self._corrected_over = None
+        elif was_on:
+            users = self.grid(self.panel.users)
+            self._corrected_over = users if users.covers(before) else before
+        elif self._corrected_over and self._corrected_over.covers(self.grid()):
+            self.scpi.write(f"{switch} ON")
+            self.scpi.pop_errors()
+            self.panel.doubt()
+            self.panel.refresh()
+            self._corrected_over = None if self.is_on(switch) else self._corrected_over
+
+    def _read(self) -> State:
+        replies = self.ask([f"{header}?" for header in self._headers])
+        return dict(zip(self._headers, replies, strict=True))
+
+    def _write(self, changes: Sequence[tuple[str, str]]) -> None:
+        commands = {h: f"{h} {value.replace(',+', ',')}" for h, value in changes}
+        start = dict(changes).get(self.start)
+        if start is not None:
+            # A start above the present stop would be refused, or drag the stop along.
+            later = self.start if float(start) >= self.grid().stop_hz else self.stop
+            if later in commands:
+                commands[later] = commands.pop(later)
+        for command in commands.values():
+            self.scpi.write(command)
+        if self.dialect.abort:
+            self.scpi.write(self.dialect.abort)
+        if not any(
+            h in self.dialect.hold and not same(v, self.dialect.hold[h]) for h, v in changes
+        ):
+            self.scpi.wait("*OPC?", self.timeout_s(), self.meanwhile)
+        self.scpi.check_errors("; ".join(commands.values()))

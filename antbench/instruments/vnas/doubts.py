@@ -1,0 +1,117 @@
+"""Judging a request before it is sent, and a sweep before it is believed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray
+from antbench.analysis.trace import Correction, Settings
+from antbench.errors import InputError
+from antbench.instruments.roles import SweepSettings
+from antbench.units import format_frequency
+
+MOST_POINTS = 500_001
+MOST_AVERAGES = 65_536
+CORRECTION_WARNINGS: dict[Correction, str] = {
+    "off": (
+        "{} is UNCALIBRATED: the analyser's correction is off, so cable and instrument errors are "
+        "in every figure. Calibrate it over this span, on its panel or with `antbench calibrate`."
+    ),
+    "doubtful": (
+        "The calibration of {} is doubtful: the analyser's span or settings are not those that it "
+        "was calibrated with. Calibrate again with these."
+    ),
+    "interpolated": (
+        "The calibration of {} is interpolated, since it was made at other frequencies. With a "
+        "long cable or few calibrated points, calibrate again with this sweep."
+    ),
+    "unknown": "The analyser does not say whether {} is calibrated. Check its screen.",
+}
+"""Each takes the parameter's name."""
+
+# Wide enough for an uncalibrated receiver or an amplifier; misread bytes fall outside.
+_PLAUSIBLE = (1e-30, 1e4)
+
+
+@dataclass(frozen=True)
+class Grid:
+    start_hz: float
+    stop_hz: float
+    points: int
+
+    def covers(self, other: "Grid") -> bool:
+        return self.start_hz - 1 <= other.start_hz and other.stop_hz <= self.stop_hz + 1
+
+    def correction_at(self, swept: "Grid") -> Correction:
+        """For a model that says only "on": the panel's sweep stands for the calibrated one."""
+        if not self.covers(swept):
+            return "doubtful"
+        return "on" if swept.covers(self) and swept.points == self.points else "interpolated"
+
+
+def check_request(wanted: SweepSettings, max_level_dbm: float) -> None:
+    start, stop = wanted.start_hz, wanted.stop_hz
+    for name, hertz in (("start", start), ("stop", stop), ("IF bandwidth", wanted.if_bandwidth_hz)):
+        if hertz is not None and not 0 < hertz < math.inf:
+            raise InputError(f"The {name} must be above 0 Hz.")
+    if start and stop and start > stop:
+        raise InputError(
+            f"The start, {format_frequency(start)}, is above the stop, {format_frequency(stop)}."
+        )
+    if wanted.points is not None and not 1 <= wanted.points <= MOST_POINTS:
+        raise InputError(f"A sweep has 1 to {MOST_POINTS} points, not {wanted.points}.")
+    if wanted.points == 1 and (start is None or start != stop):
+        raise InputError("One point is one frequency: give it as both the start and the stop.")
+    if wanted.averages is not None and not 1 <= wanted.averages <= MOST_AVERAGES:
+        raise InputError(f"Averages must be 1 to {MOST_AVERAGES}, not {wanted.averages}.")
+    if not wanted.parameters or not set(wanted.parameters) <= {"S11", "S21"}:
+        raise InputError(f"An analyser measures S11, S21 or both, not {wanted.parameters}.")
+    if wanted.power_dbm is not None and not -math.inf < wanted.power_dbm <= max_level_dbm:
+        raise InputError(
+            f"{wanted.power_dbm:g} dBm is above this bench's limit of {max_level_dbm:g} dBm. Ask "
+            "for less, or raise `max_level` under [instruments] in the bench file."
+        )
+
+
+def check_level(label: str, level_dbm: float, max_level_dbm: float) -> None:
+    """For the level as read back, which may be the panel's own or the lowest that it has."""
+    if level_dbm > max_level_dbm + 0.005:
+        raise InputError(
+            f"{label} is at {level_dbm:g} dBm, above this bench's limit of {max_level_dbm:g} dBm, "
+            "so no sweep was started. Set a lower power, or raise `max_level` in the bench file."
+        )
+
+
+def unusable(values: ComplexArray) -> str | None:
+    """What is wrong with a trace, if anything."""
+    parts = np.abs(np.ascontiguousarray(values).view(np.float64))
+    sound = (parts == 0) | ((parts > _PLAUSIBLE[0]) & (parts < _PLAUSIBLE[1]))
+    if not sound.all():
+        first = int(np.argmin(sound))
+        return (
+            f"holds {parts[first]:.3g} at point {first // 2 + 1}, which is not a reading. Check "
+            "the analyser for an overload or a lost lock"
+        )
+    return None if parts.any() else "is zero at every point, so nothing was measured"
+
+
+def departures(wanted: SweepSettings, read: Settings) -> Iterator[str]:
+    """Instruments round and clamp without a word."""
+    shown = (
+        ("start_hz", "start", 1e-6, lambda hertz: format_frequency(hertz, 7)),
+        ("stop_hz", "stop", 1e-6, lambda hertz: format_frequency(hertz, 7)),
+        ("points", "number of points", 0, "{:g}".format),
+        ("if_bandwidth_hz", "IF bandwidth", 0.01, format_frequency),
+        ("power_dbm", "power", 0.01, "{:g} dBm".format),
+        ("averages", "number of averages", 0, "{:g}".format),
+    )
+    for key, name, tolerance, show in shown:
+        asked, got = getattr(wanted, key), read.get(key)
+        if asked is None:
+            continue
+        if not isinstance(got, int | float):
+            yield f"This analyser's {name} cannot be set, so {show(asked)} was not applied."
+        elif abs(got - asked) > tolerance * max(abs(asked), 1):
+            yield f"The analyser set its {name} to {show(got)}, not the {show(asked)} asked for."

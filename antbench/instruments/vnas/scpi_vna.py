@@ -1,0 +1,193 @@
+"""One driver for the SCPI analysers, whose families differ in a table of spellings."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.trace import Correction
+from antbench.instruments.catalogue import Context
+from antbench.instruments.links.scpi import Scpi
+from antbench.instruments.links.transport import LinkTimeout, Transport
+from antbench.instruments.roles import Parameter
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
+from antbench.instruments.vnas.channel import Channel
+from antbench.instruments.vnas.dialects import Dialect, NamedTraces
+from antbench.instruments.vnas.doubts import Grid, check_level
+from antbench.instruments.vnas.traces import Named, Numbered, unquoted
+
+_SIGN_OF_LIFE_S = 2.0
+_DATE_FORMATS = ("%m/%d/%y,%H:%M:%S", "%m/%d/%Y,%H:%M:%S", "%Y-%m-%d,%H:%M:%S")
+
+
+class ScpiVna(Analyser):
+    def __init__(self, dialect: Dialect, transport: Transport, context: Context) -> None:
+        super().__init__(transport, context)
+        self._dialect = dialect
+        self._scpi = scpi = Scpi(transport, context.identity)
+        connection, meanwhile = self.connection, context.operator.check_cancelled
+        self._channel = Channel(scpi, dialect, connection.port, connection.binary, meanwhile)
+        self._traces = (
+            Named(scpi, dialect.traces)
+            if isinstance(dialect.traces, NamedTraces)
+            else Numbered(scpi, dialect.traces, self._channel.ask)
+        )
+        self._entered = False
+        self._layout: dict[str, str] = {}
+        self._axis: tuple[Grid, FloatArray] | None = None
+        self._axis_queries = list(dialect.axis)
+        self._knows: dict[str, bool] = {}
+
+    def rf_off(self) -> None:
+        with self._in_step():
+            self._scpi.write("*CLS")
+            self._channel.enter(None)
+            self._channel.panel.refresh()
+            self._channel.rf_off()
+
+    def close(self) -> None:
+        self._channel.meanwhile = lambda: None
+        with self._in_step():
+            self._scpi.write("*CLS")
+            self._traces.restore()
+            for setting in self._channel.restore(self.context.max_level_dbm):
+                self.context.operator.warn(f"{self.label} is not as it was found in {setting}.")
+            self._scpi.check_errors("putting its settings back")
+
+    def _recover(self) -> None:
+        self._scpi.query("*IDN?", _SIGN_OF_LIFE_S)
+        self._channel.panel.doubt()
+        self._entered, self._axis = False, None
+
+    def _prepare(self) -> None:
+        channel = self._channel
+        # Mistakes made on the panel, or by an earlier program, wait in the same queue as ours.
+        self._scpi.write("*CLS")
+        if not self._entered:
+            channel.enter(self.wanted)
+            self._entered = True
+        channel.panel.refresh()
+        channel.apply(self.wanted)
+        if (level_dbm := channel.value(channel.power)) is not None:
+            check_level(self.label, level_dbm, self.context.max_level_dbm)
+        self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
+
+    def _measure(self) -> Reading:
+        channel = self._channel
+        channel.arm()
+        self._trigger()
+        self._scpi.write(self._traces.select(self.measured(self.wanted.parameters[0]))[0])
+        axis = self._frequencies()
+        read = {name: self._read_trace(name, len(axis)) for name in self.wanted.parameters}
+        settings = self._settings()
+        self._scpi.check_errors("during the sweep")
+        if channel.panel.refresh() - {channel.time} or self._traces.read() != self._layout:
+            raise BadSweep(f"{self.label}: its settings were changed during the sweep.")
+        return Reading(
+            axis,
+            {name: values for name, (values, _) in read.items()},
+            {name: correction for name, (_, correction) in read.items()},
+            settings,
+            channel.value(self._dialect.impedance) or 50.0,
+        )
+
+    def _trigger(self) -> None:
+        dialect, channel = self._dialect, self._channel
+        if channel.averages > 1:
+            self._scpi.write(f"{dialect.average_root}CLE")
+        grouped = dialect.group if channel.sweeps > 1 else None
+        triggers = [grouped[1]] if grouped else [dialect.trigger] * channel.sweeps
+        # Where a trigger may run all the averages, it is given time for that.
+        timeout_s = channel.timeout_s(channel.averages)
+        for trigger in triggers:
+            if not dialect.joins:
+                self._scpi.write(trigger)
+            command = f"{trigger};*OPC?" if dialect.joins else "*OPC?"
+            reply = self._scpi.wait(command, timeout_s, channel.meanwhile)
+            if reply.lstrip("+") != "1":
+                self.transport.reconnect()
+                raise BadSweep(f"{self.label}: {command} was answered with {reply[:40]!r}.")
+
+    def _frequencies(self) -> FloatArray:
+        channel, grid = self._channel, self._channel.grid()
+        if self._axis and self._axis[0] == grid and channel.is_linear:
+            return self._axis[1]
+        axis = self._read_axis(grid.points)
+        self._axis = None
+        if channel.is_linear:
+            even = np.linspace(grid.start_hz, grid.stop_hz, grid.points)
+            if not np.all(np.abs(axis - even) <= 1 + 1e-6 * even):
+                raise BadSweep(f"{self.label}: its frequencies do not fit its start and stop.")
+            self._axis = (grid, axis)
+        return axis
+
+    def _read_axis(self, points: int) -> FloatArray:
+        """Old firmware lacks one query or the other, and shows that by its silence."""
+        while True:
+            try:
+                return self._scpi.query_values(
+                    self._axis_queries[0], points, self._channel.is_binary
+                )
+            except LinkTimeout:
+                self._scpi.query("*IDN?", _SIGN_OF_LIFE_S)
+                if len(self._axis_queries) == 1 or not self._scpi.pop_errors():
+                    self._axis_queries.reverse()
+                    raise
+                del self._axis_queries[0]
+
+    def _read_trace(self, parameter: Parameter, points: int) -> tuple[ComplexArray, Correction]:
+        select, number = self._traces.select(self.measured(parameter))
+        if parameter != self.wanted.parameters[0]:
+            self._scpi.write(select)
+        query = self._dialect.data.format(number)
+        values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
+        return values.view(np.complex128), self._correction()
+
+    def _correction(self) -> Correction:
+        dialect, channel = self._dialect, self._channel
+        has_switch = dialect.correction in channel.panel.state
+        if has_switch and not channel.is_on(dialect.correction):
+            return "off"
+        if (reply := self._optional(dialect.trace_correction)) is not None:
+            return dialect.trace_corrections.get(unquoted(reply).upper(), "unknown")
+        if not has_switch:
+            return "unknown"
+        return channel.grid(channel.panel.users).correction_at(channel.grid())
+
+    def _optional(self, query: str) -> str | None:
+        if not query or not self._knows.get(query, True):
+            return None
+        if query in self._knows:
+            return self._scpi.query(query)
+        # Asking may add an error of its own, which must not hide one from the sweep.
+        self._scpi.check_errors("during the sweep")
+        reply = self._scpi.query_if_known(query)
+        self._knows[query] = reply is not None
+        return reply
+
+    def _settings(self) -> dict[str, str | float | int]:
+        channel = self._channel
+        corrected = channel.is_on(self._dialect.correction)
+        date = self._optional(self._dialect.calibration_date) if corrected else None
+        settings = {
+            "if_bandwidth_hz": channel.value(channel.bandwidth),
+            "power_dbm": channel.value(channel.power),
+            "averages": channel.averages,
+            "sweep_time_s": channel.value(channel.time) or None,
+            "sweep_type": channel.panel.state.get(channel.kind),
+            "port": self.connection.port,
+            "calibrated_at": _iso_date(date or ""),
+        }
+        return {key: value for key, value in settings.items() if value is not None}
+
+
+def _iso_date(reply: str) -> str | None:
+    """The instrument's clock is taken to be in this computer's time zone."""
+    for layout in _DATE_FORMATS:
+        try:
+            date = datetime.strptime(re.sub(r"[ ,]+", ",", unquoted(reply)), layout)
+        except ValueError:
+            continue
+        return date.astimezone().isoformat()
+    return None
