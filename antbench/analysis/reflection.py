@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
 from antbench.analysis.trace import Trace
+from antbench.errors import InputError
 
 
 def gamma_from_impedance(impedance_ohm: ArrayLike, z0_ohm: ArrayLike) -> ComplexArray:
@@ -48,6 +50,26 @@ class Residuals:
     tracking: float = 0.005
     source_match: float = 0.02
     assumed: bool = True
+    """Whether any of the three is a typical value, not one that the user stated."""
+
+    @classmethod
+    def from_db(
+        cls, directivity_db: float | None, source_match_db: float | None, tracking_db: float | None
+    ) -> Self:
+        """As a data sheet gives them, such as 40 dB, 34 dB and ±0.04 dB. Signs do not matter."""
+        stated = {
+            name: 10 ** (-abs(level) / 20)
+            for name, level in (("directivity", directivity_db), ("source_match", source_match_db))
+            if level is not None
+        }
+        if tracking_db is not None:
+            stated["tracking"] = 10 ** (abs(tracking_db) / 20) - 1
+        if any(error > 0.5 for error in stated.values()):
+            raise InputError(
+                "Give the residual errors in dB, as a data sheet does: directivity and source "
+                "match near 40dB, tracking near 0.05dB."
+            )
+        return cls(**stated, assumed=len(stated) < 3)
 
     def gamma_error(self, gamma_mag: float) -> float:
         """Worst case: D + T |Γ| + S |Γ|²."""

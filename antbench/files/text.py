@@ -52,13 +52,14 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
-            raise InputError(f"{name} is a folder. Name a file.")
+            raise InputError(f"{name} is a folder, and no data file was named or found in it.")
         limits.check_size(status.st_size, name)
         with Path(path).open("rb") as stream:
             # A pipe states no size.
             data = stream.read() if status.st_size else stream.read(limits.MOST_BYTES + 1)
     except FileNotFoundError as error:
-        raise InputError(f"Cannot read {name}: there is no such file.") from error
+        reason = "no file matches it" if "*" in name else "there is no such file"
+        raise InputError(f"Cannot read {name}: {reason}.") from error
     except InputError:
         raise
     except (OSError, ValueError) as error:

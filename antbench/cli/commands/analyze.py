@@ -1,0 +1,85 @@
+"""`antbench analyze`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from antbench.cli.options import PATH, Value, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config import quantities
+from antbench.errors import InputError
+
+_DECIBELS = Value(quantities.DECIBELS)
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--trace", metavar="T", help="Which trace: S22, its number or part of its name.")
+@click.option("--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none.")
+@click.option("--return-loss", type=_DECIBELS, help="A band's least return loss.  [default: 10dB]")
+@click.option("--vswr", type=Value(quantities.VSWR), help="A band's highest VSWR, instead.")
+@click.option(
+    "--at", type=Value(quantities.FREQUENCY), multiple=True, help="Give the figures here too."
+)
+@click.option(
+    "--band",
+    type=Value(quantities.FREQUENCY, is_range=True),
+    multiple=True,
+    help="Give the worst match over this range.",
+)
+@click.option("--z0", type=Value(quantities.RESISTANCE), help="Renormalise to this resistance.")
+@click.option(
+    "--port-extension", type=Value(quantities.DELAY), help="Remove a line of this one-way delay."
+)
+@click.option("--directivity", type=_DECIBELS, help="Residual, for the bounds.  [assumed: 40dB]")
+@click.option("--source-match", type=_DECIBELS, help="Residual.  [assumed: 34dB]")
+@click.option("--tracking", type=_DECIBELS, help="Residual, in reflection.  [assumed: 0.043dB]")
+@click.option("--csv", type=PATH, metavar="FILE", help="Write one row for each file.")
+@click.option("--points-csv", type=PATH, metavar="FILE", help="Write one row for each frequency.")
+@force_option
+@output_options
+def command(
+    paths: tuple[str, ...],
+    csv: Path | None,
+    points_csv: Path | None,
+    force: bool,
+    output: Output,
+    **options: Any,
+) -> None:
+    """Return loss, VSWR, impedance and bands of saved sweeps.
+
+    A PATH is a file, a folder or a wildcard. Touchstone, CITI, analysers' and simulators' exports
+    and typed tables (CSV, xlsx) are told apart by their content. A file that cannot be read is
+    reported, the rest go on, and the exit code is 2.
+
+    \b
+    antbench analyze patch.s1p --at 2.44GHz --band 2.4:2.4835GHz
+    antbench analyze lot7/ --csv lot7.csv --report lot7.html
+    """
+    from antbench.files.analysis_csv import check_export_path, write_lot_csv, write_points_csv
+    from antbench.files.json_text import to_json
+    from antbench.files.paths import expand_paths
+    from antbench.jobs.analyze import analyze_lot
+    from antbench.jobs.lots import usable_cores
+    from antbench.report.reflection import analysis_report
+
+    exports = [check_export_path(path, force=force) for path in (csv, points_csv) if path]
+    files = expand_paths(paths, leave_out=exports)
+    if points_csv and len(files) > 1:
+        raise InputError(f"--points-csv takes one file, and {len(files)} were given.")
+    with TerminalOperator() as operator:
+        lot = analyze_lot(files, operator=operator, processes=usable_cores(), **options)
+    if lot.analyses:
+        output.deliver(lot.results, analysis_report(lot))
+    elif output.as_json:
+        click.echo(to_json(lot.results))
+    if csv:
+        tell(f"Wrote {write_lot_csv(csv, lot.results, force=force)}")
+    if points_csv and lot.analyses and (trace := lot.analyses[0].trace):
+        tell(f"Wrote {write_points_csv(points_csv, trace, force=force)}")
+    for refused in lot.refused:
+        tell(f"Error: {refused.error}")
+    if lot.refused:
+        click.get_current_context().exit(InputError.exit_code)

@@ -1,0 +1,142 @@
+"""The figures of saved sweeps: one, or a whole lot."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias, TypedDict, Unpack
+
+from antbench.analysis.bands import Criterion
+from antbench.analysis.lot import Lot, Refused, spread_of
+from antbench.analysis.reference_plane import extend_port, renormalise
+from antbench.analysis.reflection import Residuals
+from antbench.analysis.summary import Analysis, summarise
+from antbench.config import quantities
+from antbench.config.quantities import Typed, parse_range
+from antbench.files.frequency_column import hertz_per
+from antbench.files.output import PathLike
+from antbench.files.paths import expand_paths
+from antbench.files.traces import Source, read_trace
+from antbench.interaction import Operator
+from antbench.jobs.lots import map_files
+
+Range: TypeAlias = str | tuple[Typed, Typed]
+MOST_TRACES_KEPT = 24
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `analyze` and `analyze_lot`."""
+
+    trace: str | None
+    """Which trace, where a file holds several: "S22", its number, or part of its name."""
+    freq_unit: str | None
+    """For files that state no frequency unit."""
+    return_loss: Typed | None
+    """The band criterion; 10 dB unless this or `vswr` is given."""
+    vswr: Typed | None
+    at: Typed | Iterable[Typed]
+    """Frequencies at which to give the figures."""
+    band: Range | Iterable[Range]
+    """Ranges, such as "2.4GHz:2.4835GHz", over which to give the worst match."""
+    z0: Typed | None
+    """Renormalise to this resistance."""
+    port_extension: Typed | None
+    """The one-way delay of a line to remove."""
+    directivity: Typed | None
+    """With the next two: the errors that calibration leaves, in dB."""
+    source_match: Typed | None
+    tracking: Typed | None
+
+
+@dataclass(frozen=True)
+class _Analyser:
+    """Checked options. It pickles, so other processes can run it."""
+
+    trace: str | None
+    freq_unit: str | None
+    criterion: Criterion
+    at_hz: Sequence[float]
+    ranges_hz: Sequence[tuple[float, float]]
+    z0_ohm: float | None
+    delay_s: float | None
+    residuals: Residuals
+
+    def __call__(self, source: Source) -> Analysis:
+        trace = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
+        # The line is matched to the analyser's reference, so it comes off first.
+        if self.delay_s:
+            trace = extend_port(trace, self.delay_s)
+        if self.z0_ohm and self.z0_ohm != trace.z0_ohm:
+            trace = renormalise(trace, self.z0_ohm)
+        return summarise(trace, self.criterion, self.at_hz, self.ranges_hz, self.residuals)
+
+
+def analyze(source: Source, **options: Unpack[Options]) -> Analysis:
+    """Best match, resonances and bands of a file, a scikit-rf Network or a Trace.
+
+    >>> analyze("patch.s1p", at="2.44GHz", band="2.4:2.4835GHz").best_match.return_loss_db
+    """
+    return _analyser(options)(source)
+
+
+def analyze_lot(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    operator: Operator | None = None,
+    processes: int = 1,
+    **options: Unpack[Options],
+) -> Lot:
+    """As `analyze`, for files, folders and wildcards. A bad file is recorded and the rest go on.
+
+    A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
+    """
+    analyser, files = _analyser(options), expand_paths(paths)
+    keep_every = math.ceil(len(files) / MOST_TRACES_KEPT)
+    results: list[Analysis | Refused] = []
+    spread, analysed = None, 0
+    for result in map_files(analyser, files, operator, "Analysing", processes):
+        if isinstance(result, Analysis) and result.trace:
+            spread = spread_of([result.trace], spread)
+            results.append(replace(result, trace=None) if analysed % keep_every else result)
+            analysed += 1
+        else:
+            results.append(result)
+    return Lot(tuple(results), spread)
+
+
+def _analyser(options: Options) -> _Analyser:
+    if unknown := options.keys() - Options.__optional_keys__:
+        known = ", ".join(Options.__annotations__)
+        raise TypeError(f"Unknown option {', '.join(sorted(unknown))}. The options are {known}.")
+    if freq_unit := options.get("freq_unit"):
+        hertz_per(freq_unit)
+    at, decibels = options.get("at", ()), quantities.DECIBELS.optional
+    return _Analyser(
+        trace=options.get("trace"),
+        freq_unit=freq_unit,
+        criterion=Criterion.of(
+            decibels(options.get("return_loss")), quantities.VSWR.optional(options.get("vswr"))
+        ),
+        at_hz=[
+            quantities.FREQUENCY(frequency)
+            for frequency in ([at] if isinstance(at, str | float | int) else at)
+        ],
+        ranges_hz=[parse_range(r, quantities.FREQUENCY) for r in _ranges(options.get("band", ()))],
+        z0_ohm=quantities.RESISTANCE.optional(options.get("z0")),
+        delay_s=quantities.DELAY.optional(options.get("port_extension")),
+        residuals=Residuals.from_db(
+            decibels(options.get("directivity")),
+            decibels(options.get("source_match")),
+            decibels(options.get("tracking")),
+        ),
+    )
+
+
+def _ranges(band: Range | Iterable[Range]) -> list[Range]:
+    """One range or several. Two values without a colon are the ends of one."""
+    match [band] if isinstance(band, str) else list(band):
+        case [str() | float() | int() as low, str() | float() | int() as high] if ":" not in str(
+            low
+        ):
+            return [(low, high)]
+        case several:
+            return [each if isinstance(each, str | tuple) else str(each) for each in several]
