@@ -6,7 +6,7 @@ import numpy as np
 
 from antbench.design.geometry import check_fit, longest_overlap, offset_range
 from antbench.design.impedance import circuit
-from antbench.design.microstrip import line_of_impedance, line_of_width
+from antbench.design.microstrip import NARROWEST_TRACK_M, line_of_impedance, line_of_width
 from antbench.design.patch import SMA_PIN_DIAMETER_M, SYSTEM_OHM, Feed, FeedKind, Patch, Substrate
 from antbench.design.predict import best_match, sweep_around
 from antbench.design.solve import find_minimum
@@ -19,7 +19,6 @@ from antbench.design.triangle import (
 )
 from antbench.errors import InputError
 
-NARROWEST_TRACK_M = 0.15e-3
 _BOARD_PER_EFFECTIVE_SIDE = 2.05
 _SMALLEST_BOARD_MM = 30
 _THIN_PIN_DIAMETER_M = 0.5e-3

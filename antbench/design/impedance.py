@@ -48,11 +48,7 @@ class Circuit:
         voltage = self.patch_ohm + self.stub_ohm
         current = np.ones_like(voltage)
         for line, length_m in self.sections:
-            angle = line.propagation(self.frequency_hz) * length_m
-            voltage, current = (
-                voltage * np.cosh(angle) + current * line.z0_ohm * np.sinh(angle),
-                current * np.cosh(angle) + voltage / line.z0_ohm * np.sinh(angle),
-            )
+            voltage, current = line.carry(voltage, current, length_m, self.frequency_hz)
         return np.asarray(self.patch_ohm.real / (voltage * current.conj()).real)
 
 

@@ -19,6 +19,7 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S
 # Width over height: what can be asked for at all, and where the formulas hold to 0.5 %.
 _POSSIBLE_ASPECT = (1e-3, 100.0)
 ACCURATE_ASPECT = (0.1, 10.0)
+NARROWEST_TRACK_M = 0.15e-3
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,20 @@ class Line:
         loss_db = self.dielectric_loss_db_per_m(1.0) * frequency_hz
         loss_db += self.conductor_loss_db_per_m(1.0) * np.sqrt(frequency_hz)
         return loss_db / DB_PER_NEPER + 2j * np.pi * frequency_hz / self.wavelength(1.0)
+
+    def carry(
+        self,
+        voltage: ComplexArray,
+        current: ComplexArray,
+        length_m: float,
+        frequency_hz: FloatArray,
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """Voltage and current `length_m` nearer to the source."""
+        angle = self.propagation(frequency_hz) * length_m
+        return (
+            voltage * np.cosh(angle) + current * self.z0_ohm * np.sinh(angle),
+            current * np.cosh(angle) + voltage / self.z0_ohm * np.sinh(angle),
+        )
 
     def input_impedance(
         self, load_ohm: ArrayLike, length_m: float, frequency_hz: FloatArray

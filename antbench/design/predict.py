@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
-from antbench.analysis.bands import Criterion, find_bands
+from antbench.analysis.bands import Band, Criterion, find_bands
 from antbench.analysis.reflection import gamma_from_impedance
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.constants import wavenumber
@@ -106,10 +106,18 @@ def directivity_dbi(
     return amplitude_db(np.hypot(np.abs(e_theta), np.abs(e_phi)))
 
 
+def band_around(trace: Trace, frequency_hz: float) -> Band | None:
+    """The band of 10 dB return loss that holds a frequency."""
+    for band in find_bands(trace, Criterion.of()):
+        low_hz, high_hz = band.edges_within(trace)
+        if low_hz <= frequency_hz <= high_hz:
+            return band
+    return None
+
+
 def predict(patch: Patch, model: Model = DEFAULT_MODEL) -> Prediction:
     frequency_hz, gamma = best_match(patch, model)
-    bands = find_bands(predict_s11(patch, model=model), Criterion.of())
-    band = next((b for b in bands if (b.f_low_hz or 0) < frequency_hz < (b.f_high_hz or 0)), None)
+    band = band_around(predict_s11(patch, model=model), frequency_hz)
     q = 1 / mode_losses(patch, model).total
     radiated = float(efficiency(patch, frequency_hz, model)[0])
     front, back = directivity_dbi(patch, [0.0, math.pi]).tolist()

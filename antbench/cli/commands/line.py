@@ -1,0 +1,33 @@
+"""`antbench line`."""
+
+from typing import Any
+
+import click
+
+from antbench.cli.options import Value, output_options
+from antbench.cli.output import Output
+from antbench.cli.substrate import substrate_options
+from antbench.config.quantities import RESISTANCE
+from antbench.config.substrate import DESIGN_FREQUENCY, LAYER_HEIGHT, SIZE
+
+
+@click.command("line")
+@click.option("--z0", type=Value(RESISTANCE), help="Find the width for this impedance.")
+@click.option("--width", type=Value(SIZE), help="Find the impedance of this width.")
+@click.option("--freq", type=Value(DESIGN_FREQUENCY), required=True, help="For lengths and losses.")
+@substrate_options
+@click.option("--cover", type=Value(LAYER_HEIGHT), help="Bury the line under this much laminate.")
+@click.option("--dispersion", is_flag=True, help="Use εeff at the frequency, not the static one.")
+@output_options
+def command(output: Output, **options: Any) -> None:
+    """Size a microstrip line and find its losses.
+
+    \b
+    antbench line --z0 50 --freq 2.44GHz
+    antbench line --width 2.5mm --cover 1.6mm --er 4.4 --height 1.6mm --tand 0.02 --freq 2.44GHz
+    """
+    from antbench.jobs.line import design_line
+    from antbench.report.line import line_report
+
+    result = design_line(**options)
+    output.deliver(result, line_report(result))

@@ -1,0 +1,24 @@
+"""A complex impedance as people type it: `30+20j`, `30 - j20 ohm`, `75`."""
+
+import re
+
+from antbench.config.quantities import NUMBER
+
+_NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
+_IMPEDANCE = re.compile(
+    rf"\(?(?P<r>[+-]?{_NUMBER})"
+    rf"(?:(?P<sign>[+-])(?:[ji]\*?(?P<after>{_NUMBER})|(?P<before>{_NUMBER})\*?[ji]))?"
+    r"\)?(?:ohms?|ω)?",
+    re.ASCII,
+)
+
+
+def parse_impedance(typed: str) -> complex | None:
+    """In ohm; None if the text is no impedance."""
+    found = _IMPEDANCE.fullmatch(
+        re.sub(r"\s+(?!\d)|(?<!\d)\s+", "", typed.lower()).replace("−", "-")
+    )
+    if not found:
+        return None
+    reactance = found["sign"] + (found["after"] or found["before"]) if found["sign"] else "0"
+    return complex(NUMBER(found["r"]), NUMBER(reactance))

@@ -1,0 +1,100 @@
+"""What `design`, `line` and `match` return."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.design.fullwave.result import FullWave
+from antbench.design.laminates import Spread, SubstrateChoice
+from antbench.design.networks import Network
+from antbench.design.patch import Feed, Patch
+from antbench.design.predict import Prediction
+from antbench.design.triangle import Model
+
+
+@dataclass(frozen=True)
+class Mode:
+    name: str
+    m: int
+    n: int
+    frequency_hz: float
+
+
+@dataclass(frozen=True)
+class ModelAnswer:
+    """One resonance model's answer to the same question."""
+
+    model: Model
+    side_m: float
+    frequency_hz: float
+
+
+@dataclass(frozen=True)
+class Design:
+    frequency_hz: float
+    """The one asked for, or the TM10 resonance of the side that was given."""
+    side_m: float
+    effective_side_m: float
+    model: Model
+    models: tuple[ModelAnswer, ...]
+    modes: tuple[Mode, ...]
+    substrate: SubstrateChoice
+    total_height_m: float
+    board_m: float
+    feed: Feed
+    predicted: Prediction
+    spread: Spread
+    full_wave: FullWave | None
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+    simulated: bool
+    patch: Patch = field(metadata=NOT_IN_JSON, repr=False)
+    trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
+    """The cavity model's S11."""
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.full_wave is not None and self.full_wave.tuning is not None
+
+
+@dataclass(frozen=True)
+class LineDesign:
+    frequency_hz: float
+    substrate: SubstrateChoice
+    cover_m: float
+    """The laminate on top of a buried line; 0 for an open one."""
+    width_m: float
+    z0_ohm: float
+    eps_eff: float
+    """Static, unless `dispersion`."""
+    dispersion: bool
+    dispersed_eps_eff: float | None
+    """At the frequency. None for a buried line."""
+    wavelength_m: float
+    quarter_wave_m: float
+    dielectric_loss_db_per_m: float
+    conductor_loss_db_per_m: float
+    surface_resistance_ohm: float
+    skin_depth_m: float
+    radiation_resistance_ohm: float
+    """Of an open end."""
+    radiated_fraction: float
+    """Of the power that meets an open end."""
+    warnings: tuple[str, ...]
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class MatchDesign:
+    frequency_hz: float
+    z0_ohm: float
+    load_ohm: complex
+    load_s11_db: float
+    file: str | None
+    substrate: SubstrateChoice
+    dispersion: bool
+    networks: tuple[Network, ...]
+    """Each kind's solutions, the shorter first."""
+    warnings: tuple[str, ...]
+    simulated: bool
+    load_trace: Trace = field(metadata=NOT_IN_JSON, repr=False)

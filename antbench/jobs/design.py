@@ -1,0 +1,194 @@
+"""A triangular patch from a frequency or a side, checked and tuned on request."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from antbench.config.choices import choose
+from antbench.config.quantities import DURATION, LENGTH, Typed
+from antbench.config.substrate import (
+    DESIGN_FREQUENCY,
+    EPS_R_TOLERANCE,
+    ETCH_TOLERANCE,
+    SIZE,
+    choose_substrate,
+)
+from antbench.design import triangle, validity
+from antbench.design.first_guess import first_guess
+from antbench.design.fullwave.result import FullWave
+from antbench.design.laminates import (
+    DEFAULT_ETCH_TOLERANCE_M,
+    Spread,
+    SubstrateChoice,
+    frequency_spread,
+)
+from antbench.design.patch import Feed, FeedKind, Patch
+from antbench.design.predict import predict, predict_s11
+from antbench.design.results import Design, Mode, ModelAnswer
+from antbench.design.triangle import DEFAULT_MODEL, Model
+from antbench.errors import InputError
+from antbench.files.output import PathLike
+from antbench.interaction import Operator
+from antbench.jobs.design_files import check_design_folder, write_design
+
+_FEEDS: tuple[FeedKind, ...] = get_args(FeedKind)
+_MODELS: tuple[Model, ...] = get_args(Model)
+
+
+def design_patch(
+    *,
+    freq: Typed | None = None,
+    side: Typed | None = None,
+    substrate: str | None = None,
+    er: Typed | None = None,
+    height: Typed | None = None,
+    tand: Typed | None = None,
+    feed: str = "proximity",
+    overlap: Typed | None = None,
+    fork: bool = False,
+    fork_spacing: Typed | None = None,
+    offset: Typed | None = None,
+    probe_diameter: Typed | None = None,
+    board: Typed | None = None,
+    model: str = DEFAULT_MODEL,
+    er_tolerance: Typed | None = None,
+    etch_tolerance: Typed | None = None,
+    full_wave: bool = False,
+    tune: bool = False,
+    time_limit: Typed | None = None,
+    openems: str | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    operator: Operator | None = None,
+) -> Design:
+    """Give `freq` or `side`. `height` is one layer; the substrate is FR-4 unless told otherwise.
+
+    `out` is a folder for target.toml, the drawing and the board files.
+    """
+    if (freq is None) == (side is None):
+        raise InputError("Give either --freq, to find the side, or --side, to find the frequency.")
+    if tune and freq is None:
+        raise InputError("--tune changes the side to reach a frequency, so it needs --freq.")
+    wanted_hz, chosen_model = DESIGN_FREQUENCY.optional(freq), choose(model, _MODELS, "model")
+    choice = choose_substrate(substrate, er, height, tand)
+    patch = first_guess(
+        choice.layer,
+        _feed(choose(feed, _FEEDS, "feed"), overlap, fork, fork_spacing, offset, probe_diameter),
+        frequency_hz=wanted_hz,
+        side_m=SIZE.optional(side),
+        board_m=SIZE.optional(board),
+        fork=fork,
+        model=chosen_model,
+    )
+    spread = _spread(patch, chosen_model, choice, er_tolerance, etch_tolerance)
+    if out is not None:
+        check_design_folder(Path(out), patch, overwrite=force)
+    solved = None
+    if full_wave or tune:
+        frequency_hz = wanted_hz or triangle.resonance(patch, chosen_model)
+        patch, solved = _solve(patch, frequency_hz, tune, openems, time_limit, operator)
+    result = _describe(patch, chosen_model, choice, wanted_hz, spread, solved)
+    if out is None:
+        return result
+    files, warnings = write_design(Path(out), result, wanted_hz)
+    return replace(result, files=files, warnings=(*result.warnings, *warnings))
+
+
+def _feed(
+    kind: FeedKind,
+    overlap: Typed | None,
+    fork: bool,
+    fork_spacing: Typed | None,
+    offset: Typed | None,
+    probe_diameter: Typed | None,
+) -> Feed:
+    options = {
+        "proximity": {"overlap": overlap, "fork": fork or None, "fork-spacing": fork_spacing},
+        "probe": {"offset": offset, "probe-diameter": probe_diameter},
+    }
+    for owner, typed in options.items():
+        for option, value in typed.items():
+            if value is not None and owner != kind:
+                raise InputError(f"--{option} goes with --feed {owner}, and this feed is {kind}.")
+    return Feed(
+        kind,
+        overlap_m=LENGTH.optional(overlap),
+        offset_m=LENGTH.optional(offset),
+        fork_spacing_m=SIZE.optional(fork_spacing),
+        probe_diameter_m=SIZE.optional(probe_diameter),
+    )
+
+
+def _spread(
+    patch: Patch, model: Model, choice: SubstrateChoice, er: Typed | None, etch: Typed | None
+) -> Spread:
+    return frequency_spread(
+        patch,
+        model,
+        choice.laminate.eps_r_tolerance if er is None else EPS_R_TOLERANCE(er),
+        choice.laminate.height_tolerance_pct,
+        DEFAULT_ETCH_TOLERANCE_M if etch is None else ETCH_TOLERANCE(etch),
+    )
+
+
+def _solve(
+    patch: Patch,
+    frequency_hz: float,
+    tune: bool,
+    program: str | None,
+    time_limit: Typed | None,
+    operator: Operator | None,
+) -> tuple[Patch, FullWave]:
+    from antbench.design.fullwave.check import check_patch
+    from antbench.design.fullwave.solver import Solver
+    from antbench.design.fullwave.tune import tune_patch
+
+    solver = Solver(program=program, time_limit_s=DURATION.optional(time_limit), operator=operator)
+    if tune:
+        return tune_patch(patch, frequency_hz, solver)
+    return patch, check_patch(patch, frequency_hz, solver)
+
+
+def _describe(
+    patch: Patch,
+    model: Model,
+    choice: SubstrateChoice,
+    wanted_hz: float | None,
+    spread: Spread,
+    solved: FullWave | None,
+) -> Design:
+    effective_m = triangle.effective_side(patch.side_m, choice.eps_r, patch.total_height_m, model)
+    modes = (
+        Mode(f"TM{m}{n}", m, n, triangle.mode_frequency(effective_m, choice.eps_r, m, n))
+        for m, n in triangle.LOWEST_MODES
+    )
+    predicted = predict(patch, model)
+    doubts = solved.warnings if solved else validity.match_doubts(patch, predicted, wanted_hz)
+    return Design(
+        frequency_hz=wanted_hz or triangle.resonance(patch, model),
+        side_m=patch.side_m,
+        effective_side_m=effective_m,
+        model=model,
+        models=tuple(_answer(patch, each, wanted_hz) for each in _MODELS),
+        modes=tuple(modes),
+        substrate=choice,
+        total_height_m=patch.total_height_m,
+        board_m=patch.board_m,
+        feed=patch.feed,
+        predicted=predicted,
+        spread=spread,
+        full_wave=solved,
+        files=(),
+        warnings=(*choice.warnings, *validity.patch_doubts(patch, model), *doubts),
+        simulated=solved is not None,
+        patch=patch,
+        trace=predict_s11(patch, model=model),
+    )
+
+
+def _answer(patch: Patch, model: Model, wanted_hz: float | None) -> ModelAnswer:
+    if wanted_hz is None:
+        return ModelAnswer(model, patch.side_m, triangle.resonance(patch, model))
+    eps_r, height_m = patch.substrate.eps_r, patch.total_height_m
+    side_m = triangle.side_from_frequency(wanted_hz, eps_r, height_m, model)
+    return ModelAnswer(model, side_m, wanted_hz)

@@ -1,0 +1,177 @@
+"""The dimensioned drawing of a patch, with its stack and the notes for a board house."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+from antbench.design.boards import Board, Disc, build_boards
+from antbench.design.geometry import Point, Polygon, build_geometry, fork_setback
+from antbench.design.patch import Patch
+from antbench.design.results import Design
+from antbench.report.document import Plot
+from antbench.report.plotting import COLOURS, MUTED_COLOUR
+from antbench.units import format_frequency, format_length
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COPPER, _LAMINATE, _BURIED = "#e3b077", "#edf3e4", COLOURS[0]
+
+
+def drawing(design: Design) -> Plot:
+    """An A4 sheet."""
+    boards = build_boards(design.patch)
+
+    def draw(figure: "Figure") -> None:
+        panels = figure.subplot_mosaic(
+            [["plan", "stack"], ["plan", "notes"]], width_ratios=(1.7, 1), height_ratios=(1, 3)
+        )
+        for axes in panels.values():
+            axes.set_axis_off()
+        _plan(panels["plan"], design.patch, boards)
+        _stack(panels["stack"], design.patch)
+        notes = (
+            textwrap.fill(f"{number}. {note}", 62, subsequent_indent="    ")
+            for number, note in enumerate(_notes(design, boards), start=1)
+        )
+        panels["notes"].text(0, 1, "\n".join(notes), va="top", size=8.5, linespacing=1.5)
+
+    title = f"Triangular patch for {format_frequency(design.frequency_hz)}, {design.feed.kind} feed"
+    return Plot("drawing", title, draw, (11.69, 8.27))
+
+
+def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
+    screw = format_length(boards[0].unplated[0].diameter_m, 1)
+    notes = [
+        "Millimetres, seen from the patch's side. Not to scale.",
+        f"Laminate: {design.substrate.description}. Copper 35 µm.",
+        "No solder mask or print. Finish with OSP or immersion silver; nickel adds loss.",
+        f"Do not alter the copper. Edges within ±{design.spread.etch_tolerance_m * 1e6:.0f} µm.",
+        f"Four unplated holes of {screw}. Use nylon screws.",
+    ]
+    plated = f"{format_length(boards[0].plated[0].diameter_m, 1)} plated"
+    if design.feed.kind == "probe":
+        notes.append(
+            f"Solder a flange connector to the ground, and its pin of "
+            f"{format_length(design.feed.pin_diameter_m, 2)} into the {plated} hole. Cut it flush."
+        )
+    else:
+        notes.append(f"Edge-launch SMA for a board of this thickness, on pads with {plated} vias.")
+    if design.feed.kind == "proximity":
+        notes.append(
+            "Two boards. Lower: feed (dashed) on top, ground below. Upper: single-sided, patch on "
+            "top, notched for the connector. Clamp or bond them with no gap: air between them "
+            "raises the frequency."
+        )
+    origin = "come from closed forms; the feed's position is a first guess"
+    if design.full_wave:
+        origin = f"were {'tuned' if design.is_tuned else 'checked, not tuned,'} in a simulation"
+    return [*notes, f"The sizes {origin}."]
+
+
+def _fill(axes: "Axes", polygon: Polygon, **style: object) -> None:
+    axes.fill([x * 1e3 for x, _ in polygon], [y * 1e3 for _, y in polygon], **style)
+
+
+def _plan(axes: "Axes", patch: Patch, boards: tuple[Board, ...]) -> None:
+    from matplotlib.patches import Circle
+
+    for board in boards:
+        _fill(axes, board.outline, facecolor=_LAMINATE, edgecolor="black", linewidth=1)
+    for polygon in boards[-1].top.polygons:
+        _fill(axes, polygon, facecolor=_COPPER, edgecolor="black", linewidth=0.6)
+    for polygon in boards[0].top.polygons if len(boards) > 1 else ():
+        _fill(axes, polygon, facecolor=f"{_BURIED}30", edgecolor=_BURIED, linestyle="--", lw=0.8)
+    for hole in (*boards[0].plated, *boards[0].unplated):
+        centre, radius = (hole.x_m * 1e3, hole.y_m * 1e3), hole.diameter_m * 500
+        axes.add_patch(Circle(centre, radius, facecolor="white", edgecolor="black", lw=0.6))
+    _board_dimensions(axes, patch, boards[0].unplated)
+    _feed_dimensions(axes, patch)
+    axes.set_aspect("equal")
+
+
+def _board_dimensions(axes: "Axes", patch: Patch, screws: tuple[Disc, ...]) -> None:
+    left, half, step = -patch.margin_m, patch.board_m / 2, patch.board_m / 16
+    right, corner = left + patch.board_m, patch.side_m / 2
+    _across(axes, (left, -half), (right, -half), -half - 2 * step)
+    _across(axes, (screws[0].x_m, screws[0].y_m), (screws[1].x_m, screws[1].y_m), -half - step)
+    _upright(axes, (right, -half), (right, half), right + 2 * step)
+    _upright(axes, (screws[1].x_m, screws[1].y_m), (screws[2].x_m, screws[2].y_m), right + step)
+    _across(axes, (left, half), (0, corner), half + step)
+    _across(axes, (0, corner), (patch.apex_m, 0), half + step)
+    _upright(axes, (0, -corner), (0, corner), patch.apex_m + step / 2, "side ")
+
+
+def _feed_dimensions(axes: "Axes", patch: Patch) -> None:
+    feed, step = patch.feed, patch.board_m / 16
+    below = -patch.side_m / 2 - step
+    base = (0.0, -patch.side_m / 2)
+    if feed.kind == "probe":
+        _across(axes, base, (feed.size("offset_m"), 0), below, "offset ")
+        return
+    _callout(axes, (-0.72 * patch.margin_m, feed.size("width_m") / 2), step, "line", feed.width_m)
+    if feed.kind == "edge":
+        length_m, width_m = feed.size("transformer_length_m"), feed.size("transformer_width_m")
+        _across(axes, (-length_m, 0), base, below)
+        _callout(axes, (-length_m / 2, width_m / 2), step, "transformer", width_m)
+        return
+    end_m, branch_y_m = feed.size("overlap_m"), (feed.fork_spacing_m or 0.0) / 2
+    _across(axes, base, (end_m, -branch_y_m), below, "overlap ")
+    if branch_y_m:
+        back_m = -fork_setback(patch)
+        _across(axes, (back_m, -branch_y_m), base, below - step)
+        _upright(axes, (back_m, -branch_y_m), (back_m, branch_y_m), end_m + step / 2)
+        _callout(axes, (back_m, branch_y_m), step, "fork", feed.fork_width_m)
+
+
+def _callout(axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None) -> None:
+    x, y = at[0] * 1e3, at[1] * 1e3
+    text = f"{name}\n{format_length(width_m).removesuffix(' mm')} wide"
+    arrow = {"arrowstyle": "->", "linewidth": 0.6, "shrinkB": 0}
+    axes.annotate(
+        text, (x, y), (x - step_m * 300, y + step_m * 1600), arrowprops=arrow, ha="center"
+    )
+
+
+def _across(axes: "Axes", first: Point, second: Point, y_m: float, name: str = "") -> None:
+    _dimension(axes, (first, second), ((first[0], y_m), (second[0], y_m)), name, 0)
+
+
+def _upright(axes: "Axes", first: Point, second: Point, x_m: float, name: str = "") -> None:
+    _dimension(axes, (first, second), ((x_m, first[1]), (x_m, second[1])), name, 90)
+
+
+def _dimension(axes: "Axes", features: Polygon, ends: Polygon, name: str, angle: int) -> None:
+    for (x0, y0), (x1, y1) in zip(features, ends, strict=True):
+        axes.plot([x0 * 1e3, x1 * 1e3], [y0 * 1e3, y1 * 1e3], color=MUTED_COLOUR, linewidth=0.4)
+    (x0, y0), (x1, y1) = ((x * 1e3, y * 1e3) for x, y in ends)
+    arrow = {"arrowstyle": "<->", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (x0, y0), (x1, y1), arrowprops=arrow, annotation_clip=False)
+    axes.annotate(
+        f"{name}{abs(x1 - x0) + abs(y1 - y0):.3f}",
+        ((x0 + x1) / 2, (y0 + y1) / 2),
+        (8, 0) if angle else (0, 8 if y0 > 0 else -9),
+        textcoords="offset points",
+        rotation=angle,
+        ha="center",
+        va="center",
+    )
+
+
+def _stack(axes: "Axes", patch: Patch) -> None:
+    """The cut along y = 0."""
+    geometry = build_geometry(patch)
+    left, right = -patch.margin_m * 1e3, (patch.board_m - patch.margin_m) * 1e3
+    for layer in geometry.dielectrics:
+        low, high = layer.z_low_m * 1e3, layer.z_high_m * 1e3
+        axes.fill_between([left, right], low, high, facecolor=_LAMINATE, edgecolor="black", lw=0.5)
+        axes.text(right, (low + high) / 2, f"{high - low:.3f} ", ha="right", va="center")
+    for copper in geometry.copper:
+        xs, z = [x * 1e3 for shape in copper.polygons for x, _ in shape], copper.z_m * 1e3
+        colour = _BURIED if copper.name == "feed" else _COPPER
+        axes.plot([min(xs), max(xs)], [z, z], color=colour, linewidth=4, solid_capstyle="butt")
+        axes.text(right, z, f"  {copper.name}", va="center")
+    port = geometry.port
+    axes.plot([port.x_m * 1e3] * 2, [0, port.z_high_m * 1e3], color="black", linewidth=2)
+    axes.text(port.x_m * 1e3, -patch.total_height_m * 120, "connector", va="top")
+    axes.set_ylim(-patch.total_height_m * 600, patch.total_height_m * 1800)
