@@ -1,0 +1,78 @@
+"""Finished runs, kept under the hash of their input file. Any of them may be deleted."""
+
+import contextlib
+import hashlib
+import os
+import secrets
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from antbench.design.fullwave.signals import PortSignals
+
+# Part of the folder's name, so another release's files are never read or replaced.
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Recording:
+    signals: PortSignals
+    solver: str
+    run_time_s: float
+
+
+class _Stored(msgspec.Struct):
+    solver: str
+    run_time_s: float
+    interval_s: float
+    current_lag_s: float
+    samples: list[tuple[float, float]]
+
+
+def cache_folder() -> Path:
+    chosen = os.environ.get("ANTBENCH_CACHE")
+    base = Path(chosen) if chosen else _user_cache() / "antbench"
+    return base.expanduser() / f"full-wave-{_FORMAT_VERSION}"
+
+
+def _user_cache() -> Path:
+    variable, default = {
+        "win32": ("LOCALAPPDATA", "~/AppData/Local"),
+        "darwin": ("XDG_CACHE_HOME", "~/Library/Caches"),
+    }.get(sys.platform, ("XDG_CACHE_HOME", "~/.cache"))
+    return Path(os.environ.get(variable) or default)
+
+
+def _path(xml: str) -> Path:
+    return cache_folder() / f"{hashlib.sha256(xml.encode()).hexdigest()}.json"
+
+
+def recall(xml: str) -> Recording | None:
+    """None for a run that was never kept, or whose file is damaged."""
+    try:
+        stored = msgspec.json.decode(_path(xml).read_bytes(), type=_Stored)
+    except (OSError, ValueError, msgspec.DecodeError):
+        return None
+    voltage, current = np.array(stored.samples).reshape(-1, 2).T
+    signals = PortSignals(stored.interval_s, stored.current_lag_s, voltage, current)
+    return Recording(signals, stored.solver, stored.run_time_s)
+
+
+def keep(xml: str, recording: Recording) -> None:
+    """Store a run whole or not at all. Raises OSError."""
+    signals, path = recording.signals, _path(xml)
+    samples = list(zip(signals.voltage.tolist(), signals.current.tolist(), strict=True))
+    stored = _Stored(
+        recording.solver, recording.run_time_s, signals.interval_s, signals.current_lag_s, samples
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        draft.write_bytes(msgspec.json.encode(stored))
+        draft.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

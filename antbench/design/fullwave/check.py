@@ -1,0 +1,149 @@
+"""The full-wave check of one patch: two meshes, extrapolated."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from antbench.analysis.arrays import amplitude_db
+from antbench.analysis.bands import Band, Criterion, find_bands, find_resonances
+from antbench.analysis.reflection import impedance_from_gamma
+from antbench.analysis.trace import Origin, Trace
+from antbench.design.fullwave.extrapolate import Extrapolation, extrapolate
+from antbench.design.fullwave.mesh import COARSE_CELLS, Mesh, mesh_pair
+from antbench.design.fullwave.model import LONGEST_RUN_PERIODS, build_model
+from antbench.design.fullwave.result import FullWave, MeshRun
+from antbench.design.fullwave.signals import SETTLED
+from antbench.design.fullwave.solver import Solver
+from antbench.design.patch import SYSTEM_OHM, Patch
+from antbench.errors import InputError, StationError
+from antbench.units import format_span
+
+_USABLE_DRIFT = 0.03
+_DOUBTFUL_RESHAPING = 0.1
+_DOUBTFUL_SHIFT = 0.025
+
+
+@dataclass(frozen=True)
+class Dip:
+    """The lowest S11, placed between the samples, and the 10 dB band around it."""
+
+    frequency_hz: float
+    gamma: complex
+    band: Band | None
+
+    @property
+    def s11_db(self) -> float:
+        return float(amplitude_db(self.gamma))
+
+    @property
+    def bandwidth_hz(self) -> float | None:
+        return self.band.bandwidth_hz if self.band else None
+
+
+def check_patch(
+    patch: Patch, frequency_hz: float, solver: Solver, *, cells: int = COARSE_CELLS, label: str = ""
+) -> FullWave:
+    """Simulate within 20 % of `frequency_hz`, at which the loss tangent is exact."""
+    meshes = mesh_pair(patch, frequency_hz, cells)
+    coarse, fine = (run_mesh(patch, frequency_hz, mesh, solver, label) for mesh in meshes)
+    limit = extrapolate(coarse.trace, fine.trace)
+    dip = find_dip(limit.trace)
+    return FullWave(
+        frequency_hz=dip.frequency_hz,
+        frequency_uncertainty_hz=dip.frequency_hz * _uncertainty(patch, cells, limit),
+        s11_db=dip.s11_db,
+        impedance_ohm=complex(impedance_from_gamma(dip.gamma, SYSTEM_OHM)),
+        bandwidth_hz=dip.bandwidth_hz,
+        f_low_hz=dip.band.f_low_hz if dip.band else None,
+        f_high_hz=dip.band.f_high_hz if dip.band else None,
+        solver=fine.trace.origin.name,
+        meshes=(coarse, fine),
+        trace=limit.trace,
+        warnings=(*coarse.trace.warnings, *fine.trace.warnings, *_doubts(limit)),
+    )
+
+
+def run_mesh(
+    patch: Patch, frequency_hz: float, mesh: Mesh, solver: Solver, label: str = ""
+) -> MeshRun:
+    name = "coarse mesh" if mesh.coarse is None else "fine mesh"
+    model = build_model(patch, frequency_hz, mesh)
+    run = solver.run(model, f"{label or 'Full wave'}, {name}")
+    reflection = run.reflection
+    trace = Trace(
+        reflection.frequency_hz,
+        reflection.values,
+        z0_ohm=SYSTEM_OHM,
+        origin=Origin(instrument=run.solver, simulated=True),
+        warnings=_ring_down_warnings(name, reflection.drift),
+    )
+    dip = find_dip(trace)
+    return MeshRun(
+        cells_along_height=mesh.cells_along_height,
+        cells=mesh.cells,
+        time_steps=round(reflection.duration_s / model.time_step_s),
+        run_time_s=run.run_time_s,
+        reused=run.reused,
+        frequency_hz=dip.frequency_hz,
+        s11_db=dip.s11_db,
+        bandwidth_hz=dip.bandwidth_hz,
+        trace=trace,
+    )
+
+
+def find_dip(trace: Trace) -> Dip:
+    dips = find_resonances(trace)
+    if not dips:
+        span = format_span(trace.frequency_hz[0], trace.frequency_hz[-1])
+        raise InputError(
+            f"The simulated S11 has no dip from {span}: the feed hardly couples to the patch. "
+            "Move the feed, or leave its position out so that it is chosen for you."
+        )
+    index = min(dips, key=lambda index: trace.db[index])
+    between = np.linspace(trace.frequency_hz[index - 1], trace.frequency_hz[index + 1], 201)
+    values = np.interp(between, trace.frequency_hz, trace.values)
+    lowest = np.argmin(np.abs(values))
+    frequency_hz = float(between[lowest])
+    for band in find_bands(trace, Criterion.of()):
+        low_hz, high_hz = band.edges_within(trace)
+        if low_hz <= frequency_hz <= high_hz:
+            return Dip(frequency_hz, complex(values[lowest]), band)
+    return Dip(frequency_hz, complex(values[lowest]), None)
+
+
+def _ring_down_warnings(name: str, drift: float) -> tuple[str, ...]:
+    if drift < SETTLED:
+        return ()
+    problem = f"The run on the {name} did not ring down in {LONGEST_RUN_PERIODS} periods"
+    if drift < _USABLE_DRIFT:
+        return (f"{problem}: |S11| may be out by {drift:.3f}.",)
+    raise StationError(
+        f"{problem}, so there is no full-wave figure. Check the loss tangent and the height; "
+        "a thicker or lossier substrate rings for less long."
+    )
+
+
+def _uncertainty(patch: Patch, cells: int, limit: Extrapolation) -> float:
+    """Relative. The error's order is known only roughly, so a third of the correction is in doubt.
+
+    A cell wider than the substrate is high also misses part of the fringing field.
+    """
+    cell_m = patch.apex_m / cells
+    unresolved = max(0.0, 1 - patch.total_height_m / cell_m) * patch.total_height_m / patch.side_m
+    return math.hypot(max(abs(limit.shift) / 3, 0.003), unresolved / 2)
+
+
+def _doubts(limit: Extrapolation) -> list[str]:
+    doubts = []
+    if abs(limit.shift) > _DOUBTFUL_SHIFT:
+        doubts.append(
+            f"The two meshes differ by {100 * abs(limit.shift):.1f} % in frequency, about twice "
+            "what is usual, so the extrapolation is rough."
+        )
+    if limit.reshaping > _DOUBTFUL_RESHAPING:
+        doubts.append(
+            f"The two meshes differ by {limit.reshaping:.2f} in S11 once their dips are aligned, "
+            "so the depth and width of the full-wave match are rough."
+        )
+    return doubts

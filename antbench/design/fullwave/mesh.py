@@ -1,0 +1,187 @@
+"""The grid of the half model, y ≥ 0: a coarse one, and the same one with its cells halved.
+
+Lines lie on every metal edge, and the x and y lines cross on the patch's slanted edge, which
+makes that edge a regular staircase. Both meshes then hold the same antenna, and their error is
+proportional to the size of the cells. Extrapolation relies on that.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.design.geometry import Geometry, Point, Polygon, build_geometry
+from antbench.design.patch import Patch
+from antbench.units import SPEED_OF_LIGHT_M_PER_S
+
+COARSE_CELLS = 24
+_ASPECT = math.sqrt(3)
+_CELLS_PER_WAVELENGTH = 20
+_AIR_MARGIN_WAVELENGTHS = 0.35
+# A cell may grow by this part of its distance from a smaller one.
+_GROWTH = 0.35
+# The smallest cell sets the time step. These shares of a patch cell keep slivers from doing so.
+_MERGED_BELOW = 1 / 6
+_UNSPLIT_BELOW = 1 / 4
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Lines in metres."""
+
+    x: FloatArray
+    y: FloatArray
+    z: FloatArray
+    cells_along_height: int
+    """Nominal, from the patch's base to its apex."""
+    coarse: "Mesh | None" = None
+    """The mesh that this one refines."""
+
+    @property
+    def cells(self) -> int:
+        return (len(self.x) - 1) * (len(self.y) - 1) * (len(self.z) - 1)
+
+    @property
+    def time_step_s(self) -> float:
+        """Just inside Courant's limit for the smallest cells, in air."""
+        inverse = math.hypot(*(1 / np.diff(lines).min() for lines in (self.x, self.y, self.z)))
+        return 0.99 / (SPEED_OF_LIGHT_M_PER_S * inverse)
+
+    def snap(self, point: Point) -> Point:
+        """The nearest node that the coarse mesh has too; mirrored where y is negative."""
+        mesh, (x, y) = self.coarse or self, point
+        return _nearest(mesh.x, x), math.copysign(_nearest(mesh.y, abs(y)), y)
+
+    def trace(self, polygon: Polygon) -> Polygon:
+        """The outline that stands for `polygon` on this mesh.
+
+        A staircase acts larger than the triangle it follows, by nearly one step. So the triangle's
+        slanted edges are drawn through the nodes one step inside.
+        """
+        corners = tuple(map(self.snap, polygon))
+        if len(corners) != 3:
+            return corners
+        (base, _), (apex, _), (_, corner) = corners
+        x, y = self.x[(self.x >= base) & (self.x < apex)], self.y[self.y < corner]
+        upper = list(zip(x[::-1].tolist(), y.tolist(), strict=True))
+        return (*((x, -y) for x, y in upper[:0:-1]), *upper)
+
+
+def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> tuple[Mesh, Mesh]:
+    """The coarse mesh, with about `cells` from base to apex, and the fine one."""
+    geometry = build_geometry(patch)
+    wavelength = SPEED_OF_LIGHT_M_PER_S / frequency_hz
+    in_air = wavelength / _CELLS_PER_WAVELENGTH
+    on_board = in_air / math.sqrt(patch.substrate.eps_r)
+    margin, cell = _AIR_MARGIN_WAVELENGTHS * wavelength, patch.side_m / 2 / cells
+    back, front = -patch.margin_m, patch.board_m - patch.margin_m
+    along = _Axis(back, front, margin, on_board, in_air, _ASPECT * cell)
+    across = _Axis(0.0, patch.board_m / 2, margin, on_board, in_air, cell)
+    height = _layer_cell(patch.substrate.height_m, cell)
+    upward = _Axis(0.0, patch.total_height_m, margin, height, in_air, height)
+
+    x, y = _in_plane(patch, geometry, along, across)
+    levels = dict.fromkeys((layer.z_m for layer in geometry.copper), height)
+    z = upward.lines(levels | {-margin: in_air, upward.high + margin: in_air})
+    coarse = Mesh(x, y, z, cells)
+    return coarse, Mesh(along.halved(x), across.halved(y), upward.halved(z), 2 * cells, coarse)
+
+
+def _layer_cell(height_m: float, cell_m: float) -> float:
+    """About as high as a patch cell is wide, and a whole number of them to a layer."""
+    return height_m / math.ceil(0.85 * height_m / cell_m)
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Where the board lies along one axis, and the cell sizes for each stretch."""
+
+    low: float
+    high: float
+    margin: float
+    on_board: float
+    in_air: float
+    on_patch: float
+
+    def lines(self, sizes: dict[float, float], largest: float = math.inf) -> FloatArray:
+        """A line on each key of `sizes`, with cells growing away from the size given there."""
+        fixed = np.array(sorted(sizes))
+        gaps = np.concatenate(([np.inf], np.diff(fixed), [np.inf]))
+        tightest = np.maximum(np.minimum(gaps[:-1], gaps[1:]), _UNSPLIT_BELOW * self.on_patch)
+        seeds = np.minimum([sizes[place] for place in fixed], tightest)
+
+        def size(at: FloatArray) -> FloatArray:
+            grown = (seeds + _GROWTH * np.abs(at[:, None] - fixed)).min(axis=1)
+            limit = np.where((at >= self.low) & (at <= self.high), self.on_board, self.in_air)
+            return np.asarray(np.minimum(grown, np.minimum(limit, largest)))
+
+        return np.concatenate([fixed[:1], *(_fill(a, b, size) for a, b in pairwise(fixed))])
+
+    def halved(self, lines: FloatArray) -> FloatArray:
+        """Cells far out in the air stay whole: they cost time and add little error."""
+        middles, widths = (lines[:-1] + lines[1:]) / 2, np.diff(lines)
+        is_far = ((middles < self.low) | (middles > self.high)) & (widths > 0.6 * self.in_air)
+        is_sliver = widths < _UNSPLIT_BELOW * self.on_patch
+        return np.union1d(lines, middles[~is_far & ~is_sliver])
+
+
+def _fill(low: float, high: float, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """The lines after `low`, up to exactly `high`, that follow the wanted cell size."""
+    places = np.linspace(low, high, 401)
+    passed = np.cumsum(np.diff(places) / size((places[:-1] + places[1:]) / 2))
+    count = max(1, math.ceil(passed[-1] - 0.5))
+    inner = np.interp(np.arange(1, count) * passed[-1] / count, passed, places[1:])
+    return np.append(inner, high)
+
+
+def _in_plane(
+    patch: Patch, geometry: Geometry, along: _Axis, across: _Axis
+) -> tuple[FloatArray, FloatArray]:
+    corner, apex, cell = patch.side_m / 2, patch.apex_m, across.on_patch
+    points = [p for layer in geometry.copper[1:] for shape in layer.polygons for p in shape]
+    feed_x = [geometry.port.x_m, *(x for x, _ in points)]
+    # Track edges come first and merge less readily, since a track's width sets its impedance.
+    edges_y = _distinct([0.0, corner], (abs(y) for _, y in points), cell, lambda y: y / 10)
+    mirrored = ((apex - x) / _ASPECT for x in feed_x if 0 < x < apex)
+    edges_y = _distinct(edges_y, mirrored, cell)
+    inner_y = across.lines({y: cell for y in edges_y if y <= corner}, largest=cell)
+    inner_x = apex * (1 - inner_y[::-1] / corner)
+
+    beside = dict.fromkeys((y for y in edges_y if y > corner), cell)
+    behind = _distinct([0.0, along.low], (x for x in feed_x if x < 0), along.on_patch)
+    behind_sizes = dict.fromkeys(behind, along.on_patch)
+    if geometry.port.x_m > along.low:
+        behind_sizes[along.low] = along.on_board
+    first_x, last_x = np.diff(inner_x)[[0, -1]]
+    x = (
+        along.lines(behind_sizes | {along.low - along.margin: along.in_air, 0.0: first_x}),
+        inner_x[1:-1],
+        along.lines({apex: last_x} | _outward(along)),
+    )
+    y = (inner_y[:-1], across.lines({corner: first_x / _ASPECT} | beside | _outward(across)))
+    return np.concatenate(x), np.concatenate(y)
+
+
+def _outward(axis: _Axis) -> dict[float, float]:
+    return {axis.high: axis.on_board, axis.high + axis.margin: axis.in_air}
+
+
+def _distinct(
+    kept: list[float],
+    candidates: Iterable[float],
+    cell: float,
+    at_most: Callable[[float], float] = lambda place: math.inf,
+) -> list[float]:
+    """`kept`, and each candidate that would not leave a sliver beside an earlier line."""
+    places = list(kept)
+    for place in candidates:
+        if min(abs(place - other) for other in places) > min(_MERGED_BELOW * cell, at_most(place)):
+            places.append(place)
+    return places
+
+
+def _nearest(lines: FloatArray, place: float) -> float:
+    return float(lines[np.argmin(np.abs(lines - place))])
