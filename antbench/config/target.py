@@ -1,0 +1,144 @@
+"""A target: the limits that an antenna must meet and, where known, the design it was made to."""
+
+import difflib
+import re
+from collections import Counter
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import msgspec
+
+from antbench.analysis import limits as kinds
+from antbench.analysis.limits import Decision, Limit, Limits
+from antbench.analysis.reflection import Residuals
+from antbench.config.loader import parse_toml
+from antbench.config.target_limits import band_limits, centre_of
+from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
+from antbench.design.patch import SYSTEM_OHM, Feed, Patch, Substrate
+from antbench.errors import InputError
+from antbench.files.output import PathLike
+from antbench.files.text import read_text
+
+if TYPE_CHECKING:
+    from antbench.design.prediction import Design
+
+L = TypeVar("L", bound=Limit)
+
+FEED_KEYS = {
+    "proximity": ("width", "overlap", "fork_spacing", "fork_width"),
+    "probe": ("offset", "probe_diameter"),
+    "edge": ("width", "transformer_width", "transformer_length"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    name: str
+    file: str
+    limits: Limits
+    design: "Design | None"
+    text: str = field(repr=False)
+
+    @property
+    def patch(self) -> Patch | None:
+        return self.design.patch if self.design else None
+
+
+def load_target(source: PathLike | Target) -> Target:
+    if isinstance(source, Target):
+        return source
+    path = Path(source)
+    if path.is_dir() and (path / "target.toml").is_file():
+        path /= "target.toml"
+    return parse_target(read_text(path).text, path)
+
+
+def parse_target(text: str, path: Path) -> Target:
+    """`path` names the text in errors, and the files that it names lie relative to that."""
+    tables = parse_toml(text, TargetFile, path)
+    try:
+        design = _design(tables.design, tables.full_wave)
+        return Target(tables.name or path.name, str(path), _limits(tables), design, text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _limits(tables: TargetFile) -> Limits:
+    stated = list(band_limits(tables, ""))
+    for number, band in enumerate(tables.bands, 1):
+        label = re.sub(r"\s+", "_", (band.name or "").strip()) or f"band{number}"
+        if not (of_band := list(band_limits(band, f"{label}."))):
+            raise InputError(f"[[band]] {label} sets no limit. Add one, such as `vswr = 2`.")
+        stated += of_band
+    if not stated:
+        raise InputError('it sets no limit. Add one, such as return_loss = "10 dB".')
+    name, count = Counter(limit.name for limit in stated).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{name} is limited twice. Give each band or cut its own name.")
+    optional = {name for word in tables.optional for name in _named_by(word, stated)}
+    stated = [replace(limit, optional=limit.name in optional) for limit in stated]
+
+    def of(kind: type[L]) -> tuple[L, ...]:
+        return tuple(limit for limit in stated if isinstance(limit, kind))
+
+    errors = {k: v for k, v in msgspec.structs.asdict(tables.uncertainty).items() if v is not None}
+    terms = {each.name: errors.pop(each.name) for each in fields(Residuals) if each.name in errors}
+    return Limits(
+        frequency_hz=next(filter(None, map(centre_of, (tables, *tables.bands))), None),
+        resonances=of(kinds.ResonanceLimit),
+        matches=of(kinds.MatchLimit),
+        bandwidths=of(kinds.BandwidthLimit),
+        gains=of(kinds.GainLimit),
+        patterns=of(kinds.PatternLimit),
+        z0_ohm=tables.impedance or (SYSTEM_OHM if tables.design else None),
+        decision=Decision(tables.decision, tables.guard_factor),
+        residuals=Residuals(**terms, assumed=not terms),
+        uncertainties=errors,
+    )
+
+
+def _named_by(word: str, stated: list[Limit]) -> list[str]:
+    """`gain` stands for `wifi.gain` too, and `wifi` for all of that band's limits."""
+    names = [limit.name for limit in stated]
+    if found := [name for name in names if f".{word.lower()}." in f".{name.lower()}."]:
+        return found
+    nearest = difflib.get_close_matches(word, names, n=1)
+    hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Its limits: {', '.join(names)}."
+    raise InputError(f"optional names '{word}', which this target does not limit. {hint}")
+
+
+def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Design | None":
+    if table is None:
+        if full_wave:
+            raise InputError("[full_wave] needs the [design] that was solved.")
+        return None
+    from antbench.design.prediction import Design, Solved
+
+    solved = None
+    if full_wave:
+        from antbench.files.traces import read_trace
+
+        sizes = msgspec.structs.asdict(full_wave)
+        changed = {key: size for key, size in sizes.items() if key != "file" and size is not None}
+        as_solved = _patch(msgspec.structs.replace(table, **changed))
+        solved = Solved(read_trace(full_wave.file), as_solved)
+    return Design(_patch(table), table.model, table.er_tolerance, solved)
+
+
+def _patch(table: DesignTable) -> Patch:
+    """What the table leaves open is filled in as `design` would."""
+    from antbench.design.first_guess import first_guess
+
+    own = FEED_KEYS[table.feed]
+    for feed, keys in FEED_KEYS.items():
+        for key in keys:
+            if key not in own and getattr(table, key) is not None:
+                raise InputError(f'design.{key} needs feed = "{feed}", but it is "{table.feed}".')
+    return first_guess(
+        Substrate(table.er, table.height, table.tand),
+        Feed(table.feed, **{f"{key}_m": getattr(table, key) for key in own}),
+        side_m=table.side,
+        board_m=table.board,
+        model=table.model,
+    )

@@ -1,0 +1,110 @@
+"""The tables and keys of a target file."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from msgspec import Meta, field
+
+from antbench.analysis.limits import Rule
+from antbench.config import quantities, substrate
+from antbench.config.loader import FilePath, Permittivity, Resistance, Table, Vswr, typed_as
+from antbench.design.patch import FeedKind
+from antbench.design.triangle import DEFAULT_MODEL, Model
+
+_Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1, 2e12)))]
+_Level = Annotated[float, typed_as(quantities.DECIBELS)]
+_LevelError = Annotated[float, typed_as(replace(quantities.DECIBELS, allowed=(0, 30)))]
+_AngleError = Annotated[float, typed_as(replace(quantities.ANGLE, allowed=(0, 180)))]
+_Residual = Annotated[float, typed_as(quantities.Quantity("a linear error", "0.01", {}, (0, 0.5)))]
+_Size = Annotated[float, typed_as(substrate.SIZE)]
+_Reach = Annotated[float, typed_as(quantities.LENGTH)]
+_Height = Annotated[float, typed_as(substrate.LAYER_HEIGHT)]
+
+
+class Bounds(Table):
+    min: str | float | None = None
+    max: str | float | None = None
+
+
+class BandwidthBounds(Bounds):
+    return_loss: _Level | None = None
+    vswr: Vswr | None = None
+
+
+class CutBounds(Bounds):
+    cut: str | None = None
+
+
+CutLimits = str | float | CutBounds | tuple[CutBounds, ...] | None
+
+
+class BandTable(Table):
+    """What must hold at one frequency, or over one band."""
+
+    name: str | None = None
+    frequency: _Frequency | None = None
+    tolerance: str | float | None = None
+    start: _Frequency | None = None
+    stop: _Frequency | None = None
+    return_loss: _Level | None = None
+    vswr: Vswr | None = None
+    limit_table: FilePath | None = None
+    bandwidth: str | float | BandwidthBounds | None = None
+    gain: str | float | Bounds | None = None
+    realized_gain: str | float | Bounds | None = None
+    beamwidth: CutLimits = None
+    front_to_back: CutLimits = None
+    side_lobe_level: CutLimits = None
+    axial_ratio: CutLimits = None
+
+
+class DesignTable(Table):
+    side: _Size
+    er: Permittivity
+    height: _Height
+    tand: Annotated[float, typed_as(substrate.LOSS_TANGENT)]
+    feed: FeedKind = "proximity"
+    model: Model = DEFAULT_MODEL
+    board: _Size | None = None
+    er_tolerance: Annotated[float, typed_as(substrate.EPS_R_TOLERANCE)] | None = None
+    width: _Size | None = None
+    overlap: _Reach | None = None
+    offset: _Reach | None = None
+    transformer_width: _Size | None = None
+    transformer_length: _Size | None = None
+    fork_spacing: _Size | None = None
+    fork_width: _Size | None = None
+    probe_diameter: _Size | None = None
+
+
+class FullWaveTable(Table):
+    """A solver's S11, and those sizes of the solved patch that may differ from the design's."""
+
+    file: FilePath
+    side: _Size | None = None
+    er: Permittivity | None = None
+    height: _Height | None = None
+    overlap: _Reach | None = None
+    offset: _Reach | None = None
+
+
+class UncertaintyTable(Table):
+    directivity: _Residual | None = None
+    tracking: _Residual | None = None
+    source_match: _Residual | None = None
+    gain: _LevelError | None = None
+    beamwidth: _AngleError | None = None
+    front_to_back: _LevelError | None = None
+    side_lobe_level: _LevelError | None = None
+    axial_ratio: _LevelError | None = None
+
+
+class TargetFile(BandTable):
+    impedance: Resistance | None = None
+    decision: Rule = "simple"
+    guard_factor: Annotated[float, Meta(gt=0, le=10)] = 1.0
+    optional: tuple[str, ...] = ()
+    bands: tuple[BandTable, ...] = field(default=(), name="band")
+    uncertainty: UncertaintyTable = field(default_factory=UncertaintyTable)
+    design: DesignTable | None = None
+    full_wave: FullWaveTable | None = None

@@ -1,0 +1,151 @@
+"""Target files that antbench writes: for a new design, and corrected for the next board."""
+
+import math
+import os
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from antbench.analysis.bands import Criterion, find_bands
+from antbench.analysis.trace import Trace
+from antbench.config.loader import FORMAT_VERSION
+from antbench.config.target import FEED_KEYS, Target
+from antbench.design.patch import Patch
+from antbench.design.predict import predict, predict_s11
+from antbench.design.prediction import Design, Solved
+from antbench.design.triangle import DEFAULT_MODEL, Model
+from antbench.files.text import Text
+from antbench.units import format_frequency
+
+_USUAL_RETURN_LOSS_DB = 10.0
+_RETURN_LOSS_ROOM_DB = 2.0
+# The models hold to 30 % in bandwidth and 1 dB in directivity; a gain range adds its own error.
+_BANDWIDTH_SHARE = 0.7
+_GAIN_ROOM_DB = 2.0
+_BEAMWIDTH_ROOM = 0.25
+_TOLERANCE_PER_BANDWIDTH = 0.4
+
+
+def target_for(
+    patch: Patch,
+    frequency_hz: float | None = None,
+    *,
+    model: Model = DEFAULT_MODEL,
+    full_wave: Trace | None = None,
+    full_wave_file: str = "full-wave.s1p",
+    eps_r_tolerance: float | None = None,
+) -> Text:
+    """A target whose limits the patch meets if it comes out as predicted."""
+    design = Design(patch, model, eps_r_tolerance, Solved(full_wave, patch) if full_wave else None)
+    trace, predicted = design.full_wave or predict_s11(patch, model=model), predict(patch, model)
+    depth_db = -float(np.interp(design.frequency_hz, trace.frequency_hz, trace.db))
+    room_db = min(_RETURN_LOSS_ROOM_DB, depth_db / 2)
+    level_db = min(_USUAL_RETURN_LOSS_DB, max(math.floor(10 * (depth_db - room_db)) / 10, 0.01))
+    edges = [band.edges_within(trace) for band in find_bands(trace, Criterion.of(level_db))]
+    around = [high - low for low, high in edges if low <= design.frequency_hz <= high]
+    width_hz = min(around, default=predicted.matched_bandwidth_hz)
+    tolerance_hz = _TOLERANCE_PER_BANDWIDTH * width_hz
+    centre_hz, warnings = frequency_hz or design.frequency_hz, []
+    if abs(centre_hz - design.frequency_hz) > 0.75 * tolerance_hz:
+        warnings.append(
+            f"The target is centred on {format_frequency(design.frequency_hz)}, where this design "
+            f"is predicted to match, and not on {format_frequency(centre_hz)}."
+        )
+        centre_hz = design.frequency_hz
+    if level_db < _USUAL_RETURN_LOSS_DB:
+        warnings.append(
+            f"The target asks for a return loss of only {level_db:g} dB, since this design is "
+            f"predicted to reach {depth_db:.1f} dB."
+        )
+    centre = format_frequency(centre_hz, 10 if centre_hz == frequency_hz else 5)
+    gain_dbi = predicted.gain_dbi + 10 * math.log10(1 - 10 ** (-level_db / 10)) - _GAIN_ROOM_DB
+    beams = list(filter(None, (predicted.hpbw_e_plane_deg, predicted.hpbw_h_plane_deg)))
+    lines = [
+        "# For `antbench compare`. A board that comes out as predicted meets these limits;",
+        "# change them to what your product needs.",
+        *(f"# {warning}" for warning in warnings),
+        f"version = {FORMAT_VERSION}",
+        f'name = "{centre} triangular patch, {patch.feed.kind} feed"',
+        "",
+        f'frequency = "{centre}"',
+        f'tolerance = "{format_frequency(float(f"{tolerance_hz:.2g}"))}"  # of the S11 minimum',
+        f'return_loss = "{level_db:g} dB"  # at least, at that frequency',
+        f'bandwidth = "{format_frequency(float(f"{_BANDWIDTH_SHARE * width_hz:.2g}"))}"',
+        *_radiation_lines(gain_dbi, beams),
+        "",
+        tomli_w.dumps(_design_tables(design, full_wave_file)),
+    ]
+    return Text("\n".join(lines), tuple(warnings))
+
+
+def _radiation_lines(gain_dbi: float, beams_deg: list[float]) -> Iterator[str]:
+    yield f'realized_gain = "{gain_dbi:.1f} dBi"'
+    optional = '"realized_gain"'
+    if beams_deg:
+        low, high = min(beams_deg) * (1 - _BEAMWIDTH_ROOM), max(beams_deg) * (1 + _BEAMWIDTH_ROOM)
+        yield f'beamwidth = {{ min = "{low:.0f} deg", max = "{high:.0f} deg" }}'
+        optional += ', "beamwidth"'
+    yield f"optional = [{optional}]  # judged only when measured"
+
+
+def _millimetres(metres: float) -> str:
+    return f"{metres * 1e3:.7g} mm"
+
+
+def _patch_keys(patch: Patch) -> dict[str, Any]:
+    sizes = {key: getattr(patch.feed, f"{key}_m") for key in FEED_KEYS[patch.feed.kind]}
+    return {
+        "side": _millimetres(patch.side_m),
+        "er": float(f"{patch.substrate.eps_r:.6g}"),
+        "height": _millimetres(patch.substrate.height_m),
+        "tand": patch.substrate.tan_delta,
+        "board": _millimetres(patch.board_m),
+        "feed": patch.feed.kind,
+        **{key: _millimetres(size) for key, size in sizes.items() if size is not None},
+    }
+
+
+def _design_tables(design: Design, full_wave_file: str) -> dict[str, Any]:
+    tables = {"design": _patch_keys(design.patch) | {"model": design.model}}
+    if design.eps_r_tolerance is not None:
+        tables["design"]["er_tolerance"] = design.eps_r_tolerance
+    if design.solved:
+        solved = _patch_keys(design.solved.patch)
+        kept = [key for key in ("side", "er", "height", "overlap", "offset") if key in solved]
+        tables["full_wave"] = {"file": full_wave_file, **{key: solved[key] for key in kept}}
+    return tables
+
+
+def corrected_target(target: Target, design: Design, patch: Patch, path: Path) -> str:
+    """The same limits with another patch, for a file at `path`."""
+    typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
+    full_wave_file = typed.get("full_wave", {}).get("file", "")
+    tables = _design_tables(replace(design, patch=patch), full_wave_file)
+    before = design.patch
+    return (
+        "# Corrected by `antbench compare` for the next board; the limits are unchanged.\n"
+        f"# The side was {_millimetres(before.side_m)} and er {before.substrate.eps_r:g}. This er "
+        "also takes up model and etching errors,\n# so it holds for the same laminate and board "
+        "house.\n" + tomli_w.dumps({"version": FORMAT_VERSION} | typed | tables)
+    )
+
+
+def _tidied(value: Any, old_folder: Path, new_folder: Path, key: str = "") -> Any:
+    """Keys in their usual spelling, and paths as seen from the new folder."""
+    if isinstance(value, dict):
+        usual = {k.strip().lower().replace("-", "_").replace(" ", "_"): v for k, v in value.items()}
+        return {k: _tidied(v, old_folder, new_folder, k) for k, v in usual.items()}
+    if isinstance(value, list):
+        return [_tidied(item, old_folder, new_folder) for item in value]
+    if key not in ("limit_table", "file"):
+        return value
+    named = (old_folder / Path(value.replace("\\", "/")).expanduser()).resolve()
+    try:
+        return Path(os.path.relpath(named, new_folder.resolve())).as_posix()
+    except ValueError:  # Windows has no relative path to another drive.
+        return named.as_posix()
