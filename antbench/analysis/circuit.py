@@ -21,11 +21,10 @@ from antbench.units import format_frequency
 
 Coupler = Literal["capacitor", "inductor"]
 
-# The plane can mimic either coupler, so an inductor is named only where it fits clearly better.
-_INDUCTOR_PREFERRED_BELOW = 0.7
-_MOST_LINE_LOSS_DB = 5.0
+# In Z0. An inductor larger than any probe's would store the resonator's energy and halve its Q.
+_REACTANCE_RANGE = {"capacitor": (-30.0, -1e-3), "inductor": (1e-3, 3.0)}
+_MOST_LINE_LOSS_DB = 3.0
 _MOST_LINE_GAIN_DB = 0.4
-_LARGEST_REACTANCE = 30.0
 
 
 @dataclass(frozen=True)
@@ -87,11 +86,13 @@ def fit_circuit(
     *,
     coupler: Coupler | None = None,
     delay_s: float | None = None,
+    line_loss_db: float | None = None,
     span_hz: float | None = None,
 ) -> CircuitFit:
     """Least squares in complex Γ around the dip nearest to `near_hz`, or the deepest.
 
-    The line's loss is always free, and so is its delay unless one is given.
+    The line's one-way delay and loss are fitted too, unless they are given. A free plane
+    mimics either coupler, so unless one is named the capacitor stands wherever it fits.
     """
     if not trace.has_phase:
         raise InputError(f"{trace.origin.name} holds no phase, which a circuit fit needs.")
@@ -99,23 +100,29 @@ def fit_circuit(
         trace = renormalise(trace, ASSUMED_Z0_OHM)
     window = fit_window(trace, near_hz, span_hz)
     turn_rad = None if delay_s is None else 4 * math.pi * window.centre_hz * delay_s
+    held = {} if turn_rad is None else {"turn_rad": turn_rad}
+    if line_loss_db is not None:
+        held["round_trip"] = 10 ** (-line_loss_db / 10)
     starts = sorted(_starts(window, turn_rad), key=lambda values: _misfit(values, window))
-    fits: list[tuple[float, _Values]] = []
-    for kind, sign in (("capacitor", -1), ("inductor", 1)):
-        if coupler in (None, kind) and starts:
-            fitting = [start for start in starts if start.reactance * sign > 0] or starts
-            # Planes half a wavelength apart fit almost alike, so each gets its own try.
-            apart = [s for s in fitting if abs(s.turn_rad - fitting[0].turn_rad) > math.pi]
-            for start in (fitting[0], *apart[:1]):
-                values = _polished(start, window, sign, is_plane_free=turn_rad is None)
-                handicap = _INDUCTOR_PREFERRED_BELOW if sign > 0 else 1.0
-                fits.append((_misfit(values, window) / handicap, values))
-    if not fits:
+    if not starts:
         raise InputError(
             f"The dip of {trace.origin.name} at {format_frequency(window.centre_hz)} does not turn "
             "as a passive resonance does. Check the calibration and the sign of the phase."
         )
-    return _described(min(fits)[1], window, trace.z0_ohm or ASSUMED_Z0_OHM)
+
+    def fitted(kind: Coupler) -> CircuitFit:
+        low, high = _REACTANCE_RANGE[kind]
+        fitting = [start for start in starts if low <= start.reactance <= high] or starts
+        # Planes half a wavelength apart fit almost alike, so each gets its own try.
+        apart = [s for s in fitting if abs(s.turn_rad - fitting[0].turn_rad) > math.pi]
+        tries = [_polished(start, window, kind, held) for start in (fitting[0], *apart[:1])]
+        best = min(tries, key=lambda values: _misfit(values, window))
+        return _described(best, window, trace.z0_ohm or ASSUMED_Z0_OHM)
+
+    fit = fitted(coupler or "capacitor")
+    if coupler is None and fit.doubts and not (other := fitted("inductor")).doubts:
+        return other
+    return fit
 
 
 def _misfit(values: _Values, window: Window) -> float:
@@ -159,7 +166,7 @@ def _starts(window: Window, turn_rad: float | None) -> Iterator[_Values]:
         reactance = math.tan((math.pi - np.angle(detuned) - turn) / 2)
         admittance = 1 / ((1 + gamma) / (1 - gamma) - 1j * reactance)
         conductance, rise = admittance[0].real, np.diff(admittance.imag)[0] / t[1]
-        if conductance > 0 and rise > 0 and abs(reactance) < _LARGEST_REACTANCE:
+        if conductance > 0 and rise > 0:
             f0, q = 1 - admittance[0].imag / rise, rise / (2 * conductance)
             if 0.5 < f0 < 2:
                 yield _Values(
@@ -167,22 +174,24 @@ def _starts(window: Window, turn_rad: float | None) -> Iterator[_Values]:
                 )
 
 
-def _polished(start: _Values, window: Window, sign: int, *, is_plane_free: bool) -> _Values:
+def _polished(start: _Values, window: Window, kind: Coupler, held: dict[str, float]) -> _Values:
     from scipy.optimize import least_squares
 
-    count = len(start) if is_plane_free else len(start) - 1
-    least_x, most_x = sorted((sign * 1e-3, sign * _LARGEST_REACTANCE))
-    low = np.array([0.4, -10, -3, least_x, 0.01, -np.inf])[:count]
-    high = np.array([2.5, 15, 15, most_x, 3, np.inf])[:count]
+    least_x, most_x = _REACTANCE_RANGE[kind]
+    low, high = [0.4, -10, -3, least_x, 0.01, -np.inf], [2.5, 15, 15, most_x, 3, np.inf]
+    guess = np.clip(start._replace(**held), low, high)
+    is_free = [name not in held for name in _Values._fields]
 
     def values_of(free: FloatArray) -> _Values:
-        return _Values(*free.tolist(), *start[count:])
+        values = guess.copy()
+        values[is_free] = free
+        return _Values(*values.clip(low, high).tolist())
 
     def errors(free: FloatArray) -> FloatArray:
         return (_reflection(values_of(free), window.relative) - window.gamma).view(np.float64)
 
-    guess = np.clip(start[:count], low, high)
-    return values_of(least_squares(errors, guess, bounds=(low, high), x_scale="jac", max_nfev=60).x)
+    found = least_squares(errors, guess[is_free], method="lm", ftol=1e-4, max_nfev=200)
+    return values_of(found.x)
 
 
 def _described(values: _Values, window: Window, z0_ohm: float) -> CircuitFit:
