@@ -1,11 +1,170 @@
-"""The [range] table of a bench file."""
+"""The [range] table of a bench file, and its values as a gain calculation takes them."""
 
+import os
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+
+import msgspec
 from msgspec import field
 
-from antbench.config.loader import Distance, GainOrFile, Table
+from antbench.analysis.curve import Curve
+from antbench.analysis.gain_readings import GainKind, Limits, Reflection
+from antbench.analysis.gain_result import GainResult
+from antbench.analysis.reflection import gamma_from_vswr
+from antbench.analysis.uncertainty import Term
+from antbench.config.loader import FilePath, GainOrFile, Table, typed_as
+from antbench.config.quantities import DECIBELS, DISTANCE, GAIN, NUMBER, VSWR, Quantity, Typed
+from antbench.errors import InputError
+from antbench.files.output import PathLike
+
+if TYPE_CHECKING:
+    from antbench.config.bench import BenchFile
+    from antbench.files.traces import Source
+
+GainSource: TypeAlias = Typed | PathLike | GainResult | Curve
+ValueOrFile: TypeAlias = "Typed | Source"
+
+SIMULATED_STANDARD_GAIN_DBI = 8.0
+SIMULATED_DISTANCE_M = 2.0
+SIMULATED_LIMITS = Limits(
+    standard_gain_db=0.3,
+    linearity_db=0.05,
+    receiver_match=0.05,
+    stray_signal_db=-36.0,
+    alignment_db=0.05,
+)
+"""The simulated range is a well-kept one, unless its bench file says otherwise."""
+SPACING = replace(DISTANCE, allowed=(1e-3, 1e4))
+SIZE = replace(DISTANCE, name="a size", example="113mm", plausible_bare=(0, 2), allowed=(0, 200))
+LOSS = Quantity("a loss", "1.5dB", {"dB": 1.0}, (0, 100))
+_LIMIT = Quantity("a limit", "0.1dB", {"dB": 1.0}, (0, 10))
+_STRAY = Quantity("a level below the direct signal", "-30dB", {"dB": 1.0}, (-300, -3))
+_PLACING = replace(DISTANCE, example="10mm", plausible_bare=(0, 0.2), likely_units=("mm", "cm"))
+
+
+def gamma_magnitude(typed: Typed) -> float:
+    """|Γ| from `0.2`, from S11 or return loss as `-14dB` or `14dB`, or from a VSWR as `1.5:1`."""
+    text = str(typed).strip().lower()
+    if ":" in text:
+        return float(gamma_from_vswr(VSWR(text)))
+    if text.endswith("db") or NUMBER(typed) < 0:
+        return float(10 ** (-abs(DECIBELS(typed)) / 20))
+    if NUMBER(typed) >= 1:
+        raise InputError(f"'{typed}' needs a unit: {typed}dB of return loss, or VSWR {typed}:1?")
+    return NUMBER(typed)
+
+
+Limit = Annotated[float, typed_as(_LIMIT)]
+Match = Annotated[float, msgspec.Meta(extra={"quantity": gamma_magnitude})]
+MatchOrFile = Annotated[
+    float | str, msgspec.Meta(extra={"quantity": gamma_magnitude, "path": True})
+]
+LossOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": LOSS, "path": True})]
+
+
+class OtherTerm(Table):
+    name: str
+    limit_db: Limit = field(name="limit")
+    distribution: Literal["normal", "rectangular", "U-shaped"] = "rectangular"
+
+
+class Uncertainty(Table):
+    """What is left out takes a default, and the budget marks it as assumed."""
+
+    standard_gain_db: Limit | None = field(default=None, name="standard_gain")
+    linearity_db: Limit | None = field(default=None, name="linearity")
+    receiver_match: Match | None = None
+    standard_match: Match | None = None
+    test_match: Match | None = None
+    stray_signal_db: Annotated[float, typed_as(_STRAY)] | None = field(
+        default=None, name="stray_signal"
+    )
+    distance_m: Annotated[float, typed_as(_PLACING)] | None = field(default=None, name="distance")
+    alignment_db: Limit | None = field(default=None, name="alignment")
+    drift_db: Limit | None = field(default=None, name="drift")
+    repeatability_db: Limit | None = field(default=None, name="repeatability")
+    cable_loss_db: Limit | None = field(default=None, name="cable_loss")
+    other: tuple[OtherTerm, ...] = ()
+
+    def limits(self, defaults: Limits) -> Limits:
+        given = {name: v for name, v in msgspec.structs.asdict(self).items() if v is not None}
+        given["other"] = tuple(Term(t.name, t.limit_db, t.distribution) for t in self.other)
+        return replace(defaults, **given, stated=frozenset(given))
 
 
 class Range(Table):
-    distance_m: Distance | None = field(default=None, name="distance")
+    distance_m: Annotated[float, typed_as(SPACING)] | None = field(default=None, name="distance")
     standard_gain: GainOrFile | None = None
     """dBi, or a table against frequency."""
+    standard_gain_kind: GainKind = "realized"
+    standard_s11: MatchOrFile | None = None
+    receiver_s11: FilePath | None = None
+    """Seen from the end of the cable that the antennas are mounted on."""
+    size_m: Annotated[float, typed_as(SIZE)] | None = field(default=None, name="size")
+    """The largest dimension of the largest antenna, its ground plane included."""
+    test_cable_loss: LossOrFile | None = None
+    """Of a cable or adapter that only the test antenna has."""
+    standard_cable_loss: LossOrFile | None = None
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+
+
+def bench_range(bench: "BenchFile") -> Range:
+    """A simulated bench has a standard and a distance even where its file names none."""
+    stated = bench.range
+    if bench.simulation is None:
+        return stated
+    standard = SIMULATED_STANDARD_GAIN_DBI if stated.standard_gain is None else stated.standard_gain
+    distance_m = stated.distance_m or SIMULATED_DISTANCE_M
+    return msgspec.structs.replace(stated, standard_gain=standard, distance_m=distance_m)
+
+
+def range_limits(bench: "BenchFile") -> Limits:
+    return bench.range.uncertainty.limits(SIMULATED_LIMITS if bench.simulation else Limits())
+
+
+def is_value(source: object) -> bool:
+    """Whether this is a number, with or without a unit, rather than a file or a Network."""
+    if not isinstance(source, str):
+        return isinstance(source, int | float) or type(source).__module__ == "numpy"
+    starts_with_number = re.match(r"\s*[-+−–]?[.,]?\d", source)
+    like_a_path = re.search(r"\.[a-df-z]\w*$|[/\\]", source, re.IGNORECASE)
+    return bool(starts_with_number) and not like_a_path and not os.path.isfile(source)  # noqa: PTH113
+
+
+def gain_curve(source: GainSource, freq_unit: str | None = None) -> Curve:
+    """From a value such as `8dBi`, a table, or a gain result, saved or at hand."""
+    from antbench.files.gain_table import read_gain
+
+    if isinstance(source, Curve):
+        return source
+    if isinstance(source, GainResult):
+        return source.curve()
+    if isinstance(source, str | os.PathLike) and not is_value(source):
+        return read_gain(source, freq_unit)
+    return Curve.constant(GAIN(str(source)))
+
+
+def loss_curve(source: ValueOrFile, freq_unit: str | None = None) -> Curve:
+    from antbench.files.link_files import read_loss
+
+    if isinstance(source, float) or is_value(source):
+        return Curve.constant(LOSS(str(source)))
+    return read_loss(source, freq_unit)
+
+
+def reflection(
+    source: ValueOrFile, antenna: str, trace: str | None = None, freq_unit: str | None = None
+) -> Reflection:
+    """From a typed value, a sweep, or the S11 of this antenna in a saved gain result."""
+    from antbench.files.gain_record import is_record, read_readings
+    from antbench.files.traces import read_trace
+
+    if isinstance(source, float) or is_value(source):
+        return gamma_magnitude(str(source))
+    if not (isinstance(source, str | os.PathLike) and is_record(source)):
+        return read_trace(source, trace=trace, freq_unit=freq_unit)
+    saved = read_readings(source).reflections
+    if antenna not in saved:
+        raise InputError(f"{source} holds no S11 for '{antenna}'.")
+    return saved[antenna]

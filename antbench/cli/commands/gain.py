@@ -1,0 +1,208 @@
+"""`antbench gain`."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config import quantities
+from antbench.files.output import check_writable, write_file
+
+if TYPE_CHECKING:
+    from antbench.analysis.gain_result import GainResult
+
+Command = Callable[..., Any]
+
+
+def _options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda done, add: add(done), decorators[::-1], command)
+
+
+def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Command], Command]:
+    return click.option(flag, metavar="X", multiple=True, required=required, help=text)
+
+
+def _frequencies(*, required: bool) -> Callable[[Command], Command]:
+    text = "A frequency, or a range as 2.4:2.5GHz. May be repeated."
+    default = "11" if required else "the files' own"
+    return _options(
+        click.option("--freq", metavar="F", multiple=True, required=required, help=text),
+        click.option("--points", type=int, help=f"In a range.  [default: {default}]"),
+    )
+
+
+def _delivers_gain(job: Command) -> Command:
+    """Add the output options to a command whose function returns the result."""
+
+    @click.option("--csv", type=PATH, metavar="FILE", help="Write one row for each frequency.")
+    @force_option
+    @output_options
+    @functools.wraps(job)
+    def deliver(csv: Path | None, output: Output, **options: Any) -> None:
+        from antbench.files.gain_record import check_record_path, gain_csv
+        from antbench.report.gain import gain_report
+
+        if csv:
+            check_writable(csv, overwrite=options["force"])
+        if out := options.get("out"):
+            check_record_path(out, overwrite=options["force"])
+        result = job(**options)
+        if out:
+            tell(f"Wrote {out}")
+        output.deliver(result, gain_report(result))
+        if csv:
+            tell(f"Wrote {write_file(csv, gain_csv(result), overwrite=options['force'])}")
+
+    return deliver
+
+
+_test_s11 = click.option(
+    "--test-s11", metavar="S", help="A sweep, -14dB, |Γ| or VSWR as 1.5:1: gives gain too."
+)
+_standard = _options(
+    click.option("--standard-gain", metavar="G", help="8dBi, 6dBd, a table or a saved gain."),
+    click.option(
+        "--standard-gain-kind",
+        type=click.Choice(["realized", "ieee"], case_sensitive=False),
+        help="ieee leaves out the standard's mismatch.  [default: realized]",
+    ),
+    click.option("--standard-s11", metavar="S", help="As --test-s11."),
+)
+_through_loss = click.option(
+    "--through-loss", metavar="L", help="Of an adapter or pad that only the through has."
+)
+_range = _options(
+    click.option("--distance", type=Value(quantities.DISTANCE), help="Between the antennas."),
+    click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
+    click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
+    click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),
+    click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
+)
+_files = _options(
+    bench_option(required=False),
+    click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
+    click.option("--s11-trace", metavar="T", help="Which trace of the S11 files, as S22."),
+    click.option(
+        "--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none."
+    ),
+)
+
+
+@click.group()
+def command() -> None:
+    """Gain with its uncertainty, live or from readings."""
+
+
+@command.command()
+@_reading("--test", "The reading with the test antenna.", required=True)
+@_reading("--standard", "The reading with the standard in its place.", required=True)
+@_standard
+@_frequencies(required=False)
+@_test_s11
+@click.option("--receiver-s11", metavar="S", help="At the cable's end; corrects the mismatch.")
+@_reading("--test-cross", "Turned by 90°, for the total gain in circular polarisation.")
+@_reading("--standard-cross", "If the source was turned for that: the standard turned with it.")
+@_reading("--standard-again", "The standard at the end, which shows drift.")
+@click.option("--test-cable-loss", metavar="L", help="Of a cable that only the test antenna had.")
+@click.option("--standard-cable-loss", metavar="L", help="Of one that only the standard had.")
+@_range
+@_files
+@_delivers_gain
+def compute(**options: Any) -> "GainResult":
+    """Gain by comparison with a standard, from readings.
+
+    A reading X is a power (-42dBm), S21 (-36dB) or a file: Touchstone, a table, or a saved gain.
+    Repeat a flag for repeated readings. --bench supplies the [range] table.
+
+    \b
+    antbench gain compute --test -42dBm --standard -38dBm --standard-gain 8dBi
+    antbench gain compute --test patch.s2p --standard horn.s2p --standard-gain horn.csv
+    """
+    from antbench.jobs.gain import compute_gain
+
+    return compute_gain(**options)
+
+
+@command.command()
+@_reading("--pair", "The link between two like antennas.")
+@_reading("--ab", "The link between the test antenna A and antenna B.")
+@_reading("--ac", "The link between A and C.")
+@_reading("--bc", "The link between B and C.")
+@_frequencies(required=False)
+@_reading("--through", "The reading with the two cables joined, or the generator's level.")
+@_reading("--through-again", "The through at the end, which shows drift.")
+@_through_loss
+@click.option("--cable-loss", metavar="L", help="Of both cables, where no through removes it.")
+@_test_s11
+@click.option("--b-s11", metavar="S", help="Of antenna B.")
+@click.option("--c-s11", metavar="S", help="Of antenna C.")
+@_range
+@_files
+@_delivers_gain
+def absolute(**options: Any) -> "GainResult":
+    """Gain without a standard: two or three antennas, from readings.
+
+    \b
+    antbench gain absolute --pair -36dB --distance 2m --freq 2.44GHz
+    antbench gain absolute --ab ab.s2p --ac ac.s2p --bc bc.s2p --through cables.s2p --distance 2m
+    """
+    from antbench.jobs.gain import absolute_gain
+
+    return absolute_gain(**options)
+
+
+@command.command()
+@bench_option()
+@_frequencies(required=True)
+@click.option(
+    "--method",
+    type=click.Choice(["comparison", "two-antenna", "three-antenna"], case_sensitive=False),
+    default="comparison",
+    show_default=True,
+)
+@click.option(
+    "--via",
+    type=click.Choice(["meter", "vna"], case_sensitive=False),
+    help="What reads the link.  [default: generator and meter, if the bench has them]",
+)
+@click.option("--repeats", type=int, help="Of each reading.  [default: 5, or 1 by hand]")
+@click.option("--circular", is_flag=True, help="Add the partial gain of the antenna turned by 90°.")
+@click.option("--recheck/--no-recheck", default=True, help="Read the reference again at the end.")
+@click.option("--s11/--no-s11", default=True, help="Take S11 too, if the bench has a VNA.")
+@_standard
+@_test_s11
+@_through_loss
+@_range
+@_delivers_gain
+def measure(**options: Any) -> "GainResult":
+    """Measure gain on the bench, step by step.
+
+    Prompts say what to mount. RF is off while they wait, and on every way out.
+
+    \b
+    antbench gain measure --bench sim --freq 2.44GHz
+    antbench gain measure --bench bench.toml --freq 2.4:2.5GHz --out gain.json --report gain.html
+    """
+    from antbench.jobs.gain_measure import measure_gain
+
+    with TerminalOperator() as operator:
+        return measure_gain(operator=operator, **options)
+
+
+@command.command()
+@click.argument("file", type=PATH)
+@_delivers_gain
+def show(file: Path, force: bool) -> "GainResult":
+    """Print a saved gain, or make its report.
+
+    \b
+    antbench gain show gain.json --report gain.pdf
+    """
+    from antbench.jobs.gain import load_gain
+
+    return load_gain(file)

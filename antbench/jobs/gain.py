@@ -1,0 +1,144 @@
+"""Gain from readings that were taken already: typed values, files or scikit-rf Networks."""
+
+from antbench.analysis.gain_methods import solve_gain
+from antbench.analysis.gain_readings import Conditions, GainKind, Readings
+from antbench.analysis.gain_result import GainResult
+from antbench.config.antenna_range import GainSource, ValueOrFile
+from antbench.config.bench import BenchFile, load_bench
+from antbench.config.frequencies import Frequencies
+from antbench.config.quantities import Typed
+from antbench.config.range_conditions import range_conditions, range_reflections
+from antbench.errors import InputError
+from antbench.files.gain_record import read_result, write_record
+from antbench.files.output import PathLike
+from antbench.jobs.gain_inputs import Levels, Reader, overridden, parse_selection, with_standard
+
+
+def compute_gain(
+    test: Levels,
+    standard: Levels,
+    standard_gain: GainSource | None = None,
+    *,
+    freq: Frequencies | None = None,
+    points: int | None = None,
+    standard_gain_kind: GainKind | None = None,
+    test_s11: "ValueOrFile | None" = None,
+    standard_s11: "ValueOrFile | None" = None,
+    receiver_s11: "ValueOrFile | None" = None,
+    test_cross: "Levels | None" = None,
+    standard_cross: "Levels | None" = None,
+    standard_again: "Levels | None" = None,
+    test_cable_loss: "ValueOrFile | None" = None,
+    standard_cable_loss: "ValueOrFile | None" = None,
+    bench: PathLike | BenchFile | None = None,
+    distance: Typed | None = None,
+    size: Typed | None = None,
+    noise_floor: Typed | None = None,
+    gate: Typed | tuple[Typed, Typed] | None = None,
+    trace: str | None = None,
+    s11_trace: str | None = None,
+    freq_unit: str | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+) -> GainResult:
+    """Gain by comparison with a standard antenna: Gt = Gs + Pt - Ps, in dB.
+
+    A reading is a value ("-42dBm", or S21 as "-36dB"), a file, a Network, or a list of repeats.
+    Only the [range] table of `bench` is used, and the other arguments take its place.
+    """
+    file = BenchFile() if bench is None else load_bench(bench)
+    reader = Reader(trace, s11_trace, freq_unit)
+    links = reader.links(
+        {
+            "standard": standard,
+            "test": test,
+            "test_cross": test_cross,
+            "standard_cross": standard_cross,
+            "standard_again": standard_again,
+        }
+    )
+    if not {"test", "standard"} <= set(links):
+        raise InputError("A comparison needs a reading of the test antenna and of the standard.")
+    if "standard_cross" in links and "test_cross" not in links:
+        raise InputError("--standard-cross is the reference for --test-cross. Give both.")
+    s11 = {"test": test_s11, "standard": standard_s11, "receiver": receiver_s11}
+    stated = with_standard(range_conditions(file), standard_gain, standard_gain_kind, freq_unit)
+    losses = reader.losses({"test": test_cable_loss, "standard": standard_cable_loss})
+    conditions = overridden(
+        stated,
+        distance=distance,
+        size=size,
+        noise_floor=noise_floor,
+        gate=gate,
+        cable_losses={**stated.cable_losses, **losses},
+    )
+    readings = Readings(links, range_reflections(file) | reader.reflections(s11))
+    result = solve_gain("comparison", readings, conditions, parse_selection(freq, points))
+    return _saved(result, out, force)
+
+
+def absolute_gain(
+    *,
+    pair: "Levels | None" = None,
+    ab: "Levels | None" = None,
+    ac: "Levels | None" = None,
+    bc: "Levels | None" = None,
+    distance: Typed | None = None,
+    freq: Frequencies | None = None,
+    points: int | None = None,
+    through: "Levels | None" = None,
+    through_again: "Levels | None" = None,
+    cable_loss: "ValueOrFile | None" = None,
+    through_loss: "ValueOrFile | None" = None,
+    test_s11: "ValueOrFile | None" = None,
+    b_s11: "ValueOrFile | None" = None,
+    c_s11: "ValueOrFile | None" = None,
+    bench: PathLike | BenchFile | None = None,
+    size: Typed | None = None,
+    noise_floor: Typed | None = None,
+    gate: Typed | tuple[Typed, Typed] | None = None,
+    trace: str | None = None,
+    s11_trace: str | None = None,
+    freq_unit: str | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+) -> GainResult:
+    """Gain without a standard, by Friis: G1 + G2 = S21 + 20 log10(4πR/λ).
+
+    Give the link of a `pair` of like antennas, or the three links `ab`, `ac` and `bc` between
+    any three, of which A is the test antenna. `through` is the reading with the cables joined.
+    """
+    reader = Reader(trace, s11_trace, freq_unit, is_ratio=False)
+    links = reader.links({"pair": pair, "ab": ab, "ac": ac, "bc": bc})
+    if set(links) not in ({"pair"}, {"ab", "ac", "bc"}):
+        raise InputError("Give --pair for two like antennas, or --ab, --ac and --bc for three.")
+    references = reader.links({"through": through, "through_again": through_again})
+    if "through" not in references and (references or through_loss is not None):
+        raise InputError("--through-again and --through-loss go with --through. Give that too.")
+    stated = Conditions() if bench is None else range_conditions(load_bench(bench))
+    conditions = overridden(
+        stated,
+        distance=distance,
+        size=size,
+        noise_floor=noise_floor,
+        gate=gate,
+        cable_losses=reader.losses({"links": cable_loss, "through": through_loss}),
+    )
+    is_pair = "pair" in links
+    if is_pair and (b_s11 is not None or c_s11 is not None):
+        raise InputError("A pair has one S11. Give it with --test-s11.")
+    s11 = reader.reflections({"test" if is_pair else "a": test_s11, "b": b_s11, "c": c_s11})
+    readings, selection = Readings(references | links, s11), parse_selection(freq, points)
+    method = "two-antenna" if is_pair else "three-antenna"
+    return _saved(solve_gain(method, readings, conditions, selection), out, force)
+
+
+def load_gain(path: PathLike) -> GainResult:
+    """A result that was saved with `out`."""
+    return read_result(path)
+
+
+def _saved(result: GainResult, out: PathLike | None, force: bool) -> GainResult:
+    if out is not None:
+        write_record(out, result, overwrite=force)
+    return result

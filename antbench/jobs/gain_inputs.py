@@ -1,0 +1,168 @@
+"""What the user names for a gain, turned into readings and conditions."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from antbench.analysis.arrays import FREQUENCY_TOLERANCE
+from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
+from antbench.analysis.gain_methods import Selection
+from antbench.analysis.gain_readings import (
+    LINK_TITLES,
+    Conditions,
+    GainKind,
+    Gate,
+    LevelUnit,
+    Reading,
+    Reflection,
+)
+from antbench.config.antenna_range import (
+    SIZE,
+    SPACING,
+    GainSource,
+    ValueOrFile,
+    gain_curve,
+    is_value,
+    loss_curve,
+    reflection,
+)
+from antbench.config.frequencies import Frequencies, is_range, listed, parse_frequencies
+from antbench.config.quantities import DECIBELS, DELAY, FREQUENCY, POWER, Typed, parse_range
+from antbench.errors import InputError
+from antbench.files.link_files import read_link
+
+Levels: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"
+"""A value, a file or a Network; several are repeats of one reading."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How the files of one calculation are read."""
+
+    trace: str | None = None
+    s11_trace: str | None = None
+    freq_unit: str | None = None
+    is_ratio: bool = True
+
+    def links(self, named: Mapping[str, "Levels | None"]) -> dict[str, Reading]:
+        repeats = {
+            link: list(given) if isinstance(given, list | tuple) else [given]
+            for link, given in named.items()
+            if given is not None
+        }
+        return {
+            link: _as_repeats([self._link(source, link) for source in sources], link)
+            for link, sources in repeats.items()
+            if sources
+        }
+
+    def reflections(self, named: Mapping[str, "ValueOrFile | None"]) -> dict[str, Reflection]:
+        return {
+            antenna: reflection(source, antenna, self.s11_trace, self.freq_unit)
+            for antenna, source in named.items()
+            if source is not None
+        }
+
+    def losses(self, named: Mapping[str, "ValueOrFile | None"]) -> dict[str, Curve]:
+        given = {link: source for link, source in named.items() if source is not None}
+        return {link: loss_curve(source, self.freq_unit) for link, source in given.items()}
+
+    def _link(self, source: ValueOrFile, link: str) -> Reading:
+        if isinstance(source, float | int) or is_value(source):
+            level_db, unit = parse_level(str(source))
+            return Reading(UNSTATED_FREQUENCY, np.array([[level_db]]), unit=unit)
+        return read_link(
+            source, link, trace=self.trace, freq_unit=self.freq_unit, is_ratio=self.is_ratio
+        )
+
+
+def parse_level(typed: Typed) -> tuple[float, LevelUnit | None]:
+    """A received power, or S21 in dB. A bare number can be either."""
+    text = str(typed).strip().lower()
+    if text.endswith("db"):
+        return DECIBELS(typed), "dB"
+    return POWER(typed), "dBm" if re.search(r"[a-z]$", text) else None
+
+
+def parse_gate(typed: Typed | tuple[Typed, Typed]) -> Gate:
+    """`12ns` after the direct arrival, or `START:STOP` on the time-domain plot."""
+    if isinstance(typed, tuple) or (isinstance(typed, str) and is_range(typed)):
+        start_s, stop_s = parse_range(typed, DELAY)
+        return Gate(stop_s, start_s)
+    if DELAY(typed) <= 0:
+        raise InputError(f"A gate of '{typed}' keeps nothing. Example: 12ns.")
+    return Gate(DELAY(typed))
+
+
+def parse_selection(freq: Frequencies | None, points: int | None) -> Selection:
+    """One range without `points` keeps the files' own samples."""
+    entries = [] if freq is None else listed(freq)
+    if not entries and points is None:
+        return None
+    if len(entries) == 1 and is_range(entries[0]) and points is None:
+        return parse_range(str(entries[0]), FREQUENCY)
+    return parse_frequencies(entries, points)
+
+
+def overridden(
+    stated: Conditions,
+    *,
+    distance: Typed | None,
+    size: Typed | None,
+    noise_floor: Typed | None,
+    gate: Typed | tuple[Typed, Typed] | None,
+    cable_losses: Mapping[str, Curve],
+) -> Conditions:
+    """An option takes the place of what the bench file says."""
+    return replace(
+        stated,
+        distance_m=SPACING.optional(distance) or stated.distance_m,
+        size_m=SIZE.optional(size) or stated.size_m,
+        noise_floor_db=None if noise_floor is None else parse_level(noise_floor)[0],
+        gate=None if gate is None else parse_gate(gate),
+        cable_losses=cable_losses,
+    )
+
+
+def with_standard(
+    stated: Conditions, gain: GainSource | None, kind: GainKind | None, freq_unit: str | None = None
+) -> Conditions:
+    if kind not in (None, "realized", "ieee"):
+        raise InputError(f"A standard's gain is 'realized' or 'ieee', not '{kind}'.")
+    return replace(
+        stated,
+        standard_gain=stated.standard_gain if gain is None else gain_curve(gain, freq_unit),
+        standard_gain_kind=kind or stated.standard_gain_kind,
+    )
+
+
+def _as_repeats(readings: list[Reading], link: str) -> Reading:
+    first = readings[0]
+    if len(readings) == 1:
+        return first
+    units = {reading.unit for reading in readings} - {None}
+    if len(units) > 1 or not all(_same_axis(first, reading) for reading in readings):
+        raise InputError(
+            f"The repeats of the {LINK_TITLES[link]} differ in their frequencies or their unit. "
+            "Repeats are the same measurement, taken again."
+        )
+    phases = [reading.phase_deg for reading in readings if reading.phase_deg is not None]
+    files = [reading.origin.file for reading in readings if reading.origin.file]
+    simulated = any(reading.origin.simulated for reading in readings)
+    return replace(
+        first,
+        level_db=np.vstack([reading.level_db for reading in readings]),
+        phase_deg=np.vstack(phases) if len(phases) == len(readings) else None,
+        unit=next(iter(units), None),
+        origin=replace(first.origin, file=", ".join(files) or None, simulated=simulated),
+        warnings=tuple(text for reading in readings for text in reading.warnings),
+    )
+
+
+def _same_axis(first: Reading, second: Reading) -> bool:
+    return first.frequency_hz.shape == second.frequency_hz.shape and np.allclose(
+        first.frequency_hz, second.frequency_hz, rtol=FREQUENCY_TOLERANCE, equal_nan=True
+    )

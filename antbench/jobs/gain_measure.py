@@ -1,0 +1,123 @@
+"""Gain measured live, with every reading on disk before anything else can go wrong."""
+
+import tempfile
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+import msgspec
+
+from antbench.analysis.gain_readings import GainKind, Reading, Readings
+from antbench.analysis.gain_result import GainResult, Method
+from antbench.config.antenna_range import SPACING, GainSource, ValueOrFile, is_value
+from antbench.config.bench import BenchFile, load_bench
+from antbench.config.frequencies import Frequencies, parse_frequencies
+from antbench.config.quantities import GAIN, Typed
+from antbench.config.range_conditions import range_conditions, range_reflections
+from antbench.errors import InputError
+from antbench.files.gain_record import check_record_path, write_record
+from antbench.files.output import PathLike
+from antbench.instruments.bench import Bench, use_bench
+from antbench.interaction import Operator
+from antbench.jobs.gain_inputs import Reader, overridden, with_standard
+from antbench.measure.gain import checked_repeats
+from antbench.measure.gain_run import Notebook, Procedure, run_gain
+from antbench.measure.receiver import Via
+
+
+def measure_gain(
+    bench: PathLike | BenchFile | Bench,
+    freq: Frequencies,
+    *,
+    points: int | None = None,
+    method: Method = "comparison",
+    via: Via | None = None,
+    repeats: int | None = None,
+    circular: bool = False,
+    recheck: bool = True,
+    s11: bool = True,
+    standard_gain: GainSource | None = None,
+    standard_gain_kind: GainKind | None = None,
+    test_s11: "ValueOrFile | None" = None,
+    standard_s11: "ValueOrFile | None" = None,
+    through_loss: "ValueOrFile | None" = None,
+    distance: Typed | None = None,
+    size: Typed | None = None,
+    noise_floor: Typed | None = None,
+    gate: Typed | tuple[Typed, Typed] | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    operator: Operator | None = None,
+    on_reading: Callable[[str, Reading], None] | None = None,
+) -> GainResult:
+    """Lead the operator through a gain measurement. RF is off afterwards, however it ends.
+
+    `out` is brought up to date after each link. Without it, a run that ends early saves its
+    readings in the current folder and says so in a note on the exception. `on_reading` gets
+    each link's name and reading as it is taken.
+    """
+    hertz = parse_frequencies(freq, points)
+    procedure = Procedure(method, hertz, via, checked_repeats(repeats), circular, recheck, s11)
+    if out is not None:
+        check_record_path(out, overwrite=force)
+    if not isinstance(bench, Bench):
+        bench = _as_described(load_bench(bench), standard_gain, standard_gain_kind, distance)
+    file, reader = bench.file if isinstance(bench, Bench) else bench, Reader()
+    stated = with_standard(range_conditions(file), standard_gain, standard_gain_kind)
+    is_comparison = method == "comparison"
+    if is_comparison and through_loss is not None:
+        raise InputError("A comparison has no through. Leave out --through-loss.")
+    losses = stated.cable_losses if is_comparison else reader.losses({"through": through_loss})
+    conditions = overridden(
+        stated,
+        distance=distance,
+        size=size,
+        noise_floor=noise_floor,
+        gate=gate,
+        cable_losses=losses,
+    )
+    given = {"a" if method == "three-antenna" else "test": test_s11, "standard": standard_s11}
+    known = (range_reflections(file) if is_comparison else {}) | reader.reflections(given)
+
+    def on_entry(link: str, reading: Reading) -> None:
+        if out is not None:
+            write_record(out, notebook.readings, overwrite=True)
+        if on_reading:
+            on_reading(link, reading)
+
+    notebook = Notebook(on_entry, known)
+    try:
+        with use_bench(bench, operator) as opened:
+            result = run_gain(opened, procedure, conditions, notebook)
+        if out is not None:
+            write_record(out, result, overwrite=True)
+    except BaseException as error:
+        if notebook.links:
+            error.add_note(_rescue(notebook.readings, out))
+        raise
+    return result
+
+
+def _as_described(
+    file: BenchFile, gain: GainSource | None, kind: GainKind | None, distance: Typed | None
+) -> BenchFile:
+    """A simulated range must be the one that the options describe."""
+    changes: dict[str, object] = {}
+    if isinstance(gain, str | float | int | Path):
+        changes["standard_gain"] = GAIN(str(gain)) if is_value(gain) else str(gain)
+    if kind is not None:
+        changes["standard_gain_kind"] = kind
+    if distance is not None:
+        changes["distance_m"] = SPACING(distance)
+    return msgspec.structs.replace(file, range=msgspec.structs.replace(file.range, **changes))
+
+
+def _rescue(readings: Readings, out: PathLike | None) -> str:
+    name = f"gain-readings-{datetime.now():%Y%m%d-%H%M%S-%f}.json"
+    for path in (*filter(None, [out]), Path(name), Path(tempfile.gettempdir(), name)):
+        try:
+            write_record(path, readings, overwrite=path is out)
+        except InputError:
+            continue
+        return f"The readings so far are in {path}. `antbench gain compute` takes it as a reading."
+    return "The readings so far could not be saved anywhere."

@@ -1,0 +1,142 @@
+"""Readings for a gain, and a standard's reading that is taken once and used many times."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from antbench.analysis.arrays import FLOOR_DB, FloatArray
+from antbench.analysis.gain_methods import solve_gain, standard_curve
+from antbench.analysis.gain_readings import Conditions, Reading, Readings, Reflection
+from antbench.analysis.gain_result import GainResult
+from antbench.analysis.trace import Origin, Trace
+from antbench.config.range_conditions import range_conditions, range_reflections
+from antbench.errors import InputError, StationError
+from antbench.instruments.bench import Bench
+from antbench.instruments.roles import Setup
+from antbench.measure.receiver import Receiver
+
+DEFAULT_REPEATS = 5
+_MOST_REPEATS = 1000
+MOUNT_STANDARD = "Mount the standard antenna, aimed at the source and in its polarisation."
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The standard's reading, with all else that turns another reading into a gain."""
+
+    reading: Reading
+    conditions: Conditions
+    reflections: dict[str, Reflection]
+
+    def gain_of(self, reading: Reading, s11: Reflection | None = None) -> GainResult:
+        reflections = self.reflections | ({} if s11 is None else {"test": s11})
+        readings = Readings({"standard": self.reading, "test": reading}, reflections)
+        return solve_gain("comparison", readings, self.conditions, reading.frequency_hz)
+
+    @property
+    def offset_db(self) -> FloatArray:
+        """Added to a level, it gives the realized gain in dBi."""
+        gains_dbi = [point.realized_gain_dbi for point in self._of_equal_antenna.points]
+        return np.array(gains_dbi) - self.reading.level_db.mean(axis=0)
+
+    @property
+    def expanded_uncertainty_db(self) -> FloatArray:
+        """Of a gain whose reading is about as strong as the standard's."""
+        return np.array([point.expanded_uncertainty_db for point in self._of_equal_antenna.points])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._of_equal_antenna.warnings
+
+    @cached_property
+    def _of_equal_antenna(self) -> GainResult:
+        return self.gain_of(self.reading)
+
+
+def take_reference(bench: Bench, receiver: Receiver, repeats: int | None = None) -> Reference:
+    """Zero the meter, have the standard mounted and read it. It stays mounted."""
+    conditions = range_conditions(bench.file)
+    reflections = range_reflections(bench.file)
+    check_coverage(conditions, receiver.frequency_hz, comparison=True)
+    zero(bench, receiver)
+    bench.arrange(Setup(mounted="standard"), MOUNT_STANDARD)
+    reading = take_reading(bench, receiver, repeats, floor=True)
+    if reading.level_db.min() <= FLOOR_DB:
+        raise no_signal("standard")
+    if s11 := corrected(receiver.s11):
+        reflections.setdefault("standard", s11)
+    return Reference(reading, conditions, reflections)
+
+
+def zero(bench: Bench, receiver: Receiver) -> None:
+    if receiver.via == "meter" and not receiver.by_hand:
+        bench.operator.tell("Zeroing the meter, with RF off.")
+    receiver.zero()
+
+
+def take_reading(
+    bench: Bench,
+    receiver: Receiver,
+    repeats: int | None = 1,
+    *,
+    floor: bool = False,
+    keep: Callable[[Reading], None] | None = None,
+) -> Reading:
+    """Of whatever is mounted. `keep` gets as much as was read, even when an error follows."""
+    count = checked_repeats(repeats) or (1 if receiver.by_hand else DEFAULT_REPEATS)
+    traces: list[Trace] = []
+    levels_db: list[float] = []
+    floor_db, size = None, len(receiver.frequency_hz)
+
+    def count_level(level_db: float) -> None:
+        levels_db.append(level_db)
+        bench.operator.progress("Reading", len(levels_db), count * size)
+
+    try:
+        while len(traces) < count:
+            traces.append(receiver.read(count_level))
+            bench.operator.progress("Reading", len(traces) * size, count * size)
+        floor_db = receiver.noise_floor_db(traces) if floor else None
+    except BaseException:
+        if keep and traces:
+            keep(Reading.of_traces(traces, receiver.unit))
+        elif keep and levels_db:
+            begun = np.maximum([levels_db], FLOOR_DB)
+            hertz, origin = (
+                receiver.frequency_hz[: len(levels_db)],
+                Origin(simulated=bench.simulated),
+            )
+            keep(Reading(hertz, begun, unit=receiver.unit, origin=origin))
+        raise
+    reading = replace(Reading.of_traces(traces, receiver.unit), noise_floor_db=floor_db)
+    if keep:
+        keep(reading)
+    return reading
+
+
+def checked_repeats(repeats: int | None) -> int | None:
+    if repeats is not None and not 1 <= repeats <= _MOST_REPEATS:
+        raise InputError(f"Take 1 to {_MOST_REPEATS} repeats, not {repeats}.")
+    return repeats
+
+
+def check_coverage(conditions: Conditions, frequency_hz: FloatArray, *, comparison: bool) -> None:
+    """A table that falls short must show before the first antenna is mounted."""
+    for curve in conditions.cable_losses.values():
+        curve.at(frequency_hz)
+    if comparison:
+        standard_curve(conditions).at(frequency_hz)
+
+
+def corrected(s11: Trace | None) -> Trace | None:
+    """An uncorrected S11 is the cable's as much as the antenna's."""
+    return None if s11 is None or s11.origin.correction == "off" else s11
+
+
+def no_signal(title: str) -> StationError:
+    return StationError(
+        f"The reading of the {title} is lost in the noise. Check the cables and the aim, or raise "
+        "the level in the bench file."
+    )

@@ -1,0 +1,202 @@
+"""A whole gain measurement: the operator is led from one link to the next."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from antbench.analysis.arrays import FLOOR_DB, FloatArray, covers
+from antbench.analysis.gain_checks import distance_warning
+from antbench.analysis.gain_methods import solve_gain, stated_distance_m
+from antbench.analysis.gain_readings import (
+    LINK_TITLES,
+    Conditions,
+    Gate,
+    Reading,
+    Readings,
+    Reflection,
+)
+from antbench.analysis.gain_result import GainResult, Method
+from antbench.analysis.trace import Trace
+from antbench.errors import InputError, InstrumentError
+from antbench.instruments.bench import Bench
+from antbench.instruments.roles import Setup, SweepSettings
+from antbench.measure.gain import (
+    MOUNT_STANDARD,
+    check_coverage,
+    corrected,
+    no_signal,
+    take_reading,
+    zero,
+)
+from antbench.measure.receiver import Receiver, Via, open_receiver, sweep_at
+
+_COARSEST_S11_STEP = 0.0025
+_GATE_CELLS = 12
+_ALIAS_FREE_S = 200e-9
+
+
+@dataclass(frozen=True)
+class _Step:
+    link: str
+    setup: Setup
+    instruction: str
+    antenna: str | None = None
+    """Whose S11 a VNA sees meanwhile."""
+
+
+_STANDARD = _Step("standard", Setup("standard"), MOUNT_STANDARD, "standard")
+_THROUGH = _Step("through", Setup("through"), "Join the two antenna cables with an adapter.")
+_TEST = _Step("test", Setup(), "Put the test antenna in the standard's place, aimed alike.", "test")
+_CROSS = _Step(
+    "test_cross", Setup(roll_deg=90), "Turn the test antenna by 90° about its boresight."
+)
+_STEPS: dict[Method, tuple[_Step, ...]] = {
+    "comparison": (_STANDARD, _TEST),
+    "two-antenna": (
+        _THROUGH,
+        _Step("pair", Setup("test", "test"), "Mount the two like antennas, face to face.", "test"),
+    ),
+    "three-antenna": (
+        _THROUGH,
+        _Step("ab", Setup("test", "source"), "Mount antenna A here and B at the far end.", "a"),
+        _Step("ac", Setup("test", "standard"), "At the far end, put antenna C in B's place."),
+        _Step("bc", Setup("source", "standard"), "At this end, put antenna B in A's place.", "b"),
+    ),
+}
+_AGAIN = {
+    "standard": "Mount the standard again, to check for drift.",
+    "through": "Join the two cables again, to check for drift.",
+}
+_S11_TITLES = {"test": "the test antenna", "a": "antenna A", "standard": "the standard"}
+
+
+@dataclass(frozen=True)
+class Procedure:
+    method: Method
+    frequency_hz: FloatArray
+    via: Via | None
+    repeats: int | None
+    circular: bool
+    recheck: bool
+    s11: bool
+
+    def steps(self) -> list[_Step]:
+        if self.method not in _STEPS:
+            raise InputError(f"The method is one of {', '.join(_STEPS)}, not '{self.method}'.")
+        if self.circular and self.method != "comparison":
+            raise InputError("Partial gains are measured by comparison. Leave out --method.")
+        first, *rest = _STEPS[self.method]
+        again = _Step(f"{first.link}_again", first.setup, _AGAIN[first.link])
+        return [first, *rest, *[_CROSS] * self.circular, *[again] * self.recheck]
+
+
+@dataclass
+class Notebook:
+    """Holds each reading from the moment it is taken, whatever happens afterwards."""
+
+    on_entry: Callable[[str, Reading], None]
+    reflections: dict[str, Reflection]
+    links: dict[str, Reading] = field(default_factory=dict)
+
+    @property
+    def readings(self) -> Readings:
+        return Readings(dict(self.links), dict(self.reflections))
+
+    def keeper(self, link: str) -> Callable[[Reading], None]:
+        def keep(reading: Reading) -> None:
+            self.links[link] = reading
+            self.on_entry(link, reading)
+
+        return keep
+
+
+def run_gain(
+    bench: Bench, procedure: Procedure, conditions: Conditions, notebook: Notebook
+) -> GainResult:
+    steps, hertz = procedure.steps(), procedure.frequency_hz
+    check_coverage(conditions, hertz, comparison=procedure.method == "comparison")
+    if procedure.method != "comparison":
+        stated_distance_m(conditions)
+    for text in distance_warning(hertz, conditions.distance_m, conditions.size_m, hertz * 0):
+        bench.operator.tell(text)
+    receiver = _receiver(bench, procedure, conditions.gate)
+    sweeps: dict[str, Trace | None] = {}
+    if receiver.via == "meter" and procedure.s11 and bench.has("vna"):
+        sweeps = _sweep_antennas(bench, procedure, conditions, notebook)
+    zero(bench, receiver)
+    for step in steps:
+        bench.arrange(step.setup, step.instruction)
+        keep = notebook.keeper(step.link)
+        reading = take_reading(bench, receiver, procedure.repeats, floor=True, keep=keep)
+        if step.link != _CROSS.link and (reading.level_db <= FLOOR_DB).any(axis=0).all():
+            raise no_signal(LINK_TITLES[step.link])
+        if receiver.s11 and step.antenna and step.antenna not in notebook.reflections:
+            sweeps[step.antenna] = _note_s11(notebook, step.antenna, receiver.s11)
+    bench.rf_off()
+    result = solve_gain(procedure.method, notebook.readings, conditions, hertz)
+    if None in sweeps.values():
+        unused = "The analyser's correction is off, so its S11 is not used. Calibrate to get gain "
+        return replace(result, warnings=(*result.warnings, f"{unused}as well as realized gain."))
+    return result
+
+
+def _receiver(bench: Bench, procedure: Procedure, gate: Gate | None) -> Receiver:
+    if gate is None:
+        return open_receiver(bench, procedure.frequency_hz, procedure.via, with_s11=procedure.s11)
+    if procedure.via == "meter" or not bench.has("vna"):
+        raise InputError("A gate needs phase, which only a VNA reads. Use one, or no gate.")
+    sweep_hz = _sweep_for_gate(procedure.frequency_hz, gate)
+    return open_receiver(bench, sweep_hz, "vna", with_s11=procedure.s11)
+
+
+def _sweep_for_gate(frequency_hz: FloatArray, gate: Gate) -> FloatArray:
+    """Wide enough to resolve the gate and to lose its ends, fine enough that no echo aliases."""
+    middle_hz = (frequency_hz[0] + frequency_hz[-1]) / 2
+    span_hz = max(np.ptp(frequency_hz) / 0.55, _GATE_CELLS / gate.length_s)
+    if span_hz > 1.9 * middle_hz:
+        raise InputError(
+            f"A gate of {gate.length_s * 1e9:g} ns over these frequencies needs a sweep that "
+            "reaches below zero. Lengthen the gate, or measure a narrower range."
+        )
+    steps = 100 * math.ceil(span_hz * max(_ALIAS_FREE_S, 4 * gate.stop_s) / 100)
+    return np.linspace(round(middle_hz - span_hz / 2), round(middle_hz + span_hz / 2), steps + 1)
+
+
+def _sweep_antennas(
+    bench: Bench, procedure: Procedure, conditions: Conditions, notebook: Notebook
+) -> dict[str, Trace | None]:
+    """S11 on the bench's VNA, for a link that a meter reads."""
+    wanted = {"a" if procedure.method == "three-antenna" else "test": "test"}
+    if procedure.method == "comparison" and conditions.standard_gain_kind == "ieee":
+        wanted["standard"] = "standard"
+    sweeps = {}
+    for antenna, mounted in wanted.items():
+        if antenna not in notebook.reflections:
+            try:
+                bench.instrument("vna")
+                instruction = f"Connect {_S11_TITLES[antenna]} to the analyser, for its S11."
+                bench.arrange(Setup(mounted), instruction)
+                s11 = _sweep_s11(bench, procedure.frequency_hz)
+            except InstrumentError as error:
+                error.add_note("The analyser is only wanted for S11; --no-s11 goes without.")
+                raise
+            sweeps[antenna] = _note_s11(notebook, antenna, s11)
+    return sweeps
+
+
+def _sweep_s11(bench: Bench, frequency_hz: FloatArray) -> Trace:
+    """The sweep that the analyser is set to is the calibrated one, so it is used if it can be."""
+    bench.vna.configure(SweepSettings())
+    trace = bench.vna.sweep()["S11"]
+    step_hz = np.diff(trace.frequency_hz).max(initial=0)
+    if covers(trace.frequency_hz, frequency_hz) and step_hz <= _COARSEST_S11_STEP * frequency_hz[0]:
+        return trace
+    return sweep_at(bench, frequency_hz, ("S11",))["S11"]
+
+
+def _note_s11(notebook: Notebook, antenna: str, s11: Trace) -> Trace | None:
+    if usable := corrected(s11):
+        notebook.reflections[antenna] = usable
+    return usable
