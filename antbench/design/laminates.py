@@ -48,7 +48,7 @@ def find_laminate(name: str) -> Laminate:
 
 
 def _essence(name: str) -> str:
-    return re.sub(r"rogers|duroid|^r[ot]|(?<=\d)[bc]$|\W|_", "", name.strip().lower())
+    return re.sub(r"rogers|duroid|\br[ot]|(?<=\d)[bc]$|\W|_", "", name.strip().lower())
 
 
 @dataclass(frozen=True)

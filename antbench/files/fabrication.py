@@ -39,13 +39,13 @@ def board_files(board: Board) -> dict[str, bytes]:
 
     texts = {
         "F_Cu.gbr": _copper(board.top, "Copper,L1,Top", place),
+        # An empty layer says that there is no copper; a missing one would raise a query.
+        "B_Cu.gbr": _copper(board.bottom or Artwork("ground", ()), "Copper,L2,Bot", place),
         "F_Mask.gbr": _open_mask(board.outline, "Soldermask,Top", place),
         "B_Mask.gbr": _open_mask(board.outline, "Soldermask,Bot", place),
         "Edge_Cuts.gbr": _profile(board.outline, place),
         "NPTH.drl": _drill(board.unplated, "NonPlated,1,2,NPTH", place),
     }
-    if board.bottom:
-        texts["B_Cu.gbr"] = _copper(board.bottom, "Copper,L2,Bot", place)
     if board.plated:
         texts["PTH.drl"] = _drill(board.plated, "Plated,1,2,PTH", place)
     named = {f"{board.name}-{ending}": text.encode("ascii") for ending, text in texts.items()}

@@ -141,10 +141,11 @@ def _solve(
 ) -> tuple[Patch, FullWave]:
     from antbench.design.fullwave.check import check_patch
     from antbench.design.fullwave.solver import Solver
-    from antbench.design.fullwave.tune import tune_patch
 
     solver = Solver(program=program, time_limit_s=DURATION.optional(time_limit), operator=operator)
     if tune:
+        from antbench.design.fullwave.tune import tune_patch
+
         return tune_patch(patch, frequency_hz, solver)
     return patch, check_patch(patch, frequency_hz, solver)
 

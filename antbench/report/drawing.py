@@ -1,6 +1,7 @@
 """The dimensioned drawing of a patch, with its stack and the notes for a board house."""
 
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from antbench.design.boards import Board, Disc, build_boards
@@ -44,7 +45,7 @@ def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
     screw = format_length(boards[0].unplated[0].diameter_m, 1)
     notes = [
         "Millimetres, seen from the patch's side. Not to scale.",
-        f"Laminate: {design.substrate.description}. Copper 35 µm.",
+        f"Laminate: {replace(design.substrate, assumed=()).description}. Copper 35 µm.",
         "No solder mask or print. Finish with OSP or immersion silver; nickel adds loss.",
         f"Do not alter the copper. Edges within ±{design.spread.etch_tolerance_m * 1e6:.0f} µm.",
         f"Four unplated holes of {screw}. Use nylon screws.",
@@ -129,7 +130,7 @@ def _callout(axes: "Axes", at: Point, step_m: float, name: str, width_m: float |
     text = f"{name}\n{format_length(width_m).removesuffix(' mm')} wide"
     arrow = {"arrowstyle": "->", "linewidth": 0.6, "shrinkB": 0}
     axes.annotate(
-        text, (x, y), (x - step_m * 300, y + step_m * 1600), arrowprops=arrow, ha="center"
+        text, (x, y), (x - step_m * 600, y + step_m * 1600), arrowprops=arrow, ha="center"
     )
 
 

@@ -25,8 +25,9 @@ def s11_plot(design: Design) -> Plot:
         unit = frequency_axis(axes, trace.frequency_hz[-1])
         axes.plot(trace.frequency_hz / unit, trace.db)
         axes.axhline(-10, color=LIMIT_COLOUR, linewidth=0.8, linestyle="--")
-        low, high = (design.frequency_hz + s * design.spread.combined_hz for s in (-1, 1))
-        label = "Where tolerances may put the dip"
+        dip_hz, spread_hz = design.predicted.frequency_hz, design.spread.combined_hz
+        low, high = dip_hz - spread_hz, dip_hz + spread_hz
+        label = "Tolerance of the dip"
         axes.axvspan(low / unit, high / unit, color=MUTED_COLOUR, alpha=0.12, label=label)
         axes.set(ylabel="S11 (dB)", ylim=(max(min(trace.db.min() - 2, -15), -40), 0))
         axes.legend(loc="lower left")
