@@ -45,7 +45,7 @@ def interpolate(
 
 
 def from_pair(first: FloatArray, second: FloatArray, form: str) -> ComplexArray:
-    """Complex values from `ri` (real, imaginary), `ma` (magnitude, degrees) or `db` (dB, degrees)."""
+    """From `ri` (real, imaginary), `ma` (magnitude, degrees) or `db` (dB, degrees)."""
     with np.errstate(over="ignore", invalid="ignore"):
         if form == "ri":
             return np.asarray(first + 1j * second, dtype=np.complex128)

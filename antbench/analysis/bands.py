@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.reflection import gamma_from_vswr, return_loss_db, vswr
@@ -14,6 +15,9 @@ BROADBAND_RATIO = 2.0
 # A dip is a resonance when |Γ| climbs this much on both sides, and clear of the noise.
 RESONANCE_RISE = 0.05
 RESONANCE_RISE_IN_NOISE_SIGMAS = 8.0
+_STRETCH = 16
+# A value typed as exactly the limit must survive its trip from dB to linear and back.
+_ROUNDING_DB = 1e-9
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,9 @@ class Criterion:
             raise InputError(f"A VSWR limit is above 1, such as 2, not {highest_vswr:g}.")
         level = float(return_loss_db(gamma_from_vswr(highest_vswr)))
         return cls(f"VSWR ≤ {highest_vswr:g}", level, highest_vswr)
+
+    def is_met_by(self, return_loss: float) -> bool:
+        return return_loss >= self.return_loss_db - _ROUNDING_DB
 
 
 @dataclass(frozen=True)
@@ -78,8 +85,7 @@ class Band:
 def find_bands(trace: Trace, criterion: Criterion) -> tuple[Band, ...]:
     """Every run of samples that meets the criterion, with edges linear in dB against frequency."""
     frequency, db, limit = trace.frequency_hz, trace.db, -criterion.return_loss_db
-    # A sample typed as exactly the limit must survive its trip from dB to linear and back.
-    matched = np.concatenate(([False], db <= limit + 1e-9, [False]))
+    matched = np.concatenate(([False], db <= limit + _ROUNDING_DB, [False]))
     runs = np.flatnonzero(matched[1:] != matched[:-1]).reshape(-1, 2)
 
     def edge(inside: int, outside: int) -> float | None:
@@ -100,8 +106,7 @@ def find_resonances(trace: Trace) -> list[int]:
     if len(magnitude) < 3:
         return []
     rise = max(RESONANCE_RISE, RESONANCE_RISE_IN_NOISE_SIGMAS * _noise_sigma(magnitude))
-    falls = np.diff(magnitude) < 0
-    turns = np.concatenate(([0], np.flatnonzero(falls[1:] != falls[:-1]) + 1, [len(falls)]))
+    turns = _turning_points(magnitude, rise)
     dips: list[int] = []
     crest, trough, trough_index = float(magnitude[0]), np.inf, None
     for index, level in zip(turns.tolist(), magnitude[turns].tolist(), strict=True):
@@ -114,9 +119,22 @@ def find_resonances(trace: Trace) -> list[int]:
     return dips
 
 
+def _turning_points(values: FloatArray, rise: float) -> NDArray[np.intp]:
+    """The samples that can matter: of a stretch that moves less than `rise`, only its extremes."""
+    stretches = values[: len(values) - len(values) % _STRETCH].reshape(-1, _STRETCH)
+    starts = np.arange(0, stretches.size, _STRETCH)
+    lowest, highest = starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)
+    kept = np.ones(len(values), dtype=bool)
+    kept[: stretches.size] = np.repeat(values[highest] - values[lowest] >= rise, _STRETCH)
+    kept[lowest] = kept[highest] = True
+    return np.flatnonzero(kept)
+
+
 def _noise_sigma(values: FloatArray) -> float:
     """From the median second difference, which a smooth curve hardly moves."""
     too_few_to_tell_noise_from_shape = len(values) < 50
     if too_few_to_tell_noise_from_shape:
         return 0.0
-    return float(np.median(np.abs(np.diff(values, 2))) / (0.6745 * np.sqrt(6)))
+    bends = np.abs(np.diff(values, 2))
+    median = np.partition(bends, len(bends) // 2)[len(bends) // 2]
+    return float(median) / (0.6745 * 6**0.5)

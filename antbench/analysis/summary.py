@@ -74,8 +74,13 @@ def summarise(
 
     def worst_case(low_hz: float, high_hz: float) -> WorstCase:
         worst = worst_match(trace, low_hz, high_hz, residuals)
-        return WorstCase(low_hz, high_hz, worst, worst.return_loss_db >= criterion.return_loss_db)
+        return WorstCase(low_hz, high_hz, worst, criterion.is_met_by(worst.return_loss_db))
 
+    best_match = match_at_sample(trace, best, residuals)
+    resonances = tuple(
+        best_match if index == best else match_at_sample(trace, index, residuals)
+        for index in find_resonances(trace)
+    )
     return Analysis(
         file=trace.origin.file,
         parameter=trace.parameter,
@@ -86,8 +91,8 @@ def summarise(
         has_phase=trace.has_phase,
         simulated=trace.origin.simulated,
         criterion=criterion,
-        best_match=match_at_sample(trace, best, residuals),
-        resonances=tuple(match_at_sample(trace, i, residuals) for i in find_resonances(trace)),
+        best_match=best_match,
+        resonances=resonances,
         bands=bands,
         at=tuple(match_at(trace, frequency, residuals) for frequency in at_hz),
         worst_cases=tuple(worst_case(low, high) for low, high in ranges_hz),

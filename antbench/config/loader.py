@@ -1,21 +1,26 @@
 """TOML files into msgspec structs, with errors that name the file and the key."""
 
 import difflib
+import os
 import re
-import tomllib
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, TypeVar
 
 import msgspec
 from msgspec import inspect
 
 from antbench.config import quantities
+from antbench.config.toml_text import parse_document
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.files.text import read_text
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
+# In "data\new\table.csv" TOML has taken \n and \t for control characters, which no path holds.
+_PATH_SEPARATORS = str.maketrans(
+    {"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"}
+)
 
 
 class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -56,19 +61,13 @@ def load_toml(path: PathLike, kind: type[T]) -> T:
 
 
 def parse_toml(text: str, kind: type[T], source: Path) -> T:
-    try:
-        document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{source} is not valid TOML: {error}. Put values with units in quotes, as in "
-            '"2.44 GHz", and Windows paths in single quotes.'
-        ) from error
-    version = document.pop("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{source} has version = {version!r}, and this antbench reads version "
-            f"{FORMAT_VERSION}. Upgrade antbench."
-        )
+    document = parse_document(text, str(source))
+    for key in [key for key in document if key.lower() == "version"]:
+        if str(version := document.pop(key)) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
+            raise InputError(
+                f"{source} has version = {version!r}, and this antbench reads version "
+                f"{FORMAT_VERSION}. Upgrade antbench."
+            )
     try:
         return msgspec.convert(_tidy(document, inspect.type_info(kind), "", source.parent), kind)
     except (InputError, msgspec.ValidationError) as error:
@@ -82,6 +81,8 @@ def _tidy(value: Any, wanted: inspect.Type, where: str, folder: Path) -> Any:
             return _annotated_value(value, extra, where, folder)
         case inspect.Metadata():
             return _tidy(value, wanted.type, where, folder)
+        case inspect.UnionType() if isinstance(value, str) and _takes_text(wanted):
+            return value
         case inspect.UnionType():
             for choice in wanted.types:
                 value = _tidy(value, choice, where, folder)
@@ -97,9 +98,19 @@ def _tidy(value: Any, wanted: inspect.Type, where: str, folder: Path) -> Any:
                 key: _tidy(item, wanted.value_type, f"{where}.{key}", folder)
                 for key, item in value.items()
             }
+        case inspect.FloatType() if isinstance(value, str):
+            return _annotated_value(value, {"quantity": quantities.NUMBER}, where, folder)
+        case inspect.IntType() if re.fullmatch(r"\s*[+-]?[0-9]{1,18}(?:\.0)?\s*", str(value)):
+            return int(str(value).strip().removesuffix(".0"))
+        case inspect.BoolType() if isinstance(value, str):
+            return _choose(value, ["true", "false"], f"{where}: value") == "true"
         case inspect.LiteralType() if isinstance(value, str):
             return _choose(value, [str(choice) for choice in wanted.values], f"{where}: value")
     return value
+
+
+def _takes_text(union: inspect.UnionType) -> bool:
+    return any(isinstance(choice, inspect.StrType) for choice in union.types)
 
 
 def _table(
@@ -139,4 +150,12 @@ def _annotated_value(value: Any, extra: dict[str, Any], where: str, folder: Path
         except InputError as error:
             if not (may_be_path and re.search(r"\.[a-z]\w*$|[/\\]", value, re.IGNORECASE)):
                 raise InputError(f"{where}: {error}") from error
-    return str(folder / Path(value.replace("\\", "/")).expanduser()) if may_be_path else value
+    return _path(value, folder) if may_be_path else value
+
+
+def _path(typed: str, folder: Path) -> str:
+    path = typed.strip().translate(_PATH_SEPARATORS)
+    if PureWindowsPath(path).drive:
+        return str(Path(path))
+    # Unlike Path.expanduser, this leaves an unknown ~name as it is.
+    return str(folder / os.path.expanduser(path))  # noqa: PTH111

@@ -15,6 +15,12 @@ Typed = str | float
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "μ": "u", "ω": "ohm", "°": "deg"})
+_GROUPED_DIGITS = re.compile(r"[+-]?\d{1,3}(?:(?:[ '’]\d{3})+|(?:,\d{3}){2,}|,\d{3}(?=\.\d))(?!\d)")
+_OTHER_NAMES = {
+    **{"g": "ghz", "m": "mhz", "k": "khz", "mils": "mil", "thou": "mil", "inch": "in"},
+    **{"sec": "s", "degree": "deg", "day": "d", "hour": "h", "r": "ohm"},
+}
+_RANGE_MARK = re.compile(r":|\.\.+|\s+to\s+|(?<=[\dz])\s*[-–]\s*(?=\d)", re.IGNORECASE)
 _ANYTHING = (-math.inf, math.inf)
 
 
@@ -54,7 +60,8 @@ class Quantity:
     def _in_base_unit(self, typed: Typed, number: float, unit: str) -> float:
         if not unit:
             return number
-        conversion = {name.lower(): size for name, size in self.units.items()}.get(unit)
+        conversions = {name.lower(): size for name, size in self.units.items()}
+        conversion = conversions.get(unit) or conversions.get(_OTHER_NAMES.get(unit, ""))
         if conversion is None:
             known = f"one of {', '.join(self.units)}" if self.units else "wanted"
             raise self._refusal(typed, f"'{unit}' after the number is not {known}")
@@ -73,7 +80,12 @@ class Quantity:
 
 
 def _tidy(typed: Typed) -> str:
-    return unicodedata.normalize("NFKC", str(typed)).strip().lower().translate(_SPELLINGS)
+    # The ordinal sign is often typed for the degree sign. cmd.exe passes single quotes on.
+    text = unicodedata.normalize("NFKC", str(typed).replace("º", "°")).strip().strip("'")
+    text = text.lower().translate(_SPELLINGS)
+    if grouped := _GROUPED_DIGITS.match(text):
+        return re.sub("[ '’,]", "", grouped[0]) + text[grouped.end() :]
+    return text
 
 
 def _within(value: float, limits: tuple[float, float]) -> bool:
@@ -112,8 +124,10 @@ VSWR = Quantity("a VSWR", "2", {":1": 1.0}, (1, 1000))
 
 
 def parse_range(typed: str | tuple[Typed, Typed], quantity: Quantity) -> tuple[float, float]:
-    """`2.4GHz:2.5GHz`, `2.4:2.5GHz` or a pair, low end first."""
-    ends = [str(end).strip() for end in (typed.split(":") if isinstance(typed, str) else typed)]
+    """`2.4GHz:2.5GHz`, `2.4:2.5GHz`, `2.4-2.5GHz` or a pair, low end first."""
+    ends = [
+        str(end).strip() for end in (_RANGE_MARK.split(typed) if isinstance(typed, str) else typed)
+    ]
     if len(ends) != 2:
         raise InputError(f"'{typed}' is not a range. Write its two ends as LOW:HIGH.")
     first, second = (_NUMBER_AND_UNIT.fullmatch(_tidy(end)) for end in ends)

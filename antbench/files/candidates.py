@@ -51,10 +51,14 @@ def choose(offered: Sequence[Candidate], kind: Kind, wanted: str | None, name: s
         matching = [candidate for candidate in fitting if candidate.parameter == _USUAL[kind]]
         if not any(candidate.ports for candidate in offered):
             matching = fitting
-        problem = f"holds {len(matching)} {kind} traces" if matching else f"holds no {_USUAL[kind]}"
+        problem = (
+            f"is ambiguous: it offers {len(matching)} {kind} traces"
+            if matching
+            else f"holds no {_USUAL[kind]}"
+        )
     else:
         matching = _named(fitting, wanted)
-        problem = f"has {len(matching) or 'no'} {kind} traces that match '{wanted}'"
+        problem = f"has {'several' if matching else 'no'} {kind} traces that match '{wanted}'"
     if len(matching) == 1:
         return matching[0]
     raise InputError(
@@ -69,7 +73,7 @@ def listed(candidates: Sequence[Candidate]) -> str:
 
 
 def _named(candidates: Sequence[Candidate], wanted: str) -> list[Candidate]:
-    typed = wanted.strip().lower()
+    typed = re.sub(r"^port ?(?=[0-9]+$)", "", wanted.strip().lower())
     if re.fullmatch(r"[0-9]{1,6}", typed) and 1 <= int(typed) <= len(candidates):
         return [candidates[int(typed) - 1]]
     as_parameter = "S" + re.sub(r"[s,_()\[\] ]", "", typed)

@@ -13,7 +13,7 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files import limits
 from antbench.files.candidates import Candidate, parameter_name
-from antbench.files.networks import reference_fields
+from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
 from antbench.files.text import Text, split_lines
 
@@ -114,7 +114,7 @@ def _candidates(package: _Package, warnings: tuple[str, ...], name: str) -> list
         origin = read_origin(package.comments, parameter, name)
         trace = Trace(frequency_hz, arrays[key][rows], True, None, parameter, origin, warnings)
         reference = arrays.get(f"PORTZ[{ports[1] if ports else 1}]")
-        return trace if reference is None else reference_fields(trace, reference[rows], False)
+        return trace if reference is None else with_reference(trace, reference[rows])
 
     offered = []
     for key in arrays:

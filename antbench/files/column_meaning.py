@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Part = Literal["db", "loss", "mag", "re", "im", "deg", "rad", "vswr", "r", "x", "other"]
+Part = Literal["db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "other"]
 Ports = tuple[int, int]
 
 _NUMBERED = re.compile(
-    r"s[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
+    r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))s[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
     r"|(?<![a-z])[sz]t?\s?[(\[]?(\d{1,2})(?:\(\d\)|:\d)?[,;.] ?(\d{1,2})(?:\(\d\)|:\d)?"
     r"|(?<![a-z])z([1-9])([1-9])(?!\d)"
 )
@@ -18,7 +18,7 @@ _NAMED_PORTS = re.compile(r"(?<![a-z])[sz]t?\(([^(),]+),([^(),]+)\)")
 _VSWR_PORT = re.compile(r"swrt?\((\d)\)")
 _IMPEDANCE = re.compile(r"(?<![a-z])(?:z(?:in|t|\d\d|\d)?|impedance|ohms?|ω)(?![a-z])")
 _REFLECTION = re.compile(r"return.?loss|(?<![a-z])rl(?![a-z])|swr|refle|gamma|γ|rho|rückfluss")
-_TRANSMISSION = re.compile(r"transmission|insertion|(?<![a-z])(?:il|tl|thru)(?![a-z])")
+_TRANSMISSION = re.compile(r"transmission|insertion|cable.?loss|(?<![a-z])(?:il|tl|thru)(?![a-z])")
 
 
 def _word(pattern: str) -> re.Pattern[str]:
@@ -29,15 +29,17 @@ def _word(pattern: str) -> re.Pattern[str]:
 _OTHER = _word(
     "limit|spec|mask|margin|gain|efficiency|directivity|delay|time|power|temp(?:erature)?|theta"
     "|db[micd]|uncertainty|bounds?|index|point|no|admittance|y(?:in|\\d\\d|(?=\\(\\d))|q|mismatch"
+    r"|ref\W*imp\w*|z\d(?![\d,])|[(\[][mnpu]?s[)\]]|tolerance|target"
 )
 _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
     ("vswr", re.compile(r"v?swrt?")),
     ("rad", _word("rad(?:ians?)?")),
-    ("deg", _word("c?ang(?:le)?|arg|phase?|deg(?:rees?)?|°")),
+    ("deg", _word("deg(?:rees?)?|°|ang(?=:|s\\d\\d|trc)")),
+    ("phase", _word("c?ang(?:le)?|arg|phase?")),
     (
         "loss",
         re.compile(
-            r"(?:return|insertion|transmission).?loss|(?<![a-z])[rit]l(?![a-z])|rückfluss\w*"
+            r"(?:return|insertion|transmission|cable).?loss|(?<![a-z])[rit]l(?![a-z])|rückfluss\w*"
         ),
     ),
     ("db", _word(r"db(?:20)?|log.?mag(?:nitude)?|mlog|logm")),

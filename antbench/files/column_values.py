@@ -12,6 +12,7 @@ from antbench.errors import InputError
 from antbench.files.column_meaning import Part
 
 Parts = Mapping[Part | None, FloatArray]
+_MAGNITUDES = {"db", "loss", "mag", "vswr", None}
 # A drifted calibration takes |Γ| a little past 1, but not past this.
 _HIGHEST_MAGNITUDE = 1.2
 _HIGHEST_DB = 3.0
@@ -29,26 +30,37 @@ class Values(NamedTuple):
 
 def gives_magnitude(parts: Parts) -> bool:
     pairs = ({"re", "im"}, {"r", "x"})
-    singles = {"db", "loss", "mag", "vswr", None}
-    return bool(singles & parts.keys()) or any(pair <= parts.keys() for pair in pairs)
+    return bool(_MAGNITUDES & parts.keys()) or any(pair <= parts.keys() for pair in pairs)
 
 
-def linear_values(parts: Parts, is_reflection: bool, what: str) -> Values:
+def linear_values(
+    parts: Parts, is_reflection: bool, reference_ohm: ComplexArray | None, what: str
+) -> Values:
     """From the best of the forms that one trace is given in. `what` names it in messages."""
     if "re" in parts and "im" in parts:
         return Values(from_pair(parts["re"], parts["im"], "ri"), True)
-    degrees = np.degrees(parts["rad"]) if "rad" in parts else parts.get("deg")
-    if degrees is not None and not np.any(np.nan_to_num(degrees)):
-        degrees = None
-    has_magnitude = bool({"db", "loss", "mag", "vswr", None} & parts.keys())
+    degrees, phase_warnings = _degrees(parts)
+    has_magnitude = bool(_MAGNITUDES & parts.keys())
     if "r" in parts and "x" in parts and (degrees is None or not has_magnitude):
-        from_impedance = _from_impedance(parts["r"], parts["x"])
+        from_impedance = _from_impedance(parts["r"], parts["x"], reference_ohm)
         if not has_magnitude or _agree(from_impedance, _magnitude(parts, is_reflection, what)[0]):
             return from_impedance
     magnitude, warnings = _magnitude(parts, is_reflection, what)
     if degrees is None:
-        return Values(magnitude.astype(np.complex128), False, warnings)
-    return Values(from_pair(magnitude, degrees, "ma"), True, warnings)
+        return Values(magnitude.astype(np.complex128), False, warnings + phase_warnings)
+    is_polar = magnitude is parts.get(None)
+    return Values(from_pair(magnitude, degrees, "ma"), True, () if is_polar else warnings)
+
+
+def _degrees(parts: Parts) -> tuple[FloatArray | None, tuple[str, ...]]:
+    degrees = np.degrees(parts["rad"]) if "rad" in parts else parts.get("deg", parts.get("phase"))
+    if degrees is None or not np.any(np.nan_to_num(degrees)):
+        return None, ()
+    if degrees is parts.get("phase") and not np.any(np.abs(degrees) > 2 * np.pi):
+        return None, (
+            "The phase could be in degrees or radians and is not used. Head it with its unit.",
+        )
+    return degrees, ()
 
 
 def unnamed_pair(first: FloatArray, second: FloatArray) -> tuple[Part, Part] | None:
@@ -71,9 +83,12 @@ def _extent(values: FloatArray) -> tuple[float, float]:
     return (float(finite.min()), float(finite.max())) if finite.size else (np.nan, np.nan)
 
 
-def _from_impedance(resistance: FloatArray, reactance: FloatArray) -> Values:
-    gamma = gamma_from_impedance(resistance + 1j * reactance, ASSUMED_Z0_OHM)
-    note = f"S11 is worked out from R and X, against {ASSUMED_Z0_OHM:g} Ω."
+def _from_impedance(
+    resistance: FloatArray, reactance: FloatArray, reference_ohm: ComplexArray | None
+) -> Values:
+    z0_ohm = ASSUMED_Z0_OHM if reference_ohm is None else reference_ohm
+    gamma = gamma_from_impedance(resistance + 1j * reactance, z0_ohm)
+    note = f"S11 is worked out from R and X, against {np.ravel(z0_ohm)[0].real:g} Ω."
     if np.any(reactance < 0):
         return Values(gamma, True, (note,))
     return Values(gamma, True, (note, "X is never negative: the analyser may not give its sign."))
@@ -91,7 +106,8 @@ def _magnitude(parts: Parts, is_reflection: bool, what: str) -> tuple[FloatArray
                 f"{what} is positive ({low:g} to {high:g} dB), which no passive antenna's S11 is. "
                 "If these are return losses, head the column `Return loss (dB)`."
             )
-        return 10 ** (parts["db"] / 20), ()
+        is_zero_filled = low == high == 0 and len(parts) == 1
+        return parts["db"] if is_zero_filled else 10 ** (parts["db"] / 20), ()
     if "loss" in parts:
         low, high = _extent(parts["loss"])
         if -low > high:
@@ -123,8 +139,7 @@ def _unnamed_magnitude(values: FloatArray, what: str) -> tuple[FloatArray, tuple
         return magnitude, ("The file names no format; the values are read as dB.",)
     if 0 <= low < 1 and high <= _HIGHEST_MAGNITUDE:
         return values, ("The file names no format; the values are read as linear magnitudes.",)
-    could_be = "VSWR or return loss" if low >= 1 else "one of several things"
     raise InputError(
-        f"{what} names no format, and its values ({low:g} to {high:g}) could be {could_be}. "
+        f"{what} names no format, and its values ({low:g} to {high:g}) do not show which it is. "
         + _HEADER_ADVICE
     )

@@ -32,7 +32,7 @@ def network_candidates(network: "Network") -> list[Candidate]:
             parameter=parameter,
             origin=read_origin((network.comments or "").splitlines(), parameter, name),
         )
-        return reference_fields(trace, np.array(network.z0[:, column]), network.s_def == "power")
+        return with_reference(trace, np.array(network.z0[:, column]), network.s_def == "power")
 
     return [
         Candidate(parameter_name(i + 1, j + 1), (i + 1, j + 1), partial(load, i, j))
@@ -40,7 +40,7 @@ def network_candidates(network: "Network") -> list[Candidate]:
     ]
 
 
-def reference_fields(trace: Trace, reference_ohm: ComplexArray, power_waves: bool) -> Trace:
+def with_reference(trace: Trace, reference_ohm: ComplexArray, power_waves: bool = False) -> Trace:
     """The trace with its reference impedance, given for each row."""
     first = complex(reference_ohm[0])
     if first.real > 0 and not first.imag and np.all(reference_ohm == first):

@@ -23,7 +23,7 @@ _SETTING = re.compile(
 _CORRECTION_OF_ALL = re.compile(r"(?:correction\d*|cal)\b[\s:,;=]+(on|off)\b(\W?)", re.IGNORECASE)
 _CORRECTION_WARNINGS = {
     "off": "Error correction was off in this sweep, so the figures include the cable and the "
-    "analyser's own errors. Calibrate and measure again.",
+    "analyser's own errors, which no bound allows for. Calibrate and measure again.",
     "doubtful": "The analyser marked its calibration as doubtful for this sweep.",
 }
 _MOST_NOTES = 200
@@ -97,7 +97,7 @@ def _their_origin(lines: Sequence[str], parameter: str, name: str) -> Origin:
 
 
 def _correction(lines: Sequence[str], parameter: str) -> Correction:
-    """From `S11(Off)`, `S11(ON U)`, `S11:SOLT1(ON)`, `S11:NONE(--)`, `CORRECTION1 ON*`, `CAL=ON`."""
+    """From S11(Off), S11(ON U), S11:SOLT1(ON), S11:NONE(--), CORRECTION1 ON* or CAL=ON."""
     of_parameter = re.compile(rf"\b{parameter}(?::[\w/]+)?\((off|--|on|full|c\b)([^)]*)", re.I)
     for line in reversed(lines):
         if found := of_parameter.search(line) or _CORRECTION_OF_ALL.match(line):

@@ -10,7 +10,7 @@ _RULE_OR_KEYWORD = re.compile(r"[-=_*+|:#!%,;\s]*|BEGIN\b.*")
 _BARE_UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|mag|lin|re|im|real|imag|-)?\s*[)\]]?", re.IGNORECASE)
 _UNIT_IN_HEADER = (
     re.compile(rf"[(\[{{]\s*(?:\w+ in )?({UNIT})\s*[)\]}}]", re.IGNORECASE),
-    re.compile(rf"(?:^|(?<=\D)[\s_/,]|[_/,])\s*(?:in )?({UNIT})$", re.IGNORECASE),
+    re.compile(rf"(?:^|(?<=\D)[\s_/,]|[_/,]|(?<=\d)\.)\s*(?:in )?({UNIT})$", re.IGNORECASE),
     re.compile(r"(?<=[a-z])([kMG]?Hz|dB[a-z]?)$"),
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
@@ -54,7 +54,8 @@ def split_unit(header: str) -> tuple[str, str]:
 def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:
     for index, row in enumerate(nearest_first):
         cells = header_cells(row, width) or _uneven_headers(row, width)
-        if cells is None:
+        # Further up, a pair of words is more likely a setting than a header.
+        if cells is None or (index and not _names_an_axis(cells)):
             continue
         if all(map(_BARE_UNIT.fullmatch, cells)) and index + 1 < len(nearest_first):
             return _with_units(nearest_first[index + 1], cells)
@@ -70,9 +71,12 @@ def _uneven_headers(row: Row, width: int) -> list[str] | None:
         return None
     if len(cells) <= width and all(map(_BARE_UNIT.fullmatch, cells)):
         return cells + [""] * (width - len(cells))
-    names_an_axis = re.match(r"freq|stimulus|angle|theta|phi|az", names[0], re.IGNORECASE)
     is_split_on_spaces = " ".join(cells) == " ".join(row.text.split())
-    return cells if names_an_axis and len(names) > 1 and not is_split_on_spaces else None
+    return cells if _names_an_axis(names) and len(names) > 1 and not is_split_on_spaces else None
+
+
+def _names_an_axis(cells: Sequence[str]) -> bool:
+    return any(re.match(r"(?i)freq|stimulus|angle|theta|phi\b|azim", cell) for cell in cells)
 
 
 def _with_units(names_row: Row, units: list[str]) -> list[str]:

@@ -15,6 +15,9 @@ from antbench.units import format_frequency
 
 # Analysers write -200 dB or zero for a parameter that they did not measure.
 _FILLER_MAGNITUDE = 1.001e-10
+# Others write a constant such as -100 dB.
+_NOISE_FLOOR = 1e-4
+_LOWEST_LIKELY_HZ = 1e4
 # SCPI instruments write 9.91e37 for "not a number".
 _ABSURD_MAGNITUDE = 1e6
 
@@ -34,6 +37,10 @@ def tidy(raw: Trace) -> Trace:
         raise InputError(
             f"{name} is a sweep of zero span: {rows} at one frequency, {format_frequency(low)}. "
             "Sweep with a start below the stop."
+        )
+    if high < _LOWEST_LIKELY_HZ:
+        return trace.warned(
+            f"The sweep ends at {format_frequency(high)}: check the frequency unit."
         )
     return trace
 
@@ -84,12 +91,15 @@ def _finite(trace: Trace) -> Trace:
 def _without_filler(trace: Trace) -> Trace:
     magnitude = np.abs(trace.values)
     filler = magnitude <= _FILLER_MAGNITUDE
-    if filler.all():
+    is_constant_floor = magnitude[0] < _NOISE_FLOOR and np.ptp(magnitude) < 1e-6 * magnitude[0]
+    if filler.all() or (is_constant_floor and len(magnitude) > 1):
         level = "zero" if magnitude.max() < 1e-15 else f"{trace.db.max():.0f} dB"
         raise InputError(
             f"{trace.parameter} in {trace.origin.name} was not measured: every row holds the "
             f"filler value {level}. Measure it, or choose another trace with --trace."
         )
+    if not filler.any():
+        return trace
     # A lone zero may be the exact match of a model; a run of them is a sweep that was not finished.
     beside_filler = np.append(filler[1:], False) | np.append(False, filler[:-1])
     marker = np.abs(magnitude - 1e-10) < 1e-13

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -18,11 +18,12 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, parameter_name
 from antbench.files.frequency_column import HIGHEST_FREQUENCY_HZ, to_hertz
-from antbench.files.networks import reference_fields
+from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
 from antbench.files.table_cells import HERTZ
 from antbench.files.text import Text
-from antbench.files.touchstone_text import Document, read_records, scan
+from antbench.files.touchstone_rows import read_records
+from antbench.files.touchstone_text import Document, scan
 
 _EXTENSION = re.compile(r"\.[syzgh]([1-9]\d?)p$", re.IGNORECASE)
 _ONE_MEASUREMENT = re.compile(
@@ -63,8 +64,15 @@ def touchstone_candidates(text: Text, name: str, freq_unit: str | None) -> list[
     def load(row: int, column: int, parameter: str) -> Trace:
         origin = read_origin(document.comments, parameter, name)
         values = np.ascontiguousarray(matrix[:, row, column])
-        trace = Trace(frequency_hz, values, parameter=parameter, origin=origin, warnings=notes)
-        return reference_fields(trace, reference[:, column], power_waves)
+        trace = Trace(frequency_hz, values, document.has_phase, None, parameter, origin, notes)
+        is_zero_filled = options.form == "db" and np.all(values == 1)
+        if is_zero_filled:
+            trace = replace(trace, values=np.zeros_like(values))
+        elif document.has_phase and options.form != "ri" and not values.imag.any():
+            trace = trace.warned(
+                "Every angle is zero; if no phase was measured, ignore the impedance."
+            )
+        return with_reference(trace, reference[:, column], power_waves)
 
     offered = []
     for row, column in np.ndindex(ports, ports):
@@ -133,9 +141,9 @@ def _stated_ports(document: Document, name: str) -> int | None:
     stated = document.keywords.get("number of ports")
     if stated is None:
         return ports_in_name(name)
-    if not re.fullmatch(r"[1-9][0-9]?", stated.strip(",; ")):
+    if not re.fullmatch(r"[1-9][0-9]?", stated):
         raise InputError(f"{name}: [Number of Ports] is '{stated[:20]}', not 1 to 99. Mend it.")
-    return int(stated.strip(",; "))
+    return int(stated)
 
 
 def _check_records(
@@ -151,6 +159,10 @@ def _check_records(
             f"{name} {cause}: some magnitudes are negative. Put the true unit and format on its "
             "first line, such as `# MHz S RI R 50` or `# MHz S DB R 50`."
         )
+    if not document.has_phase:
+        if options.form == "ri" or options.parameter != "s":
+            raise InputError(f"{name} has one number for each frequency, not two. Export it again.")
+        document.warnings.append("The rows hold a magnitude and no angle.")
     if (named := ports_in_name(name)) not in (None, ports):
         document.warnings.append(f"The name says {named}-port, but the data are {ports}-port.")
     promised = document.keywords.get("number of frequencies", "")
@@ -234,7 +246,7 @@ def _parse_with_skrf(
 
 
 def _tidy_text(document: Document, options: Options, records: FloatArray, ohms: FloatArray) -> str:
-    """Always version 2, in which scikit-rf does not take a step back for the start of noise data."""
+    """Always version 2, where scikit-rf does not take a step back for the start of noise data."""
     shape = document.keywords.get("matrix format", "full").lower()
     if shape not in ("full", "lower", "upper"):
         shape = "full"

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "PathLike | Network | Trace"
 
+_HIGHEST_DB = 9.5
 _BARE_TOUCHSTONE = re.compile(r"(?:[ \t]*(?:[!#].*)?\n)*[ \t]*(?:[-+\d.,eE]+[ \t]+){2}[-+\d.]")
 
 
@@ -58,7 +59,15 @@ def _read(source: Source, kind: Kind, wanted: str | None, freq_unit: str | None)
                 f"The file does not name the parameter; '{chosen.label}' is read as "
                 f"{usual_parameter(kind)}."
             )
-        return tidy(raw).warned(*correction_warnings(raw.origin))
+        trace = tidy(raw)
+    if kind == "reflection" and np.count_nonzero(trace.db > _HIGHEST_DB) > len(trace.db) / 2:
+        raise InputError(
+            f"{name} cannot be a reflection as it is labelled: |Γ| is above 3 at most points. "
+            "Check that the header names the format that the numbers are in (DB, MA or RI)."
+        )
+    if unnamed := [c.label for c in offered if wanted is None and not c.ports and c is not chosen]:
+        trace = trace.warned(f"Other data are not used ({unnamed[0]}); --trace chooses them.")
+    return trace.warned(*warnings) if (warnings := correction_warnings(trace.origin)) else trace
 
 
 def _choose_sweep(

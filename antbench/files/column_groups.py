@@ -1,0 +1,153 @@
+"""Sorting a table's columns into traces. One trace may take two columns, or come in several forms."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.files.column_meaning import (
+    Meaning,
+    Part,
+    Ports,
+    meaning_of,
+    meaning_of_notes,
+    names_reflection,
+)
+from antbench.files.column_values import gives_magnitude, unnamed_pair
+from antbench.files.frequency_column import frequency_column, is_frequency
+from antbench.files.table import Block, Column, Table
+from antbench.files.table_cells import HERTZ
+from antbench.files.table_vendors import design_variables, full_header, noted_axis_unit
+
+_OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
+_COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)
+_SECOND_PARTS = {"im", "deg", "rad", "phase", "x"}
+_REFLECTION_PARTS = {"vswr", "r", "x"}
+_FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
+_GROUPS_SEARCHED = 32
+
+
+@dataclass
+class Group:
+    label: str
+    ports: Ports | None
+    rest: str
+    """What its headers say besides parameter and form."""
+    block: Block
+    axis: Column
+    parts: dict[Part | None, FloatArray] = field(default_factory=dict)
+    """None stands for a column that names no form."""
+    warnings: tuple[str, ...] = ()
+
+
+def find_groups(table: Table) -> list[Group]:
+    groups: list[Group] = []
+    for block in table.blocks:
+        for group in _block_groups(block):
+            earlier = (e for e in groups[-_GROUPS_SEARCHED:] if _is_other_half(group, e))
+            if first_half := next(earlier, None):
+                first_half.parts |= group.parts
+            else:
+                groups.append(group)
+    usable = [g for g in groups if gives_magnitude(g.parts) and "other" not in g.parts]
+    return [reading for group in usable for reading in _readings(group)]
+
+
+def _is_other_half(group: Group, earlier: Group) -> bool:
+    """CST and the FieldFox write a trace's phase, or its imaginary part, as a block of its own."""
+    return (
+        group.block is not earlier.block
+        and group.parts.keys() <= _SECOND_PARTS - earlier.parts.keys()
+        and (group.ports, group.rest) == (earlier.ports, earlier.rest)
+        and design_variables(group.block) == design_variables(earlier.block)
+        and np.array_equal(group.axis.values, earlier.axis.values)
+    )
+
+
+def _readings(group: Group) -> Iterator[Group]:
+    """Bare values from 1 up may be VSWR or return loss, so the user is given both to choose from."""
+    values = group.parts.get(None)
+    is_reflection = group.ports is None or group.ports[0] == group.ports[1]
+    if values is None or len(group.parts) > 1 or not is_reflection or np.any(values < 1):
+        yield group
+    else:
+        yield replace(group, label=f"{group.label} as VSWR", parts={"vswr": values})
+        yield replace(group, label=f"{group.label} as return loss", parts={"loss": values})
+
+
+def _axis(block: Block) -> Column | None:
+    if column := frequency_column(block):
+        return column
+    first = next((c for c in block.numeric if not _COUNTER.fullmatch(c.name)), None)
+    if first is None or _OTHER_AXIS.search(first.name) or first.unit:
+        return None
+    is_other = (
+        meaning_of(first.header).ports or (noted_axis_unit(block) or "hz").lower() not in HERTZ
+    )
+    return None if is_other else first
+
+
+def _block_groups(block: Block) -> list[Group]:
+    axis = _axis(block)
+    if axis is None:
+        return []
+    noted, groups = meaning_of_notes(block.notes), list[Group]()
+    # Unnamed columns before the frequency are counters or settings, unless it comes last.
+    takes_unnamed = axis is block.numeric[-1]
+    for number, column in enumerate(block.columns, start=1):
+        if not column.is_numeric:
+            continue
+        header = full_header(column, block)
+        meaning = meaning_of(header, column.unit)
+        if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
+            axis, takes_unnamed = column, True
+        elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
+            new = Group(header or f"column {number}", meaning.ports, meaning.rest, block, axis)
+            _place(groups, new, meaning.part, column.values, noted)
+    return groups
+
+
+def _place(
+    groups: list[Group], new: Group, part: Part | None, values: FloatArray, noted: Meaning
+) -> None:
+    """Add the column to the trace that it belongs to, or else as `new`."""
+    last = groups[-1] if groups and groups[-1].axis is new.axis else None
+    is_twin = (
+        last and part is None and new.ports in (None, last.ports) and new.rest in ("", last.rest)
+    )
+    if last and is_twin and _completes(last, values):
+        return
+    part = part or noted.part
+    if new.ports is None and (part in _REFLECTION_PARTS or names_reflection(new.label)):
+        known = (last.ports if last else None) or noted.ports
+        new.ports = known if known and known[0] == known[1] else (1, 1)
+    fitting = [
+        group
+        for group in groups[-_GROUPS_SEARCHED:]
+        if group.axis is new.axis and part not in group.parts and new.ports in (None, group.ports)
+    ]
+    same = [group for group in fitting if group.rest == new.rest]
+    if same and (new.ports or part in _SECOND_PARTS):
+        same[-1].parts[part] = values
+    elif part in _SECOND_PARTS and not new.rest and fitting and fitting[-1] is last:
+        fitting[-1].parts[part] = values
+    else:
+        groups.append(replace(new, ports=new.ports or noted.ports, parts={part: values}))
+
+
+def _completes(group: Group, second: FloatArray) -> bool:
+    """Take a column that names no form as the other half of the one before it, if it is that."""
+    if len(group.parts) > 1:
+        return False
+    # Keysight and Copper Mountain pad a trace that has one value a point with zeros.
+    if not np.any(np.nan_to_num(second)):
+        return True
+    ((first_part, first),) = group.parts.items()
+    pair = unnamed_pair(first, second)
+    if pair is None or first_part not in (None, pair[0]):
+        return False
+    group.parts = {pair[0]: first, pair[1]: second}
+    group.warnings = (f"The file names no format; the values are read as {_FORM_NAMES[pair[0]]}.",)
+    return True
