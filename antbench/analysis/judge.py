@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from antbench.analysis.arrays import covers
 from antbench.analysis.curve import Curve
-from antbench.analysis.limits import GainLimit, Limits, PatternFigure, PatternLimit
+from antbench.analysis.cut_figures import CutFigures
+from antbench.analysis.limits import GainLimit, Limits, PatternLimit
 from antbench.analysis.match_checks import (
     check_bandwidth,
     check_match,
@@ -20,6 +20,7 @@ from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.analysis.verdicts import (
     Check,
     Judgement,
+    Verdict,
     check_value,
     not_measured,
     overall,
@@ -30,15 +31,6 @@ from antbench.units import format_frequency
 
 # A pattern changes slowly, so one taken this near to a limit's frequency counts.
 _PATTERN_NEARNESS = 0.01
-
-
-@dataclass(frozen=True)
-class CutFigures:
-    """What a pattern cut showed. A figure that it does not hold is absent."""
-
-    name: str
-    figures: dict[PatternFigure, float]
-    frequency_hz: float | None = None
 
 
 def judge(
@@ -145,21 +137,27 @@ def _check_pattern(limit: PatternLimit, cuts: Sequence[CutFigures], limits: Limi
     in_band = [cut for cut in named if _is_in_band(cut, limit)]
     if not in_band:
         return unjudged(limit, unit, f"no pattern was taken at {format_frequency(limit.f_low_hz)}")
-    uncertainty = limits.uncertainties.get(limit.figure)
-    return worst_check(
-        check_value(
-            limit,
-            unit,
-            cut.figures[limit.figure],
-            uncertainty,
-            limits.decision,
-            f"in {cut.name}",
-            cut.frequency_hz,
-        )
-        if limit.figure in cut.figures
-        else unjudged(limit, unit, f"{cut.name} does not show it")
-        for cut in in_band
-    )
+    return worst_check(_check_cut(limit, unit, cut, limits) for cut in in_band)
+
+
+def _check_cut(limit: PatternLimit, unit: str, cut: CutFigures, limits: Limits) -> Check:
+    value = {
+        "beamwidth": cut.hpbw_deg or (360.0 if cut.full_circle else None),
+        "front_to_back": cut.front_to_back_db,
+        "side_lobe_level": cut.side_lobe_level_db,
+        "axial_ratio": cut.polarisation.axial_ratio_db if cut.polarisation else None,
+    }[limit.figure]
+    is_about_lobes = limit.figure == "side_lobe_level"
+    if value is None:
+        if is_about_lobes and cut.shape == "directional" and cut.full_circle:
+            verdict: Verdict = "pass" if limit.minimum is None else "fail"
+            return unjudged(limit, unit, f"{cut.name} has no side lobe", verdict)
+        return unjudged(limit, unit, f"{cut.name} does not show it")
+    uncertainty, where = limits.uncertainties.get(limit.figure), f"in {cut.name}"
+    check = check_value(limit, unit, value, uncertainty, limits.decision, where, cut.frequency_hz)
+    if is_about_lobes and not cut.full_circle:
+        return check.unproven(f"{cut.name} is not a full circle")
+    return check
 
 
 def _is_named(cut: CutFigures, wanted: str) -> bool:
@@ -168,7 +166,7 @@ def _is_named(cut: CutFigures, wanted: str) -> bool:
     def words(name: str) -> str:
         return " ".join(["", *re.findall(r"[^\W_]+", name.lower().replace("plane", " ")), ""])
 
-    return words(wanted) in words(cut.name)
+    return words(wanted) in words(cut.name) + words(cut.plane or "")
 
 
 def _is_in_band(cut: CutFigures, limit: PatternLimit) -> bool:

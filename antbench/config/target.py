@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -83,7 +83,7 @@ def _limits(tables: TargetFile) -> Limits:
         return tuple(limit for limit in stated if isinstance(limit, kind))
 
     errors = {k: v for k, v in msgspec.structs.asdict(tables.uncertainty).items() if v is not None}
-    terms = {each.name: errors.pop(each.name) for each in fields(Residuals) if each.name in errors}
+    terms = [errors.pop(term, None) for term in ("directivity", "source_match", "tracking")]
     return Limits(
         frequency_hz=next(filter(None, map(centre_of, (tables, *tables.bands))), None),
         resonances=of(kinds.ResonanceLimit),
@@ -93,7 +93,7 @@ def _limits(tables: TargetFile) -> Limits:
         patterns=of(kinds.PatternLimit),
         z0_ohm=tables.impedance or (SYSTEM_OHM if tables.design else None),
         decision=Decision(tables.decision, tables.guard_factor),
-        residuals=Residuals(**terms, assumed=not terms),
+        residuals=Residuals.from_db(*terms),
         uncertainties=errors,
     )
 

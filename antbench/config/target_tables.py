@@ -15,7 +15,6 @@ _Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1,
 _Level = Annotated[float, typed_as(quantities.DECIBELS)]
 _LevelError = Annotated[float, typed_as(replace(quantities.DECIBELS, allowed=(0, 30)))]
 _AngleError = Annotated[float, typed_as(replace(quantities.ANGLE, allowed=(0, 180)))]
-_Residual = Annotated[float, typed_as(quantities.Quantity("a linear error", "0.01", {}, (0, 0.5)))]
 _Size = Annotated[float, typed_as(substrate.SIZE)]
 _Reach = Annotated[float, typed_as(quantities.LENGTH)]
 _Height = Annotated[float, typed_as(substrate.LAYER_HEIGHT)]
@@ -89,9 +88,9 @@ class FullWaveTable(Table):
 
 
 class UncertaintyTable(Table):
-    directivity: _Residual | None = None
-    tracking: _Residual | None = None
-    source_match: _Residual | None = None
+    directivity: _Level | None = None
+    tracking: _Level | None = None
+    source_match: _Level | None = None
     gain: _LevelError | None = None
     beamwidth: _AngleError | None = None
     front_to_back: _LevelError | None = None

@@ -1,0 +1,91 @@
+"""The sentences of a diagnosis: what was found, and what to do."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from antbench.analysis.circuit import CircuitFit
+from antbench.design.correction import FEED_SIZES, Correction, other_errors
+from antbench.design.losses import mode_losses
+from antbench.design.prediction import Design
+from antbench.design.trim import ON_FREQUENCY
+from antbench.units import format_frequency, format_length
+
+CouplingState = Literal["under-coupled", "critically coupled", "over-coupled"]
+
+_CRITICAL_WITHIN = 1.1
+# The cavity model's Q holds to about this share.
+_USUAL_Q_ERROR = 0.3
+_NO_BETTER_FEED = {
+    "proximity": "No other overlap matches much better. Try `design --fork`, or another height.",
+    "probe": "No nearby offset matches much better. Try `design` with another height or feed.",
+    "edge": "No other transformer matches much better. Try `design --feed probe`.",
+}
+
+
+def coupling_state(coupling: float) -> CouplingState:
+    if coupling > _CRITICAL_WITHIN:
+        return "over-coupled"
+    return "under-coupled" if coupling < 1 / _CRITICAL_WITHIN else "critically coupled"
+
+
+def cause_findings(
+    design: Design, correction: Correction, measured_hz: float, wanted_hz: float
+) -> Iterator[str]:
+    assumed, (low, high) = design.patch.substrate.eps_r, correction.eps_r_range
+    if abs(design.frequency_hz / wanted_hz - 1) > 4 * ON_FREQUENCY:
+        predicted = format_frequency(design.frequency_hz)
+        yield f"The design itself is predicted at {predicted} ({design.basis})."
+    if abs(measured_hz / design.frequency_hz - 1) <= ON_FREQUENCY:
+        yield f"It agrees with the prediction ({design.basis}) for εr {assumed:.3g}."
+        return
+    way = "long" if correction.side_error_m > 0 else "short"
+    yield (
+        f"εr {correction.eps_r:.2f} in place of {assumed:.3g} would explain it, and so would a "
+        f"side etched {format_length(abs(correction.side_error_m), 2)} too {way}."
+    )
+    yield (
+        f"Model, etching and thickness errors ({100 * other_errors(design):.1f} %, {design.basis}) "
+        f"leave εr between {low:.2f} and {high:.2f}."
+    )
+    tolerance = design.eps_r_tolerance
+    if tolerance is not None and not low - tolerance <= assumed <= high + tolerance:
+        yield f"That is outside {assumed:.3g} ± {tolerance:g}: check the laminate and the stack."
+
+
+def loss_findings(design: Design, fit: CircuitFit) -> Iterator[str]:
+    damping = mode_losses(design.patch, design.model).total
+    expected = f"Q is {fit.q:.3g} where {1 / damping:.3g} was predicted"
+    if fit.q * damping < 1 - _USUAL_Q_ERROR:
+        tan_delta = design.patch.substrate.tan_delta + 1 / fit.q - damping
+        yield f"{expected}. If that is loss, as tan δ {tan_delta:.2g} would give, gain is low too."
+    elif fit.q * damping > 1 / (1 - _USUAL_Q_ERROR):
+        yield f"{expected}, so the band is narrower. A thinner or less lossy board does that."
+
+
+def next_board_advice(design: Design, correction: Correction) -> Iterator[str]:
+    before, after = design.patch, correction.patch
+    change_m = correction.feed_change_m
+    if change_m or abs(after.side_m / before.side_m - 1) > ON_FREQUENCY:
+        yield (
+            f"Next board: etch a side of {format_length(after.side_m, 2)} in place of "
+            f"{format_length(before.side_m, 2)}, on the same laminate."
+        )
+    if change_m is None:
+        return
+    if not change_m:
+        yield _NO_BETTER_FEED[before.feed.kind]
+        return
+    by, grows = format_length(abs(change_m), 2), change_m > 0
+    move = {
+        "proximity": f"{'Lengthen' if grows else 'Shorten'} the overlap by {by}",
+        "probe": f"Move the probe {by} toward the {'apex' if grows else 'base'}",
+        "edge": f"{'Widen' if grows else 'Narrow'} the transformer by {by}",
+    }[before.feed.kind]
+    size = format_length(after.feed.size(FEED_SIZES[after.feed.kind]), 2)
+    yield f"{move}, to {size}. That is a first guess; `design --full-wave` checks it."
+
+
+def general_feed_advice(coupling: float) -> str:
+    if coupling > 1:
+        return "Couple less: on a patch, move a probe toward the centre or deepen an inset."
+    return "Couple more: on a patch, move a probe toward the edge or make an inset shallower."
