@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import amplitude_db
-from antbench.analysis.bands import Band, Criterion, find_bands, find_resonances
+from antbench.analysis.bands import Band, Criterion, find_bands
+from antbench.analysis.dip import find_dip
 from antbench.analysis.reflection import impedance_from_gamma
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.fullwave.extrapolate import Extrapolation, extrapolate
@@ -21,11 +22,16 @@ from antbench.units import format_span
 
 _USABLE_DRIFT = 0.03
 _DOUBTFUL_RESHAPING = 0.1
-_DOUBTFUL_SHIFT = 0.025
+_DOUBTFUL_SHIFT = 0.02
+# The error's order is known only roughly, so this much of each correction is in doubt.
+_DOUBTED_SHARE = 0.5
+# What halving the cells does not reveal: the absorbing walls, and the error of second order.
+_LEAST_FREQUENCY_ERROR = 0.003
+_LEAST_GAMMA_ERROR = 0.02
 
 
 @dataclass(frozen=True)
-class Dip:
+class _Match:
     """The lowest S11, placed between the samples, and the 10 dB band around it."""
 
     frequency_hz: float
@@ -48,11 +54,12 @@ def check_patch(
     meshes = mesh_pair(patch, frequency_hz, cells)
     coarse, fine = (run_mesh(patch, frequency_hz, mesh, solver, label) for mesh in meshes)
     limit = extrapolate(coarse.trace, fine.trace)
-    dip = find_dip(limit.trace)
+    dip = _best_match(limit.trace)
     return FullWave(
         frequency_hz=dip.frequency_hz,
         frequency_uncertainty_hz=dip.frequency_hz * _uncertainty(patch, cells, limit),
         s11_db=dip.s11_db,
+        gamma_uncertainty=max(limit.reshaping * _DOUBTED_SHARE, _LEAST_GAMMA_ERROR),
         impedance_ohm=complex(impedance_from_gamma(dip.gamma, SYSTEM_OHM)),
         bandwidth_hz=dip.bandwidth_hz,
         f_low_hz=dip.band.f_low_hz if dip.band else None,
@@ -78,7 +85,7 @@ def run_mesh(
         origin=Origin(instrument=run.solver, simulated=True),
         warnings=_ring_down_warnings(name, reflection.drift),
     )
-    dip = find_dip(trace)
+    dip = _best_match(trace)
     return MeshRun(
         cells_along_height=mesh.cells_along_height,
         cells=mesh.cells,
@@ -92,24 +99,20 @@ def run_mesh(
     )
 
 
-def find_dip(trace: Trace) -> Dip:
-    dips = find_resonances(trace)
-    if not dips:
+def _best_match(trace: Trace) -> _Match:
+    dip = find_dip(trace)
+    if dip is None:
         span = format_span(trace.frequency_hz[0], trace.frequency_hz[-1])
         raise InputError(
             f"The simulated S11 has no dip from {span}: the feed hardly couples to the patch. "
             "Move the feed, or leave its position out so that it is chosen for you."
         )
-    index = min(dips, key=lambda index: trace.db[index])
-    between = np.linspace(trace.frequency_hz[index - 1], trace.frequency_hz[index + 1], 201)
-    values = np.interp(between, trace.frequency_hz, trace.values)
-    lowest = np.argmin(np.abs(values))
-    frequency_hz = float(between[lowest])
+    gamma = complex(np.interp(dip.frequency_hz, trace.frequency_hz, trace.values))
     for band in find_bands(trace, Criterion.of()):
         low_hz, high_hz = band.edges_within(trace)
-        if low_hz <= frequency_hz <= high_hz:
-            return Dip(frequency_hz, complex(values[lowest]), band)
-    return Dip(frequency_hz, complex(values[lowest]), None)
+        if low_hz <= dip.frequency_hz <= high_hz:
+            return _Match(dip.frequency_hz, gamma, band)
+    return _Match(dip.frequency_hz, gamma, None)
 
 
 def _ring_down_warnings(name: str, drift: float) -> tuple[str, ...]:
@@ -125,21 +128,18 @@ def _ring_down_warnings(name: str, drift: float) -> tuple[str, ...]:
 
 
 def _uncertainty(patch: Patch, cells: int, limit: Extrapolation) -> float:
-    """Relative. The error's order is known only roughly, so a third of the correction is in doubt.
-
-    A cell wider than the substrate is high also misses part of the fringing field.
-    """
-    cell_m = patch.apex_m / cells
-    unresolved = max(0.0, 1 - patch.total_height_m / cell_m) * patch.total_height_m / patch.side_m
-    return math.hypot(max(abs(limit.shift) / 3, 0.003), unresolved / 2)
+    """Relative. A cell wider than the substrate is high also misses part of the fringing field."""
+    cell_m, height_m = patch.apex_m / cells, patch.total_height_m
+    unresolved = max(0.0, 1 - height_m / cell_m) * height_m / patch.side_m
+    return math.hypot(limit.shift * _DOUBTED_SHARE, _LEAST_FREQUENCY_ERROR, unresolved / 2)
 
 
 def _doubts(limit: Extrapolation) -> list[str]:
     doubts = []
     if abs(limit.shift) > _DOUBTFUL_SHIFT:
         doubts.append(
-            f"The two meshes differ by {100 * abs(limit.shift):.1f} % in frequency, about twice "
-            "what is usual, so the extrapolation is rough."
+            f"The two meshes differ by {100 * abs(limit.shift):.1f} % in frequency, where up to "
+            "1 % is usual, so the extrapolation is rough."
         )
     if limit.reshaping > _DOUBTFUL_RESHAPING:
         doubts.append(

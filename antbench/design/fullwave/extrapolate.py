@@ -8,6 +8,7 @@ curves cannot be subtracted as they are: the shift and the turn of phase are spl
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.trace import Trace
@@ -47,8 +48,8 @@ def extrapolate(coarse: Trace, fine: Trace) -> Extrapolation:
     return Extrapolation(trace, ratio - 1, float(np.abs(change).max()))
 
 
-def _inside(axis: FloatArray, factor: float) -> np.typing.NDArray[np.bool_]:
-    return (axis * factor >= axis[0]) & (axis * factor <= axis[-1])
+def _inside(axis: FloatArray, factor: float) -> NDArray[np.bool_]:
+    return np.asarray((axis * factor >= axis[0]) & (axis * factor <= axis[-1]))
 
 
 def _sample(trace: Trace, frequency_hz: FloatArray) -> ComplexArray:

@@ -6,7 +6,7 @@ proportional to the size of the cells. Extrapolation relies on that.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,9 +15,12 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.design.geometry import Geometry, Point, Polygon, build_geometry
 from antbench.design.patch import Patch
+from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
 COARSE_CELLS = 24
+# About 2 GB of memory.
+_MOST_CELLS = 15_000_000
 _ASPECT = math.sqrt(3)
 _CELLS_PER_WAVELENGTH = 20
 _AIR_MARGIN_WAVELENGTHS = 0.35
@@ -55,7 +58,7 @@ class Mesh:
         mesh, (x, y) = self.coarse or self, point
         return _nearest(mesh.x, x), math.copysign(_nearest(mesh.y, abs(y)), y)
 
-    def trace(self, polygon: Polygon) -> Polygon:
+    def outline(self, polygon: Polygon) -> Polygon:
         """The outline that stands for `polygon` on this mesh.
 
         A staircase acts larger than the triangle it follows, by nearly one step. So the triangle's
@@ -87,7 +90,13 @@ def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> t
     levels = dict.fromkeys((layer.z_m for layer in geometry.copper), height)
     z = upward.lines(levels | {-margin: in_air, upward.high + margin: in_air})
     coarse = Mesh(x, y, z, cells)
-    return coarse, Mesh(along.halved(x), across.halved(y), upward.halved(z), 2 * cells, coarse)
+    fine = Mesh(along.halved(x), across.halved(y), upward.halved(z), 2 * cells, coarse)
+    if fine.cells > _MOST_CELLS:
+        raise InputError(
+            f"This board needs {fine.cells / 1e6:.0f} million cells, and a full-wave check takes "
+            f"{_MOST_CELLS / 1e6:.0f} million at most. Use a smaller board."
+        )
+    return coarse, fine
 
 
 def _layer_cell(height_m: float, cell_m: float) -> float:
@@ -143,15 +152,16 @@ def _in_plane(
     corner, apex, cell = patch.side_m / 2, patch.apex_m, across.on_patch
     points = [p for layer in geometry.copper[1:] for shape in layer.polygons for p in shape]
     feed_x = [geometry.port.x_m, *(x for x, _ in points)]
-    # Track edges come first and merge less readily, since a track's width sets its impedance.
-    edges_y = _distinct([0.0, corner], (abs(y) for _, y in points), cell, lambda y: y / 10)
-    mirrored = ((apex - x) / _ASPECT for x in feed_x if 0 < x < apex)
-    edges_y = _distinct(edges_y, mirrored, cell)
+    mirrored = [(apex - x) / _ASPECT for x in feed_x if 0 < x < apex]
+    # Track edges come first, and a narrow track keeps its own, since width sets its impedance.
+    wanted_y = [abs(y) for _, y in points] + mirrored
+    edges_y = _distinct([0.0, corner], wanted_y, lambda y: min(_MERGED_BELOW * cell, y / 10))
     inner_y = across.lines({y: cell for y in edges_y if y <= corner}, largest=cell)
     inner_x = apex * (1 - inner_y[::-1] / corner)
 
     beside = dict.fromkeys((y for y in edges_y if y > corner), cell)
-    behind = _distinct([0.0, along.low], (x for x in feed_x if x < 0), along.on_patch)
+    wanted_x = [x for x in feed_x if x < 0]
+    behind = _distinct([0.0, along.low], wanted_x, lambda _: _MERGED_BELOW * along.on_patch)
     behind_sizes = dict.fromkeys(behind, along.on_patch)
     if geometry.port.x_m > along.low:
         behind_sizes[along.low] = along.on_board
@@ -169,16 +179,11 @@ def _outward(axis: _Axis) -> dict[float, float]:
     return {axis.high: axis.on_board, axis.high + axis.margin: axis.in_air}
 
 
-def _distinct(
-    kept: list[float],
-    candidates: Iterable[float],
-    cell: float,
-    at_most: Callable[[float], float] = lambda place: math.inf,
-) -> list[float]:
-    """`kept`, and each candidate that would not leave a sliver beside an earlier line."""
+def _distinct(kept: list[float], wanted: list[float], gap: Callable[[float], float]) -> list[float]:
+    """`kept`, and each wanted place that lies more than its `gap` from all earlier ones."""
     places = list(kept)
-    for place in candidates:
-        if min(abs(place - other) for other in places) > min(_MERGED_BELOW * cell, at_most(place)):
+    for place in wanted:
+        if min(abs(place - other) for other in places) > gap(place):
             places.append(place)
     return places
 

@@ -108,7 +108,7 @@ def _add_board(properties: Element, geometry: Geometry, mesh: Mesh, conductivity
         shapes = _add(_add(properties, "Metal", Name=copper.name), "Primitives")
         for polygon in copper.polygons:
             shape = _add(shapes, "Polygon", Priority=10, NormDir=_Z, Elevation=copper.z_m)
-            for x, y in mesh.trace(polygon):
+            for x, y in mesh.outline(polygon):
                 _add(shape, "Vertex", X1=x, X2=y)
 
 

@@ -53,6 +53,8 @@ class FullWave:
     frequency_uncertainty_hz: float
     """The estimated error left by the mesh; material and etching tolerances come on top."""
     s11_db: float
+    gamma_uncertainty: float
+    """The same for the linear |S11|. A null below it has no meaningful depth."""
     impedance_ohm: complex
     bandwidth_hz: float | None
     """At 10 dB return loss; None, like its edges, where the match is not that deep."""

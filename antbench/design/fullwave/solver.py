@@ -29,10 +29,6 @@ _LOG_FILE = "openems.log"
 _CELLS_PER_THREAD = 25_000
 
 
-class OutOfTime(StationError):
-    """The time limit passed before a run had finished."""
-
-
 @dataclass(frozen=True)
 class Run:
     reflection: Reflection
@@ -86,7 +82,7 @@ class Solver:
                 if has_ended:
                     raise StationError(self._failure(process.returncode, _log(folder)))
                 if time.monotonic() > self._deadline:
-                    raise OutOfTime(
+                    raise StationError(
                         f"The time limit of {self.time_limit_s:g} s passed at {done} % of this "
                         f"run: {task}. Raise it with --time-limit; finished runs are reused."
                     )
