@@ -117,7 +117,7 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace, limits: Limits) -> Chec
     low_hz, high_hz = band.edges_within(trace)
     uncertainty_hz = _width_uncertainty(trace, band, criterion, limits.residuals)
     check = check_value(
-        limit, "Hz", high_hz - low_hz, uncertainty_hz, limits.decision, f"at {criterion.name}"
+        limit, "Hz", high_hz - low_hz, uncertainty_hz, limits.decision, criterion.name
     )
     if not band.open:
         return check

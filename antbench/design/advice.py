@@ -1,5 +1,6 @@
 """The sentences of a diagnosis: what was found, and what to do."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal
 
@@ -13,10 +14,15 @@ from antbench.units import format_frequency, format_length
 CouplingState = Literal["under-coupled", "critically coupled", "over-coupled"]
 
 _CRITICAL_WITHIN = 1.1
-# The cavity model's Q holds to about this share.
-_USUAL_Q_ERROR = 0.3
+# The cavity model's Q and coupling hold to about this share.
+_USUAL_ERROR = 0.3
+_FEED_FAULTS = {
+    "proximity": "a slipped layer, or air between the two",
+    "probe": "the hole's place, and its solder",
+    "edge": "the transformer's width, and the connector",
+}
 _NO_BETTER_FEED = {
-    "proximity": "No other overlap matches much better. Try `design --fork`, or another height.",
+    "proximity": "If the overlap is as drawn, no other matches much better: try `design --fork`.",
     "probe": "No nearby offset matches much better. Try `design` with another height or feed.",
     "edge": "No other transformer matches much better. Try `design --feed probe`.",
 }
@@ -55,11 +61,19 @@ def cause_findings(
 def loss_findings(design: Design, fit: CircuitFit) -> Iterator[str]:
     damping = mode_losses(design.patch, design.model).total
     expected = f"Q is {fit.q:.3g} where {1 / damping:.3g} was predicted"
-    if fit.q * damping < 1 - _USUAL_Q_ERROR:
+    if fit.q * damping < 1 - _USUAL_ERROR:
         tan_delta = design.patch.substrate.tan_delta + 1 / fit.q - damping
         yield f"{expected}. If that is loss, as tan δ {tan_delta:.2g} would give, gain is low too."
-    elif fit.q * damping > 1 / (1 - _USUAL_Q_ERROR):
+    elif fit.q * damping > 1 / (1 - _USUAL_ERROR):
         yield f"{expected}, so the band is narrower. A thinner or less lossy board does that."
+
+
+def feed_findings(design: Design, coupling: float) -> Iterator[str]:
+    if design.coupling and abs(math.log(coupling / design.coupling)) > math.log(1 + _USUAL_ERROR):
+        yield (
+            f"β was predicted as {design.coupling:.2f}, so check the feed as made: "
+            f"{_FEED_FAULTS[design.patch.feed.kind]}."
+        )
 
 
 def next_board_advice(design: Design, correction: Correction) -> Iterator[str]:

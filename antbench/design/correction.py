@@ -55,7 +55,7 @@ def correct(
         eps_r, exponent = _reach(
             lambda value: design.frequency_of(on(value)), patch.substrate.eps_r, -0.5, measured_hz
         )
-        built = on(eps_r)
+        built = on(round(eps_r, 3))
         refed = built if coupling is None else _refed(built, design.model, coupling)
         corrected = replace(refed, side_m=round(side_for(refed, wanted_hz), 6))
         check_fit(corrected)

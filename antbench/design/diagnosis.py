@@ -133,6 +133,8 @@ def _explained(
     findings = [*found.findings, *advice.cause_findings(design, correction, measured_hz, wanted_hz)]
     if isinstance(found.fit, CircuitFit):
         findings += advice.loss_findings(design, found.fit)
+    if mend:
+        findings += advice.feed_findings(design, mend)
     steps = list(advice.next_board_advice(design, correction))
     ratio = measured_hz / wanted_hz
     change_m = trim.side_change(design.patch, ratio)

@@ -1,7 +1,7 @@
 """Across a lot: the shift that all boards share, which a new side removes, and their spread."""
 
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from antbench.analysis.limits import Limits
@@ -39,15 +39,16 @@ class LotShift:
 
 
 def lot_shift(
-    diagnoses: Mapping[str, Diagnosis], limits: Limits, design: Design | None
+    named: Sequence[tuple[str, Diagnosis]], limits: Limits, design: Design | None
 ) -> LotShift | None:
     """None unless two boards or more could be diagnosed."""
     from scipy.special import stdtrit
 
+    diagnoses = [diagnosis for _, diagnosis in named]
     errors = _without_outliers(
         {
-            name: each.frequency_error_pct
-            for name, each in diagnoses.items()
+            index: each.frequency_error_pct
+            for index, each in enumerate(diagnoses)
             if each.frequency_error_pct is not None and not each.withheld
         }
     )
@@ -59,7 +60,7 @@ def lot_shift(
     half_hz = window.maximum - wanted_hz if window and window.maximum else None
     lot = LotShift(
         boards=len(errors),
-        left_out=tuple(name for name in diagnoses if name not in errors),
+        left_out=tuple(name for index, (name, _) in enumerate(named) if index not in errors),
         shift_pct=shift,
         shift_uncertainty_pct=float(stdtrit(len(errors) - 1, 0.975)) * spread / len(errors) ** 0.5,
         spread_pct=spread,
@@ -68,18 +69,18 @@ def lot_shift(
         ),
     )
     lot = replace(lot, findings=tuple(_findings(lot)))
-    couplings = list(filter(None, (diagnoses[name].coupling for name in errors)))
+    couplings = list(filter(None, (diagnoses[index].coupling for index in errors)))
     mend = coupling_to_mend(statistics.geometric_mean(couplings) if couplings else None, limits)
     return _advised(lot, wanted_hz, design, mend)
 
 
-def _without_outliers(errors: dict[str, float]) -> dict[str, float]:
+def _without_outliers(errors: dict[int, float]) -> dict[int, float]:
     if len(errors) < _FEWEST_FOR_OUTLIERS:
         return errors
     middle = statistics.median(errors.values())
     sigma = statistics.median(abs(error - middle) for error in errors.values()) / _MAD_PER_SIGMA
     reach = max(_OUTLIER_SIGMAS * sigma, _NEVER_AN_OUTLIER_PCT)
-    return {name: error for name, error in errors.items() if abs(error - middle) <= reach}
+    return {index: error for index, error in errors.items() if abs(error - middle) <= reach}
 
 
 def _findings(lot: LotShift) -> Iterator[str]:

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from antbench.analysis.circuit import fit_circuit
 from antbench.analysis.dip import find_dip
 from antbench.analysis.trace import Trace
 from antbench.design.patch import Patch
-from antbench.design.predict import best_match
+from antbench.design.predict import best_match, predict_s11
 from antbench.design.triangle import DEFAULT_MODEL, Model
 from antbench.errors import InputError
 
@@ -56,6 +57,15 @@ class Design:
             return None
         scale = self.frequency_hz / self.frequency_of(self.solved.patch)
         return replace(self.solved.trace, frequency_hz=self.solved.trace.frequency_hz * scale)
+
+    @cached_property
+    def coupling(self) -> float | None:
+        """The predicted β, found as a measured one is."""
+        trace = self.full_wave or predict_s11(self.patch, model=self.model)
+        try:
+            return fit_circuit(trace, self.frequency_hz).coupling
+        except InputError:
+            return None
 
     @cached_property
     def _full_wave_ratio(self) -> float:

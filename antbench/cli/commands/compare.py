@@ -1,0 +1,57 @@
+"""`antbench compare`."""
+
+from typing import Any
+
+import click
+
+from antbench.cli.options import PATH, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.errors import InputError
+
+
+@click.command()
+@click.argument("paths", nargs=-1, metavar="PATH...")
+@click.option(
+    "--target", type=PATH, metavar="FILE", required=True, help="The limits: a .toml file."
+)
+@click.option("--gain", metavar="G", help="Realized gain: a saved result, a table or a value.")
+@click.option("--pattern", metavar="FILE", multiple=True, help="A pattern; may be repeated.")
+@click.option(
+    "--decision",
+    type=click.Choice(("simple", "guarded", "conditional"), case_sensitive=False),
+    help="How uncertainty counts, in place of the target's rule.",
+)
+@click.option("--trace", metavar="T", help="Which trace: S22, its number or part of its name.")
+@click.option("--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none.")
+@click.option("--out", type=PATH, metavar="FILE", help="Write the target for the next board.")
+@force_option
+@output_options
+def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
+    """Judge measurements against a target, and say what to change.
+
+    A PATH is a sweep, a folder or a wildcard; several sweeps are taken as one lot. `design --out`
+    and `init` write a target, or type one, such as the two lines `frequency = "2.44 GHz"` and
+    `vswr = 2`. The exit code is 1 unless every file passes, and 2 if one cannot be read.
+
+    \b
+    antbench compare board.s1p --target target.toml --out next.toml
+    antbench compare lot7/ --target target.toml --report lot7.html
+    """
+    from antbench.files.json_text import to_json
+    from antbench.jobs.compare import compare
+    from antbench.jobs.lots import usable_cores
+    from antbench.report.compare import compare_report
+
+    with TerminalOperator() as operator:
+        found = compare(paths, operator=operator, processes=usable_cores(), **options)
+    if found.compared:
+        output.deliver(found.results, compare_report(found))
+    elif output.as_json:
+        click.echo(to_json(found.results))
+    if found.corrected_target:
+        tell(f"Wrote {found.corrected_target}")
+    for refused in found.refused:
+        tell(f"Error: {refused.error}")
+    if not found.passed:
+        click.get_current_context().exit(InputError.exit_code if found.refused else 1)

@@ -1,0 +1,210 @@
+"""Measurements against a target: the verdict, why it is so, and the corrected target."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
+
+from antbench.analysis.curve import Curve
+from antbench.analysis.cut_figures import CutFigures
+from antbench.analysis.judge import against_reference, judge
+from antbench.analysis.limits import Limits, Rule
+from antbench.analysis.lot import Refused
+from antbench.analysis.pattern_result import PatternResult
+from antbench.analysis.summary import summarise
+from antbench.analysis.trace import Trace
+from antbench.config.target import Target, load_target
+from antbench.config.target_text import corrected_target
+from antbench.design.comparison import Comparison, Comparisons
+from antbench.design.diagnosis import Diagnosis, diagnose
+from antbench.design.lot_shift import lot_shift
+from antbench.design.prediction import Design
+from antbench.errors import InputError
+from antbench.files.frequency_column import hertz_per
+from antbench.files.output import PathLike, check_writable, write_file
+from antbench.files.paths import expand_paths
+from antbench.files.traces import Source, read_trace
+from antbench.interaction import Operator
+from antbench.jobs.analyze import MOST_TRACES_KEPT
+from antbench.jobs.lots import map_files
+
+if TYPE_CHECKING:
+    from antbench.config.antenna_range import GainSource
+
+PatternSource = PathLike | PatternResult
+
+
+@dataclass(frozen=True)
+class _Comparer:
+    """All that is the same for each file. It pickles, so other processes can run it."""
+
+    target: str
+    limits: Limits
+    design: Design | None
+    gain: Curve | None
+    patterns: tuple[PatternResult, ...]
+    trace: str | None
+    freq_unit: str | None
+
+    @property
+    def cuts(self) -> tuple[CutFigures, ...]:
+        return tuple(cut for pattern in self.patterns for cut in pattern.cuts)
+
+    def __call__(self, source: "Source | None") -> Comparison:
+        s11 = None
+        if source is not None:
+            s11 = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
+        judged = judge(self.limits, s11, self.gain, self.cuts)
+        used = s11 and against_reference(s11, self.limits.z0_ohm)
+        diagnosis = Diagnosis(withheld="A diagnosis needs a sweep of S11.")
+        if used:
+            diagnosis = diagnose(used, self.limits, self.design, passed=judged.passed)
+        given = [each for each in (s11 and summarise(s11), self.gain, *self.patterns) if each]
+        return Comparison(
+            file=given[0].origin.file or given[0].origin.instrument or "measurement",
+            target=self.target,
+            verdict=judged.verdict,
+            reason=judged.reason,
+            decision=self.limits.decision,
+            checks=judged.checks,
+            diagnosis=diagnosis,
+            warnings=(*(warning for each in given for warning in each.warnings), *judged.warnings),
+            simulated=any(each.origin.simulated for each in given),
+            trace=used or s11,
+        )
+
+
+def compare(
+    sources: "Source | Iterable[Source]",
+    target: PathLike | Target,
+    *,
+    gain: "GainSource | None" = None,
+    pattern: PatternSource | Iterable[PatternSource] = (),
+    trace: str | None = None,
+    freq_unit: str | None = None,
+    decision: Rule | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    operator: Operator | None = None,
+    processes: int = 1,
+) -> Comparisons:
+    """Judge and diagnose sweeps: files, folders, wildcards, scikit-rf Networks or Traces.
+
+    `gain` (realized) and `pattern` belong to one antenna, so they go with one sweep or none. `out`
+    names the corrected target to write. A file that cannot be read is recorded and the rest go on.
+    A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
+
+    >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
+    """
+    goal, sweeps, patterns = load_target(target), _listed(sources), _listed(pattern)
+    if out is not None:
+        _check_out(goal, out, force)
+    if freq_unit:
+        hertz_per(freq_unit)
+    if are_files := bool(sweeps) and all(isinstance(each, str | os.PathLike) for each in sweeps):
+        sweeps = expand_paths(sweeps)
+    has_radiation = gain is not None or bool(patterns)
+    if not (sweeps or has_radiation):
+        raise InputError("Name what to compare: a sweep, or --gain or --pattern.")
+    if has_radiation and len(sweeps) > 1:
+        raise InputError(
+            f"--gain and --pattern belong to one antenna, and {len(sweeps)} sweeps were given. "
+            "Compare each antenna by itself."
+        )
+    limits, radiation = _decided(goal.limits, decision), _radiation(gain, patterns, freq_unit)
+    comparer = _Comparer(goal.name, limits, goal.design, *radiation, trace, freq_unit)
+    if are_files:
+        found = map_files(comparer, sweeps, operator, "Comparing", processes)
+    else:
+        found = map(comparer, sweeps or [None])
+    whole = _gathered(list(_thinned(found, len(sweeps))), comparer)
+    return whole if out is None else _with_corrected_target(whole, goal, Path(out), force)
+
+
+def _listed(given: Any) -> list[Any]:
+    is_one = isinstance(given, str | os.PathLike | Trace) or hasattr(given, "nports")
+    return [given] if is_one or not isinstance(given, Iterable) else list(given)
+
+
+def _check_out(target: Target, out: PathLike, force: bool) -> None:
+    if target.design is None:
+        raise InputError(f"{target.file} has no [design] table, so there is no patch to correct.")
+    if Path(out).suffix.lower() != ".toml":
+        raise InputError(f"The corrected target is a .toml file, such as next.toml, not {out}.")
+    check_writable(out, overwrite=force)
+
+
+def _decided(limits: Limits, rule: Rule | None) -> Limits:
+    if rule is None:
+        return limits
+    if rule not in get_args(Rule):
+        raise InputError(f"'{rule}' is no decision rule. Use {', '.join(get_args(Rule))}.")
+    return replace(limits, decision=replace(limits.decision, rule=rule))
+
+
+def _radiation(
+    gain: "GainSource | None", patterns: Sequence[PatternSource], freq_unit: str | None
+) -> tuple[Curve | None, tuple[PatternResult, ...]]:
+    curve, results = None, []
+    if gain is not None:
+        from antbench.config.antenna_range import gain_curve
+
+        curve = gain_curve(gain, freq_unit)
+    for each in patterns:
+        from antbench.jobs.pattern import analyze_pattern
+
+        result = each if isinstance(each, PatternResult) else analyze_pattern(each)
+        if len(patterns) > 1 and result.file:
+            stem = Path(result.file).stem
+            named = (
+                c if stem in c.name else replace(c, name=f"{stem} {c.name}") for c in result.cuts
+            )
+            result = replace(result, cuts=tuple(named))
+        results.append(result)
+    return curve, tuple(results)
+
+
+def _thinned(results: Iterable[Comparison | Refused], count: int) -> Iterator[Comparison | Refused]:
+    keep_every, compared = math.ceil(count / MOST_TRACES_KEPT) or 1, 0
+    for result in results:
+        if isinstance(result, Comparison):
+            yield replace(result, trace=None) if compared % keep_every else result
+            compared += 1
+        else:
+            yield result
+
+
+def _gathered(results: list[Comparison | Refused], comparer: _Comparer) -> Comparisons:
+    diagnoses = [(each.file, each.diagnosis) for each in results if isinstance(each, Comparison)]
+    lot = lot_shift(diagnoses, comparer.limits, comparer.design) if len(diagnoses) > 1 else None
+    limited = {limit.needs for limit in comparer.limits.each}
+    given = {"gain": comparer.gain, "pattern": comparer.patterns}
+    return Comparisons(
+        results=tuple(replace(r, lot=lot) if isinstance(r, Comparison) else r for r in results),
+        target=comparer.target,
+        lot=lot,
+        corrected_target=None,
+        warnings=tuple(
+            f"The target sets no {kind} limit, so the {kind} is not judged."
+            for kind, data in given.items()
+            if data and kind not in limited
+        ),
+        limits=comparer.limits,
+        design=comparer.design,
+        gain=comparer.gain,
+        cuts=comparer.cuts,
+    )
+
+
+def _with_corrected_target(
+    whole: Comparisons, target: Target, out: Path, force: bool
+) -> Comparisons:
+    own = (each.diagnosis.correction for each in whole.compared)
+    correction = whole.lot.correction if whole.lot else next(filter(None, own), None)
+    if correction is None or target.design is None:
+        warning = f"{out} is not written, because there is no diagnosis to correct the design by."
+        return replace(whole, warnings=(*whole.warnings, warning))
+    text = corrected_target(target, target.design, correction.patch, out)
+    return replace(whole, corrected_target=write_file(out, text, overwrite=force))

@@ -1,0 +1,169 @@
+"""The report of `compare`: checks, diagnosis and advice for one antenna or a lot."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from antbench.analysis.circuit import CircuitFit
+from antbench.analysis.resonance_fit import ResonanceFit
+from antbench.analysis.verdicts import overall
+from antbench.design.comparison import Comparison, Comparisons
+from antbench.report import compare_plots as plots
+from antbench.report.checks import VERDICT_TONES, checks_table
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.file_names import grouped_warnings, short_names
+from antbench.report.reflection import origin_facts
+from antbench.units import format_frequency, format_length, format_number, format_span
+
+_MOST_ROWS_IN_SUMMARY = 60
+_MOST_DETAILED = 50
+
+
+def compare_report(found: Comparisons) -> Report:
+    return _one(found, found.compared[0]) if _is_single(found) else _lot(found)
+
+
+def _is_single(found: Comparisons) -> bool:
+    return len(found.results) == len(found.compared) == 1
+
+
+def _one(found: Comparisons, one: Comparison) -> Report:
+    diagnosis = one.diagnosis
+    advice = [f"Withheld. {diagnosis.withheld}"] if diagnosis.withheld else diagnosis.advice
+    summary: list[Block] = [checks_table(one.checks)]
+    sections = []
+    if one.trace:
+        summary += _words(diagnosis.findings, advice)
+        sections.append(Section("Design and measurement", plots.overlays(found, [one])))
+        if diagnosis.fit:
+            blocks = [_fit_facts(diagnosis.fit), *plots.fit_plots(one.trace, diagnosis.fit)]
+            sections.append(Section("Equivalent circuit", blocks))
+    if radiation := plots.radiation_plots(found):
+        sections.append(Section("Gain and pattern", radiation))
+    origin = [origin_facts(one.trace.origin)] if one.trace else []
+    return Report(
+        title=f"{one.file} against {found.target}",
+        verdict=Verdict(
+            one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
+        ),
+        summary=summary,
+        sections=[*sections, Section("Basis", [*_basis(found), *origin])],
+        warnings=(*one.warnings, *found.warnings),
+        simulated=one.simulated,
+    )
+
+
+def _detail(found: Comparisons, reason: str) -> str:
+    rule = found.limits.decision
+    sentence = reason[:1].upper() + reason[1:].rstrip(".") + "." if reason else ""
+    return f"{sentence} {'' if rule.rule == 'simple' else rule.text}".strip()
+
+
+def _words(findings: Sequence[str], advice: Sequence[str]) -> list[Block]:
+    parts = (("Diagnosis", findings), ("What to do", advice))
+    return [Table(("",), [[line] for line in lines], title) for title, lines in parts if lines]
+
+
+def _lot(found: Comparisons) -> Report:
+    compared, lot = found.compared, found.lot
+    names = short_names([each.file for each in compared])
+    table, is_short = _files_table(compared, names), len(compared) <= _MOST_ROWS_IN_SUMMARY
+    summary: list[Block] = [table if is_short else Note("For each file use --json or --report.")]
+    summary += _words(lot.findings, lot.advice) if lot else []
+    sections = [Section("Design and measurement", plots.overlays(found, compared))]
+    if not is_short:
+        sections.append(Section("Files", [table]))
+    if found.refused:
+        rows = [(refused.file, refused.error) for refused in found.refused]
+        sections.append(Section("Refused files", [Table(("File", "Reason"), rows)]))
+    sections += [
+        Section("Checks", list(_details(compared, names))),
+        Section("Basis", _basis(found)),
+    ]
+    passed = sum(each.passed for each in compared)
+    missed = Counter(
+        check.name for each in compared for check in each.checks if "fail" in check.verdict
+    )
+    reasons = [f"{count} fail {name}" for name, count in missed.most_common()]
+    reasons += [f"{len(found.refused)} could not be read"] if found.refused else []
+    tone = "bad" if found.refused else VERDICT_TONES[overall(each.verdict for each in compared)]
+    return Report(
+        title=f"{len(found.results)} files against {found.target}",
+        verdict=Verdict(
+            f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
+        ),
+        summary=summary,
+        sections=[section for section in sections if section.blocks],
+        warnings=[*grouped_warnings(names, [each.warnings for each in compared]), *found.warnings],
+        simulated=found.simulated,
+    )
+
+
+def _files_table(compared: Sequence[Comparison], names: Sequence[str]) -> Table:
+    rows = [
+        (
+            name,
+            each.verdict,
+            format_frequency(each.diagnosis.frequency_hz),
+            format_number(each.diagnosis.frequency_error_pct, "%"),
+            format_number(each.diagnosis.eps_r),
+            format_number(each.diagnosis.q, decimals=1),
+            format_number(each.diagnosis.coupling),
+            ", ".join(c.name for c in each.checks if c.verdict not in ("pass", "skipped")),
+        )
+        for name, each in zip(names, compared, strict=True)
+    ]
+    header = ("File", "Verdict", "Resonance", "Error", "εr", "Q", "β", "Held up by")
+    return Table(header, rows, tones=[VERDICT_TONES[each.verdict] for each in compared])
+
+
+def _details(compared: Sequence[Comparison], names: Sequence[str]) -> Iterator[Block]:
+    failures_first = sorted(zip(compared, names, strict=True), key=lambda pair: pair[0].passed)
+    for each, name in failures_first[:_MOST_DETAILED]:
+        yield checks_table(each.checks, name)
+        if each.diagnosis.withheld:
+            yield Note(f"No diagnosis. {each.diagnosis.withheld}")
+    if len(compared) > _MOST_DETAILED:
+        yield Note(f"These are {_MOST_DETAILED} files, failures first; --json gives them all.")
+
+
+def _fit_facts(fit: ResonanceFit) -> Facts:
+    rows = [
+        ("Fitted over", format_span(fit.f_low_hz, fit.f_high_hz)),
+        ("Residual in Γ", f"{fit.rms_residual:.4f} rms, {fit.max_residual:.4f} at most"),
+        ("Quality of the fit", f"poor: {'; '.join(fit.doubts)}" if fit.doubts else "good"),
+        ("Loaded Q", f"{fit.loaded_q:.3g}"),
+    ]
+    if isinstance(fit, CircuitFit):
+        coupler = f"Lp {1e9 * (fit.inductance_h or 0):.3g} nH"
+        if fit.capacitance_f:
+            coupler = f"Cc {1e12 * fit.capacitance_f:.4g} pF"
+        plane = f"{fit.delay_s * 1e12:z.0f} ps and {fit.line_loss_db:z.2f} dB past the trace's"
+        values = f"R {fit.r_ohm:.4g} Ω, f0 {format_frequency(fit.f0_hz)}, in series with {coupler}"
+        rows += [
+            ("Unloaded Q", f"{fit.q:.3g}"),
+            ("Coupling β", f"{fit.coupling:.2f}"),
+            ("Reference plane", plane),
+            ("At that plane only", values),
+        ]
+    return Facts(rows)
+
+
+def _basis(found: Comparisons) -> list[Block]:
+    limits, errors = found.limits, found.limits.residuals
+    rows = [
+        ("Decision rule", limits.decision.text),
+        (
+            "Error of Γ",
+            f"{errors.directivity:.2g} + {errors.tracking:.2g} |Γ| + {errors.source_match:.2g} "
+            f"|Γ|², {'assumed' if errors.assumed else 'as stated'}",
+        ),
+    ]
+    if design := found.design:
+        patch, layer = design.patch, design.patch.substrate
+        described = (
+            f"side {format_length(patch.side_m)}, {patch.feed.kind} feed, εr {layer.eps_r:.4g}, "
+            f"tan δ {layer.tan_delta:g}, {format_length(patch.total_height_m)} above ground"
+        )
+        predicted = f"{format_frequency(design.frequency_hz)} ({design.basis})"
+        rows += [("Design", described), ("Predicted S11 minimum", predicted)]
+    return [Facts(rows)]

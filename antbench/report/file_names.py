@@ -1,0 +1,30 @@
+"""Many files in one report: short names, and each warning once."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+_MOST_WARNINGS = 40
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """The names without the folder that all share."""
+    shared = os.path.commonprefix(names)  # noqa: RUF071
+    start = max(shared.rfind("/"), shared.rfind(os.sep)) + 1
+    return [name[start:] or Path(name).name for name in names]
+
+
+def some_names(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
+
+
+def grouped_warnings(names: Sequence[str], warnings: Iterable[Sequence[str]]) -> list[str]:
+    """Each warning once, with the files that it concerns."""
+    files: dict[str, list[str]] = {}
+    for name, of_file in zip(names, warnings, strict=True):
+        for warning in of_file:
+            files.setdefault(warning, []).append(name)
+    lines = [f"{some_names(concerned)}: {warning}" for warning, concerned in files.items()]
+    if len(lines) > _MOST_WARNINGS:
+        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS} more warnings are in --json."]
+    return lines
