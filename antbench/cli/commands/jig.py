@@ -1,0 +1,84 @@
+"""`antbench jig`"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from antbench.cli.database_options import DiscreetGroup, db_option
+from antbench.cli.options import PATH, bench_option
+from antbench.cli.output import printable, tell
+from antbench.errors import InputError, StationError
+
+
+@click.group(cls=DiscreetGroup)
+def command() -> None:
+    """Test unit after unit against a plan, and keep every record."""
+
+
+@command.command()
+@click.argument("plan", type=PATH)
+@bench_option()
+@db_option
+@click.option("--serial", "serials", multiple=True, help="Test this unit, and read no more.")
+@click.option("--lot", default="", help="The lot that the units belong to.")
+@click.option("--station", help="This station's name.  [default: the computer's]")
+@click.option("--operator", "operator_name", metavar="NAME", help="[default: your login]")
+@click.option("--variant", help="The plan's variant, where the serial does not tell.")
+@click.option("--new-shift", is_flag=True, help="Measure the standard and the golden unit now.")
+@click.option("--junit", type=PATH, metavar="FILE", help="Write JUnit XML of this run.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a unit.")
+def run(
+    plan: Path, serials: tuple[str, ...], junit: Path | None, as_json: bool, **options: Any
+) -> None:
+    """Test the units whose serials are typed, scanned or piped, one a line.
+
+    A verdict is shown only once its record is on the disk. Ctrl-D ends the run (on Windows,
+    Ctrl-Z and Enter).
+
+    \b
+    Exit code: 3 if the station had a fault or the line was stopped, else 2 if a
+    serial was refused, else 1 if a unit failed, else 0.
+
+    \b
+    antbench jig run plan.toml --bench bench.toml --db results.db --lot L42
+    antbench jig run plan.toml --bench sim --db trial.db --serial SN001 --json
+    """
+    from antbench.cli.jig_terminal import Announcer, JigOperator, read_serials
+    from antbench.jobs.jig import Jig
+    from antbench.report.stats import attempts_line, yield_line
+
+    with JigOperator() as operator, Jig(plan, operator=operator, **options) as jig:
+        if not serials and sys.stdin.isatty():
+            jig.prepare()
+        try:
+            ended = jig.run(serials or read_serials(), junit=junit, on_record=Announcer(as_json))
+        finally:
+            if len(jig.recent) > 1 and not isinstance(sys.exception(), StationError):
+                tally = jig.running_yield()
+                tell(f"\n{yield_line(tally)}. " * bool(tally.units) + attempts_line(tally))
+    if not any(vars(ended).values()):
+        raise InputError("No serial was given. Use --serial, or give one a line on stdin.")
+    if ended.errors or ended.refused or ended.failed:
+        sys.exit(StationError.exit_code if ended.errors else 2 if ended.refused else 1)
+
+
+@command.command()
+@click.argument("plan", type=PATH)
+@bench_option(required=False)
+def check(plan: Path, bench: str | None) -> None:
+    """Check a plan, its targets and its fit to a bench, touching no instrument.
+
+    \b
+    antbench jig check plan.toml --bench bench.toml
+    """
+    from antbench.jobs.jig import check_jig
+
+    checked = check_jig(plan, bench=bench or "sim")
+    click.echo(printable(f"{plan} is in order. It tests {checked.name}."))
+    for variant in checked.variants.values():
+        steps = ", ".join(step.kind for step in variant.steps)
+        click.echo(
+            printable(f"  {variant.name or 'steps'}: {steps}, against {variant.target.file}")
+        )

@@ -1,0 +1,210 @@
+"""`antbench results`"""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from antbench.cli.database_options import DiscreetGroup, db_option
+from antbench.cli.options import PATH, Value, force_option, json_option, output_options
+from antbench.cli.output import Output, printable, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config.quantities import DURATION
+from antbench.files.json_text import to_json
+
+Command = Callable[..., Any]
+_WHEN = "A date, a time, or an age such as 8h."
+_FILTERS = {
+    "serial": click.option("--serial", help="Only this unit."),
+    "outcome": click.option("--outcome", type=click.Choice(("pass", "fail", "error", "aborted"))),
+    "kind": click.option(
+        "--kind", type=click.Choice(("unit", "golden", "standard")), help="[default: unit]"
+    ),
+    "product": click.option("--product", help="As the plan names it."),
+    "variant": click.option("--variant"),
+    "lot": click.option("--lot"),
+    "station": click.option("--station"),
+    "operator": click.option("--operator", "operator_name", metavar="NAME"),
+    "since": click.option("--since", metavar="WHEN", help=_WHEN),
+    "until": click.option("--until", metavar="WHEN", help="Likewise; a date includes its day."),
+    "simulated": click.option("--simulated/--real", default=None, help="Only those."),
+}
+
+
+def _filters(*without: str) -> Callable[[Command], Command]:
+    def add(function: Command) -> Command:
+        for name, option in reversed(_FILTERS.items()):
+            function = function if name in without else option(function)
+        return function
+
+    return add
+
+
+@click.group(cls=DiscreetGroup)
+def command() -> None:
+    """Read the jig's records: lists, certificates, exports, yield and sync."""
+
+
+@command.command("list")
+@db_option
+@click.option("--last", type=click.IntRange(min=1), metavar="N", help="Only the newest N.")
+@_filters()
+@json_option
+def list_(db: str, last: int | None, as_json: bool, **filters: Any) -> None:
+    """List attempts, oldest first: the last 50, or with --json all.
+
+    \b
+    antbench results list --db results.db --outcome fail --since 8h
+    """
+    from antbench.jobs.results import list_results
+    from antbench.report.results import ROWS_IN_SUMMARY, list_report
+
+    if as_json:
+        click.echo(to_json(list_results(db, last=last, **filters)))
+        return
+    shown = last or ROWS_IN_SUMMARY
+    found = list_results(db, last=shown + 1, **filters)
+    Output().deliver(found, list_report(found[-shown:], there_are_more=len(found) > shown))
+
+
+@command.command()
+@click.argument("unit", metavar="[SERIAL]", required=False)
+@db_option
+@click.option("--attempt", type=click.IntRange(min=1), metavar="N", help="[default: the last]")
+@_filters()
+@output_options
+def show(unit: str | None, db: str, serial: str | None, output: Output, **options: Any) -> None:
+    """Show one record in full: a unit's last, or the last of all.
+
+    \b
+    antbench results show SN001 --db results.db --report SN001.pdf
+    """
+    from antbench.jobs.results import show_result
+    from antbench.report.unit import unit_report
+
+    result = show_result(db, serial if unit is None else unit, **options)
+    output.deliver(result, unit_report(result))
+
+
+@command.command()
+@db_option
+@click.option("--out", type=PATH, required=True, help="A folder; for one unit, a .pdf or .html.")
+@click.option("--format", type=click.Choice(("pdf", "html")), default="pdf", show_default=True)
+@_filters("outcome", "kind")
+def certificate(db: str, out: Path, **options: Any) -> None:
+    """Write a certificate for each unit whose last verdict is a pass.
+
+    \b
+    antbench results certificate --db results.db --lot L42 --out certificates
+    """
+    from antbench.jobs.results_export import write_certificates
+
+    with TerminalOperator() as operator:
+        _say_written(write_certificates(db, out, operator=operator, **options), out)
+
+
+@command.command()
+@db_option
+@click.option("--out", type=PATH, help="A .csv, .json or .xml file, or a folder for Touchstone.")
+@click.option(
+    "--format",
+    type=click.Choice(("csv", "json", "junit", "touchstone"), case_sensitive=False),
+    help="[default: as --out ends, or CSV]",
+)
+@_filters()
+@force_option
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
+def export(
+    db: str, out: Path | None, format: Any, force: bool, as_json: bool, **filters: Any
+) -> None:
+    """Export records: values as CSV, everything as JSON, sweeps as Touchstone.
+
+    \b
+    antbench results export --db results.db --lot L42 --out L42.csv
+    antbench results export --db results.db --outcome fail --out failed-sweeps
+    """
+    from antbench.jobs.results_export import export_results, exported_text
+
+    chosen = format or ("json" if as_json else None)
+    if out:
+        _say_written(export_results(db, out, format=chosen, force=force, **filters), out)
+        return
+    for piece in exported_text(db, chosen or "csv", **filters):
+        click.echo(piece.encode(), nl=False)
+
+
+def _say_written(paths: tuple[Path, ...], out: Path) -> None:
+    tell(f"Wrote {paths[0]}" if len(paths) == 1 else f"Wrote {len(paths)} files to {out}")
+
+
+@command.command()
+@db_option
+@click.option("--target", type=PATH, required=True, metavar="FILE", help="The new limits.")
+@_filters()
+@output_options
+def rejudge(db: str, target: Path, output: Output, **filters: Any) -> None:
+    """Judge stored measurements under other limits, changing no record.
+
+    Exits with 1 unless all would pass.
+
+    \b
+    antbench results rejudge --db results.db --target tighter.toml
+    """
+    from antbench.jobs.results import rejudge_results
+    from antbench.report.results import rejudge_report
+
+    result = rejudge_results(db, target, **filters)
+    output.deliver(result, rejudge_report(result))
+    if result.passed < len(result.results):
+        sys.exit(1)
+
+
+@command.command()
+@db_option
+@_filters("serial", "outcome", "kind")
+@output_options
+def stats(db: str, output: Output, **filters: Any) -> None:
+    """Yield, a Pareto of failures, Cp and Cpk, histograms and control charts.
+
+    \b
+    antbench results stats --db results.db --since 7d --report week.html
+    """
+    from antbench.jobs.results import result_stats
+    from antbench.report.stats import stats_report
+
+    result = result_stats(db, **filters)
+    output.deliver(result, stats_report(result))
+
+
+@command.command()
+@db_option
+@click.option(
+    "--to",
+    required=True,
+    envvar="ANTBENCH_SYNC_TO",
+    metavar="URL",
+    help="The central database.  [env: ANTBENCH_SYNC_TO]",
+)
+@click.option("--every", type=Value(DURATION), help="Keep sending this often, through outages.")
+@json_option
+def sync(db: str, to: str, every: str | None, as_json: bool) -> None:
+    """Send a station's new records to a central database.
+
+    It is safe to repeat or interrupt, and may run beside the jig. Give the password in
+    PGPASSWORD or the pgpass file.
+
+    \b
+    antbench results sync --db results.db --to postgresql://jig@server/antennas --every 60s
+    """
+    from antbench.jobs.results import keep_syncing, sync_results
+
+    with TerminalOperator() as operator:
+        if every is None:
+            rounds = iter([sync_results(db, to, operator=operator)])
+        else:
+            rounds = keep_syncing(db, to, every=every, operator=operator)
+        for done in rounds:
+            said = f"Sent {done.sent} to {done.destination}; it had {done.already_there} already."
+            click.echo(to_json(done, indent=None) if as_json else printable(said))

@@ -1,0 +1,118 @@
+"""The jig at a terminal: serials in, and a verdict that reads from across the room."""
+
+import io
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from antbench.cli.output import printable, tell, warn
+from antbench.cli.terminal import TerminalOperator
+from antbench.errors import InputError
+from antbench.files.json_text import to_json
+
+if TYPE_CHECKING:
+    from antbench.measure.record import Record
+
+_COLOURS = {"pass": "green", "fail": "red", "error": "yellow", "aborted": "white"}
+_LETTERS = {
+    "A": (" ### ", "#   #", "#####", "#   #", "#   #"),
+    "B": ("#### ", "#   #", "#### ", "#   #", "#### "),
+    "E": ("#####", "#    ", "#### ", "#    ", "#####"),
+    "F": ("#####", "#    ", "#### ", "#    ", "#    "),
+    "I": ("###", " # ", " # ", " # ", "###"),
+    "L": ("#    ", "#    ", "#    ", "#    ", "#####"),
+    "O": (" ### ", "#   #", "#   #", "#   #", " ### "),
+    "P": ("#### ", "#   #", "#### ", "#    ", "#    "),
+    "R": ("#### ", "#   #", "#### ", "#  # ", "#   #"),
+    "S": (" ####", "#    ", " ### ", "    #", "#### "),
+    "T": ("#####", "  #  ", "  #  ", "  #  ", "  #  "),
+}
+_MOST_WARNINGS_REMEMBERED = 1000
+
+
+class JigOperator(TerminalOperator):
+    """Serials and answers share stdin, so a serial must never pass for an answer."""
+
+    def instruct(self, message: str) -> None:
+        while answer := self.ask(f"{message} Then press Enter."):
+            self._refuse_in_pipe(answer, "an empty line")
+            self.tell("Press Enter alone. The next serial comes after this unit's verdict.")
+
+    def ask(self, question: str) -> str:
+        answer = super().ask(question)
+        if question.endswith("[y/n]") and answer.lower() not in ("y", "yes", "n", "no"):
+            self._refuse_in_pipe(answer, "y or n")
+        return answer
+
+    def _refuse_in_pipe(self, answer: str, wanted: str) -> None:
+        if not sys.stdin.isatty():
+            raise InputError(
+                f"A prompt was waiting for {wanted}, and the input holds '{answer}'. Run this plan "
+                "at a terminal, or put each answer on its own line after the serial."
+            )
+
+
+def read_serials() -> Iterator[str]:
+    """One a line, each asked for only when the unit before it is done."""
+    typed = sys.stdin.isatty()
+    if not typed and isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(encoding="utf-8", errors="surrogateescape")
+    while True:
+        if typed:
+            _drop_typed_ahead()
+            click.secho("Mount a unit and scan its serial: ", bold=True, nl=False, err=True)
+        if not (line := sys.stdin.readline()):
+            return
+        if serial := line.lstrip("\ufeff").strip():
+            yield serial
+
+
+def _drop_typed_ahead() -> None:
+    """A label scanned during a test would name the unit that is still in the fixture."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
+class Announcer:
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._warned: set[str] = set()
+
+    def __call__(self, record: "Record") -> None:
+        for warning in record.warnings:
+            if warning not in self._warned and len(self._warned) < _MOST_WARNINGS_REMEMBERED:
+                self._warned.add(warning)
+                warn(warning)
+        if sys.stderr.isatty():
+            tell("")
+            click.echo(banner(record.outcome), err=True)
+        if self._as_json:
+            line = vars(record.line()) | {"checks": record.checks, "warnings": record.warnings}
+            click.echo(to_json(line, indent=None))
+            return
+        marks = [
+            "golden unit" * (record.kind == "golden"),
+            f"attempt {record.attempt}" * (record.kind == "unit" and record.attempt > 1),
+            "SIMULATED" * record.simulated,
+        ]
+        noted = f"({', '.join(filter(None, marks))})" * any(marks)
+        rest = "  ".join(filter(None, (record.serial, noted, " ".join(record.reason.split()))))
+        word = click.style(f"{record.outcome.upper():7}", fg=_COLOURS[record.outcome], bold=True)
+        click.echo(f"{word} {printable(rest)}")
+
+
+def banner(outcome: str) -> str:
+    word = outcome.upper().removesuffix("ED")
+    rows = (" ".join(_LETTERS[letter][row] for letter in word) for row in range(5))
+    block = "██" if "utf" in (sys.stderr.encoding or "").lower() else "##"
+    text = "\n".join(row.replace(" ", "  ").replace("#", block) for row in rows)
+    return click.style(text, fg=_COLOURS[outcome]) + "\n"

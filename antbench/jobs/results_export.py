@@ -1,0 +1,172 @@
+"""Stored records as files: CSV, JSON, JUnit XML, Touchstone and certificates."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Literal, Unpack, get_args
+
+from antbench.errors import InputError
+from antbench.files.csv_text import to_csv
+from antbench.files.json_text import to_json, to_plain
+from antbench.files.output import PathLike, check_writable, write_file
+from antbench.interaction import Operator
+from antbench.jobs.results import Filters, one_world, selection_of, with_history
+from antbench.measure.record import Attempt, Record
+from antbench.report.junit import junit_xml
+from antbench.store.database import Database
+from antbench.store.queries import Selection, find_attempts, find_ids, load_records
+
+Format = Literal["csv", "json", "junit", "touchstone"]
+JSON_VERSION = 1
+_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".xml": "junit"}
+_BY_SUFFIX |= {".s1p": "touchstone", "": "touchstone"}
+_LONGEST_STEM = 48
+
+
+def export_results(
+    db: PathLike,
+    out: PathLike,
+    *,
+    format: Format | None = None,
+    force: bool = False,
+    **filters: Unpack[Filters],
+) -> tuple[Path, ...]:
+    """Write a .csv, .json or .xml file, or a folder with one Touchstone file an attempt."""
+    chosen = format or _BY_SUFFIX.get(Path(out).suffix.lower())
+    if chosen is None:
+        raise InputError(f"End {out} in .csv, .json, .xml or .s1p, or add --format.")
+    with Database(db) as database:
+        selection = selection_of(filters)
+        if chosen == "touchstone":
+            return _write_traces(database, selection, Path(out), force)
+        if (own := database.location.path) and Path(out).exists() and own.samefile(out):
+            raise InputError(f"{out} is the database itself. Choose another name.")
+        check_writable(out, overwrite=force)
+        return (write_file(out, _text(database, selection, chosen), overwrite=force),)
+
+
+def exported_text(db: PathLike, format: Format, **filters: Unpack[Filters]) -> Iterator[str]:
+    """What `export_results` would write, piece by piece."""
+    with Database(db) as database:
+        yield from _text(database, selection_of(filters), format)
+
+
+def write_certificates(
+    db: PathLike,
+    out: PathLike,
+    *,
+    format: Literal["pdf", "html"] = "pdf",
+    operator: Operator | None = None,
+    **filters: Unpack[Filters],
+) -> tuple[Path, ...]:
+    """One for each selected unit whose last verdict is a pass, in the folder `out`.
+
+    `out` may name a .pdf or .html file if there is only one.
+    """
+    from antbench.report.save import save_report
+    from antbench.report.unit import unit_report
+
+    operator, single = operator or Operator(), Path(out).suffix.lower() in (".pdf", ".html")
+    with Database(db) as database:
+        selection, notes = one_world(database, selection_of(filters))
+        ids = find_ids(database, selection)
+        passes = {
+            key: record.line()
+            for key, record in zip(ids, load_records(database, ids, raw=False), strict=True)
+            if record.outcome == "pass" and not with_history(database, record).superseded_by
+        }
+        if not passes:
+            raise InputError(
+                "No selected unit has a pass as its last verdict, so there is nothing to certify. "
+                "`antbench results show SERIAL --report FILE` writes up any record."
+            )
+        paths = _paths(list(passes.values()), Path(out), f".{format}", single=single)
+        records = load_records(database, list(passes))
+        for done, (record, path) in enumerate(zip(records, paths, strict=True), 1):
+            operator.check_cancelled()
+            save_report(unit_report(with_history(database, record)), path)
+            operator.progress("Writing certificates", done, len(paths))
+    for note in notes:
+        operator.warn(note)
+    return tuple(paths)
+
+
+def _text(database: Database, selection: Selection, format: Format) -> Iterator[str]:
+    if format == "junit":
+        yield junit_xml("antbench", find_attempts(database, selection))
+    elif format == "csv":
+        yield _csv(load_records(database, find_ids(database, selection), raw=False))
+    elif format == "json":
+        yield "["
+        for index, record in enumerate(load_records(database, find_ids(database, selection))):
+            plain = {"version": JSON_VERSION, **to_plain(record)}
+            yield f"{',' if index else ''}\n{to_json(plain, indent=None)}"
+        yield "\n]\n"
+    elif format == "touchstone":
+        raise InputError("Touchstone is one file an attempt. Name a folder with --out.")
+    else:
+        raise InputError(f"The format is one of {', '.join(get_args(Format))}, not '{format}'.")
+
+
+def _csv(records: Iterable[Record]) -> str:
+    """A row an attempt, and two columns a check."""
+    columns = dict.fromkeys([*(each.name for each in fields(Attempt)), "calibrated_at"])
+    rows = []
+    for record in records:
+        row = {name: _cell(value) for name, value in vars(record.line()).items()}
+        row["calibrated_at"] = record.calibration.get("calibrated_at")
+        for check in record.checks:
+            if check.verdict != "skipped":
+                row[f"{check.name}_{check.unit.lower() or 'value'}"] = check.value
+                row[f"{check.name}_verdict"] = check.verdict
+        columns |= dict.fromkeys(row)
+        rows.append(row)
+    return to_csv(list(columns), ([row.get(name) for name in columns] for row in rows))
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.astimezone().isoformat(timespec="seconds")
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _write_traces(
+    database: Database, selection: Selection, out: Path, force: bool
+) -> tuple[Path, ...]:
+    from antbench.files.touchstone_out import write_touchstone
+
+    ids = find_ids(database, selection)
+    stored = zip(ids, load_records(database, ids), strict=True)
+    swept = {key: record.line() for key, record in stored if record.trace}
+    if not swept:
+        raise InputError(f"{database.name} holds no such record with a sweep.")
+    paths = _paths(list(swept.values()), out, ".s1p", single=out.suffix.lower() == ".s1p")
+    for path in paths:
+        check_writable(path, overwrite=force)
+    for record, path in zip(load_records(database, list(swept)), paths, strict=True):
+        if trace := record.trace:
+            unit = {
+                key: getattr(record, key) for key in ("serial", "attempt", "product", "outcome")
+            }
+            origin = replace(trace.origin, settings={**trace.origin.settings, **unit})
+            write_touchstone(path, replace(trace, origin=origin), overwrite=force)
+    return tuple(paths)
+
+
+def _paths(attempts: list[Attempt], out: Path, suffix: str, *, single: bool) -> list[Path]:
+    """Names that are safe and distinct on any file system, whatever the serials hold."""
+    if single:
+        if len(attempts) > 1:
+            raise InputError(f"{len(attempts)} records are selected. Name a folder, not {out}.")
+        return [out]
+    seen: Counter[str] = Counter()
+    paths = []
+    for each in attempts:
+        safe = "".join(c if c.isalnum() or c == "-" else "_" for c in each.serial[:_LONGEST_STEM])
+        stem = f"{'_' * safe.startswith('-')}{safe}_{each.attempt}{'_simulated' * each.simulated}"
+        seen[stem.casefold()] += 1
+        repeat = f"({count})" if (count := seen[stem.casefold()]) > 1 else ""
+        paths.append(out / f"{stem}{repeat}{suffix}")
+    return paths

@@ -1,0 +1,47 @@
+"""What is learnt from stored records."""
+
+from dataclasses import dataclass
+
+from antbench.analysis.verdicts import Check
+from antbench.measure.record import Attempt, Outcome, Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitResult(Record):
+    history: tuple[Attempt, ...]
+    """Every attempt at this unit, this one included."""
+
+    @property
+    def superseded_by(self) -> Attempt | None:
+        """The unit's last verdict, if that came after this attempt."""
+        later = (each for each in reversed(self.history) if each.attempt > self.attempt)
+        return next((each for each in later if each.outcome in ("pass", "fail")), None)
+
+
+@dataclass(frozen=True)
+class Rejudged:
+    serial: str
+    attempt: int
+    product: str
+    recorded_outcome: Outcome
+    outcome: Outcome
+    reason: str
+    checks: tuple[Check, ...]
+
+
+@dataclass(frozen=True)
+class Rejudgement:
+    target: str
+    results: tuple[Rejudged, ...]
+    passed_before: int
+    passed: int
+    warnings: tuple[str, ...]
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Synced:
+    destination: str
+    """Without its password."""
+    sent: int
+    already_there: int

@@ -1,0 +1,151 @@
+"""Whether a plan can settle its limits on a bench, found out before an instrument is touched."""
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray, covers
+from antbench.analysis.limits import Limits, PatternLimit
+from antbench.config.antenna_range import bench_range
+from antbench.config.plan import Plan, Step, Variant
+from antbench.config.range_conditions import range_conditions, range_reflections
+from antbench.errors import InputError
+from antbench.instruments.bench import Bench
+from antbench.instruments.catalogue import Role, driver_named
+from antbench.instruments.roles import SweepSettings
+from antbench.instruments.vnas.doubts import check_request
+from antbench.measure.findings import GOLDEN_CHECK
+from antbench.measure.gain import check_coverage
+from antbench.measure.scan import Scan, plan_scan
+from antbench.units import format_span
+
+DEFAULT_STEP_DEG = 10.0
+_POINTS_IN_GAIN_BAND = 5
+_STEP_FOR = {"s11": "sweep", "gain": "gain", "pattern": "pattern"}
+
+
+def sweep_settings(step: Step) -> SweepSettings:
+    return SweepSettings(
+        step.start_hz,
+        step.stop_hz,
+        step.points,
+        step.if_bandwidth_hz,
+        step.power_dbm,
+        step.averages,
+    )
+
+
+def link_frequencies(step: Step, limits: Limits) -> FloatArray:
+    """Of a gain or pattern step: as it says, or else where its limits apply."""
+    if step.frequencies_hz:
+        hertz = list(step.frequencies_hz)
+    elif step.kind == "gain":
+        ends = [(limit.f_low_hz, limit.f_high_hz) for limit in limits.gains]
+        hertz = [hz for low, high in ends for hz in np.linspace(low, high, _POINTS_IN_GAIN_BAND)]
+    else:
+        hertz = [
+            (p.f_low_hz + p.f_high_hz) / 2 for p in limits.patterns if p.f_low_hz and p.f_high_hz
+        ]
+    hertz = hertz or [limits.frequency_hz or 0.0]
+    if min(hertz) <= 0:
+        raise InputError(f'the {step.kind} step needs frequencies, as in ["2.44 GHz"].')
+    return np.unique(np.round(hertz, 3))
+
+
+def scan_of(step: Step, limits: Limits) -> Scan:
+    return plan_scan(
+        link_frequencies(step, limits),
+        step_deg=DEFAULT_STEP_DEG if step.step_deg is None else step.step_deg,
+        planes=step.planes or ("E",),
+        span_deg=step.span_deg,
+        continuous=bool(step.continuous),
+    )
+
+
+def roles_of(step: Step, bench: Bench) -> tuple[Role, ...]:
+    if step.kind in ("prompt", "sweep"):
+        return () if step.kind == "prompt" else ("vna",)
+    by_meter = step.via == "meter" if step.via else bench.has("generator") and bench.has("meter")
+    link: tuple[Role, ...] = ("generator", "meter") if by_meter else ("vna",)
+    return (*link, "positioner") if step.kind == "pattern" else link
+
+
+def check_plan(plan: Plan, bench: Bench) -> None:
+    for variant in plan.variants.values():
+        try:
+            _check_limits_are_measured(variant)
+            for step in variant.steps:
+                _check_bench(step, variant.target.limits, bench)
+            if plan.file.stop.calibration_age_s is not None and not variant.step("sweep"):
+                raise InputError("stop.calibration_age needs a sweep step.")
+        except InputError as error:
+            where = f", variant {variant.name}" if variant.name else ""
+            raise InputError(f"{plan.path}{where}: {error}") from error
+
+
+def _check_limits_are_measured(variant: Variant) -> None:
+    limits, file = variant.target.limits, variant.target.file
+    kinds = {step.kind for step in variant.steps}
+    for source in sorted(limits.required):
+        if (kind := _STEP_FOR[source]) not in kinds:
+            raise InputError(
+                f"the limits in {file} need a {kind} step, so no unit could pass. Add one, or "
+                "list those limits as `optional` in the target."
+            )
+    judged = [limit for limit in limits.each if _STEP_FOR[limit.needs] in kinds]
+    if not judged:
+        raise InputError(f"no limit in {file} applies to what the steps measure.")
+    names = [GOLDEN_CHECK, *(limit.name for limit in limits.each)]
+    for name in filter(None, (step.name for step in variant.steps)):
+        if name in names:
+            raise InputError(f"two checks are named '{name}'. Give the question another name.")
+        names.append(name)
+    if sweep := variant.step("sweep"):
+        _check_sweep_covers(sweep, limits, file, with_gain="gain" in kinds)
+    if gain := variant.step("gain"):
+        _check_covers("gain", link_frequencies(gain, limits), limits.gain_frequencies_hz, file)
+    if pattern := variant.step("pattern"):
+        for limit in limits.patterns:
+            _check_cuts_show(limit, pattern, file)
+
+
+def _check_sweep_covers(step: Step, limits: Limits, file: str, *, with_gain: bool) -> None:
+    needed = list(limits.s11_span_hz or ())
+    if with_gain:
+        needed += [hz for g in limits.gains if not g.realized for hz in (g.f_low_hz, g.f_high_hz)]
+    if step.start_hz is not None and step.stop_hz is not None and step.start_hz <= step.stop_hz:
+        _check_covers("sweep", np.array([step.start_hz, step.stop_hz]), tuple(needed), file)
+
+
+def _check_covers(kind: str, measured_hz: FloatArray, needed: tuple[float, ...], file: str) -> None:
+    if needed and not covers(measured_hz, needed):
+        raise InputError(
+            f"the {kind} step covers {format_span(measured_hz[0], measured_hz[-1])}, but the "
+            f"limits in {file} need {format_span(min(needed), max(needed))}."
+        )
+
+
+def _check_cuts_show(limit: PatternLimit, step: Step, file: str) -> None:
+    if limit.figure == "axial_ratio":
+        raise InputError(
+            f"a pattern step takes co-polar cuts, which show no {limit.name} ({file})."
+        )
+    plane = (limit.cut or "").upper().replace("PLANE", "").strip(" -_")
+    if plane and plane not in (step.planes or ("E",)):
+        raise InputError(f"{file} limits the cut '{limit.cut}', which is not among the planes.")
+
+
+def _check_bench(step: Step, limits: Limits, bench: Bench) -> None:
+    for role in roles_of(step, bench):
+        if not bench.has(role):
+            raise InputError(f"the {step.kind} step needs a {role}, and the bench file has none.")
+        if connection := getattr(bench.file.instruments, role):
+            driver_named(role, connection)
+    if step.kind == "sweep":
+        check_request(sweep_settings(step), bench.file.instruments.max_level_dbm)
+    elif step.kind == "pattern":
+        scan_of(step, limits)
+    elif step.kind == "gain":
+        if bench_range(bench.file).standard_gain is None:
+            raise InputError("the gain step needs standard_gain under [range] in the bench file.")
+        range_reflections(bench.file)
+        hertz = link_frequencies(step, limits)
+        check_coverage(range_conditions(bench.file), hertz, comparison=True)

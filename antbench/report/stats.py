@@ -1,0 +1,126 @@
+"""The statistics of a line: yield, what fails, and how each figure behaves."""
+
+from collections.abc import Sequence
+
+from antbench.analysis.production import FigureStats, Group, Stats, Tally
+from antbench.report.checks import format_value
+from antbench.report.document import Block, Note, Report, Section, Table, Tone, Verdict
+from antbench.report.stats_plots import control_plot, histogram_plot, pareto_plot
+from antbench.units import MISSING, format_frequency, format_number
+
+CAPABLE_CPK = 1.33
+_GROUPS_IN_SUMMARY = 12
+_RULES = {
+    "beyond_limits": "Beyond the control limits",
+    "run": "Nine in a row on one side of the median",
+    "trend": "Six in a row rising or falling",
+}
+
+
+def percent(share_pct: float | None) -> str:
+    """Never rounded up to 100 % while a unit has failed."""
+    if share_pct is not None and 99.9 < share_pct < 100:
+        return f"{min(share_pct, 99.999):.3f} %"
+    return format_number(share_pct, "%", 1)
+
+
+def yield_line(tally: Tally) -> str:
+    first, final = percent(tally.first_pass_yield_pct), percent(tally.final_yield_pct)
+    return f"First-pass yield {first}, final yield {final}, of {_counted(tally.units, 'unit')}"
+
+
+def attempts_line(tally: Tally) -> str:
+    return (
+        f"{_counted(tally.attempts, 'attempt')}: {tally.passed} passed, {tally.failed} failed, "
+        f"{_counted(tally.errors, 'error')}, {tally.aborted} aborted."
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def stats_report(stats: Stats) -> Report:
+    summary: list[Block] = []
+    sections = []
+    if len(stats.groups) > _GROUPS_IN_SUMMARY:
+        lowest = sorted(stats.groups, key=lambda group: group.first_pass_yield_pct or 0.0)
+        summary.append(_groups_table(lowest[:_GROUPS_IN_SUMMARY], "The lowest yields"))
+        sections.append(Section("Yield", [_groups_table(stats.groups, "")]))
+    elif stats.groups:
+        summary.append(_groups_table(stats.groups, "Yield"))
+    if stats.pareto:
+        rows = [(bar.name, str(bar.count), percent(bar.share_pct)) for bar in stats.pareto]
+        summary.append(Table(("Check", "Failures", "Share"), rows, "Failures at the first test"))
+        sections.append(Section("Failures", [pareto_plot(stats.pareto)]))
+    measured = [figure for figure in stats.figures if figure.capability and figure.unit != "yes"]
+    if measured:
+        summary.append(_capability_table(measured))
+    summary += [Note(note) for figure in measured if (note := _drift_note(figure))]
+    headline = yield_line(stats) if stats.units else "No unit had its first verdict here"
+    return Report(
+        title="Yield and capability",
+        verdict=Verdict(headline, "neutral", attempts_line(stats)),
+        summary=summary,
+        sections=[*sections, *map(_figure_section, measured)],
+        warnings=stats.warnings,
+        simulated=stats.simulated,
+    )
+
+
+def _groups_table(groups: Sequence[Group], title: str) -> Table:
+    rows = [
+        (
+            f"{group.by} {group.name or '(none)'}",
+            str(group.units),
+            percent(group.first_pass_yield_pct),
+            percent(group.final_yield_pct),
+        )
+        for group in groups
+    ]
+    return Table(("Of", "Units", "First pass", "Final"), rows, title)
+
+
+def _capability_table(figures: Sequence[FigureStats]) -> Table:
+    rows: list[Sequence[str]] = []
+    tones: list[Tone] = []
+    for figure in figures:
+        if found := figure.capability:
+            spread = _spread(found.sigma_overall, figure.unit)
+            indices = (format_number(index) for index in (found.cp, found.cpk, found.ppk))
+            mean, drift = format_value(found.mean, figure.unit), "DRIFT" if figure.drift else ""
+            rows.append((figure.label, str(figure.count), mean, spread, *indices, drift))
+            weak = found.cpk is not None and min(found.cpk, found.ppk or 0.0) < CAPABLE_CPK
+            tones.append("doubtful" if weak or figure.drift else "neutral")
+    header = ("Figure", "Units", "Mean", "Std dev", "Cp", "Cpk", "Ppk", "")
+    return Table(header, rows, "Capability at the first test", tones)
+
+
+def _spread(sigma: float | None, unit: str) -> str:
+    if sigma is None:
+        return MISSING
+    if unit == "Hz":
+        return format_frequency(float(f"{sigma:.3g}"))
+    return f"{sigma:.3g}{'°' if unit == 'deg' else ' ' + unit.replace('dBi', 'dB')}".strip()
+
+
+def _drift_note(figure: FigureStats) -> str | None:
+    if figure.drift is None:
+        return None
+    shift = figure.drift.shift
+    change = shift.median_after - shift.median_before
+    return (
+        f"{figure.label} {'rose' if change > 0 else 'fell'} by {_spread(abs(change), figure.unit)} "
+        f"around {figure.drift.from_serial} (unit {shift.index + 1})."
+    )
+
+
+def _figure_section(figure: FigureStats) -> Section:
+    blocks: list[Block] = [histogram_plot(figure)]
+    if figure.control_limits:
+        rows = [
+            (_RULES[signal.rule], str(signal.count), f"{signal.expected_by_chance:.1f}")
+            for signal in figure.signals
+        ]
+        blocks += [control_plot(figure), Table(("Rule", "Times", "Expected by chance"), rows)]
+    return Section(figure.label, blocks)

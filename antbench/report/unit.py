@@ -1,0 +1,85 @@
+"""One attempt at one unit. For a unit that stands as passed, this is its certificate."""
+
+from antbench.analysis.curve import Curve
+from antbench.analysis.limits import Limits
+from antbench.measure import findings
+from antbench.measure.outcomes import UnitResult
+from antbench.measure.record import Record
+from antbench.report.checks import checks_table, limit_lines
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.pattern_plots import Line, polar_plot
+from antbench.report.reflection import origin_facts
+from antbench.report.reflection_plots import return_loss_plot
+from antbench.report.results import OUTCOME_TONES, attempts_table, local_time
+from antbench.units import format_frequency, format_number
+
+_TITLES = {"unit": "Test record", "golden": "Golden unit check", "standard": "Reading of the"}
+
+
+def unit_report(record: Record) -> Report:
+    history = record.history if isinstance(record, UnitResult) else ()
+    later = record.superseded_by if isinstance(record, UnitResult) else None
+    certifies = record.kind == "unit" and record.outcome == "pass" and not later
+    limits = Limits.from_snapshot(record.run.limits[record.variant])
+    judged = [check for check in record.checks if check.verdict != "skipped"]
+    summary: list[Block] = [_identity(record)]
+    if judged:
+        summary += [checks_table(judged), Note(limits.decision.text)]
+    if len(history) > 1:
+        summary.append(attempts_table(history, "All attempts"))
+    notes = (
+        [f"Attempt {later.attempt} came later, with the verdict {later.outcome}."] if later else []
+    )
+    plots = _plots(record, limits)
+    return Report(
+        title=f"{'Test certificate' if certifies else _TITLES[record.kind]} {record.serial}",
+        verdict=Verdict(record.outcome.upper(), OUTCOME_TONES[record.outcome], record.reason),
+        summary=summary,
+        sections=[*([Section("Measurements", plots)] if plots else []), _traceability(record)],
+        warnings=(*notes, *record.warnings),
+        simulated=record.simulated,
+    )
+
+
+def _identity(record: Record) -> Facts:
+    rows = [
+        ("Product", ", ".join(filter(None, (record.product, record.variant)))),
+        ("Lot", record.lot),
+        ("Tested", f"{local_time(record.finished_at, zone=True)}, attempt {record.attempt}"),
+        ("Station", record.station),
+        ("Operator", record.operator),
+    ]
+    return Facts([row for row in rows if row[1]])
+
+
+def _plots(record: Record, limits: Limits) -> list[Block]:
+    blocks: list[Block] = []
+    if trace := record.trace:
+        blocks.append(return_loss_plot([(record.serial, trace)], limits=limit_lines(limits)))
+    if gain := findings.gain_of(record.measurements):
+        blocks.append(_gain_table(gain))
+    if cuts := findings.cuts_of(record.measurements):
+        lines = [Line(f"{cut.name}, {format_frequency(cut.frequency_hz)}", cut) for cut in cuts]
+        blocks.append(polar_plot(lines, normalise=True))
+    return blocks
+
+
+def _gain_table(gain: Curve) -> Table:
+    columns = (gain.frequency_hz, gain.values_db, gain.uncertainty_db)
+    rows = [
+        (format_frequency(hertz), format_number(dbi, "dBi"), format_number(uncertainty, "dB"))
+        for hertz, dbi, uncertainty in zip(*(c for c in columns if c is not None), strict=True)
+    ]
+    return Table(("Frequency", "Realized gain", "Uncertainty, k = 2"), rows, "Gain")
+
+
+def _traceability(record: Record) -> Section:
+    trace = record.trace
+    others = {role: each for role, each in record.instruments.items() if role != "vna" or not trace}
+    rows = [
+        *(origin_facts(trace.origin).rows if trace else ()),
+        *((role.capitalize(), each["identity"]) for role, each in others.items()),
+        ("Software", f"antbench {record.run.software_version}"),
+        ("Record", f"{record.run.id}, number {record.number}"),
+    ]
+    return Section("Traceability", [Facts(rows)])
