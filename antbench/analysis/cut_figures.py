@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
-from antbench.analysis.pattern import SAME_ANGLE_DEG, Cut, Plane, Quantity, Unit, turned
+from antbench.analysis.pattern import SAME_ANGLE_DEG, Cut, Plane, Quantity, Unit, power_db, turned
 from antbench.analysis.polarisation import Ellipse, ellipse_of
 from antbench.analysis.trace import NOT_IN_JSON
 
@@ -56,7 +56,7 @@ class CutFigures:
     cross_polar_discrimination_db: float | None
     """Co-polar minus cross-polar level in the direction of the peak."""
     polarisation: Ellipse | None
-    """At the peak, with its tilt from the plane of the cut."""
+    """At the peak, with its tilt from the θ direction: the plane of a turntable's cut."""
     warnings: tuple[str, ...] = field(metadata=NOT_IN_JSON)
     cut: Cut = field(metadata=NOT_IN_JSON)
 
@@ -93,10 +93,7 @@ def cut_figures(cut: Cut) -> CutFigures:
     depth_db = peak_db - float(cut.level_db.min())
     directional = depth_db > OMNIDIRECTIONAL_RIPPLE_DB
     lobes = _side_lobes(cut, top) if directional else ()
-    cross_db, cross_on_peak_db = math.nan, math.nan
-    if cut.cross is not None:
-        cross_db, cross_on_peak_db = cut.cross.level_db.max(), cut.cross.at(peak_deg)[0]
-    cross_level_db = _below(peak_db, cross_db)
+    cross_level_db, discrimination_db = _cross_polar(cut, top)
     return CutFigures(
         name=cut.name,
         plane=cut.plane,
@@ -118,10 +115,10 @@ def cut_figures(cut: Cut) -> CutFigures:
         side_lobes=lobes,
         ripple_db=_below(peak_db, cut.level_db.min()) if cut.full_circle else None,
         shape="directional" if directional else "omnidirectional" if cut.full_circle else None,
-        cross_polar_level_db=None if cross_level_db is None else -cross_level_db,
-        cross_polar_discrimination_db=_below(peak_db, cross_on_peak_db),
+        cross_polar_level_db=cross_level_db,
+        cross_polar_discrimination_db=discrimination_db,
         polarisation=_polarisation(cut, top),
-        warnings=(*cut.warnings, *_doubts(cut, walks, back_db, cross_db - peak_db)),
+        warnings=(*cut.warnings, *_doubts(cut, walks, back_db, cross_level_db or 0.0)),
         cut=cut,
     )
 
@@ -131,11 +128,21 @@ def _below(peak_db: float, level_db: float) -> float | None:
     return float(peak_db - level_db) if level_db > FLOOR_DB + 1 else None
 
 
+def _cross_polar(cut: Cut, top: int) -> tuple[float | None, float | None]:
+    if cut.cross is None:
+        return None, None
+    co_db, on_peak_db = float(cut.level_db[top]), float(cut.cross.at(cut.angle_deg[top])[0])
+    if cut.includes_cross:
+        co_db = float(power_db(10 ** (co_db / 10) - 10 ** (on_peak_db / 10)))
+    below_db = _below(co_db, cut.cross.level_db.max())
+    return None if below_db is None else -below_db, _below(co_db, on_peak_db)
+
+
 def _peak_index(cut: Cut) -> int:
-    """The middle of the flat top that rounding leaves; of equal tops, the one nearest 0°."""
+    """Rounding leaves flat tops: 0° if it is on one, else the middle of the one nearest 0°."""
     highest = np.flatnonzero(cut.level_db >= cut.level_db.max() - 1e-9)
     nearest = int(highest[np.abs(turned(cut.angle_deg[highest])).argmin()])
-    if len(highest) == len(cut.level_db):
+    if len(highest) == len(cut.level_db) or not cut.angle_deg[nearest] % 360:
         return nearest
     left, right = (
         int(np.cumprod(_walk(cut, nearest, way).level_db > -2e-9).sum()) for way in (-1, 1)
@@ -170,8 +177,9 @@ def _side_lobes(cut: Cut, top: int) -> tuple[Lobe, ...]:
     for arc in np.split(order, np.flatnonzero(cut.gap_after[order[:-1]]) + 1):
         level_db = cut.level_db[arc] - cut.level_db[top]
         off_back_deg = np.abs(turned(cut.angle_deg[arc] - cut.angle_deg[top] - 180))
+        tops = np.flatnonzero(arc == top).tolist()
         for crest in _crests(level_db):
-            is_main = any(_joined(level_db, crest, end, 0.0) for end in np.flatnonzero(arc == top))
+            is_main = any(_joined(level_db, crest, end, 0.0) for end in tops)
             is_back = off_back_deg[crest] <= _BACK_LOBE_WITHIN_DEG and _joined(
                 level_db, crest, int(off_back_deg.argmin()), level_db[crest]
             )

@@ -50,6 +50,8 @@ class Cut:
     frequency_hz: float | None = None
     scale: Scale = RELATIVE
     cross: "Cut | None" = None
+    includes_cross: bool = False
+    """Whether `level_db` is the total of the co- and cross-polar power."""
     components: ComplexArray | None = None
     """E_θ and E_φ, a row an angle; NaN where one is unknown."""
     warnings: tuple[str, ...] = ()
@@ -130,6 +132,11 @@ def power_db(power: ArrayLike) -> FloatArray:
     return floored(10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10))))
 
 
+def sum_db(one_db: FloatArray, other_db: FloatArray) -> FloatArray:
+    """Two partial levels added as powers."""
+    return power_db(10 ** (one_db / 10) + 10 ** (other_db / 10))
+
+
 def make_cut(
     name: str,
     angle_deg: ArrayLike,
@@ -139,6 +146,7 @@ def make_cut(
     frequency_hz: float | None = None,
     scale: Scale = RELATIVE,
     cross: Cut | None = None,
+    includes_cross: bool = False,
     components: ComplexArray | None = None,
 ) -> Cut:
     """A cut from readings in any order. Those of one direction are averaged as powers."""
@@ -163,6 +171,7 @@ def make_cut(
         frequency_hz,
         scale,
         cross,
+        includes_cross,
         None if components is None else components[usable][first],
         _disagreement(directions, levels, merged, group),
     )

@@ -1,6 +1,6 @@
 """All figures of a pattern."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from antbench.analysis.arrays import FLOOR_DB
 from antbench.analysis.cut_figures import CutFigures, cut_figures
@@ -8,9 +8,6 @@ from antbench.analysis.pattern import Pattern
 from antbench.analysis.sphere import SphereFigures, sphere_figures
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.errors import InputError
-from antbench.units import format_frequency, format_span
-
-_SAME_PATTERN_WITHIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -50,28 +47,4 @@ def summarise_pattern(pattern: Pattern) -> PatternResult:
         tuple(dict.fromkeys([*pattern.warnings, *doubts])),
         pattern.origin.simulated,
         pattern,
-    )
-
-
-def at_frequency(pattern: Pattern, frequency_hz: float) -> Pattern:
-    """Only the nearest frequency. A pattern that states none is taken to be at this one."""
-    held = sorted({cut.frequency_hz for cut in pattern.cuts if cut.frequency_hz is not None})
-    if not held:
-        return replace(
-            pattern,
-            cuts=tuple(replace(cut, frequency_hz=frequency_hz) for cut in pattern.cuts),
-            spheres=tuple(replace(each, frequency_hz=frequency_hz) for each in pattern.spheres),
-        )
-    nearest = min(held, key=lambda each: abs(each - frequency_hz))
-    if abs(nearest - frequency_hz) > _SAME_PATTERN_WITHIN * frequency_hz:
-        span = format_span(held[0], held[-1]) if len(held) > 1 else format_frequency(nearest)
-        raise InputError(
-            f"{pattern.origin.file or 'The pattern'} has nothing at "
-            f"{format_frequency(frequency_hz)}. It holds {span}; the nearest is "
-            f"{format_frequency(nearest)}."
-        )
-    return replace(
-        pattern,
-        cuts=tuple(cut for cut in pattern.cuts if cut.frequency_hz == nearest),
-        spheres=tuple(each for each in pattern.spheres if each.frequency_hz == nearest),
     )

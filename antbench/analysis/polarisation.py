@@ -112,9 +112,8 @@ def fit_probe_turn(turn: ProbeTurn) -> PolarisationPoint:
     if turn.phase_deg is None:
         ellipse, major, misfit = _fit_power(angle, amplitude**2)
     else:
-        ellipse, major, misfit = _fit_field(
-            angle, amplitude * np.exp(1j * np.radians(turn.phase_deg))
-        )
+        voltage = amplitude * np.exp(1j * np.radians(turn.phase_deg))
+        ellipse, major, misfit = _fit_field(angle, voltage.astype(np.complex128))
     return PolarisationPoint(
         **vars(ellipse),
         frequency_hz=turn.frequency_hz,

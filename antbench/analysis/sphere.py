@@ -113,7 +113,7 @@ def _theta_weights(theta_deg: FloatArray) -> FloatArray:
         means[::2] = 1 / (1 - orders[::2] ** 2)
         return np.asarray(np.linalg.solve(np.cos(np.outer(orders, theta)), means), np.float64)
     edges = np.concatenate([[0], (theta[:-1] + theta[1:]) / 2, [np.pi]])
-    return -np.diff(np.cos(edges)) / 2
+    return np.asarray(-np.diff(np.cos(edges)) / 2)
 
 
 def _doubts(sphere: Sphere, directivity_dbi: float | None, mean: float | None) -> tuple[str, ...]:

@@ -1,9 +1,10 @@
 """The bench file: which instruments there are, and the range they stand on."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
-from msgspec import Meta, field
+from msgspec import Meta, field, structs
+from msgspec.structs import asdict, replace
 
 from antbench.config.antenna_range import Range
 from antbench.config.loader import (
@@ -21,6 +22,8 @@ from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 SIMULATED_BENCH = "sim"
+REPLAY = "replay:"
+"""Starts a resource that names a recording."""
 
 
 class Connection(Table):
@@ -57,8 +60,32 @@ class MeterConnection(Connection):
 
 
 class PositionerConnection(Connection):
-    azimuth_limits_deg: tuple[Angle, Angle] | None = field(default=None, name="azimuth_limits")
-    settle_s: Duration | None = field(default=None, name="settle")
+    azimuth_limits_deg: tuple[Angle, ...] | None = field(default=None, name="azimuth_limits")
+    """Lowest and highest, on the controller's own scale."""
+    boresight_deg: Angle = field(default=0.0, name="boresight")
+    """The controller's azimuth when the antenna faces the source."""
+    second_axis: Literal["roll", "elevation"] | None = None
+    """What the controller's second axis does. Left out, that axis is never moved."""
+    second_limits_deg: tuple[Angle, ...] | None = field(default=None, name="second_axis_limits")
+    settle_s: Duration = field(default=0.2, name="settle")
+    """From the end of a move to the reading."""
+    tolerance_deg: Angle = field(default=1.0, name="tolerance")
+    stall_s: Duration = field(default=3.0, name="stall")
+    """A table that gets no further for this long has stalled."""
+    speed_deg_per_s: Number | None = field(default=None, name="degrees_per_second")
+    """For GRBL, and for a simulated table."""
+
+    def __post_init__(self) -> None:
+        if self.resource and self.driver is None:
+            raise ValueError(
+                'A positioner cannot be asked what it is. Add driver = "rotctld", "gs232" or "grbl"'
+            )
+        for limits in (self.azimuth_limits_deg, self.second_limits_deg):
+            if limits is not None and (len(limits) != 2 or limits[0] >= limits[1]):
+                raise ValueError('Limits are two angles, the lower first: ["-90 deg", "90 deg"]')
+        speed = 1.0 if self.speed_deg_per_s is None else self.speed_deg_per_s
+        if min(self.tolerance_deg, self.stall_s, speed) <= 0:
+            raise ValueError("tolerance, stall and degrees_per_second must be above zero")
 
 
 class Instruments(Table):
@@ -74,6 +101,10 @@ class BenchFile(Table):
     instruments: Instruments = field(default_factory=Instruments)
     range: Range = field(default_factory=Range)
     simulation: Simulation | None = None
+
+    def with_vna(self, **changes: object) -> "BenchFile":
+        vna = structs.replace(self.instruments.vna or VnaConnection(), **changes)
+        return structs.replace(self, instruments=structs.replace(self.instruments, vna=vna))
 
 
 def load_bench(source: PathLike | BenchFile) -> BenchFile:
@@ -95,4 +126,14 @@ def load_bench(source: PathLike | BenchFile) -> BenchFile:
             f"{source} has both a [simulation] table and real instruments. Remove [simulation] to "
             "measure, or the resources to simulate."
         )
-    return bench
+    return replace(bench, instruments=_with_recordings_in(Path(source).parent, named))
+
+
+def _with_recordings_in(folder: Path, named: Instruments) -> Instruments:
+    """Like every path in a bench file, a recording's is relative to that file."""
+    moved = {
+        role: replace(each, resource=f"{REPLAY}{folder / each.resource.removeprefix(REPLAY)}")
+        for role, each in asdict(named).items()
+        if isinstance(each, Connection) and each.resource.startswith(REPLAY)
+    }
+    return replace(named, **moved)

@@ -67,9 +67,25 @@ class Position:
     """The second axis; 0 on a plain turntable."""
 
 
+@dataclass(frozen=True)
+class Travel:
+    """Where a positioner may go, on its own scale."""
+
+    azimuth_deg: tuple[float, float]
+    second_deg: tuple[float, float] | None = None
+    """None when there is no second axis to move."""
+    resolution_deg: float = 0.01
+    keeps_zero: bool = True
+    """False when connecting may make wherever it stands its zero."""
+    by_hand: bool = False
+
+
 class Positioner(Instrument, Protocol):
+    travel: Travel
+
     def start_move(self, target: Position) -> None:
-        """Return at once: no controller reports arrival, so poll `position`."""
+        """Return at once: no controller reports arrival, so poll `position`. A target outside
+        `travel` is an InputError."""
 
     def position(self) -> Position: ...
 

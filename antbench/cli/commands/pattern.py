@@ -1,0 +1,189 @@
+"""`antbench pattern`."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config import quantities
+
+if TYPE_CHECKING:
+    from antbench.analysis.pattern_result import PatternResult
+
+Command = Callable[..., Any]
+_SPELLINGS = {"analyse": "analyze", "polarization": "polarisation"}
+_TABLE_OPTIONS = ("unit", "angle_column", "level_column", "freq_unit", "turn_time")
+
+
+class _Spellings(click.Group):
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return super().get_command(ctx, _SPELLINGS.get(cmd_name, cmd_name))
+
+
+def _table_options(command: Command) -> Command:
+    units = "dB, dBi, dBd, dBm, linear (a power ratio), voltage or attenuation"
+    for option in (
+        click.option(
+            "--turn-time",
+            type=Value(quantities.DURATION),
+            help="For levels against time: how long one steady turn took.",
+        ),
+        click.option("--freq-unit", metavar="U", help="Of a frequency column that states none."),
+        click.option("--level-column", metavar="C", help="As --angle-column."),
+        click.option("--angle-column", metavar="C", help="Its header, or its number from 1."),
+        click.option("--unit", metavar="U", help=f"Of a table's levels: {units}."),
+    ):
+        command = option(command)
+    return command
+
+
+def _link_options(*, required: bool) -> Callable[[Command], Command]:
+    text = "A frequency, or a range as 2.4:2.5GHz. May be repeated."
+    freq = click.option("--freq", metavar="F", multiple=True, required=required, help=text)
+    points = click.option("--points", type=int, help="Frequencies in a range.  [default: 11]")
+    via = click.option(
+        "--via",
+        type=click.Choice(["meter", "vna"], case_sensitive=False),
+        help="Generator and meter, or the analyser's S21, where the bench has both.",
+    )
+    return lambda command: bench_option(required=required)(freq(points(via(command))))
+
+
+def _delivers_pattern(job: Command) -> Command:
+    """Add the output options to a command whose function returns the result."""
+
+    @click.option("--csv", type=PATH, metavar="FILE", help="Write the readings as .csv.")
+    @click.option("--msi", type=PATH, metavar="FILE", help="Write two cuts as a Planet .msi file.")
+    @force_option
+    @output_options
+    @functools.wraps(job)
+    def deliver(csv: Path | None, msi: Path | None, output: Output, **options: Any) -> None:
+        from antbench.jobs.pattern import check_export, export_pattern
+        from antbench.report.pattern import pattern_report
+
+        exports = [check_export(path, force=options["force"]) for path in (csv, msi) if path]
+        result = job(**options)
+        output.deliver(result, pattern_report(result))
+        for path in exports:
+            for written in export_pattern(result, path, force=options["force"]):
+                tell(f"Wrote {written}")
+
+    return deliver
+
+
+@click.group(cls=_Spellings)
+def command() -> None:
+    """Radiation patterns and polarisation, live or from files."""
+
+
+@command.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--freq", type=Value(quantities.FREQUENCY), help="Keep only this frequency.")
+@click.option("--peak-gain", type=Value(quantities.GAIN), help="Put the peak at this gain.")
+@_table_options
+@_delivers_pattern
+def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResult":
+    """Peak, beamwidth, front-to-back and side lobes of saved patterns.
+
+    FILE is a typed table, a CST or HFSS export, an MSI Planet file, or the folder of a
+    measurement. Several files are taken as cuts of one antenna.
+
+    \b
+      antbench pattern analyze turntable.csv --report pattern.html
+      antbench pattern analyze h_plane.csv e_plane.csv --freq 2.44GHz --msi yagi.msi
+    """
+    from antbench.jobs.pattern import analyze_pattern
+
+    return analyze_pattern(files, **options)
+
+
+@command.command()
+@_link_options(required=True)
+@click.option("--out", type=PATH, metavar="DIR", required=True, help="Keeps each point as taken.")
+@click.option("--step", type=Value(quantities.ANGLE), help="[default: 5deg; for a sphere 15deg]")
+@click.option(
+    "--plane",
+    type=click.Choice(["E", "H", "both"], case_sensitive=False),
+    default="E",
+    help="Which cuts.  [default: E]",
+)
+@click.option("--cross", is_flag=True, help="Take each cut cross-polar as well.")
+@click.option("--sphere", is_flag=True, help="The whole sphere, for directivity and efficiency.")
+@click.option(
+    "--span", type=Value(quantities.ANGLE, is_range=True), help="Part of a turn, as -90:90deg."
+)
+@click.option("--continuous", is_flag=True, help="Read while the table turns.")
+@click.option("--settle", type=Value(quantities.DURATION), help="Wait after each move.")
+@click.option("--relative", is_flag=True, help="Skip the standard antenna: levels, not dBi.")
+@click.option("--resume", is_flag=True, help="Go on with the measurement in --out.")
+@_delivers_pattern
+def measure(**options: Any) -> "PatternResult":
+    """Turn the antenna and read every frequency at each angle.
+
+    Levels are realized gain in dBi when the bench file names a standard antenna.
+
+    \b
+      antbench pattern measure --bench sim --freq 2.44GHz --step 5deg --out cut
+      antbench pattern measure --bench bench.toml --freq 2.4:2.5GHz --plane both --cross --out all
+    """
+    from antbench.jobs.pattern import measure_pattern
+
+    with TerminalOperator() as operator:
+        return measure_pattern(**options, operator=operator)
+
+
+@command.command()
+@click.argument("file", required=False)
+@click.option(
+    "--components",
+    nargs=2,
+    metavar="A B",
+    help="E_θ and E_φ, or horizontal and vertical, as -3dB@90deg or 0.5-0.5j.",
+)
+@_link_options(required=False)
+@click.option("--step", type=Value(quantities.ANGLE), help="Of the probe.  [default: 15deg]")
+@click.option(
+    "--by",
+    type=click.Choice(["hand", "roll", "azimuth"], case_sensitive=False),
+    help="What turns: the source by hand, the antenna on the roll axis, or the source on the "
+    "positioner's first axis.  [default: roll where there is one, else hand]",
+)
+@click.option("--out", type=PATH, metavar="FILE", help="Save the live readings as CSV.")
+@_table_options
+@force_option
+@output_options
+def polarisation(
+    file: str | None, components: tuple[str, str] | None, output: Output, **options: Any
+) -> None:
+    """Axial ratio, tilt and sense.
+
+    From a FILE of a linear probe's angle, level and perhaps phase; live, with --bench and --freq;
+    or from two --components. Angles count clockwise as seen from behind the antenna under test.
+
+    \b
+      antbench pattern polarisation probe.csv
+      antbench pattern polarisation --bench sim --freq 2.44GHz
+      antbench pattern polarisation --components 0dB@0 -1dB@-85
+    """
+    from antbench.jobs import polarisation as jobs
+    from antbench.report.polarisation import polarisation_report
+
+    given = {name: value for name, value in options.items() if value not in (None, (), False)}
+    of_table = {name: given.pop(name) for name in _TABLE_OPTIONS if name in given}
+    if file and not (components or given):
+        result = jobs.analyze_polarisation(file, **of_table)
+    elif components and not (file or given or of_table):
+        result = jobs.polarisation_of(*components)
+    elif {"bench", "freq"} <= given.keys() and not (file or components or of_table):
+        with TerminalOperator() as operator:
+            result = jobs.measure_polarisation(**given, operator=operator)
+    else:
+        raise click.UsageError(
+            "Give one of: a FILE, --components, or --bench with --freq; each with its own options."
+        )
+    output.deliver(result, polarisation_report(result))

@@ -1,0 +1,201 @@
+"""Which columns of a table hold angles."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.errors import InputError
+from antbench.files.frequency_column import is_frequency
+from antbench.files.table import Block, Column
+
+AxisKind = Literal["theta", "phi", "azimuth", "elevation", "angle"]
+
+_KINDS: dict[AxisKind, str] = {
+    "theta": r"theta|th|θ",
+    "phi": r"phi|ph|φ|ϕ",
+    "azimuth": r"azimuth?|azi?m?|pan|bearing|heading",
+    "elevation": r"elevation|ele?v?",
+    "angle": r"angles?|ang|deg|degrees?|pos|position|rotation|roll|winkel|[aáâ]ngulo|sudut|угол",
+}
+_NOT_AN_AXIS = re.compile(
+    r"phase|cang|ang_deg|arg\b|gain|level|power|tilt|abs ?\(|mag ?\(|db|\b[eh][ _](?:theta|phi)",
+    re.IGNORECASE,
+)
+_READ_BACK = re.compile(r"actual|measured|read", re.IGNORECASE)
+_TIME_NOTE = re.compile(r"x-unit\W+s\b", re.IGNORECASE)
+_SECONDS = {"s": 1.0, "ms": 1e-3}
+_JITTER_DEG = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    kind: AxisKind
+    angle_deg: FloatArray
+    """As read back, where the table has that too."""
+    grid_deg: FloatArray
+    """As commanded, or with the read-back's jitter taken out."""
+
+
+@dataclass(frozen=True)
+class Axes:
+    axes: tuple[Axis, ...]
+    used: tuple[Column, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def words(column: Column) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", column.header.partition(" - ")[0])
+    return re.findall(r"[^\W\d_]+", spaced.lower())
+
+
+def choose_column(block: Block, wanted: str, name: str) -> Column:
+    """By its number, from 1, or its header."""
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(block.columns):
+        return block.columns[int(wanted) - 1]
+    exact = [c for c in block.numeric if wanted.lower() in (c.header.lower(), c.name.lower())]
+    fitting = exact or [c for c in block.numeric if wanted.lower() in c.header.lower()]
+    if len(fitting) == 1:
+        return fitting[0]
+    listed = "; ".join(f"{n} {c.header}".strip() for n, c in enumerate(block.columns[:20], 1))
+    raise InputError(f"{name} has no single column '{wanted}'. Give its number: {listed}.")
+
+
+def find_axes(block: Block, name: str, chosen: str | None, turn_time_s: float | None) -> Axes:
+    by_kind: dict[AxisKind, list[Column]] = {}
+    for column in block.numeric:
+        if kind := _kind(column):
+            by_kind.setdefault(kind, []).append(column)
+    used = tuple(column for columns in by_kind.values() for column in columns)
+    if turn_time_s is not None:
+        if used:
+            raise InputError(f"{name} has angles of its own. Leave out --turn-time.")
+        return _from_time(block, turn_time_s, name, chosen)
+    if chosen is not None:
+        column = choose_column(block, chosen, name)
+        return Axes((_axis(_kind(column) or "angle", [column]),), (column, *used))
+    for pair in (("theta", "phi"), ("azimuth", "elevation")):
+        if all(kind in by_kind for kind in pair):
+            return Axes(tuple(_axis(kind, by_kind[kind]) for kind in pair), used)
+    if not by_kind:
+        return _unnamed(block, name)
+    kind = max(by_kind, key=lambda each: len(np.unique(by_kind[each][0].values)))
+    if len(by_kind[kind]) > 1 and not any(_READ_BACK.search(c.header) for c in by_kind[kind]):
+        _refuse_differing(by_kind[kind], name)
+    if _spans_radians(by_kind[kind][0]):
+        return _in_radians(kind, by_kind[kind][0], used)
+    return Axes((_axis(kind, by_kind[kind]),), used)
+
+
+def _kind(column: Column) -> AxisKind | None:
+    if _NOT_AN_AXIS.search(column.header.partition(" - ")[0]) or "=" in column.header:
+        return None
+    for kind, spellings in _KINDS.items():
+        if any(re.fullmatch(spellings, word) for word in words(column)):
+            return kind
+    return "angle" if column.unit.lower().startswith(("deg", "°", "º", "rad")) else None
+
+
+def _refuse_differing(columns: list[Column], name: str) -> None:
+    first = columns[0].values
+    if not all(np.allclose(degrees(c), degrees(columns[0]), atol=2.0) for c in columns[1:]):
+        raise InputError(
+            f"{name} has {len(columns)} different angle columns over its {len(first)} rows. "
+            "Choose with --angle-column and --level-column."
+        )
+
+
+def degrees(column: Column) -> FloatArray:
+    return np.degrees(column.values) if column.unit.lower().startswith("rad") else column.values
+
+
+def _axis(kind: AxisKind, columns: list[Column]) -> Axis:
+    read_back = next((c for c in columns if _READ_BACK.search(c.header)), columns[0])
+    commanded = next((c for c in columns if c is not read_back), None)
+    angle_deg = degrees(read_back)
+    return Axis(kind, angle_deg, degrees(commanded) if commanded else _steadied(angle_deg))
+
+
+def _steadied(angle_deg: FloatArray) -> FloatArray:
+    values, index = np.unique(angle_deg, return_inverse=True)
+    bunches = np.split(values, np.flatnonzero(~(np.diff(values) <= _JITTER_DEG / 2)) + 1)
+    if any(np.ptp(bunch) > _JITTER_DEG for bunch in bunches):
+        return angle_deg
+    middles = [b[0] if len(b) == 1 else round(2 * float(np.median(b))) / 2 for b in bunches]
+    return np.asarray(np.repeat(middles, [len(bunch) for bunch in bunches])[index], np.float64)
+
+
+def _spans_radians(column: Column) -> bool:
+    """Nobody cuts exactly 6.28 or 3.14 degrees."""
+    if column.unit or "deg" in column.header.lower():
+        return False
+    low, high = np.nanmin(column.values), np.nanmax(column.values)
+    starts = min(abs(low - start) for start in (0, -math.pi / 2, -math.pi)) < 0.01
+    step = (high - low) / max(len(column.values) - 1, 1)
+    spans = (high - low, high - low + step)
+    return bool(starts) and any(abs(s - half * math.pi) < 0.005 for s in spans for half in (1, 2))
+
+
+def _in_radians(kind: AxisKind, column: Column, used: tuple[Column, ...]) -> Axes:
+    angle_deg = np.degrees(column.values).round(1)
+    warning = "The angles have no unit and span π or 2π, so they are read as radians."
+    return Axes((Axis(kind, angle_deg, angle_deg),), used, (warning,))
+
+
+def _is_time(block: Block) -> bool:
+    first = block.numeric[0]
+    named = first.unit in _SECONDS or {"time", "t", "seconds"} & set(words(first))
+    return bool(named) or any(map(_TIME_NOTE.match, block.notes))
+
+
+def _from_time(block: Block, turn_time_s: float, name: str, chosen: str | None) -> Axes:
+    column = block.numeric[0] if chosen is None else choose_column(block, chosen, name)
+    if not turn_time_s or (chosen is None and column.header and not _is_time(block)):
+        raise InputError(
+            f"--turn-time needs a time above zero, and times in {name}'s first column."
+        )
+    seconds = (column.values - np.nanmin(column.values)) * _SECONDS.get(column.unit, 1.0)
+    angle_deg = np.where(seconds < turn_time_s, 360 * seconds / turn_time_s, np.nan)
+    warning = (
+        f"Angles are made from time: 0° at the first reading and one steady turn in "
+        f"{turn_time_s:g} s. Anything after that turn is left out."
+    )
+    return Axes((Axis("angle", angle_deg, angle_deg),), (column,), (warning,))
+
+
+def _unnamed(block: Block, name: str) -> Axes:
+    first, second, *others = block.numeric
+    low, high = np.nanmin(first.values), np.nanmax(first.values)
+    if _is_time(block):
+        raise InputError(
+            f"{name} holds level against time ({low:.4g} to {high:.4g} s), not against angle. If "
+            f"the antenna turned steadily, say how long one turn took: --turn-time "
+            f"{high - low:.0f}s."
+        )
+    if is_frequency(first):
+        raise InputError(
+            f"{name} holds values against frequency ('{first.header}') and has no angle column, "
+            "so it is not a pattern. `antbench gain compute` and `antbench analyze` read sweeps."
+        )
+    if _spans_radians(first):
+        return _in_radians("angle", first, (first,))
+    if not (low >= -720 and high <= 720 and high - low >= (7 if low <= 0 else 85) and low <= 90):
+        raise InputError(
+            f"{name} has no angle column: its first runs from {low:g} to {high:g}, which looks "
+            "like frequency. `antbench gain compute` and `antbench analyze` read sweeps. If "
+            "these are degrees, add --angle-column 1."
+        )
+    if others and not first.header and _is_grid(first.values, second.values):
+        raise InputError(
+            f"{name} has no header, and its first two columns look like two angles. Add a line "
+            "such as `theta,phi,gain_dbi` or `azimuth,elevation,level_db` above the numbers."
+        )
+    doubts = (f"The column '{first.header}' is read as degrees.",) if first.header else ()
+    return Axes((_axis("angle", [first]),), (first,), doubts)
+
+
+def _is_grid(first: FloatArray, second: FloatArray) -> bool:
+    return len(np.unique(first)) * len(np.unique(second)) <= 1.2 * len(first)

@@ -1,0 +1,208 @@
+"""What each level column of a pattern table holds, and its values in dB."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.analysis.pattern import Quantity, Scale, Unit, floored, power_db
+from antbench.errors import InputError
+from antbench.files.frequency_column import is_frequency
+from antbench.files.pattern_angles import degrees, words
+from antbench.files.table import Column
+from antbench.files.table_cells import HERTZ
+from antbench.units import DIPOLE_GAIN_DBI
+
+Part = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]
+Form = Literal["level", "phase", "real", "imaginary"]
+
+LEVEL_UNITS = ("dB", "dBi", "dBd", "dBm", "linear", "voltage", "attenuation")
+
+_PARTS: dict[Part, str] = {
+    "cross": r"cross|(?<![a-z])(?:x[-_ ]?pol|xp(?![a-z])|cx)",
+    "co": r"(?<![a-z])co(?:[-_ ]?pol|(?![a-z]))|copolar",
+    "left": r"lhcp|\(left",
+    "right": r"rhcp|\(right",
+    "theta": r"(?:theta|θ)(?!\s*[=\d]|_\d)",
+    "phi": r"(?:phi|φ)(?!\s*[=\d]|_\d)",
+    "total": r"total|abs ?\((?:dir|gain|grlz|[eph] *\))",
+}
+_FORMS: dict[Form, str] = {
+    "phase": r"phase|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
+    "real": r"(?<![a-z])(?:real|re)(?![a-z])",
+    "imaginary": r"(?<![a-z])(?:imag(?:inary)?|im)(?![a-z])",
+}
+_QUANTITIES: dict[Quantity, str] = {
+    "level": "normali[sz]e|relative",
+    "realized_gain": r"reali[sz]ed|grlz",
+    "directivity": r"directivity|(?<![a-z])dir(?:\.|total|theta|phi|[lr]hcp)",
+    "gain": "gain",
+}
+_OTHER_MATTER = re.compile(
+    r"ax(?:ial|\.)? ?_?ratio|(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|temp\w*|std\w*|"
+    r"uncertainty|error|tilt|s11|vswr|noise|step|point|sample|distance)(?![a-z])|^#$"
+)
+_LEVEL_WORD = re.compile(r"gain|level|power|ampl|mag|rssi|s21|signal|field|volt|abs|dir|atten")
+_SOLVER_HEADER = re.compile(r"\[\s*\]|abs ?\(|(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
+_VOLTS = re.compile(r"volt|field|(?<![a-z])(?:[mµμu]?v|a/m|re(?:total|theta|phi|[lr]hcp))(?![a-z])")
+_FIXED = re.compile(r"([\w$]+)\s*=\s*'?([^'\s]*)'?")
+_NUMBER_AND_UNIT = re.compile(r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*([a-z°]*)", re.IGNORECASE)
+_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*([kmg]?hz)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Held:
+    """What was held fixed for a column. HFSS writes it after the header's dash."""
+
+    frequency_hz: float | None = None
+    theta_deg: float | None = None
+    phi_deg: float | None = None
+    others: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    column: Column
+    subject: str
+    """The header in lower case, without what was held fixed."""
+    part: Part
+    form: Form
+    held: Held
+
+    @property
+    def in_db(self) -> bool:
+        return "db" in self.subject or self.column.unit.lower().startswith("db")
+
+    @property
+    def plausibility(self) -> int:
+        """Where some columns are plainly levels, the rest are something else."""
+        return 2 if self.in_db else int(bool(_LEVEL_WORD.search(self.subject)))
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    level_db: FloatArray
+    scale: Scale
+    warnings: tuple[str, ...] = ()
+
+
+def level_unit(typed: str | None) -> str | None:
+    units = {unit.lower(): unit for unit in LEVEL_UNITS}
+    if typed is not None and typed.lower() not in units:
+        raise InputError(f"'{typed}' is not a unit of levels. Use {', '.join(LEVEL_UNITS)}.")
+    return None if typed is None else units[typed.lower()]
+
+
+def meaning_of(column: Column) -> Meaning:
+    subject, dash, fixed = column.header.partition(" - ")
+    if "=" not in fixed:
+        subject, fixed = subject + dash + fixed, ""
+    subject = subject.lower()
+    part: Part = next(
+        (part for part, pattern in _PARTS.items() if re.search(pattern, subject)), "plain"
+    )
+    form: Form = next(
+        (form for form, pattern in _FORMS.items() if re.search(pattern, subject)), "level"
+    )
+    return Meaning(column, subject, part, form, _held(column.header, fixed))
+
+
+def may_be_level(column: Column) -> bool:
+    subject = column.header.partition(" - ")[0].lower()
+    return not (_OTHER_MATTER.search(subject) or holds_frequencies(column))
+
+
+def holds_frequencies(column: Column) -> bool:
+    """Unlike a column of levels that is headed with its frequency."""
+    named = is_frequency(column) or {"freq", "frequency"} & set(words(column))
+    return bool(named) and not _FREQUENCY.search(column.header)
+
+
+def _held(header: str, fixed: str) -> Held:
+    angles: dict[str, float] = {}
+    others = []
+    for key, value in _FIXED.findall(fixed):
+        found = _NUMBER_AND_UNIT.fullmatch(value)
+        if key.lower() in ("theta", "phi") and found:
+            size = np.degrees(1) if found[2] == "rad" else 1
+            angles[key.lower()] = float(found[1]) * size
+        elif key.lower() != "freq":
+            others.append(f"{key}={value}")
+    stated = re.search(r"\bfreq='([^']*)'", fixed, re.IGNORECASE)
+    frequency = _FREQUENCY.search(stated[1] if stated else header)
+    hertz = round(float(frequency[1]) * HERTZ[frequency[2].lower()], 3) if frequency else None
+    return Held(hertz, angles.get("theta"), angles.get("phi"), " ".join(others))
+
+
+def phase_deg(meaning: Meaning) -> FloatArray:
+    values = meaning.column.values
+    return np.degrees(values) if "ang_rad" in meaning.subject else degrees(meaning.column)
+
+
+def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> Levels:
+    """`context` is the header of the total, from which CST's components take their meaning."""
+    subject = f"{meaning.subject} {context}"
+    values = meaning.column.values
+    quantity = next((each for each, word in _QUANTITIES.items() if re.search(word, subject)), None)
+    warnings: tuple[str, ...] = ()
+    if unit is None:
+        unit, warnings = _unit_of(meaning, subject, quantity, name)
+    if unit in ("linear", "voltage", "mW", "W") and (values < 0).any():
+        raise InputError(
+            f"{name}: {_called(meaning)} is read as {unit} but has negative values. If they are "
+            "decibels, add --unit dB."
+        )
+    if unit == "voltage" or unit.endswith("W"):
+        power = values**2 if unit == "voltage" else values * (1e3 if unit == "W" else 1)
+        return Levels(power_db(power), Scale("level", "dB" if unit == "voltage" else "dBm"))
+    if unit == "attenuation":
+        return Levels(floored(-values), Scale(), warnings)
+    level_db = power_db(values) if unit == "linear" else floored(values)
+    is_gain = quantity not in (None, "level")
+    absolute = is_gain and (unit == "linear" or bool(_SOLVER_HEADER.search(subject)))
+    if unit in ("dBi", "dBd") or (absolute and unit != "dBm"):
+        level_db = floored(level_db + DIPOLE_GAIN_DBI * (unit == "dBd"))
+        return Levels(
+            level_db, Scale(quantity if is_gain and quantity else "gain", "dBi"), warnings
+        )
+    shown: Unit = "dBm" if unit == "dBm" else "dB"
+    return Levels(level_db, Scale("level", shown), warnings)
+
+
+def _unit_of(
+    meaning: Meaning, subject: str, quantity: Quantity | None, name: str
+) -> tuple[str, tuple[str, ...]]:
+    values, stated = meaning.column.values, meaning.column.unit.lower()
+    own = f"{meaning.subject} {stated}"
+    if re.search("atten|loss", own) and not (values < 0).any():
+        return "attenuation", ()
+    if meaning.in_db:
+        found = re.search(r"db([idm])(?:c|l)?(?![a-z])", own)
+        return f"dB{found[1] if found else ''}", ()
+    if stated in ("w", "mw"):
+        return stated.replace("w", "W"), ()
+    if _VOLTS.search(subject) or (re.search(r"s\(?2,?1", own) and not (values < 0).any()):
+        return "voltage", ()
+    if (quantity or "power" in own or "w/m" in own) and (
+        re.search(r"(?<![a-z])lin|w/m", own) or _SOLVER_HEADER.search(subject)
+    ):
+        return "linear", ()
+    if (values < 0).any():
+        return "dB", ()
+    # In dBi a beam's nulls would be negative.
+    if quantity not in (None, "level") and np.nanmin(values) < np.nanmax(values) / 10:
+        return "linear", (
+            f"{_called(meaning).capitalize()} has no unit and no negative value, so it is read "
+            "as a linear power ratio. --unit sets another.",
+        )
+    raise InputError(
+        f"{name}: {_called(meaning)} runs from {np.nanmin(values):g} to {np.nanmax(values):g} and "
+        "could be decibels, a power ratio, a voltage or an attenuation. Say which with --unit: "
+        f"{', '.join(LEVEL_UNITS)}."
+    )
+
+
+def _called(meaning: Meaning) -> str:
+    return f"the column '{meaning.column.header}'" if meaning.column.header else "the level column"

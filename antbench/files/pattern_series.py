@@ -1,0 +1,265 @@
+"""A pattern table as series of readings: one for each label, frequency and level column."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from antbench.analysis.arrays import FloatArray
+from antbench.analysis.pattern import RELATIVE, Scale, power_db
+from antbench.errors import InputError
+from antbench.files.frequency_column import to_hertz
+from antbench.files.pattern_angles import Axis, AxisKind, choose_column, find_axes, words
+from antbench.files.pattern_levels import (
+    Held,
+    Levels,
+    Meaning,
+    Part,
+    holds_frequencies,
+    may_be_level,
+    meaning_of,
+    phase_deg,
+    read_levels,
+)
+from antbench.files.table import Block, Column, Table
+
+_LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna", "trace", "run"}
+_STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
+_STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)
+_MOST_SERIES = 5000
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user says about a table that does not say it itself."""
+
+    angle_column: str | None = None
+    level_column: str | None = None
+    unit: str | None = None
+    freq_unit: str | None = None
+    turn_time_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    axes: tuple[Axis, ...]
+    level_db: dict[Part, FloatArray]
+    phase_deg: dict[Part, FloatArray] = field(default_factory=dict)
+    scale: Scale = RELATIVE
+    frequency_hz: float | None = None
+
+    def rows(self, wanted: NDArray[np.bool_]) -> Self:
+        return replace(
+            self,
+            axes=tuple(Axis(a.kind, a.angle_deg[wanted], a.grid_deg[wanted]) for a in self.axes),
+            level_db={part: values[wanted] for part, values in self.level_db.items()},
+            phase_deg={part: values[wanted] for part, values in self.phase_deg.items()},
+        )
+
+
+def read_series(table: Table, options: TableOptions) -> tuple[list[Series], list[str]]:
+    """The series and warnings. Only the main block must make sense."""
+    found: list[Series] = []
+    warnings = list(table.warnings)
+    for block in table.blocks:
+        if block is not table.main and len(block.lines) < 5:
+            continue
+        try:
+            series = list(_of_block(block, table.name, options, warnings))
+        except InputError as error:
+            if block is table.main:
+                raise
+            warnings.append(f"The rows from line {block.lines[0]} are left out. {error}")
+            continue
+        title = _title(block) if len(table.blocks) > 1 else ""
+        found += [replace(each, name=f"{title} {each.name}".strip()) for each in series]
+    return _joined(found), warnings
+
+
+def _title(block: Block) -> str:
+    headed = any(column.header for column in block.columns)
+    above = block.notes[: -1 if headed else None]
+    return block.sheet or (above[-1].strip('#!%",;: \t')[:40] if above else "")
+
+
+def _of_block(
+    block: Block, name: str, options: TableOptions, warnings: list[str]
+) -> Iterator[Series]:
+    axes = find_axes(block, name, options.angle_column, options.turn_time_s)
+    warnings += axes.warnings
+    labels = [c for c in block.columns if c not in axes.used and _is_label(c)]
+    if options.level_column is not None:
+        meanings = [meaning_of(choose_column(block, options.level_column, name))]
+    else:
+        others = (c for c in block.numeric if c not in (*axes.used, *labels))
+        meanings = _likeliest([meaning_of(c) for c in others if may_be_level(c)])
+    if not any(meaning.form != "phase" for meaning in meanings):
+        raise InputError(f"{name} has angles but no column of levels. Name it with --level-column.")
+    unit = options.unit or _noted(_STATED_UNIT, block)
+    columns = list(_by_column(meanings, axes.axes, unit, name, warnings))
+    if labels and len({series.name for series in columns}) > 1:
+        warnings.append(f"The levels are those of '{columns[0].name}'; see --level-column.")
+        columns = columns[:1]
+    named = len({series.name for series in columns}) > 1
+    groups = _row_groups(block, labels, name, options.freq_unit)
+    if len(groups) * len(columns) > _MOST_SERIES:
+        raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
+    placed = np.all([np.isfinite(axis.angle_deg) for axis in axes.axes], axis=0)
+    for series in columns:
+        read = np.any([values < np.inf for values in series.level_db.values()], axis=0)
+        if options.turn_time_s is None and len(columns) == 1 and (lost := ~(placed & read)).any():
+            warnings.append(
+                f"{lost.sum()} of {len(lost)} rows lack an angle or a level and are left out, the "
+                f"first on line {block.lines[lost.argmax()]}."
+            )
+        for (label, frequency_hz), rows in groups.items():
+            if (usable := rows & placed & read).any():
+                yield replace(
+                    series.rows(usable),
+                    name=f"{label} {series.name * (named or _names_a_plane(series))}".strip(),
+                    frequency_hz=series.frequency_hz or frequency_hz,
+                )
+
+
+def _names_a_plane(series: Series) -> bool:
+    return "plane" in series.name.lower()
+
+
+def _is_label(column: Column) -> bool:
+    if not _LABEL_WORDS & set(words(column)) or column.unit.lower().startswith("db"):
+        return False
+    return not column.is_numeric or set(words(column)) <= {*_LABEL_WORDS, "id", "no"} - {"pol"}
+
+
+def _noted(pattern: re.Pattern[str], block: Block) -> str | None:
+    return next((found[1] for note in block.notes if (found := pattern.match(note))), None)
+
+
+def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
+    """Without the columns that are not levels, or that repeat an unnamed one."""
+    levels = [meaning for meaning in meanings if meaning.form == "level"]
+    best = max((meaning.plausibility for meaning in levels), default=0)
+    kept: list[Meaning] = []
+    for meaning in meanings:
+        repeats = not meaning.subject and any(
+            np.array_equal(meaning.column.values, other.column.values) for other in kept
+        )
+        is_level = meaning.part != "plain" or meaning.plausibility == best
+        if not repeats and (meaning.form != "level" or is_level):
+            kept.append(meaning)
+    return kept
+
+
+def _row_groups(
+    block: Block, labels: list[Column], name: str, freq_unit: str | None
+) -> dict[tuple[str, float | None], NDArray[np.bool_]]:
+    column = next(filter(holds_frequencies, block.numeric), None)
+    centre = _noted(_STATED_CENTRE, block)
+    hertz = np.full(len(block.lines), float(centre or "nan"))
+    if column is not None:
+        hertz = to_hertz(column.values, column.unit, freq_unit, name)[0]
+        # An analyser's marker wanders by a few hertz from one reading to the next.
+        if np.ptp(hertz) < 1e-5 * hertz.max() and len(np.unique(hertz)) > 1:
+            hertz = np.full(len(hertz), np.median(hertz))
+    keys = [
+        (" ".join(label.cells[row] for label in labels), None if np.isnan(each) else each)
+        for row, each in enumerate(hertz.tolist())
+    ]
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    if len(numbers) > _MOST_SERIES:
+        raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
+    of_row = np.array([numbers[key] for key in keys])
+    return {key: of_row == number for key, number in numbers.items()}
+
+
+def _by_column(
+    meanings: list[Meaning], axes: tuple[Axis, ...], unit: str | None, name: str, doubts: list[str]
+) -> Iterator[Series]:
+    """A series takes the columns that were held alike, until a part comes a second time."""
+    bundles: dict[Held, list[list[Meaning]]] = {}
+    for meaning in meanings:
+        alike = bundles.setdefault(meaning.held, [[]])
+        home = next((bundle for bundle in alike if _fits(meaning, bundle)), None)
+        if home is None:
+            alike.append(home := [])
+        home.append(meaning)
+    for held, alike in bundles.items():
+        for bundle in alike:
+            levels, phases = _parts(bundle, unit, name)
+            if not levels:
+                continue
+            doubts += [warning for each in levels.values() for warning in each.warnings]
+            first = bundle[0]
+            title = first.column.name.partition(" - ")[0] or f"level {meanings.index(first) + 1}"
+            yield Series(
+                f"{title * (len(alike) > 1 or 'plane' in title.lower())} {held.others}".strip(),
+                _with_held(axes, held),
+                {part: each.level_db for part, each in levels.items()},
+                phases,
+                next(iter(levels.values())).scale,
+                held.frequency_hz,
+            )
+
+
+def _fits(meaning: Meaning, bundle: list[Meaning]) -> bool:
+    return not any((other.part, other.form) == (meaning.part, meaning.form) for other in bundle)
+
+
+def _parts(
+    bundle: list[Meaning], unit: str | None, name: str
+) -> tuple[dict[Part, Levels], dict[Part, FloatArray]]:
+    columns = {(meaning.part, meaning.form): meaning for meaning in bundle}
+    context = next((m.subject for m in bundle if m.part == "total" and "abs" in m.subject), "")
+    levels = {m.part: read_levels(m, context, unit, name) for m in bundle if m.form == "level"}
+    phases = {m.part: phase_deg(m) for m in bundle if m.form == "phase" and m.part in levels}
+    only_complex = not levels
+    for (part, form), real in columns.items():
+        if form == "real" and (part, "imaginary") in columns:
+            values = real.column.values + 1j * columns[part, "imaginary"].column.values
+            if only_complex:
+                levels[part] = Levels(power_db(np.abs(values) ** 2), RELATIVE)
+            if part in levels:
+                phases[part] = np.angle(values, deg=True)
+    return levels, phases
+
+
+def _with_held(axes: tuple[Axis, ...], held: Held) -> tuple[Axis, ...]:
+    def fixed(kind: AxisKind, angle_deg: float) -> Axis:
+        values = np.full(len(axes[0].angle_deg), angle_deg)
+        return Axis(kind, values, values)
+
+    if len(axes) == 1 and axes[0].kind == "theta" and held.phi_deg is not None:
+        return axes[0], fixed("phi", held.phi_deg)
+    if len(axes) == 1 and axes[0].kind == "phi" and held.theta_deg is not None:
+        return fixed("theta", held.theta_deg), axes[0]
+    return axes
+
+
+def _joined(found: list[Series]) -> list[Series]:
+    """Columns that differ only in the angle that was held are one series."""
+    groups: dict[object, list[Series]] = {}
+    for number, each in enumerate(found):
+        key = each.name, each.frequency_hz, each.scale, *each.level_db, *each.phase_deg
+        groups.setdefault(key if len(each.axes) == 2 else number, []).append(each)
+    return [_concatenated(group) for group in groups.values()]
+
+
+def _concatenated(group: list[Series]) -> Series:
+    first = group[0]
+    return replace(
+        first,
+        axes=tuple(
+            Axis(
+                axis.kind,
+                np.concatenate([each.axes[index].angle_deg for each in group]),
+                np.concatenate([each.axes[index].grid_deg for each in group]),
+            )
+            for index, axis in enumerate(first.axes)
+        ),
+        level_db={p: np.concatenate([s.level_db[p] for s in group]) for p in first.level_db},
+        phase_deg={p: np.concatenate([s.phase_deg[p] for s in group]) for p in first.phase_deg},
+    )

@@ -1,0 +1,173 @@
+"""Cuts and spheres from a table: a typed one, a turntable's log, or CST's or HFSS's export."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray
+from antbench.analysis.pattern import Cut, Pattern, Plane, Sphere, make_cut, sum_db, turned
+from antbench.analysis.sphere import make_sphere
+from antbench.analysis.trace import Origin
+from antbench.errors import InputError
+from antbench.files.origin_notes import read_origin
+from antbench.files.pattern_angles import Axis
+from antbench.files.pattern_levels import Part
+from antbench.files.pattern_series import Series, TableOptions, read_series
+from antbench.files.table import Table
+
+_PAIRS: tuple[tuple[Part, Part], ...] = (("co", "cross"), ("theta", "phi"), ("right", "left"))
+# Of two components, the weaker is the cross-polar one only where it is clearly weaker.
+_CROSS_POLAR_BELOW_DB = 10.0
+_FEWEST_IN_A_CUT = 3
+_FEWEST_IN_A_LINE = 5
+_FEWEST_LINES_IN_A_SPHERE = 4
+_MOST_PLANES_LISTED = 5
+
+
+def table_pattern(table: Table, options: TableOptions) -> Pattern:
+    all_series, warnings = read_series(table, options)
+    stem = PurePath(table.name).stem
+    cuts: list[Cut] = []
+    spheres: list[Sphere] = []
+    for series in all_series:
+        if len(series.axes) == 1:
+            cuts.append(_cut(series, series.name or stem, series.axes[0].angle_deg))
+            continue
+        sphere = _sphere(series)
+        spheres += [sphere] if sphere else []
+        cuts += _cuts_of_two_axes(series, sphere is not None)
+    cuts = [cut for cut in cuts if len(cut.angle_deg) >= _FEWEST_IN_A_CUT]
+    if not cuts:
+        raise InputError(
+            f"{table.name} has no cut of {_FEWEST_IN_A_CUT} or more angles. A pattern has a row "
+            "for each angle, such as `angle (deg), level (dB)`."
+        )
+    return Pattern(tuple(cuts), tuple(spheres), table_origin(table), tuple(dict.fromkeys(warnings)))
+
+
+def table_origin(table: Table) -> Origin:
+    origin = read_origin(table.blocks[0].notes, "S21", table.name)
+    mark = table.main.find("^simulated$")
+    return replace(origin, simulated=origin.simulated or bool(mark and "yes" in mark.cells))
+
+
+def plane_named(name: str) -> Plane | None:
+    found = re.search(r"(?<![a-z])([eh])[-_ ]?plane|^([eh])$", name, re.IGNORECASE)
+    return None if not found else "E" if (found[1] or found[2]).upper() == "E" else "H"
+
+
+def _total_db(series: Series) -> FloatArray:
+    levels = series.level_db
+    if "total" in levels:
+        return levels["total"]
+    if "plain" in levels:
+        plain, cross = levels["plain"], levels.get("cross")
+        return plain if cross is None or "co" in levels else sum_db(plain, cross)
+    pair = next((pair for pair in _PAIRS if set(pair) <= levels.keys()), None)
+    return sum_db(levels[pair[0]], levels[pair[1]]) if pair else next(iter(levels.values()))
+
+
+def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
+    levels = series.level_db
+    co_db = levels.get("co", levels.get("plain") if "cross" in levels else None)
+    level_db = _total_db(series) if co_db is None else co_db
+    cross_db = levels.get("cross") if len(levels) > 1 else None
+    if cross_db is None and co_db is None:
+        cross_db = _weaker_component(levels, int(np.nan_to_num(level_db, nan=FLOOR_DB).argmax()))
+    has_cross = cross_db is not None and bool(np.isfinite(cross_db).any())
+    return make_cut(
+        name,
+        angle_deg,
+        level_db,
+        plane=plane_named(name),
+        frequency_hz=series.frequency_hz,
+        scale=series.scale,
+        cross=make_cut(name, angle_deg, cross_db) if has_cross and cross_db is not None else None,
+        includes_cross=co_db is None,
+        components=_components(series),
+    )
+
+
+def _weaker_component(levels: dict[Part, FloatArray], peak: int) -> FloatArray | None:
+    for pair in _PAIRS:
+        if set(pair) <= levels.keys():
+            weak, strong = sorted((levels[part] for part in pair), key=lambda each: each[peak])
+            if strong[peak] - weak[peak] >= _CROSS_POLAR_BELOW_DB:
+                return weak
+    return None
+
+
+def _components(series: Series) -> ComplexArray | None:
+    parts: tuple[Part, Part] = ("theta", "phi")
+    if not set(parts) <= series.phase_deg.keys():
+        return None
+    fields = [
+        10 ** (series.level_db[part] / 20) * np.exp(1j * np.radians(series.phase_deg[part]))
+        for part in parts
+    ]
+    return np.asarray(np.column_stack(fields), dtype=np.complex128)
+
+
+def _lines(held: Axis, fewest: int = _FEWEST_IN_A_LINE) -> list[float]:
+    """The values at which this axis was held while the other moved."""
+    values, counts = np.unique(held.grid_deg, return_counts=True)
+    return [float(value) for value in values[counts >= fewest]]
+
+
+def _sphere(series: Series) -> Sphere | None:
+    if min(len(_lines(axis)) for axis in series.axes) < _FEWEST_LINES_IN_A_SPHERE:
+        return None
+    first, second = (axis.grid_deg for axis in series.axes)
+    theta, phi = (first, second) if series.axes[0].kind == "theta" else (90 - second, first)
+    return make_sphere(theta, phi, _total_db(series), series.frequency_hz, series.scale)
+
+
+def _cuts_of_two_axes(series: Series, is_sphere: bool) -> Iterator[Cut]:
+    first, second = series.axes
+    if is_sphere:
+        held_second, held_first = _principal(series)
+    elif np.ptp(first.grid_deg) and np.ptp(second.grid_deg):
+        held_second, held_first = _lines(second), _lines(first)
+    else:
+        held_second, held_first = _lines(second, 2)[:1], _lines(first, 2)[:1]
+    halves = first.kind == "theta" and first.grid_deg.min() >= 0 and first.grid_deg.max() <= 180
+    if halves:
+        held_second = list({value % 180: value for value in _far_first(held_second)}.values())
+    alone = len(held_first) + len(held_second) == 1
+
+    def named(held: Axis, value: float) -> str:
+        return series.name if alone and series.name else f"{series.name} {held.kind}={value:zg}"
+
+    for value in sorted(held_second):
+        away = np.abs(turned(second.grid_deg - value))
+        rows = (away < 1e-6) | (halves & (away > 180 - 1e-6))
+        angle_deg = np.where(away > 90, -first.angle_deg, first.angle_deg)
+        yield _cut(series.rows(rows), named(second, value).strip(), angle_deg[rows])
+    for value in held_first:
+        rows = first.grid_deg == value
+        yield _cut(series.rows(rows), named(first, value).strip(), second.angle_deg[rows])
+
+
+def _far_first(phi_deg: list[float]) -> list[float]:
+    """So that of the two halves of a plane, the one from 0° up to 180° gives its name."""
+    return sorted(phi_deg, key=lambda value: 0 <= value < 180)
+
+
+def _principal(series: Series) -> tuple[list[float], list[float]]:
+    """The cuts of a sphere worth listing: through the peak, and at φ = 0° and 90°."""
+    first, second = series.axes
+    total_db = np.nan_to_num(_total_db(series), nan=FLOOR_DB)
+    on_peak = total_db >= total_db.max() - 1e-6
+    peak = int(np.where(on_peak, np.abs(second.grid_deg), np.inf).argmin())
+    through_first, through_second = float(first.grid_deg[peak]), float(second.grid_deg[peak])
+    if first.kind != "theta":
+        return [through_second], [through_first]
+    planes = _lines(second)
+    if len(planes) > _MOST_PLANES_LISTED:
+        main = [value for value in (0.0, 90.0) if value in planes]
+        holds_peak = (on_peak & np.isin(second.grid_deg % 180, main)).any()
+        planes = main if holds_peak else [*main, through_second]
+    return planes, [through_first] if abs(abs(through_first) - 90) < 45 else []

@@ -1,0 +1,3 @@
+from antbench.instruments.sim.positioners import grbl, gs232, rotctld
+
+FAMILIES = {"rotctld": rotctld.Rotctld, "gs232": gs232.Gs232, "grbl": grbl.Grbl}

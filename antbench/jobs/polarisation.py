@@ -1,0 +1,106 @@
+"""Polarisation: from a turning probe, live or saved, and from two complex components."""
+
+import cmath
+import math
+import re
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from antbench.analysis.polarisation import (
+    PolarisationPoint,
+    PolarisationResult,
+    ellipse_of,
+    summarise_polarisation,
+)
+from antbench.analysis.trace import Origin
+from antbench.config.bench import BenchFile
+from antbench.config.frequencies import Frequencies, parse_frequencies
+from antbench.config.quantities import ANGLE, DECIBELS, Typed
+from antbench.errors import InputError
+from antbench.files.output import PathLike, check_writable, write_file
+from antbench.files.pattern_csv import probe_turns_csv
+from antbench.files.patterns import read_probe_turns
+from antbench.interaction import Operator
+from antbench.jobs.pattern import table_options
+
+if TYPE_CHECKING:
+    from antbench.instruments.bench import Bench
+
+_STEPS_DEG = (0.5, 45.0)
+
+
+def analyze_polarisation(
+    source: PathLike,
+    *,
+    unit: str | None = None,
+    angle_column: str | int | None = None,
+    level_column: str | int | None = None,
+    freq_unit: str | None = None,
+    turn_time: Typed | None = None,
+) -> PolarisationResult:
+    """From a table of a linear probe's angle, the level, and perhaps phase and frequency."""
+    options = table_options(unit, angle_column, level_column, freq_unit, turn_time)
+    return summarise_polarisation(*read_probe_turns(source, options))
+
+
+def polarisation_of(first: complex | str, second: complex | str) -> PolarisationResult:
+    """From E_θ and E_φ, or horizontal and vertical: complex numbers, or text such as `-3dB@90`."""
+    one, other = _component(first), _component(second)
+    major = (abs(one + 1j * other) + abs(one - 1j * other)) / 2
+    point = PolarisationPoint(**vars(ellipse_of(one, other)), major_axis_db=20 * math.log10(major))
+    return PolarisationResult(None, (point,), Origin(), (), False)
+
+
+def measure_polarisation(
+    bench: "PathLike | BenchFile | Bench",
+    freq: Frequencies,
+    *,
+    step: Typed = "15deg",
+    by: Literal["hand", "roll", "azimuth"] | None = None,
+    points: int | None = None,
+    via: Literal["meter", "vna"] | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    operator: Operator | None = None,
+) -> PolarisationResult:
+    """Read the link through half a turn of the source, or of the antenna on its roll axis.
+
+    A VNA is used where the bench has one, since only phase gives the sense.
+    """
+    from antbench.instruments.bench import use_bench
+    from antbench.measure.polarisation import turn_probe
+    from antbench.measure.receiver import open_receiver
+
+    frequency_hz, step_deg = parse_frequencies(freq, points), ANGLE(step)
+    if not _STEPS_DEG[0] <= step_deg <= _STEPS_DEG[1]:
+        raise InputError(f"The step is {_STEPS_DEG[0]}° to {_STEPS_DEG[1]:g}°, not {step_deg:g}°.")
+    if by not in (None, "hand", "roll", "azimuth"):
+        raise InputError(f"The probe is turned by hand, roll or azimuth, not '{by}'.")
+    if out is not None:
+        check_writable(out, overwrite=force)
+    angles_deg = np.arange(0, 180 - 1e-6, step_deg).round(6).tolist()
+    with use_bench(bench, operator) as opened:
+        receiver = open_receiver(
+            opened, frequency_hz, via or ("vna" if opened.has("vna") else None)
+        )
+        turns, origin, warnings = turn_probe(opened, receiver, angles_deg, by)
+    if out is not None:
+        write_file(out, probe_turns_csv(turns, origin.simulated), overwrite=force)
+    return summarise_polarisation(turns, origin, warnings)
+
+
+def _component(typed: complex | str) -> complex:
+    if isinstance(typed, str) and (polar := re.fullmatch(r"(.+db)m?\s*[@∠](.+)", typed, re.I)):
+        return cmath.rect(10 ** (DECIBELS(polar[1]) / 20), math.radians(ANGLE(polar[2])))
+    try:
+        size, _, angle = str(typed).replace(" ", "").replace("∠", "@").partition("@")
+        value = cmath.rect(float(size), math.radians(ANGLE(angle))) if angle else complex(size)
+        if cmath.isfinite(value) and not (angle and float(size) < 0):
+            return value
+    except ValueError:
+        pass
+    raise InputError(
+        f"'{typed}' is not a field component. Write a level and a phase (-3dB@90deg), an "
+        "amplitude and a phase (0.7@90deg), or a complex number (0.5-0.5j)."
+    )

@@ -1,0 +1,118 @@
+"""A whole pattern measurement: its reference, its folder, and taking it up after a break."""
+
+from dataclasses import fields, replace
+
+from antbench.analysis.pattern import Pattern
+from antbench.analysis.pattern_scan import Progress, Scan, Session, Turn, assemble
+from antbench.config.antenna_range import bench_range
+from antbench.errors import InputError
+from antbench.files.pattern_folder import Folder
+from antbench.instruments.bench import Bench
+from antbench.measure.gain import take_reading, take_reference, zero
+from antbench.measure.pattern import OnPoint, PatternRun
+from antbench.measure.receiver import Receiver
+from antbench.measure.scan import fit_scan
+from antbench.measure.turntable import Turntable
+
+_OPTIONS = {
+    "frequency_hz": "--freq",
+    "angle_deg": "--step or --span",
+    "turns": "--plane or --cross",
+    "sphere": "--sphere",
+    "continuous": "--continuous",
+}
+
+
+def measure_session(
+    bench: Bench,
+    table: Turntable,
+    receiver: Receiver,
+    wanted: Scan,
+    *,
+    folder: Folder | None,
+    relative: bool,
+    on_point: OnPoint | None,
+) -> Pattern:
+    scan = fit_scan(wanted, table)
+    keep = folder.append if folder else None
+    with table.stopping_on_failure():
+        if folder and folder.stored:
+            _check_same(folder.stored.session, scan, receiver, bench, folder)
+            folder.drop_torn_line()
+            run = PatternRun(bench, table, receiver, folder.stored, keep, on_point)
+            if not run.progress.complete:
+                _recover_zero(bench, table)
+                zero(bench, receiver)
+            run.take_up()
+        else:
+            session, warnings = _begin(bench, table, receiver, scan, relative)
+            if folder:
+                folder.begin(session)
+            run = PatternRun(bench, table, receiver, Progress(session), keep, on_point)
+            for warning in warnings:
+                run.note(warning)
+        if len(scan.angle_deg) < len(wanted.angle_deg):
+            run.note("The positioner's travel does not allow a full circle.")
+        moves = not run.progress.complete
+        run.measure()
+        pattern = assemble(run.progress)
+        if folder:
+            folder.finish(pattern)
+            pattern = replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))
+        if moves and not table.travel.by_hand:
+            table.move_to(0.0)
+    return pattern
+
+
+def _begin(
+    bench: Bench, table: Turntable, receiver: Receiver, scan: Scan, relative: bool
+) -> tuple[Session, tuple[str, ...]]:
+    if relative or bench_range(bench.file).standard_gain is None:
+        if scan.turns[0] == Turn():
+            bench.operator.tell(
+                "Taking the antenna as mounted: its E-plane and the source's polarisation lie in "
+                "the plane of the cut."
+            )
+        zero(bench, receiver)
+        reading = take_reading(bench, receiver, None, floor=True)
+        offset_db, uncertainty_db, warnings = None, None, tuple[str, ...]()
+    else:
+        table.move_to(0.0)
+        reference = take_reference(bench, receiver)
+        reading, warnings = reference.reading, reference.warnings
+        offset_db = tuple(reference.offset_db.tolist())
+        uncertainty_db = float(reference.expanded_uncertainty_db.max())
+    origin = replace(
+        reading.origin,
+        instrument=f"{reading.origin.instrument}; {table.positioner.identity}",
+        simulated=bench.simulated,
+        settings={**reading.origin.settings, **table.positioner.settings()},
+    )
+    session = Session(
+        scan, receiver.unit, origin, offset_db, uncertainty_db, reading.noise_floor_db
+    )
+    return session, warnings
+
+
+def _check_same(
+    stored: Session, scan: Scan, receiver: Receiver, bench: Bench, folder: Folder
+) -> None:
+    names = (field.name for field in fields(Scan))
+    differing = [_OPTIONS[n] for n in names if getattr(stored.scan, n) != getattr(scan, n)]
+    if stored.unit != receiver.unit:
+        differing.append("--via")
+    if stored.origin.simulated != bench.simulated:
+        differing.append("--bench (only one of the two is simulated)")
+    if differing:
+        raise InputError(
+            f"{folder.path} was measured with another {' and '.join(differing)}. Resume with the "
+            "options that started it, which its measurement.json shows, or choose another folder."
+        )
+
+
+def _recover_zero(bench: Bench, table: Turntable) -> None:
+    """A controller that counts steps from where it woke says 0 wherever the table was left."""
+    if not table.travel.keeps_zero and table.positioner.position().azimuth_deg == 0:
+        bench.arrange(
+            bench.setup, "The controller may have lost its zero. Turn each axis back to 0° by hand."
+        )

@@ -1,0 +1,155 @@
+"""A bench's positioner in the pattern's own angles, where 0° is boresight."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from antbench.analysis.pattern import turned
+from antbench.analysis.trace import Trace
+from antbench.config.bench import PositionerConnection
+from antbench.errors import AntbenchError, InputError
+from antbench.instruments.bench import Bench
+from antbench.instruments.roles import Position
+from antbench.measure.motion import Clock, Motion, WallClock
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A reading, and where the table was found to be."""
+
+    trace: Trace
+    angle_deg: float
+    second_deg: float
+    smear_deg: float = 0.0
+
+
+class Turntable:
+    def __init__(self, bench: Bench, settle_s: float | None = None) -> None:
+        if not bench.has("positioner"):
+            raise InputError(
+                "This needs a positioner, and the bench file has none. For a table that you turn "
+                'by hand, add under [instruments]: positioner = { driver = "manual" }'
+            )
+        self.connection = cast(PositionerConnection, bench.connection("positioner"))
+        self.positioner = bench.positioner
+        self.travel = self.positioner.travel
+        self._operator = bench.operator
+        self._settle_s = self.connection.settle_s if settle_s is None else settle_s
+        self._clock: Clock = WallClock()
+        if bench.file.simulation is not None:
+            from antbench.instruments.sim.positioners.table import aim
+
+            # A simulated bench keeps its own time, and follows a table that is turned by hand.
+            self._clock = world = bench.simulator.world
+            if self.travel.by_hand:
+                world.position = lambda: aim(self.connection, self.positioner.position())
+        self._motion = Motion(self.positioner, self.connection, self._clock)
+
+    def azimuth_for(self, angle_deg: float) -> float | None:
+        """The controller's angle for this direction, if it has one within its travel."""
+        low, high = self.travel.azimuth_deg
+        choices = (angle_deg + self.connection.boresight_deg + 360 * n for n in (0, 1, -1, 2, -2))
+        return next((round(each, 6) for each in choices if low <= round(each, 6) <= high), None)
+
+    @property
+    def angle_deg(self) -> float:
+        return float(turned(self._motion.at[0] - self.connection.boresight_deg))
+
+    def route(self, angles_deg: dict[int, float]) -> list[int]:
+        """The keys in the order of one pass that starts from the nearer end."""
+        azimuths = {key: self._azimuth(angle) for key, angle in angles_deg.items()}
+        order = sorted(azimuths, key=azimuths.__getitem__)
+        here = self._motion.at[0]
+        backwards = order and abs(azimuths[order[-1]] - here) < abs(azimuths[order[0]] - here) - 1
+        return order[::-1] if backwards else order
+
+    def move_to(self, angle_deg: float, second_deg: float = 0.0) -> None:
+        self._motion.start(Position(self._azimuth(angle_deg), second_deg))
+        self._await_arrival()
+
+    def sample(self, angle_deg: float, second_deg: float, read: Callable[[], Trace]) -> Sample:
+        self.move_to(angle_deg, second_deg)
+        return self._placed(read(), angle_deg, self._motion.at[0])
+
+    def glide(
+        self, angles_deg: Sequence[float], second_deg: float, read: Callable[[], Trace]
+    ) -> Iterator[tuple[int, Sample]]:
+        """Read each angle while passing it. One that goes by during a reading is left out."""
+        motion, last = self._motion, len(angles_deg) - 1
+        yield 0, self.sample(angles_deg[0], second_deg, read)
+        azimuths = [self._azimuth(angle) for angle in angles_deg]
+        way = 1 if azimuths[-1] > azimuths[0] else -1
+        motion.start(Position(azimuths[-1], second_deg))
+        # The controller may count the same direction a whole turn higher or lower.
+        lap_deg = 360 * round((motion.at[0] - azimuths[0]) / 360)
+        smear_deg = 0.0
+        for index in range(1, last):
+            step_deg = abs(azimuths[index + 1] - azimuths[index])
+            left_deg = self._approach(azimuths[index] + lap_deg - way * smear_deg / 2, way)
+            if -min(step_deg / 4, 2.0) <= left_deg <= 0:
+                sample = self._read_in_motion(angles_deg[index], read)
+                smear_deg = sample.smear_deg
+                yield index, sample
+        self._await_arrival()
+        yield last, self._placed(read(), angles_deg[last], motion.at[0])
+
+    @contextlib.contextmanager
+    def stopping_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            # If this fails too, closing the bench tries again and warns.
+            with contextlib.suppress(AntbenchError):
+                self.positioner.stop()
+            raise
+
+    def _azimuth(self, angle_deg: float) -> float:
+        azimuth_deg = self.azimuth_for(angle_deg)
+        if azimuth_deg is None:
+            low, high = self.travel.azimuth_deg
+            raise InputError(
+                f"The positioner travels from {low:g}° to {high:g}° with boresight at "
+                f"{self.connection.boresight_deg:g}°, so it cannot reach {angle_deg:g}° off "
+                "boresight. Change --span, or azimuth_limits and boresight in the bench file."
+            )
+        return azimuth_deg
+
+    def _await_arrival(self) -> None:
+        if self.travel.by_hand:
+            return self._motion.take_as_read()
+        while True:
+            self._operator.check_cancelled()
+            self._motion.poll()
+            if self._motion.has_arrived(self._settle_s):
+                return None
+            self._motion.pause(settle_s=self._settle_s)
+
+    def _approach(self, azimuth_deg: float, way: int) -> float:
+        """Wait until the table passes this azimuth or stops; how far it then has to go."""
+        while True:
+            self._operator.check_cancelled()
+            self._motion.poll()
+            left_deg = float(way * (azimuth_deg - self._motion.at[0]))
+            if left_deg <= 0 or self._motion.has_arrived(0.0):
+                return left_deg
+            self._motion.pause(left_deg)
+
+    def _read_in_motion(self, angle_deg: float, read: Callable[[], Trace]) -> Sample:
+        motion = self._motion
+        before_deg, before_s = motion.at[0], motion.at_s
+        started_s = self._clock.now()
+        trace = read()
+        ended_s = self._clock.now()
+        motion.poll()
+        speed = (motion.at[0] - before_deg) / max(motion.at_s - before_s, 1e-9)
+        middle_deg = before_deg + speed * ((started_s + ended_s) / 2 - before_s)
+        smear_deg = abs(speed) * (ended_s - started_s) + motion.coarseness_deg
+        return self._placed(trace, angle_deg, middle_deg, smear_deg)
+
+    def _placed(
+        self, trace: Trace, wanted_deg: float, azimuth_deg: float, smear_deg: float = 0.0
+    ) -> Sample:
+        off_deg = float(turned(azimuth_deg - self.connection.boresight_deg - wanted_deg))
+        second_deg = round(float(self._motion.at[1]), 3)
+        return Sample(trace, round(wanted_deg + off_deg, 3), second_deg, round(float(smear_deg), 3))

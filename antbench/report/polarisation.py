@@ -1,0 +1,116 @@
+"""A polarisation: its ellipse, and the probe's readings beside the fit."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from antbench.analysis.polarisation import Ellipse, PolarisationPoint, PolarisationResult
+from antbench.report.document import Block, Plot, Report, Section, Table, Verdict
+from antbench.report.plotting import COLOURS, frequency_axis
+from antbench.report.reflection import origin_facts
+from antbench.units import MISSING, format_frequency, format_number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DEPTH_SHOWN_DB = 45
+
+
+def describe_ellipse(ellipse: Ellipse) -> str:
+    return f"{_kind(ellipse)}, AR {_axial_ratio(ellipse)}"
+
+
+def polarisation_report(result: PolarisationResult) -> Report:
+    points = result.points
+    middle = points[len(points) // 2]
+    at = f" at {format_frequency(middle.frequency_hz)}" if middle.frequency_hz else ""
+    rows = [
+        (
+            format_frequency(point.frequency_hz),
+            _kind(point),
+            _axial_ratio(point),
+            format_number(point.tilt_deg, "°", 1),
+            format_number(point.cross_polar_discrimination_db, "dB", 1),
+            format_number(point.misfit_pct, "%", 1),
+        )
+        for point in points
+    ]
+    header = ("Frequency", "Polarisation", "Axial ratio", "Tilt", "Discrimination", "Misfit")
+    filled = [n for n in range(len(header)) if any(row[n] != MISSING for row in rows)]
+    plots: list[Block] = [_ellipse_plot(middle, at)]
+    if middle.turn is not None:
+        plots.append(_turn_plot(middle, at))
+    if len(points) > 1:
+        plots.append(_axial_ratio_plot(points))
+    sections = [Section("Plots", plots)]
+    if middle.turn is not None:
+        sections.append(Section("Origin", [origin_facts(result.origin)]))
+    no_sense = middle.sense is None and middle.kind != "linear"
+    return Report(
+        f"Polarisation: {result.file}" if result.file else "Polarisation",
+        Verdict(
+            f"{_kind(middle).capitalize()}{at}, axial ratio {_axial_ratio(middle)}",
+            detail="Its sense is unknown, since the readings have no phase." * no_sense,
+        ),
+        [Table([header[n] for n in filled], [[row[n] for n in filled] for row in rows])],
+        sections,
+        result.warnings,
+        result.simulated,
+    )
+
+
+def _kind(ellipse: Ellipse) -> str:
+    return f"{ellipse.sense}-hand {ellipse.kind}" if ellipse.sense else ellipse.kind
+
+
+def _axial_ratio(ellipse: Ellipse) -> str:
+    if ellipse.axial_ratio_is_lower_bound:
+        return f"over {np.floor(ellipse.axial_ratio_db):.0f} dB"
+    return format_number(ellipse.axial_ratio_db, "dB")
+
+
+def _ellipse_plot(point: PolarisationPoint, at: str) -> Plot:
+    def draw(figure: "Figure") -> None:
+        axes = figure.add_subplot()
+        phase = np.linspace(0, 2 * np.pi, 181)
+        minor = 10 ** (-point.axial_ratio_db / 20) * (-1 if point.sense == "left" else 1)
+        tip = (np.cos(phase) + 1j * minor * np.sin(phase)) * np.exp(
+            1j * np.radians(point.tilt_deg or 0.0)
+        )
+        axes.plot(tip.real, tip.imag)
+        if point.sense:
+            arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": COLOURS[0], "mutation_scale": 20}
+            tail, head = ((each.real, each.imag) for each in tip[[44, 47]])
+            axes.annotate("", head, tail, arrowprops=arrow)
+        axes.set(xlim=(-1.1, 1.1), ylim=(1.1, -1.1), aspect="equal")
+        axes.set(xlabel="Field along 0°", ylabel="Field along 90°")
+
+    return Plot("polarisation-ellipse", f"Seen from behind the antenna{at}", draw, (4.6, 4.2))
+
+
+def _turn_plot(point: PolarisationPoint, at: str) -> Plot:
+    def draw(figure: "Figure") -> None:
+        assert point.turn is not None
+        axes, top_db = figure.add_subplot(), point.major_axis_db
+        angle_deg = np.linspace(point.turn.angle_deg.min(), point.turn.angle_deg.max(), 721)
+        fitted_db, read_db = point.level_db(angle_deg) - top_db, point.turn.level_db - top_db
+        axes.plot(angle_deg, fitted_db, label="Fitted ellipse")
+        axes.plot(point.turn.angle_deg, read_db, "o", markersize=4, label="Readings")
+        depth_db = min(max(5, 2 - fitted_db.min(), 2 - read_db.min()), _DEPTH_SHOWN_DB)
+        axes.set(xlabel="Probe angle (°)", ylabel="Level (dB from the major axis)")
+        axes.set_ylim(-depth_db, max(1, read_db.max() + 1))
+        axes.legend()
+
+    return Plot("polarisation-turn", f"The probe's turn{at}", draw, (4.6, 4.2))
+
+
+def _axial_ratio_plot(points: tuple[PolarisationPoint, ...]) -> Plot:
+    def draw(figure: "Figure") -> None:
+        axes = figure.add_subplot()
+        hertz = np.array([point.frequency_hz for point in points], dtype=np.float64)
+        size = frequency_axis(axes, np.nanmax(hertz))
+        axes.plot(hertz / size, [point.axial_ratio_db for point in points], marker=".")
+        axes.set_ylabel("Axial ratio (dB)")
+        axes.set_ylim(bottom=0)
+
+    return Plot("axial-ratio", "Axial ratio against frequency", draw)
