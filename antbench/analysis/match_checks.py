@@ -53,7 +53,7 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     figure, sign = (return_loss_db, 1) if limit.quantity == "return_loss" else (vswr, -1)
     value, residuals = figure(gamma), limits.residuals
     margin = sign * (value - bound)
-    error = np.array([residuals.gamma_error(gamma)]).ravel()  # type: ignore[arg-type]
+    error = residuals.gamma_error(gamma)  # type: ignore[arg-type]
     toward_limit = np.where(margin >= 0, gamma + error, np.maximum(gamma - error, 0.0))
     with np.errstate(invalid="ignore"):
         uncertainty = np.nan_to_num(np.abs(figure(toward_limit) - value), posinf=np.inf)

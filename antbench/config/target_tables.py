@@ -20,24 +20,24 @@ _Reach = Annotated[float, typed_as(quantities.LENGTH)]
 _Height = Annotated[float, typed_as(substrate.LAYER_HEIGHT)]
 
 
-class Bounds(Table):
+class Bounds(Table, frozen=True):
     min: str | float | None = None
     max: str | float | None = None
 
 
-class BandwidthBounds(Bounds):
+class BandwidthBounds(Bounds, frozen=True):
     return_loss: _Level | None = None
     vswr: Vswr | None = None
 
 
-class CutBounds(Bounds):
+class CutBounds(Bounds, frozen=True):
     cut: str | None = None
 
 
 CutLimits = str | float | CutBounds | tuple[CutBounds, ...] | None
 
 
-class BandTable(Table):
+class BandTable(Table, frozen=True):
     """What must hold at one frequency, or over one band."""
 
     name: str | None = None
@@ -57,7 +57,7 @@ class BandTable(Table):
     axial_ratio: CutLimits = None
 
 
-class DesignTable(Table):
+class DesignTable(Table, frozen=True):
     side: _Size
     er: Permittivity
     height: _Height
@@ -76,7 +76,7 @@ class DesignTable(Table):
     probe_diameter: _Size | None = None
 
 
-class FullWaveTable(Table):
+class FullWaveTable(Table, frozen=True):
     """A solver's S11, and those sizes of the solved patch that may differ from the design's."""
 
     file: FilePath
@@ -87,7 +87,7 @@ class FullWaveTable(Table):
     offset: _Reach | None = None
 
 
-class UncertaintyTable(Table):
+class UncertaintyTable(Table, frozen=True):
     directivity: _Level | None = None
     tracking: _Level | None = None
     source_match: _Level | None = None
@@ -98,7 +98,7 @@ class UncertaintyTable(Table):
     axial_ratio: _LevelError | None = None
 
 
-class TargetFile(BandTable):
+class TargetFile(BandTable, frozen=True):
     impedance: Resistance | None = None
     decision: Rule = "simple"
     guard_factor: Annotated[float, Meta(gt=0, le=10)] = 1.0

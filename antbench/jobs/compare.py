@@ -13,8 +13,10 @@ from antbench.analysis.judge import against_reference, judge
 from antbench.analysis.limits import Limits, Rule
 from antbench.analysis.lot import Refused
 from antbench.analysis.pattern_result import PatternResult
+from antbench.analysis.polarisation import PolarisationResult
 from antbench.analysis.summary import summarise
 from antbench.analysis.trace import Trace
+from antbench.analysis.verdicts import Judgement
 from antbench.config.target import Target, load_target
 from antbench.config.target_text import corrected_target
 from antbench.design.comparison import Comparison, Comparisons
@@ -37,31 +39,55 @@ PatternSource = PathLike | PatternResult
 
 
 @dataclass(frozen=True)
+class _Radiation:
+    gain: Curve | None
+    patterns: tuple[PatternResult, ...]
+    polarisation: PolarisationResult | None
+
+    @property
+    def given(self) -> list[Curve | PatternResult | PolarisationResult]:
+        return [each for each in (self.gain, *self.patterns, self.polarisation) if each]
+
+    @property
+    def cuts(self) -> tuple[CutFigures, ...]:
+        return tuple(cut for pattern in self.patterns for cut in pattern.cuts)
+
+    def judged_with(self, s11: Trace | None, limits: Limits) -> Judgement:
+        ellipses = self.polarisation.points if self.polarisation else ()
+        return judge(limits, s11, self.gain, self.cuts, ellipses)
+
+    def unused(self, limits: Limits) -> Iterator[str]:
+        has_ratio = any(limit.figure == "axial_ratio" for limit in limits.patterns)
+        for kind, given, is_limited in (
+            ("gain", self.gain, limits.gains),
+            ("pattern", self.patterns, limits.patterns),
+            ("polarisation", self.polarisation, has_ratio),
+        ):
+            if given and not is_limited:
+                yield f"The target sets no limit on the {kind}, so it is not judged."
+
+
+@dataclass(frozen=True)
 class _Comparer:
     """All that is the same for each file. It pickles, so other processes can run it."""
 
     target: str
     limits: Limits
     design: Design | None
-    gain: Curve | None
-    patterns: tuple[PatternResult, ...]
+    radiation: _Radiation
     trace: str | None
     freq_unit: str | None
-
-    @property
-    def cuts(self) -> tuple[CutFigures, ...]:
-        return tuple(cut for pattern in self.patterns for cut in pattern.cuts)
 
     def __call__(self, source: "Source | None") -> Comparison:
         s11 = None
         if source is not None:
             s11 = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
-        judged = judge(self.limits, s11, self.gain, self.cuts)
+        judged = self.radiation.judged_with(s11, self.limits)
         used = s11 and against_reference(s11, self.limits.z0_ohm)
         diagnosis = Diagnosis(withheld="A diagnosis needs a sweep of S11.")
         if used:
             diagnosis = diagnose(used, self.limits, self.design, passed=judged.passed)
-        given = [each for each in (s11 and summarise(s11), self.gain, *self.patterns) if each]
+        given = [*([summarise(s11)] if s11 else []), *self.radiation.given]
         return Comparison(
             file=given[0].origin.file or given[0].origin.instrument or "measurement",
             target=self.target,
@@ -82,6 +108,7 @@ def compare(
     *,
     gain: "GainSource | None" = None,
     pattern: PatternSource | Iterable[PatternSource] = (),
+    polarisation: PathLike | PolarisationResult | None = None,
     trace: str | None = None,
     freq_unit: str | None = None,
     decision: Rule | None = None,
@@ -92,29 +119,29 @@ def compare(
 ) -> Comparisons:
     """Judge and diagnose sweeps: files, folders, wildcards, scikit-rf Networks or Traces.
 
-    `gain` (realized) and `pattern` belong to one antenna, so they go with one sweep or none. `out`
-    names the corrected target to write. A file that cannot be read is recorded and the rest go on.
+    `gain` (realized), `pattern` and `polarisation` belong to one antenna, so they go with one sweep
+    or none. `out` names the corrected target. A file that cannot be read is recorded as refused.
     A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
 
     >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
     """
-    goal, sweeps, patterns = load_target(target), _listed(sources), _listed(pattern)
+    goal, sweeps = load_target(target), _listed(sources)
     if out is not None:
         _check_out(goal, out, force)
     if freq_unit:
         hertz_per(freq_unit)
     if are_files := bool(sweeps) and all(isinstance(each, str | os.PathLike) for each in sweeps):
         sweeps = expand_paths(sweeps)
-    has_radiation = gain is not None or bool(patterns)
-    if not (sweeps or has_radiation):
+    radiation = _radiation(gain, _listed(pattern), polarisation, freq_unit)
+    if not (sweeps or radiation.given):
         raise InputError("Name what to compare: a sweep, or --gain or --pattern.")
-    if has_radiation and len(sweeps) > 1:
+    if radiation.given and len(sweeps) > 1:
         raise InputError(
-            f"--gain and --pattern belong to one antenna, and {len(sweeps)} sweeps were given. "
-            "Compare each antenna by itself."
+            f"Gain, pattern and polarisation belong to one antenna, and {len(sweeps)} sweeps "
+            "were given. Compare each antenna by itself."
         )
-    limits, radiation = _decided(goal.limits, decision), _radiation(gain, patterns, freq_unit)
-    comparer = _Comparer(goal.name, limits, goal.design, *radiation, trace, freq_unit)
+    limits = _decided(goal.limits, decision)
+    comparer = _Comparer(goal.name, limits, goal.design, radiation, trace, freq_unit)
     if are_files:
         found = map_files(comparer, sweeps, operator, "Comparing", processes)
     else:
@@ -145,25 +172,25 @@ def _decided(limits: Limits, rule: Rule | None) -> Limits:
 
 
 def _radiation(
-    gain: "GainSource | None", patterns: Sequence[PatternSource], freq_unit: str | None
-) -> tuple[Curve | None, tuple[PatternResult, ...]]:
-    curve, results = None, []
+    gain: "GainSource | None",
+    patterns: Sequence[PatternSource],
+    polarisation: PathLike | PolarisationResult | None,
+    freq_unit: str | None,
+) -> _Radiation:
+    curve, results = None, [each for each in patterns if isinstance(each, PatternResult)]
     if gain is not None:
         from antbench.config.antenna_range import gain_curve
 
         curve = gain_curve(gain, freq_unit)
-    for each in patterns:
+    if paths := [each for each in patterns if not isinstance(each, PatternResult)]:
         from antbench.jobs.pattern import analyze_pattern
 
-        result = each if isinstance(each, PatternResult) else analyze_pattern(each)
-        if len(patterns) > 1 and result.file:
-            stem = Path(result.file).stem
-            named = (
-                c if stem in c.name else replace(c, name=f"{stem} {c.name}") for c in result.cuts
-            )
-            result = replace(result, cuts=tuple(named))
-        results.append(result)
-    return curve, tuple(results)
+        results.append(analyze_pattern(paths))
+    if not isinstance(polarisation, PolarisationResult | None):
+        from antbench.jobs.polarisation import analyze_polarisation
+
+        polarisation = analyze_polarisation(polarisation)
+    return _Radiation(curve, tuple(results), polarisation)
 
 
 def _thinned(results: Iterable[Comparison | Refused], count: int) -> Iterator[Comparison | Refused]:
@@ -179,22 +206,16 @@ def _thinned(results: Iterable[Comparison | Refused], count: int) -> Iterator[Co
 def _gathered(results: list[Comparison | Refused], comparer: _Comparer) -> Comparisons:
     diagnoses = [(each.file, each.diagnosis) for each in results if isinstance(each, Comparison)]
     lot = lot_shift(diagnoses, comparer.limits, comparer.design) if len(diagnoses) > 1 else None
-    limited = {limit.needs for limit in comparer.limits.each}
-    given = {"gain": comparer.gain, "pattern": comparer.patterns}
     return Comparisons(
         results=tuple(replace(r, lot=lot) if isinstance(r, Comparison) else r for r in results),
         target=comparer.target,
         lot=lot,
         corrected_target=None,
-        warnings=tuple(
-            f"The target sets no {kind} limit, so the {kind} is not judged."
-            for kind, data in given.items()
-            if data and kind not in limited
-        ),
+        warnings=tuple(comparer.radiation.unused(comparer.limits)),
         limits=comparer.limits,
         design=comparer.design,
-        gain=comparer.gain,
-        cuts=comparer.cuts,
+        gain=comparer.radiation.gain,
+        cuts=comparer.radiation.cuts,
     )
 
 

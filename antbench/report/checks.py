@@ -17,6 +17,8 @@ VERDICT_TONES: dict[Verdict, Tone] = {
     "incomplete": "doubtful",
     "skipped": "neutral",
 }
+# The unit of a question that an operator answers.
+_YES_OR_NO = "yes"
 # A sloping limit is drawn as this many level steps.
 _STEPS_IN_SLOPE = 12
 
@@ -24,6 +26,8 @@ _STEPS_IN_SLOPE = 12
 def format_value(value: float | None, unit: str) -> str:
     if unit == "Hz":
         return format_frequency(value)
+    if unit == _YES_OR_NO and value is not None:
+        return "yes" if value else "no"
     return format_number(value, "°", 1) if unit == "deg" else format_number(value, unit)
 
 
@@ -34,6 +38,8 @@ def _difference(value: float | None, unit: str) -> str:
 
 
 def _limit(check: Check) -> str:
+    if check.unit == _YES_OR_NO:
+        return "yes"
     if check.minimum is None or check.maximum is None:
         return f"{'≤' if check.minimum is None else '≥'} {format_value(check.limit, check.unit)}"
     unit, size = frequency_unit(check.maximum) if check.unit == "Hz" else (check.unit, 1.0)
@@ -49,7 +55,7 @@ def checks_table(checks: Sequence[Check], title: str = "") -> Table:
             _difference(check.uncertainty, check.unit),
             _limit(check),
             MISSING
-            if check.margin is None
+            if check.margin is None or check.unit == _YES_OR_NO
             else "+" * (check.margin > 0) + _difference(check.margin, check.unit),
             check.verdict,
             check.reason,

@@ -35,7 +35,10 @@ def _one(found: Comparisons, one: Comparison) -> Report:
         summary += _words(diagnosis.findings, advice)
         sections.append(Section("Design and measurement", plots.overlays(found, [one])))
         if diagnosis.fit:
-            blocks = [_fit_facts(diagnosis.fit), *plots.fit_plots(one.trace, diagnosis.fit)]
+            blocks: list[Block] = [
+                _fit_facts(diagnosis.fit),
+                *plots.fit_plots(one.trace, diagnosis.fit),
+            ]
             sections.append(Section("Equivalent circuit", blocks))
     if radiation := plots.radiation_plots(found):
         sections.append(Section("Gain and pattern", radiation))

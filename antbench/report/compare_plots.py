@@ -13,6 +13,7 @@ from antbench.analysis.curve import Curve
 from antbench.analysis.cut_figures import CutFigures
 from antbench.analysis.limits import Limits
 from antbench.analysis.pattern import Scale, make_cut
+from antbench.analysis.reference_plane import extend_port
 from antbench.analysis.resonance_fit import ResonanceFit
 from antbench.analysis.trace import Trace
 from antbench.design import predict
@@ -45,7 +46,8 @@ def overlays(found: Comparisons, compared: Sequence[Comparison]) -> list[Plot]:
     traces = [(name, each.trace) for name, each in zip(names, compared, strict=False) if each.trace]
     if not traces:
         return []
-    measured = return_loss_plot(traces, limits=limit_lines(found.limits))
+    lines = limit_lines(found.limits)
+    measured = return_loss_plot(traces, limits=lines)
 
     def draw(figure: "Figure") -> None:
         measured.draw(figure)
@@ -53,6 +55,11 @@ def overlays(found: Comparisons, compared: Sequence[Comparison]) -> list[Plot]:
         size = frequency_axis(axes, max(float(trace.frequency_hz[-1]) for _, trace in traces))
         if len(traces) == 1:
             axes.lines[0].set_label(" " + traces[0][0])
+            # The lowest sample is not the resonance that the checks name.
+            axes.lines[1].remove()
+        spots = [(x.low_hz / size, x.return_loss_db) for x in lines if x.low_hz == x.high_hz]
+        if spots:
+            axes.plot(*zip(*spots, strict=True), "_", color=LIMIT_COLOUR, ms=18, mew=2.5)
         _draw_tolerances(axes, found.limits, size)
         if found.design:
             _draw_predictions(axes, found.design, compared, size)
@@ -128,14 +135,18 @@ def fit_plots(trace: Trace, fit: ResonanceFit) -> list[Plot]:
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
         axis = frequency / frequency_axis(lower, fit.f_high_hz)
         upper.plot(axis, np.abs(seen.values), label="measured")
-        upper.plot(axis, np.abs(model.values), label="circuit")
+        upper.plot(axis, np.abs(model.values), "--", label="circuit")
         upper.set(ylabel="|Γ|", ylim=(0, None))
         upper.legend()
         lower.plot(axis, np.abs(seen.values - model.values), color=MUTED_COLOUR)
         lower.set(ylabel="Residual |ΔΓ|", ylim=(0, None))
         figure.align_ylabels()
 
-    smith = replace(smith_plot([("measured", seen), ("circuit", model)]), name="circuit-smith")
+    at_plane = [
+        (name, extend_port(each, fit.delay_s))
+        for name, each in (("measured", seen), ("circuit", model))
+    ]
+    smith = replace(smith_plot(at_plane), name="circuit-smith", title="At the circuit's plane")
     return [Plot("circuit-fit", "The fit and its residual", draw, _HALF_WIDTH_IN), smith]
 
 

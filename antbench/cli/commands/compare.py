@@ -17,6 +17,7 @@ from antbench.errors import InputError
 )
 @click.option("--gain", metavar="G", help="Realized gain: a saved result, a table or a value.")
 @click.option("--pattern", metavar="FILE", multiple=True, help="A pattern; may be repeated.")
+@click.option("--polarisation", metavar="FILE", help="The turn of a probe, for axial ratio.")
 @click.option(
     "--decision",
     type=click.Choice(("simple", "guarded", "conditional"), case_sensitive=False),
