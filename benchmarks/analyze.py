@@ -1,4 +1,4 @@
-"""`antbench analyze` beside a plain scikit-rf script, whole process: python benchmarks/analyze.py"""
+"""`antbench analyze` beside a plain scikit-rf script, each as a whole process."""
 
 import os
 import shutil

@@ -14,7 +14,7 @@ from antbench.errors import InputError
 BROADBAND_RATIO = 2.0
 # A dip is a resonance when |Γ| climbs this much on both sides, and clear of the noise.
 RESONANCE_RISE = 0.05
-RESONANCE_RISE_IN_NOISE_SIGMAS = 8.0
+RESONANCE_RISE_IN_NOISE_SIGMAS = 10.0
 _STRETCH = 16
 # A value typed as exactly the limit must survive its trip from dB to linear and back.
 _ROUNDING_DB = 1e-9

@@ -17,6 +17,8 @@ from antbench.files.text import read_text
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
+_TEXT_TYPES = (inspect.StrType, inspect.LiteralType)
+_PLAIN_TYPES = (inspect.FloatType, inspect.IntType, inspect.BoolType)
 # In "data\new\table.csv" TOML has taken \n and \t for control characters, which no path holds.
 _PATH_SEPARATORS = str.maketrans(
     {"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"}
@@ -81,11 +83,11 @@ def _tidy(value: Any, wanted: inspect.Type, where: str, folder: Path) -> Any:
             return _annotated_value(value, extra, where, folder)
         case inspect.Metadata():
             return _tidy(value, wanted.type, where, folder)
-        case inspect.UnionType() if isinstance(value, str) and _takes_text(wanted):
-            return value
         case inspect.UnionType():
+            takes_text = any(isinstance(choice, _TEXT_TYPES) for choice in wanted.types)
             for choice in wanted.types:
-                value = _tidy(value, choice, where, folder)
+                if not (takes_text and isinstance(choice, _PLAIN_TYPES)):
+                    value = _tidy(value, choice, where, folder)
         case inspect.StructType() if isinstance(value, dict):
             return _table(value, wanted, where, folder)
         case inspect.CollectionType() if isinstance(value, list):
@@ -107,10 +109,6 @@ def _tidy(value: Any, wanted: inspect.Type, where: str, folder: Path) -> Any:
         case inspect.LiteralType() if isinstance(value, str):
             return _choose(value, [str(choice) for choice in wanted.values], f"{where}: value")
     return value
-
-
-def _takes_text(union: inspect.UnionType) -> bool:
-    return any(isinstance(choice, inspect.StrType) for choice in union.types)
 
 
 def _table(

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass
 
 from antbench.errors import InputError
@@ -121,6 +121,10 @@ PERCENT = Quantity("a percentage", "2%", {"%": 1.0}, (0, 200))
 NUMBER = Quantity("a number", "4.4", {})
 PERMITTIVITY = Quantity("a relative permittivity", "4.4", {}, (1, 200))
 VSWR = Quantity("a VSWR", "2", {":1": 1.0}, (1, 1000))
+
+
+def is_range(typed: object) -> bool:
+    return bool(_RANGE_MARK.search(typed)) if isinstance(typed, str) else isinstance(typed, Sized)
 
 
 def parse_range(typed: str | tuple[Typed, Typed], quantity: Quantity) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Sorting a table's columns into traces. One trace may take two columns, or come in several forms."""
+"""Sorting a table's columns into traces. A trace may take two columns, or come in several forms."""
 
 import re
 from collections.abc import Iterator
@@ -67,7 +67,7 @@ def _is_other_half(group: Group, earlier: Group) -> bool:
 
 
 def _readings(group: Group) -> Iterator[Group]:
-    """Bare values from 1 up may be VSWR or return loss, so the user is given both to choose from."""
+    """Bare values from 1 up may be VSWR or return loss, so the user chooses between the two."""
     values = group.parts.get(None)
     is_reflection = group.ports is None or group.ports[0] == group.ports[1]
     if values is None or len(group.parts) > 1 or not is_reflection or np.any(values < 1):
@@ -131,7 +131,12 @@ def _place(
     same = [group for group in fitting if group.rest == new.rest]
     if same and (new.ports or part in _SECOND_PARTS):
         same[-1].parts[part] = values
-    elif part in _SECOND_PARTS and not new.rest and fitting and fitting[-1] is last:
+    elif (
+        part in _SECOND_PARTS | _REFLECTION_PARTS
+        and not new.rest
+        and fitting
+        and fitting[-1] is last
+    ):
         fitting[-1].parts[part] = values
     else:
         groups.append(replace(new, ports=new.ports or noted.ports, parts={part: values}))

@@ -23,7 +23,7 @@ _TRANSMISSION = re.compile(r"transmission|insertion|cable.?loss|(?<![a-z])(?:il|
 
 def _word(pattern: str) -> re.Pattern[str]:
     """Whole, or run together with what it applies to, as in dbS11 and reTrc1."""
-    return re.compile(rf"(?<![a-z])(?:{pattern})(?:(?![a-z])|(?=s\d\d|trc\d|mem\d))")
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?:(?![^\W\d_])|(?=s\d\d|trc\d|mem\d))")
 
 
 _OTHER = _word(
@@ -47,7 +47,7 @@ _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
     ("im", _word("im|imag(?:inary)?")),
     ("r", re.compile(r"^(?:r|rs|rin|resistance)(?![a-z0-9])")),
     ("x", re.compile(r"^(?:j?x|xs|xin|reactance)(?![a-z0-9])")),
-    ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho|u")),
+    ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho|(?<=[(\[])u")),
 )
 # A magnitude may be linear or in dB.
 _NO_NEWS = _word("mag(?:nitude)?|abs|amplitude|part|in|of|value|data|formatted|coefficient|ohms?|ω")
@@ -66,7 +66,7 @@ class Meaning:
 
 
 def meaning_of(header: str, unit: str = "") -> Meaning:
-    text = _plain(f"{header[:300]} {unit}")
+    text = _plain(f"{header[:300]} {unit.removeprefix(':1')}")
     # HFSS follows a header with the variables that were held fixed.
     subject, _, fixed = text.partition("] - ")
     part = next((part for part, pattern in _PARTS if pattern.search(subject)), None)

@@ -16,6 +16,7 @@ _MAGNITUDES = {"db", "loss", "mag", "vswr", None}
 # A drifted calibration takes |Γ| a little past 1, but not past this.
 _HIGHEST_MAGNITUDE = 1.2
 _HIGHEST_DB = 3.0
+_LOWEST_VSWR = 1.00001
 _HEADER_ADVICE = (
     "Head the column with what it holds: `S11 (dB)`, `Return loss (dB)`, `VSWR`, `S11 (linear)`, "
     "or `S11 real` and `S11 imag`."
@@ -107,21 +108,25 @@ def _magnitude(parts: Parts, is_reflection: bool, what: str) -> tuple[FloatArray
                 "If these are return losses, head the column `Return loss (dB)`."
             )
         is_zero_filled = low == high == 0 and len(parts) == 1
-        return parts["db"] if is_zero_filled else 10 ** (parts["db"] / 20), ()
+        return parts["db"] if is_zero_filled else _from_db(parts["db"]), ()
     if "loss" in parts:
         low, high = _extent(parts["loss"])
         if -low > high:
-            return 10 ** (parts["loss"] / 20), (
-                "The losses are negative, and are read as S in dB.",
-            )
-        return 10 ** (-parts["loss"] / 20), ()
+            return _from_db(parts["loss"]), ("The losses are negative, and are read as S in dB.",)
+        return _from_db(-parts["loss"]), ()
     if "mag" in parts:
-        if (low := _extent(parts["mag"])[0]) < 0:
-            raise InputError(f"{what} goes down to {low:g}, so it is not linear. {_HEADER_ADVICE}")
+        low, high = _extent(parts["mag"])
+        if low < 0 or (is_reflection and low > _HIGHEST_MAGNITUDE):
+            raise InputError(f"{what} ({low:g} to {high:g}) cannot be linear. {_HEADER_ADVICE}")
         return parts["mag"], ()
     if "vswr" in parts:
         return _from_vswr(parts["vswr"], what)
     return _unnamed_magnitude(parts[None], what)
+
+
+def _from_db(level_db: FloatArray) -> FloatArray:
+    """An infinite level is no reading."""
+    return np.where(np.isfinite(level_db), 10 ** (level_db / 20), np.nan)
 
 
 def _from_vswr(ratio: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...]]:
@@ -129,13 +134,15 @@ def _from_vswr(ratio: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...
     impossible = ratio < 1
     if np.count_nonzero(impossible) > len(ratio) / 2:
         raise InputError(f"{what} is mostly below 1, so it is not a VSWR. {_HEADER_ADVICE}")
-    return np.where(impossible, np.nan, gamma_from_vswr(ratio)), ()
+    magnitude = np.where(impossible, np.nan, gamma_from_vswr(np.maximum(ratio, _LOWEST_VSWR)))
+    note = f"A VSWR of exactly 1 is read as {_LOWEST_VSWR}; the true return loss there is unknown."
+    return magnitude, (note,) if np.any(ratio == 1) else ()
 
 
 def _unnamed_magnitude(values: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...]]:
     low, high = _extent(values)
     if (low < -_HIGHEST_MAGNITUDE and high < _HIGHEST_DB) or low == high == 0:
-        magnitude = 10 ** (values / 20) if low else values
+        magnitude = _from_db(values) if low else values
         return magnitude, ("The file names no format; the values are read as dB.",)
     if 0 <= low < 1 and high <= _HIGHEST_MAGNITUDE:
         return values, ("The file names no format; the values are read as linear magnitudes.",)

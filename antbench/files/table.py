@@ -15,7 +15,7 @@ from antbench.files.cut_off import cut_number_warning, cut_off_error, last_numbe
 from antbench.files.output import PathLike
 from antbench.files.spreadsheet import is_workbook, read_sheets
 from antbench.files.table_blocks import Run, filled_width, find_runs
-from antbench.files.table_cells import is_number, plain_signs, read_numbers
+from antbench.files.table_cells import complex_halves, is_number, plain_signs, read_numbers
 from antbench.files.table_headers import find_headers, split_unit
 from antbench.files.table_rows import Row, split_rows
 from antbench.files.text import Text, decode, read_bytes, split_lines
@@ -150,9 +150,11 @@ def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
     headers = find_headers(run.above, width)
     _check_widths(run, headers, name)
     by_column = list(zip_longest(*(row.cells for row in run.rows), fillvalue=""))[:width]
-    names, units = zip(*map(split_unit, headers[:width]), strict=True)
+    parted = (half for pair in zip(headers, by_column, strict=False) for half in _halves(*pair))
+    headers, by_column = map(list, zip(*parted, strict=True))
+    names, units = zip(*map(split_unit, headers), strict=True)
     lines = tuple(row.line for row in run.rows)
-    numbers, warnings = read_numbers(by_column, units, lines, name)
+    numbers, warnings = read_numbers(by_column, units, [row[:2] for row in run.rows], name)
     columns = tuple(
         Column(header, column_name, read.unit, read.values, cells)
         for header, column_name, read, cells in zip(
@@ -168,6 +170,16 @@ def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
             f"out{more}."
         )
     return Block(columns, tuple(row.text for row in run.above), lines, sheet), warnings
+
+
+def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
+    """A column of complex numbers as two columns; any other as it is."""
+    sample = complex_halves(cells[len(cells) // 2])
+    if sample is None:
+        return [(header, cells)]
+    _, first, second = zip(*(complex_halves(cell) or ("", "", "") for cell in cells), strict=True)
+    words = ("real", "imag") if sample[0] == "ri" else ("", "(deg)")
+    return [(f"{header} {words[0]}".strip(), first), (f"{header} {words[1]}".strip(), second)]
 
 
 def _check_widths(run: Run, headers: Sequence[str], name: str) -> None:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from antbench.files import limits
 from antbench.files.table_cells import first_number, is_number
-from antbench.files.table_headers import header_cells
+from antbench.files.table_headers import header_cells, names_an_axis
 from antbench.files.table_rows import Row
 
 _BLOCK_KEYWORD = re.compile(r"(?:BEGIN|END)\b")
@@ -50,13 +51,27 @@ def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
         elif _starts_run(row, key, pending, run):
             if run and _was_text(run):
                 pending = [*runs.pop().above, *run.rows, *pending]
-            runs.append(Run(pending, [row], key))
+            broken = _broken_first_rows(pending, filled_width(row))
+            runs.append(Run(pending[: len(pending) - len(broken)], [row], key, broken))
             pending = []
         else:
             pending.append(row)
     for run, following in zip(runs, [*(run.above for run in runs[1:]), pending], strict=False):
         run.below = following
+    if runs:
+        runs[-1].skipped += takewhile(_has_number, pending)
     return runs
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _broken_first_rows(above: list[Row], width: int) -> list[Row]:
+    """Rows between a header and the first good row, such as one whose frequency is `n/a`."""
+    broken = list(takewhile(_has_number, reversed(above)))[::-1]
+    header = above[-len(broken) - 1] if 0 < len(broken) < len(above) else None
+    return broken if header and names_an_axis(header_cells(header, width) or ()) else []
 
 
 def _goes_on(run: Run, between: list[Row], row: Row) -> bool:
@@ -66,15 +81,17 @@ def _goes_on(run: Run, between: list[Row], row: Row) -> bool:
         return False
     known = {earlier.text for earlier in run.above}
     for other in between:
+        # Two words are a remark, unless they name an axis or are parted as cells are.
+        is_parted = re.search(r"[,;\t]", other.text) or names_an_axis(other.cells)
         is_new_header = other.cells and other.text not in known and _is_header(other, width)
-        if is_new_header or _BLOCK_KEYWORD.match(other.text):
+        if (is_new_header and is_parted) or _BLOCK_KEYWORD.match(other.text):
             return False
     first, last, new = (first_number(r.cells[run.key]) for r in (run.rows[0], run.rows[-1], row))
     return new > last if last >= first else new < last
 
 
 def _is_header(row: Row, width: int) -> bool:
-    return not any(map(is_number, row.cells)) and header_cells(row, width) is not None
+    return not _has_number(row) and header_cells(row, width) is not None
 
 
 def _starts_run(row: Row, key: int, above: list[Row], current: Run | None) -> bool:

@@ -26,8 +26,19 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# Spreadsheets can show -3.5 as (3.5) or 3.5-.
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_REAL = r"\d+(?:\.\d*)?(?:e[+-]?\d+)?"
+_RECTANGULAR = re.compile(
+    rf"\(?([+-]?{_REAL}) ?([+-]) ?(?:[ij] ?({_REAL})|({_REAL}) ?[ij])\)?", re.I
+)
+_POLAR = re.compile(rf"([+-]?{_REAL})(?: / | ?∠ ?)([+-]?{_REAL})°?", re.IGNORECASE)
+_LONGEST_NUMBER = 100
+_TO_FULL_WIDTH = 0xFEE0
 _LOOKALIKES = str.maketrans(
-    dict.fromkeys("−–—‐‑﹣－", "-") | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
+    {chr(code + _TO_FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~"))}
+    | dict.fromkeys("−–—‐‑﹣", "-")
+    | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
 )
 
 
@@ -38,7 +49,7 @@ class Numbers:
 
 
 def plain_signs(text: str) -> str:
-    """With typographic minus signs and spaces made plain."""
+    """With typographic minus signs, spaces and full-width characters made plain."""
     if text.isascii():
         return text
     return text.translate(_LOOKALIKES).replace("\u200b", "").replace("∞", "inf")
@@ -48,36 +59,57 @@ def is_number(cell: str) -> bool:
     try:
         float(cell)
     except ValueError:
-        return _NUMBER.fullmatch(cell) is not None
+        return bool(cell) and not cell[:2].isalpha() and bool(_match(cell) or complex_halves(cell))
     return "_" not in cell
+
+
+def complex_halves(cell: str) -> tuple[str, str, str] | None:
+    """`0.1-0.2j`, or ADS's `0.5 / -30`, as its form (`ri` or `polar`) and its two numbers."""
+    if found := _RECTANGULAR.fullmatch(cell[:_LONGEST_NUMBER]):
+        return "ri", found[1], found[2] + (found[3] or found[4])
+    found = _POLAR.fullmatch(cell[:_LONGEST_NUMBER])
+    return ("polar", found[1], found[2]) if found else None
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    negative = _ACCOUNTING.fullmatch(cell)
+    return _NUMBER.fullmatch(f"-{negative[1] or negative[2]}" if negative else cell)
 
 
 def first_number(cell: str) -> float:
     """Good enough to tell whether a column rises; `read_numbers` settles the marks."""
-    found = _NUMBER.fullmatch(cell)
+    found = _match(cell)
     return _value(found, ",.") if found else math.nan
 
 
 def read_numbers(
-    columns: Sequence[Sequence[str]], units: Sequence[str], places: Sequence[int], name: str
+    columns: Sequence[Sequence[str]],
+    units: Sequence[str],
+    rows: Sequence[tuple[int, str]],
+    name: str,
 ) -> tuple[list[Numbers], list[str]]:
     """Each column's values, NaN where a cell holds none, and warnings.
 
-    `units` are those of the headers, and `places` the line of each row. 2,440 is read by what
+    `units` are those of the headers, and `rows` each row's line and text. 2,440 is read by what
     the other cells of its column, or else of its table, show the decimal mark to be.
     """
     plain = [_plain_floats(cells) for cells in columns]
     if all(values is not None for values in plain):
         return [Numbers(v, u) for v, u in zip(plain, units, strict=True) if v is not None], []
-    matches = [[_NUMBER.fullmatch(cell) for cell in cells] for cells in columns]
+    matches = [list(map(_match, cells)) for cells in columns]
     marks = [{_decimal_mark(found) for found in column if found} - {""} for column in matches]
     table_marks = set().union(*marks)
+    # Semicolons part the cells where commas are taken for decimals.
+    if not table_marks and ";" in rows[0][1] and any("," in text for _, text in rows):
+        table_marks = {","}
     warnings = ["Commas in numbers are read as decimal marks."] if "," in table_marks else []
     numbers = []
     for column, own_marks, unit in zip(matches, marks, units, strict=True):
         decimal = "".join(own_marks or table_marks)
-        for found, line in zip(column, places, strict=True):
-            if found and not _decimal_mark(found) and found["digits"][-4:-3] not in decimal:
+        for found, (line, _) in zip(column, rows, strict=True):
+            if found and _may_be_grouped(found) and found["digits"][-4] not in decimal:
                 warnings += _grouping_doubt(found, decimal, line, name)
                 break
         values = np.array([_value(found, decimal or ".") if found else np.nan for found in column])
@@ -92,11 +124,15 @@ def _plain_floats(cells: Sequence[str]) -> FloatArray | None:
         return None
 
 
+def _may_be_grouped(found: re.Match[str]) -> bool:
+    return bool(_MAYBE_GROUPED.fullmatch(found["digits"])) and not found["exponent"]
+
+
 def _decimal_mark(found: re.Match[str]) -> str:
     """The decimal mark that this number proves, if any."""
     digits = found["digits"]
     marks = [character for character in digits if character in ".,"]
-    if not marks or (_MAYBE_GROUPED.fullmatch(digits) and not found["exponent"]):
+    if not marks or _may_be_grouped(found):
         return ""
     if marks.count(marks[-1]) > 1:
         return "." if marks[-1] == "," else ","
@@ -105,7 +141,7 @@ def _decimal_mark(found: re.Match[str]) -> str:
 
 def _grouping_doubt(found: re.Match[str], decimal: str, line: int, name: str) -> list[str]:
     digits = found["digits"]
-    if not _MAYBE_GROUPED.fullmatch(digits) or (not decimal and "." in digits):
+    if not decimal and "." in digits:
         return []
     whole = re.sub("[.,]", "", digits)
     if not decimal:

@@ -55,7 +55,7 @@ def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:
     for index, row in enumerate(nearest_first):
         cells = header_cells(row, width) or _uneven_headers(row, width)
         # Further up, a pair of words is more likely a setting than a header.
-        if cells is None or (index and not _names_an_axis(cells)):
+        if cells is None or (index and not names_an_axis(cells)):
             continue
         if all(map(_BARE_UNIT.fullmatch, cells)) and index + 1 < len(nearest_first):
             return _with_units(nearest_first[index + 1], cells)
@@ -72,10 +72,10 @@ def _uneven_headers(row: Row, width: int) -> list[str] | None:
     if len(cells) <= width and all(map(_BARE_UNIT.fullmatch, cells)):
         return cells + [""] * (width - len(cells))
     is_split_on_spaces = " ".join(cells) == " ".join(row.text.split())
-    return cells if _names_an_axis(names) and len(names) > 1 and not is_split_on_spaces else None
+    return cells if names_an_axis(names) and len(names) > 1 and not is_split_on_spaces else None
 
 
-def _names_an_axis(cells: Sequence[str]) -> bool:
+def names_an_axis(cells: Sequence[str]) -> bool:
     return any(re.match(r"(?i)freq|stimulus|angle|theta|phi\b|azim", cell) for cell in cells)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from antbench.errors import InputError
 from antbench.files import limits
+from antbench.files.confinement import check_readable
 from antbench.files.output import PathLike
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -50,6 +51,7 @@ def read_text(path: PathLike) -> Text:
 def read_bytes(path: PathLike) -> bytes:
     name = os.fspath(path)
     try:
+        check_readable(path)
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{name} is a folder, and no data file was named or found in it.")
@@ -85,8 +87,10 @@ def decode(data: bytes, name: str) -> Text:
         )
     # DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if _CONTROL_CHARACTERS.search(text, 0, _SAMPLE_BYTES):
+    sample = text[:_SAMPLE_BYTES]
+    if len(_CONTROL_CHARACTERS.findall(sample)) > len(sample) / 30:
         raise InputError(f"{name} is not a text file. Export the data as Touchstone or CSV.")
+    text = text.replace("\x00", " ")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Text(text, warnings)

@@ -86,7 +86,8 @@ def touchstone_candidates(text: Text, name: str, freq_unit: str | None) -> list[
 
 def _measured_ports(comments: Sequence[str]) -> tuple[int, int]:
     """Analysers save any one trace as .s1p, a transmission too, and say which in a comment."""
-    found = next(filter(None, map(_ONE_MEASUREMENT.search, comments[:50])), None)
+    theirs = (line[:300] for line in comments[:50] if not line.startswith(" antbench "))
+    found = next(filter(None, map(_ONE_MEASUREMENT.search, theirs)), None)
     return (int(found[1]), int(found[2])) if found else (1, 1)
 
 

@@ -131,7 +131,7 @@ def _ports_of_first_record(
     """A record's first line has an odd count, its frequency and pairs; the others only pairs."""
     count = len(cells[0])
     for row in cells[1:]:
-        if len(row) % 2 or (count in (3, 9) and len(row) < 4):
+        if len(row) % 2:
             break
         count += len(row)
     for size in (count, len(cells[0])):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias, TypedDict, Unpack
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 from antbench.analysis.bands import Criterion
 from antbench.analysis.lot import Lot, Refused, spread_of
@@ -11,7 +11,7 @@ from antbench.analysis.reference_plane import extend_port, renormalise
 from antbench.analysis.reflection import Residuals
 from antbench.analysis.summary import Analysis, summarise
 from antbench.config import quantities
-from antbench.config.quantities import Typed, parse_range
+from antbench.config.quantities import Typed, is_range, parse_range
 from antbench.files.frequency_column import hertz_per
 from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
@@ -33,9 +33,9 @@ class Options(TypedDict, total=False):
     return_loss: Typed | None
     """The band criterion; 10 dB unless this or `vswr` is given."""
     vswr: Typed | None
-    at: Typed | Iterable[Typed]
+    at: Typed | Iterable[Typed] | None
     """Frequencies at which to give the figures."""
-    band: Range | Iterable[Range]
+    band: Range | Iterable[Range] | None
     """Ranges, such as "2.4GHz:2.4835GHz", over which to give the worst match."""
     z0: Typed | None
     """Renormalise to this resistance."""
@@ -109,18 +109,15 @@ def _analyser(options: Options) -> _Analyser:
         raise TypeError(f"Unknown option {', '.join(sorted(unknown))}. The options are {known}.")
     if freq_unit := options.get("freq_unit"):
         hertz_per(freq_unit)
-    at, decibels = options.get("at", ()), quantities.DECIBELS.optional
+    decibels = quantities.DECIBELS.optional
     return _Analyser(
         trace=options.get("trace"),
         freq_unit=freq_unit,
         criterion=Criterion.of(
             decibels(options.get("return_loss")), quantities.VSWR.optional(options.get("vswr"))
         ),
-        at_hz=[
-            quantities.FREQUENCY(frequency)
-            for frequency in ([at] if isinstance(at, str | float | int) else at)
-        ],
-        ranges_hz=[parse_range(r, quantities.FREQUENCY) for r in _ranges(options.get("band", ()))],
+        at_hz=[quantities.FREQUENCY(frequency) for frequency in _several(options.get("at"))],
+        ranges_hz=[parse_range(r, quantities.FREQUENCY) for r in _ranges(options.get("band"))],
         z0_ohm=quantities.RESISTANCE.optional(options.get("z0")),
         delay_s=quantities.DELAY.optional(options.get("port_extension")),
         residuals=Residuals.from_db(
@@ -131,12 +128,14 @@ def _analyser(options: Options) -> _Analyser:
     )
 
 
-def _ranges(band: Range | Iterable[Range]) -> list[Range]:
-    """One range or several. Two values without a colon are the ends of one."""
-    match [band] if isinstance(band, str) else list(band):
-        case [str() | float() | int() as low, str() | float() | int() as high] if ":" not in str(
-            low
-        ):
-            return [(low, high)]
-        case several:
-            return [each if isinstance(each, str | tuple) else str(each) for each in several]
+def _ranges(band: Range | Iterable[Range] | None) -> list[Range]:
+    """One range or several. Two plain values are the ends of one."""
+    given = _several(band)
+    is_one_pair = len(given) == 2 and not any(map(is_range, given))
+    return [(given[0], given[1])] if is_one_pair else given
+
+
+def _several(given: object) -> list[Any]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [] if given is None else [given]

@@ -1,15 +1,13 @@
 """The report of many analysed files: a row each, their statistics, and an overlay."""
 
-import os
 import statistics
-from collections import Counter
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from antbench.analysis.lot import Lot
 from antbench.analysis.summary import Analysis
 from antbench.report.document import Block, Note, Plot, Report, Section, Table, Verdict
+from antbench.report.file_names import grouped_warnings, short_names, some_names
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection_plots import LimitLine, reflection_plots
 from antbench.report.reflection_words import band_span, band_width
@@ -20,13 +18,12 @@ if TYPE_CHECKING:
 
 _MOST_ROWS_IN_SUMMARY = 60
 _MOST_ROWS = 1000
-_MOST_WARNINGS = 40
 _FEWEST_FOR_STATISTICS = 3
 
 
 def lot_report(lot: Lot) -> Report:
     analyses = lot.analyses
-    labels = _labels(analyses)
+    labels = short_names([analysis.origin.name for analysis in analyses])
     summary: list[Block] = []
     sections = []
     if 0 < len(analyses) <= _MOST_ROWS_IN_SUMMARY:
@@ -52,14 +49,6 @@ def lot_report(lot: Lot) -> Report:
         warnings=_warnings(analyses, labels),
         simulated=lot.simulated,
     )
-
-
-def _labels(analyses: Sequence[Analysis]) -> list[str]:
-    """The names without the folder that all share."""
-    names = [analysis.origin.name for analysis in analyses]
-    shared = os.path.commonprefix(names)  # noqa: RUF071
-    start = max(shared.rfind("/"), shared.rfind(os.sep)) + 1
-    return [name[start:] or Path(name).name for name in names]
 
 
 def _verdict(lot: Lot) -> Verdict:
@@ -169,24 +158,13 @@ def _origins(analyses: Sequence[Analysis], labels: Sequence[str]) -> Table:
             f"{analysis.z0_ohm:g} Ω" if analysis.z0_ohm else MISSING,
         )
         files.setdefault(key, []).append(label)
-    rows = [[_some(names), *key] for key, names in files.items()][:_MOST_ROWS]
+    rows = [[some_names(names), *key] for key, names in files.items()][:_MOST_ROWS]
     return Table(("Files", "Instrument", "Correction", "Sweep", "Reference"), rows)
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
-
-
 def _warnings(analyses: Sequence[Analysis], labels: Sequence[str]) -> list[str]:
-    """Each warning once, with the files that it concerns."""
-    files: dict[str, list[str]] = {}
-    for label, analysis in zip(labels, analyses, strict=True):
-        for warning in analysis.warnings:
-            files.setdefault(warning, []).append(label)
-    lines = [f"{_some(names)}: {warning}" for warning, names in files.items()]
-    if len(lines) > _MOST_WARNINGS:
-        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS} more are in --csv and --json."]
-    if len(references := Counter(a.z0_ohm for a in analyses if a.z0_ohm)) > 1:
+    lines = list(grouped_warnings(labels, [analysis.warnings for analysis in analyses]))
+    if len(references := sorted({a.z0_ohm for a in analyses if a.z0_ohm})) > 1:
         ohms = " and ".join(f"{ohm:g} Ω" for ohm in references)
         lines.insert(0, f"The files are against {ohms}. --z0 puts them on one reference.")
     return lines

@@ -1,0 +1,309 @@
+"""Exports and typed tables. The layouts are the makers'; the numbers are one synthetic sweep."""
+
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+
+from antbench.errors import InputError
+from antbench.files.traces import read_trace, read_transmission
+from tests.support.sweeps import FREQUENCY_HZ, GAMMA, assert_is_patch, rows, save
+
+TYPED = "Frequency (MHz),S11 (dB)\n" + rows("{mhz},{db}")
+HEAD, *ROWS = TYPED.splitlines(keepends=True)
+RULE = "-" * 50 + "\n"
+
+
+def fieldfox(name, unit, template):
+    head = f"! CORRECTION1 ON\n! DATA Freq,{name}\n! FREQ UNIT Hz\n! DATA UNIT {unit}\nBEGIN\n"
+    return f"! FILETYPE CSV\n! VERSION 1.0,1\n! MODEL N9912A\n{head}{rows(template)}END\n"
+
+
+def citi(form, template):
+    return (
+        f"CITIFILE A.01.00\nNAME DATA\nVAR FREQ MAG 31\nDATA S[1,1] {form}\nSEG_LIST_BEGIN\n"
+        f"SEG 2300000000 2600000000 31\nSEG_LIST_END\nBEGIN\n{rows(template)}END\n"
+    )
+
+
+def cst(width, template):
+    head = (
+        f'#Parameters = {{h=1.6; w={width}}}\n#"Frequency / GHz"\t"S1,1 (2) [Magnitude]"\n#{RULE}'
+    )
+    return head + rows(template)
+
+
+WITH_PHASE = {
+    "PNA": "!CSV A.01.01\n\nBEGIN CH1_DATA\nFreq(Hz),S21(DB),S21(DEG),S11(DB),S11(DEG)\n"
+    + rows("{hz},-30,{n},{db},{deg}")
+    + "END\n",
+    "PNA in any order": "S11(IMAG),S21(REAL),Freq(Hz),S21(IMAG),S11(REAL)\n"
+    + rows("{im},0.1,{hz},0.2,{re}"),
+    "ENA polar": '"# Channel 1"\n"# Trace 1"\nFrequency, Formatted Data, Formatted Data\n'
+    + rows("{hz:+.11E}, {re:+.11E}, {im:+.11E}"),
+    "FieldFox phase apart": fieldfox("S11", "dB", "{hz},{db}")
+    + fieldfox("S11", "deg", "{hz},{deg}"),
+    "R&S dB": "# Version 1.00\n#\nfreq[Hz];db:Trc1_S11;ang:Trc1_S11;\n" + rows("{hz};{db};{deg};"),
+    "R&S older": "freq;reTrc1_S11;imTrc1_S11;\n" + rows("{hz};{re};{im};").replace(".", ","),
+    "R&S MATLAB": "%freq[Hz] re:Trc1_S11 im:Trc1_S11\n" + rows("{hz} {re} {im}"),
+    "R&S handheld": "Name;Sweep\nMeas Mode;S11\nSpan;300000000;Hz\n\n"
+    "Freq. [Hz];Magnitude [dB];Phase [°];\n" + rows("{hz};{db};{deg};").replace(".", ","),
+    "Copper Mountain Smith": "! CMT, R60\n! Stimulus(Hz), S11(Real), S11(Imag)\n"
+    + rows("{hz}, {re}, {im}"),
+    "Anritsu ShockLine": "MS46122B\n!PARAMETER:,S21,S11\n"
+    "PNT,FREQ1.GHZ,LOGMAG1,PHASE1.DEG,FREQ2.GHZ,LOGMAG2,PHASE2.DEG\n"
+    + rows("{n},{ghz},-40,5,{ghz},{db},{deg}"),
+    "vna/J": "Frequency(Hz),Return Loss(dB),Phase(deg),Rs,SWR,Xs,|Z|,Theta\n"
+    + rows("{hz},{db},{deg},{r},{vswr}:1,{x},50,3"),
+    "AntScope": "#Frequency(MHz);R;X\n" + rows("{mhz},{r},{x}"),
+    "LibreVNA": "Frequency,S11_Real,S11_Imaginary\n" + rows("{hz},{re},{im}"),
+    "CST in two blocks": f"   Frequency / MHz     S1,1/abs,dB\n{RULE}{rows('  {mhz}    {db}')}\n"
+    f"   Frequency / MHz     S1,1/arg,degrees\n{RULE}{rows('  {mhz}    {deg}')}",
+    "HFSS": '"Freq [GHz]","im(St(feed_T1,feed_T1)) []","re(St(feed_T1,feed_T1)) []"\n'
+    + rows("{ghz},{im},{re}"),
+    "HFSS radians": '"Freq [GHz]","mag(S(1,1)) []","ang_rad(S(1,1)) [rad]"\n'
+    + rows("{ghz},{mag},{rad}"),
+    "HFSS impedance": '"Freq [GHz]","re(Z(1,1)) []","im(Z(1,1)) []"\n' + rows("{ghz},{r},{x}"),
+    "ADS polar": "freq\tS(1,1)\n" + rows("{ghz} GHz\t{mag} / {deg}"),
+    "Python complex": "freq_hz,s11\n" + rows("{hz},({re}{im:+}j)"),
+    "two header rows": "Frequency,S11,,S21,\nGHz,dB,deg,dB,deg\n"
+    + rows("{ghz},{db},{deg},-30,{n}"),
+    "no header": rows("{hz} {db} {deg}"),
+    "CITI": citi("RI", "{re},{im}"),
+    "CITI in dB": citi("DBANGLE", "{db}, {deg}"),
+}
+MAGNITUDE_ONLY = {
+    "FieldFox": fieldfox("S22", "dB", "{hz},-3") + fieldfox("S11", "dB", "{hz},{db}"),
+    "FieldFox return loss": fieldfox("Return Loss", "dB", "{hz},{rl}"),
+    "FieldFox VSWR": fieldfox("S11", "VSWR", "{hz},{vswr}"),
+    "Copper Mountain": "! Date: 01.03.2025 10:00:00\n! Stimulus(Hz), S11(SWR)\n"
+    + rows("{hz}, {vswr}, 0"),
+    "Copper Mountain with delay": "! Stimulus(Hz), S11(s), S11(dB)\n" + rows("{hz}, 1e-9, {db}"),
+    "Siglent": "Machine Module,SVA1015X\nMeas Type,S11\nFormat,SWR\nIFBW,1e4\n\nTrace Data\n"
+    "Frequency,Formatted Data\n" + rows("{hz},{vswr}"),
+    "Anritsu with markers": "Marker,Frequency(MHz),Value\n1,2400,-11\n2,2440,-23\nPoint Data,,\n"
+    "Frequency(MHz),Log Mag S11,\n" + rows("{mhz},{db},"),
+    "Anritsu text": "MODE=Return Loss\n" + rows("P_{n}={rl} , {mhz} MHz"),
+    "KC901": "[Mode]\nName=S11_SWR\n\n[Curve]\n" + rows("F:{hz:.0f},{vswr}"),
+    "CST": cst(19, "{ghz}\t{db}"),
+    "CST header in a CSV": "Frequency / GHz,S1,1 in dB\n" + rows("{ghz},{db}"),
+    "HFSS after a variable": '"w [mm]","Freq [GHz]","VSWR(1) []"\n' + rows("19,{ghz},{vswr}"),
+    "title and empty rows": "Board 7, 12 March 2025\n\n" + HEAD + ",\n".join(ROWS) + "\n,\n",
+    "remark and page head": HEAD + "".join([*ROWS[:9], "cable moved\n", HEAD, *ROWS[9:]]),
+    "footer": TYPED + "Lowest,-23.7\nChecked\n",
+    "broken first row": HEAD + "n/a,-1\n" + "".join(ROWS),
+    "semicolons": "sep=;\nFrekuensi [GHz];Return Loss [dB]\n"
+    + rows("{ghz:.3f};{rl}").replace(".", ","),
+    "quoted decimal commas": "f (GHz),S11 (dB)\n" + rows('"{ghz}","{db}"').replace(".", ","),
+    "grouped digits": "Freq (MHz),S11 (dB)\n" + rows('"{mhz:,.0f}",{db}'),
+    "digits grouped by points": "Freq (Hz);S11 (dB)\n"
+    + rows("{hz:,.0f};{db}").translate(str.maketrans(",.", ".,")),
+    "units in cells": "Freq  S11\n" + rows("{ghz} GHz  {db} dB"),
+    "mixed units": "Freq,VSWR\n" + rows("{ghz}GHz,{vswr}").replace("2.3GHz", "2300 MHz"),
+    "counter and limit": "No.,Freq (MHz),S11 (dB),S11 limit (dB),Gain (dBi)\n"
+    + rows("{n},{mhz},{db},-10,3"),
+    "header over two lines": '"Frequency\n(MHz)","|S₁₁|\n(dB)"\n' + "".join(ROWS),
+    "whole rows in quotes": "".join(f'"{line}"\n' for line in TYPED.splitlines()),
+    "Markdown": "| f / MHz | S11 / dB |\n|---|---|\n" + rows("| {mhz} | {db} |"),
+    "accountants' negatives": HEAD + rows("{mhz},({rl})"),
+    "full width": TYPED.replace("(", "（").replace(")", "）").replace("2300", "２３００"),
+    "across the page": "Freq (MHz),"
+    + rows("{mhz}").replace("\n", ",")
+    + "\nS11 (dB),"
+    + rows("{db}").replace("\n", ","),
+    "phase of zeros": "Freq (MHz),S11 (dB),Phase (deg)\n" + rows("{mhz},{db},0"),
+    "phase in no unit": "Freq (MHz),S11 (dB),Phase\n" + rows("{mhz},{db},{rad}"),
+    "reactance without sign": "Freq (MHz),SWR,R,X\n" + rows("{mhz},{vswr},{r},5"),
+}
+
+
+@pytest.mark.parametrize("case", WITH_PHASE)
+def test_layouts_with_phase(tmp_path, case):
+    assert_is_patch(read_trace(save(tmp_path, WITH_PHASE[case])))
+
+
+@pytest.mark.parametrize("case", MAGNITUDE_ONLY)
+def test_layouts_without_phase(tmp_path, case):
+    assert_is_patch(read_trace(save(tmp_path, MAGNITUDE_ONLY[case])), has_phase=False)
+
+
+def test_a_clear_table_has_no_warnings_whatever_its_name(tmp_path):
+    trace = read_trace(save(tmp_path, TYPED, "table.s2p"))
+    assert (trace.warnings, trace.z0_ohm) == ((), None)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (MAGNITUDE_ONLY["footer"], "Line 33 ('Lowest,-23.7')"),
+        (MAGNITUDE_ONLY["broken first row"], "Line 2 ('n/a,-1')"),
+        (MAGNITUDE_ONLY["grouped digits"], "2,300 on line 2 is read as 2300"),
+        (MAGNITUDE_ONLY["phase in no unit"], "degrees or radians"),
+        (TYPED + "2700,#N/A\n", "1 row at 2.7 GHz"),
+        (TYPED + "2700,-inf\n", "1 row at 2.7 GHz"),
+        (fieldfox("S11", "dB", "{hz},{db}").removesuffix("END\n"), "may be cut off"),
+        (fieldfox("S11", "dB", "{hz},{db}").replace(" ON", " OFF"), "correction was off"),
+        (WITH_PHASE["no header"], "hertz is assumed"),
+        (WITH_PHASE["no header"], "read as dB and angle"),
+        (WITH_PHASE["no header"], "does not name the parameter"),
+        (WITH_PHASE["AntScope"], "against 50 Ω"),
+        (WITH_PHASE["vna/J"], "losses are negative"),
+        ("Freq (MHz),VSWR\n1,2\n2,1.0\n3,1.0\n4,2\n", "exactly 1"),
+    ],
+)
+def test_assumptions_are_told(tmp_path, text, warning):
+    assert warning in " ".join(read_trace(save(tmp_path, text)).warnings)
+
+
+CHOICES = {
+    "columns": ("f (MHz),A S11 (dB),B S11 (dB)\n" + rows("{mhz},-3,{db}"), "B"),
+    "CST runs": (cst(19, "{ghz}\t-3") + cst(19.5, "{ghz}\t{db}"), "w=19.5"),
+    "HFSS runs": (
+        '"w [mm]","Freq [GHz]","dB(S(1,1)) []"\n' + rows("1,{ghz},-3") + rows("1.5,{ghz},{db}"),
+        "1.5mm",
+    ),
+    "boards": (
+        "Freq (MHz),S11 (dB),Board\n" + rows("{mhz},-3,left\n{mhz},{db},right"),
+        "right",
+    ),
+    "one after another": (HEAD + rows("{mhz},-3") + "\n" + "".join(ROWS), "sweep 2"),
+    "VSWR or return loss": ("Freq (MHz),S11\n" + rows("{mhz},{rl}"), "return loss"),
+    "side by side": (
+        "Freq (MHz),S11 (dB),Freq (GHz),S11 (dB) tuned\n1,-3,,\n"
+        + rows(",,{ghz},{db}").replace(",,", "{},-3,").format(*range(2, 33)),
+        "tuned",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CHOICES)
+def test_several_traces_are_listed_and_one_is_chosen(tmp_path, case):
+    text, choice = CHOICES[case]
+    path = save(tmp_path, text)
+    with pytest.raises(InputError, match=f"--trace.*1 = .*2 = .*{choice}"):
+        read_trace(path)
+    for named in (choice, "2"):
+        assert_is_patch(read_trace(path, trace=named), has_phase=False)
+
+
+def test_a_missing_unit_is_asked_for(tmp_path):
+    path = save(tmp_path, "Freq,S11 (dB)\n" + "".join(ROWS))
+    with pytest.raises(InputError, match="2300 to 2600 could be Hz, kHz, MHz or GHz.*--freq-unit"):
+        read_trace(path)
+    assert_is_patch(read_trace(path, freq_unit="MHz"), has_phase=False)
+
+
+def test_a_stated_unit_is_not_overruled(tmp_path):
+    trace = read_trace(save(tmp_path, TYPED), freq_unit="GHz")
+    assert_is_patch(trace, has_phase=False)
+    assert "--freq-unit GHz is not used" in trace.warnings[0]
+
+
+REFUSED = {
+    "transmission": ("Freq (MHz),S21 (dB)\n" + "".join(ROWS), "only transmission"),
+    "transmission by its settings": (
+        "Meas Type,S21\nFrequency,Data\n" + rows("{hz},{db}"),
+        "only transmission",
+    ),
+    "insertion loss": (
+        "Freq (MHz),Insertion loss (dB)\n" + rows("{mhz},{rl}"),
+        "only transmission",
+    ),
+    "another port": ("Freq (MHz),S22 (dB)\n" + "".join(ROWS), "no S11.*--trace.*S22"),
+    "gain": ("Freq (MHz),Gain (dB)\n" + "".join(ROWS), "no S-parameter"),
+    "spectrum": ("Freq (MHz),Level (dBm)\n" + "".join(ROWS), "no S-parameter"),
+    "pattern": ("Angle (deg),S11 (dB)\n" + rows("{n},{db}"), "against frequency"),
+    "phase alone": (
+        "Meas Type,S11\nFormat,Phase\nFrequency,Data\n" + rows("{hz},{deg}"),
+        "no S-par",
+    ),
+    "positive dB": (HEAD + rows("{mhz},{rl}"), "is positive.*Return loss"),
+    "zeros": (HEAD + rows("{mhz},0"), "filler value zero"),
+    "-200 dB": (HEAD + rows("{mhz},-200"), "filler value -200 dB"),
+    "zero span": (HEAD + rows("2440,{db}"), "zero span"),
+    "cut off": (TYPED + "27", "cut off in the middle of a row, at line 33"),
+    "cut off in a sign": (TYPED + "2700,-", "cut off"),
+    "commas for both": (HEAD + rows("{mhz},{db}").replace(".", ","), "both decimal marks and sep"),
+    "thousands or decimals": ("f (MHz)\tVSWR\n2,400\t3\n2,450\t2\n", "2400 or 2.400"),
+    "not a VSWR": ("Freq (MHz),VSWR\n" + "".join(ROWS), "not a VSWR"),
+    "mixed levels": ("f (MHz),S11\n1,-3 dB\n2,-4 dBm\n", "mixes dB and dBm"),
+    "prose": ("Nothing but words.\n", "no table of numbers"),
+    "CITI cut off": (citi("RI", "{re},{im}")[:-200], "cut off"),
+    "binary": (bytes(range(256)) * 4, "not a text file"),
+    "gzip": (b"\x1f\x8b\x08", "Unpack it"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_refusals_name_the_cause(tmp_path, case):
+    content, cause = REFUSED[case]
+    with pytest.raises(InputError, match=cause):
+        read_trace(save(tmp_path, content))
+
+
+def test_a_transmission_is_read_and_a_reflection_is_not_taken_for_one(tmp_path):
+    loss = save(tmp_path, "Freq (MHz),S11 (dB),Insertion loss (dB)\n" + rows("{mhz},-3,{rl}"))
+    assert_is_patch(read_transmission(loss), has_phase=False)
+    with pytest.raises(InputError, match="only reflection"):
+        read_transmission(save(tmp_path, TYPED))
+
+
+def test_stated_references(tmp_path):
+    head = '#"Frequency / GHz"\t"S1,1 [Re]"\t"S1,1 [Im]"\t"Ref.Imp. [Re]"\t"Ref.Imp. [Im]"\n'
+    trace = read_trace(save(tmp_path, head + rows("{ghz}\t{re}\t{im}\t75\t0")))
+    assert_is_patch(trace)
+    assert trace.z0_ohm == 75
+    impedances = save(tmp_path, "Z0 = 75 ohm\nf (MHz),R,X\n1,75,-50\n2,225,0\n")
+    np.testing.assert_allclose(read_trace(impedances).values, [0.1 - 0.3j, 0.5])
+
+
+def test_a_citi_parameter_sweep(tmp_path):
+    text = citi("RI", "{re},{im}").replace("VAR FREQ", "VAR gap MAG 2\nVAR FREQ")
+    text = text.replace("SEG_LIST_BEGIN", "VAR_LIST_BEGIN\n0.2\n0.3\nVAR_LIST_END\nSEG_LIST_BEGIN")
+    path = save(tmp_path, text.replace("\nBEGIN\n", "\nBEGIN\n" + rows("0.5,0")))
+    assert_is_patch(read_trace(path, trace="gap=0.3"))
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for title, lines in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line)
+    book.save(content)
+    return content.getvalue()
+
+
+LEVELS = list(zip((FREQUENCY_HZ / 1e9).tolist(), (20 * np.log10(abs(GAMMA))).tolist(), strict=True))
+SHEETS = {
+    "title and margin": [
+        ["Board 7"],
+        [],
+        [None, "Freq (GHz)", "S11 (dB)"],
+        *([None, *r] for r in LEVELS),
+    ],
+    "numbers as text": [
+        ["Freq", "S11"],
+        *([f"{f} GHz", f"{db}".replace(".", ",")] for f, db in LEVELS),
+    ],
+    "each row in one cell": [[line] for line in TYPED.splitlines()],
+}
+
+
+@pytest.mark.parametrize("case", SHEETS)
+def test_workbooks(tmp_path, case):
+    assert_is_patch(read_trace(save(tmp_path, workbook(data=SHEETS[case]))), has_phase=False)
+
+
+def test_a_sheet_is_chosen_by_name(tmp_path):
+    header = ["Freq (GHz)", "S11 (dB)"]
+    path = save(tmp_path, workbook(before=[header, [1, -3], [2, -4]], after=[header, *LEVELS]))
+    with pytest.raises(InputError, match="sheet before.*sheet after"):
+        read_trace(path)
+    assert_is_patch(read_trace(path, trace="after"), has_phase=False)
+
+
+def test_a_cut_off_workbook(tmp_path):
+    with pytest.raises(InputError, match="damaged, cut off"):
+        read_trace(save(tmp_path, workbook(data=LEVELS)[:2000]))
