@@ -224,7 +224,8 @@ def _gather(
     links, gates = dict(readings.links), {}
     if conditions.gate:
         for name, reading in readings.links.items():
-            links[name], gates[name] = gate_reading(reading, conditions.gate, LINK_TITLES[name])
+            if not name.startswith("through"):
+                links[name], gates[name] = gate_reading(reading, conditions.gate, LINK_TITLES[name])
     hertz, notices = _frequencies(links, conditions, selection)
     levels = {name: reading.at(hertz) for name, reading in links.items()}
     if "test_cross" in levels:

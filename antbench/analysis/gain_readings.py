@@ -66,10 +66,11 @@ class Reading:
     def of_traces(cls, repeats: Sequence[Trace], unit: LevelUnit | None) -> Self:
         """The repeats share one frequency axis."""
         has_phase = all(trace.has_phase for trace in repeats)
+        phase_deg = np.array([np.angle(trace.values, deg=True) for trace in repeats])
         return cls(
             frequency_hz=repeats[0].frequency_hz,
             level_db=np.array([trace.db for trace in repeats]),
-            phase_deg=np.angle([t.values for t in repeats], deg=True) if has_phase else None,
+            phase_deg=phase_deg if has_phase else None,
             unit=unit,
             origin=repeats[0].origin,
             warnings=tuple(dict.fromkeys(text for trace in repeats for text in trace.warnings)),

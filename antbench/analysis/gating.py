@@ -13,6 +13,7 @@ from antbench.units import format_frequency
 # In cells of 1/span. Under a Hann window a pulse has faded three cells from its peak.
 _PULSE_CELLS = 3
 _TAPER_CELLS = 1
+_GAP_CELLS = 4
 _FEWEST_POINTS = 32
 _OVERSAMPLING = 8
 # Dividing the Hann window out again magnifies every error where it is below about a third.
@@ -44,7 +45,7 @@ def impulse_response(reading: Reading) -> tuple[FloatArray, FloatArray]:
     count = len(reading.frequency_hz)
     windowed = reading.values[0] * np.hanning(count + 2)[1:-1]
     response = amplitude_db(np.fft.ifft(windowed, count * _OVERSAMPLING))
-    period_s = (count - 1) / np.ptp(reading.frequency_hz)
+    _, period_s = _resolution_and_period_s(reading.frequency_hz)
     return np.linspace(0, period_s, len(response), endpoint=False), response - response.max()
 
 
@@ -52,12 +53,14 @@ def gate_reading(reading: Reading, gate: Gate, title: str) -> tuple[Reading, Gat
     """The reading without what lies outside the gate, cut to the frequencies that still hold."""
     _check_sweep(reading, title)
     hertz = reading.frequency_hz
-    cell_s, period_s = 1 / np.ptp(hertz), (len(hertz) - 1) / np.ptp(hertz)
+    cell_s, period_s = _resolution_and_period_s(hertz)
     time_s, response_db = impulse_response(reading)
     strongest_s = float(time_s[response_db.argmax()])
     if gate.start_s is None:
         arrival_s = _first_arrival_s(time_s, response_db, cell_s)
-        start_s = arrival_s - (_PULSE_CELLS + _TAPER_CELLS) * cell_s
+        # No echo comes early, but part of a dispersive antenna's own signal does.
+        lead_s = min(gate.stop_s, period_s - gate.stop_s - (_GAP_CELLS + 1) * cell_s)
+        start_s = arrival_s - max(lead_s, (_PULSE_CELLS + _TAPER_CELLS) * cell_s)
         stop_s = arrival_s + gate.stop_s
     else:
         start_s, stop_s = gate.start_s, gate.stop_s
@@ -67,7 +70,7 @@ def gate_reading(reading: Reading, gate: Gate, title: str) -> tuple[Reading, Gat
     _check_gate(arrival_s - start_s, stop_s - arrival_s, hertz, title)
 
     gated = np.array([_apply(hertz, row, start_s, stop_s) for row in reading.values])
-    margin_hz = max(1 / (stop_s - start_s), _EDGE_SHARE * np.ptp(hertz))
+    margin_hz = max(1 / (stop_s - start_s), _EDGE_SHARE / cell_s)
     trusted = (hertz >= hertz[0] + margin_hz) & (hertz <= hertz[-1] - margin_hz)
     ringing_s = _ringing_s(hertz, reading.values[0])
     link = GatedLink(
@@ -87,6 +90,11 @@ def gate_reading(reading: Reading, gate: Gate, title: str) -> tuple[Reading, Gat
     ), link
 
 
+def _resolution_and_period_s(hertz: FloatArray) -> tuple[float, float]:
+    span_hz = float(hertz[-1] - hertz[0])
+    return 1 / span_hz, (len(hertz) - 1) / span_hz
+
+
 def _check_sweep(reading: Reading, title: str) -> None:
     name = reading.origin.file or f"The reading of the {title}"
     steps = np.diff(reading.frequency_hz)
@@ -99,7 +107,7 @@ def _check_sweep(reading: Reading, title: str) -> None:
 
 
 def _check_gate(before_s: float, after_s: float, hertz: FloatArray, title: str) -> None:
-    cell_s, period_s = 1 / np.ptp(hertz), (len(hertz) - 1) / np.ptp(hertz)
+    cell_s, period_s = _resolution_and_period_s(hertz)
     needed_s = _PULSE_CELLS * cell_s
     if min(before_s, after_s) < needed_s:
         raise InputError(
@@ -108,7 +116,7 @@ def _check_gate(before_s: float, after_s: float, hertz: FloatArray, title: str) 
             f"arrival, and the gate leaves {before_s * 1e9:.3g} ns before and "
             f"{after_s * 1e9:.3g} ns after. Move or widen the gate, or sweep a wider span."
         )
-    if before_s + after_s > period_s - 4 * cell_s:
+    if before_s + after_s > period_s - _GAP_CELLS * cell_s:
         raise InputError(
             f"The gate is longer than the {period_s * 1e9:.3g} ns that steps of "
             f"{format_frequency(1 / period_s)} can tell apart. Shorten it, or sweep more points."

@@ -33,7 +33,7 @@ def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
     axis, others = axis_and_values(table.main)
     gain = _gain_column([c for c in others if not _UNCERTAINTY.search(c.header)], table.name)
     uncertainty = next((c for c in others if _UNCERTAINTY.search(c.header)), None)
-    columns = [_in_dbi(gain, table.main), *([np.abs(uncertainty.values)] if uncertainty else [])]
+    columns = [_in_dbi(gain, table.main), *([_expanded_db(uncertainty)] if uncertainty else [])]
     hertz, (gain_dbi, *rest), warnings = sorted_rows(table, axis, columns, freq_unit)
     if gain_dbi.min() < _PLAUSIBLE_DBI[0] or gain_dbi.max() > _PLAUSIBLE_DBI[1]:
         raise InputError(
@@ -106,6 +106,14 @@ def _gain_column(columns: list[Column], name: str) -> Column:
             f"the gain{f' ({headers})' if headers else ''}. Keep one, headed `Gain (dBi)`."
         )
     return possible[0]
+
+
+def _expanded_db(uncertainty: Column) -> FloatArray:
+    label, values = f"{uncertainty.header} {uncertainty.unit}".lower(), np.abs(uncertainty.values)
+    in_db = 10 * np.log10(1 + values / 100) if uncertainty.unit == "%" else values
+    return np.asarray(
+        in_db * (2 if re.search(r"k ?= ?1\b|standard unc|1 ?(σ|sigma)", label) else 1)
+    )
 
 
 def _in_dbi(gain: Column, block: Block) -> FloatArray:

@@ -100,7 +100,8 @@ def _in_dbm(column: Column) -> FloatArray:
     if column.unit.lower() not in _DBM_OF_ONE:
         return column.values
     with np.errstate(divide="ignore"):
-        return 10 * np.log10(np.maximum(column.values, 0)) + _DBM_OF_ONE[column.unit.lower()]
+        level_db = 10 * np.log10(np.maximum(column.values, 0))
+    return np.asarray(level_db + _DBM_OF_ONE[column.unit.lower()])
 
 
 def _choose(columns: list[Column], link: str, trace: str | None, name: str) -> Column:

@@ -1,8 +1,8 @@
 """Gain from readings that were taken already: typed values, files or scikit-rf Networks."""
 
 from antbench.analysis.gain_methods import solve_gain
-from antbench.analysis.gain_readings import Conditions, GainKind, Readings
-from antbench.analysis.gain_result import GainResult
+from antbench.analysis.gain_readings import GainKind, Readings
+from antbench.analysis.gain_result import GainResult, Method
 from antbench.config.antenna_range import GainSource, ValueOrFile
 from antbench.config.bench import BenchFile, load_bench
 from antbench.config.frequencies import Frequencies
@@ -46,7 +46,7 @@ def compute_gain(
     A reading is a value ("-42dBm", or S21 as "-36dB"), a file, a Network, or a list of repeats.
     Only the [range] table of `bench` is used, and the other arguments take its place.
     """
-    file = BenchFile() if bench is None else load_bench(bench)
+    file = _real_range(bench)
     reader = Reader(trace, s11_trace, freq_unit)
     links = reader.links(
         {
@@ -115,9 +115,8 @@ def absolute_gain(
     references = reader.links({"through": through, "through_again": through_again})
     if "through" not in references and (references or through_loss is not None):
         raise InputError("--through-again and --through-loss go with --through. Give that too.")
-    stated = Conditions() if bench is None else range_conditions(load_bench(bench))
     conditions = overridden(
-        stated,
+        range_conditions(_real_range(bench)),
         distance=distance,
         size=size,
         noise_floor=noise_floor,
@@ -129,13 +128,21 @@ def absolute_gain(
         raise InputError("A pair has one S11. Give it with --test-s11.")
     s11 = reader.reflections({"test" if is_pair else "a": test_s11, "b": b_s11, "c": c_s11})
     readings, selection = Readings(references | links, s11), parse_selection(freq, points)
-    method = "two-antenna" if is_pair else "three-antenna"
+    method: Method = "two-antenna" if is_pair else "three-antenna"
     return _saved(solve_gain(method, readings, conditions, selection), out, force)
 
 
 def load_gain(path: PathLike) -> GainResult:
     """A result that was saved with `out`."""
     return read_result(path)
+
+
+def _real_range(bench: PathLike | BenchFile | None) -> BenchFile:
+    """The simulator's own standard and terms must never meet real readings."""
+    if bench is None:
+        return BenchFile()
+    file = load_bench(bench)
+    return BenchFile(instruments=file.instruments, range=file.range)
 
 
 def _saved(result: GainResult, out: PathLike | None, force: bool) -> GainResult:

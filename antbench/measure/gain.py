@@ -39,7 +39,7 @@ class Reference:
     def offset_db(self) -> FloatArray:
         """Added to a level, it gives the realized gain in dBi."""
         gains_dbi = [point.realized_gain_dbi for point in self._of_equal_antenna.points]
-        return np.array(gains_dbi) - self.reading.level_db.mean(axis=0)
+        return np.asarray(gains_dbi - self.reading.level_db.mean(axis=0))
 
     @property
     def expanded_uncertainty_db(self) -> FloatArray:

@@ -69,6 +69,10 @@ _AGAIN = {
     "standard": "Mount the standard again, to check for drift.",
     "through": "Join the two cables again, to check for drift.",
 }
+_WIRING = {
+    "meter": "The generator feeds the far antenna. Mount the others on the meter's cable.",
+    "vna": "The far antenna is on the analyser's second port. Mount the others on its first.",
+}
 _S11_TITLES = {"test": "the test antenna", "a": "antenna A", "standard": "the standard"}
 
 
@@ -125,6 +129,7 @@ def run_gain(
     sweeps: dict[str, Trace | None] = {}
     if receiver.via == "meter" and procedure.s11 and bench.has("vna"):
         sweeps = _sweep_antennas(bench, procedure, conditions, notebook)
+    bench.operator.tell(_WIRING[receiver.via])
     zero(bench, receiver)
     for step in steps:
         bench.arrange(step.setup, step.instruction)

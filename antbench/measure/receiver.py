@@ -77,6 +77,7 @@ class MeterReceiver:
         self._level_dbm = safe_dbm if stated is None else stated
         self._instruments = f"{bench.generator.identity}; {bench.meter.identity}"
         if not self.by_hand:
+            bench.generator.rf_off()
             for end_hz in frequency_hz[[-1, 0]]:
                 bench.generator.tune(float(end_hz), self._level_dbm)
 

@@ -105,7 +105,7 @@ def time_domain_plot(result: GainResult) -> Plot:
             # The response repeats, so it is unrolled from a little before the gate.
             first_s = gate.start_s - min(length_s, period_s - length_s) / 2
             time_s = (time_s - first_s) % period_s + first_s
-            shown = [i for i in np.argsort(time_s) if time_s[i] < first_s + 6 * length_s]
+            shown = [i for i in np.argsort(time_s) if time_s[i] < first_s + 4 * length_s]
             axes.plot(
                 time_s[shown] * 1e9, response_db[shown], color=colour, label=LINK_TITLES[name]
             )

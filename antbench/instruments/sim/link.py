@@ -47,6 +47,7 @@ class Link:
         )
         self._handled: tuple[str, str, str] | None = None
         self._drift_db = 0.0
+        self._last: tuple[object, ComplexArray] | None = None
 
     def cable_loss_db(self, frequency_hz: float) -> float:
         """Of both cables of the generator and meter path."""
@@ -56,6 +57,14 @@ class Link:
         self, frequency_hz: FloatArray, setup: Setup, position: Position
     ) -> ComplexArray:
         """Friis. Azimuth is the mounted antenna's θ; roll and the second axis are its φ."""
+        asked = (frequency_hz.tobytes(), setup, position)
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, self._transmission(frequency_hz, setup, position)
+        return self._last[1].copy()
+
+    def _transmission(
+        self, frequency_hz: FloatArray, setup: Setup, position: Position
+    ) -> ComplexArray:
         mounted = self._antennas.get(setup.mounted, setup.serial)
         source = self._antennas.get(setup.source, setup.serial)
         phi_deg = setup.roll_deg + position.elevation_deg

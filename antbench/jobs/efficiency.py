@@ -1,0 +1,37 @@
+"""Radiation efficiency from S11 in the open and under a Wheeler cap."""
+
+from antbench.analysis.reflection import Residuals
+from antbench.analysis.wheeler import (
+    Efficiency,
+    Resonance,
+    efficiency_of_resistances,
+    efficiency_of_sweeps,
+)
+from antbench.config.antenna_range import ValueOrFile, is_value
+from antbench.config.quantities import FREQUENCY, RESISTANCE, Typed
+from antbench.errors import InputError
+from antbench.files.traces import read_trace
+
+
+def wheeler_efficiency(
+    free: ValueOrFile,
+    capped: ValueOrFile,
+    *,
+    freq: Typed | None = None,
+    resonance: Resonance | None = None,
+    trace: str | None = None,
+    freq_unit: str | None = None,
+) -> Efficiency:
+    """From two sweeps with phase, or two resistances at resonance such as "50ohm".
+
+    `freq` picks among several dips. `resonance` is for resistances only.
+    """
+    if resonance not in (None, "parallel", "series"):
+        raise InputError(f"A resonance is 'parallel' or 'series', not '{resonance}'.")
+    if is_value(free) != is_value(capped):
+        raise InputError("Give two sweeps or two resistances, not one of each.")
+    if isinstance(free, float) or isinstance(capped, float) or is_value(free):
+        ohms = RESISTANCE(str(free)), RESISTANCE(str(capped))
+        return efficiency_of_resistances(*ohms, resonance, Residuals())
+    sweeps = [read_trace(source, trace=trace, freq_unit=freq_unit) for source in (free, capped)]
+    return efficiency_of_sweeps(sweeps[0], sweeps[1], FREQUENCY.optional(freq), Residuals())
