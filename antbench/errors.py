@@ -28,3 +28,14 @@ class Cancelled(AntbenchError):
 
     def __init__(self, message: str = "Stopped by the operator.") -> None:
         super().__init__(message)
+
+
+def explain(error: BaseException) -> str:
+    """An error in the user's words, with its notes."""
+    text = str(error)
+    if not isinstance(error, AntbenchError):
+        text = (
+            f"antbench failed unexpectedly ({type(error).__name__}: {error}). "
+            "Run the command again with --debug and report what it prints."
+        )
+    return "\n".join((text, *getattr(error, "__notes__", ())))

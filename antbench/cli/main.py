@@ -13,7 +13,8 @@ from typing import Any
 import click
 
 from antbench.cli import commands
-from antbench.errors import AntbenchError, Cancelled, StationError
+from antbench.cli.output import tell
+from antbench.errors import AntbenchError, Cancelled, StationError, explain
 from antbench.version import __version__
 
 _STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
@@ -45,23 +46,14 @@ class _Commands(click.Group):
         except (Exception, KeyboardInterrupt) as error:
             if ctx.meta["debug"]:
                 raise
-            failure = _as_antbench_error(error)
-            label = "" if isinstance(failure, Cancelled) else click.style("Error: ", fg="red")
-            for line in (f"{label}{failure}", *getattr(error, "__notes__", ())):
-                click.echo(line, err=True)
-            ctx.exit(failure.exit_code)
-
-
-def _as_antbench_error(error: BaseException) -> AntbenchError:
-    if isinstance(error, AntbenchError):
-        return error
-    if isinstance(error, KeyboardInterrupt | click.Abort):
-        return Cancelled("Interrupted.")
-    # Never exit code 1, which scripts read as a failed antenna.
-    return StationError(
-        f"antbench failed unexpectedly ({type(error).__name__}: {error}). "
-        "Run the command again with --debug and report what it prints."
-    )
+            if isinstance(error, KeyboardInterrupt | click.Abort | Cancelled):
+                notes = getattr(error, "__notes__", ())
+                tell("\n".join((str(error) or "Interrupted.", *notes)))
+                ctx.exit(Cancelled.exit_code)
+            click.secho("Error: ", fg="red", nl=False, err=True)
+            tell(explain(error))
+            # Never exit code 1, which scripts read as a failed antenna.
+            ctx.exit((error if isinstance(error, AntbenchError) else StationError).exit_code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -42,6 +42,8 @@ class VnaConnection(Connection):
     if_bandwidth_hz: IfBandwidth | None = field(default=None, name="if_bandwidth")
     power_dbm: Power | None = field(default=None, name="power")
     averages: int | None = None
+    sweep_timeout_s: Duration = field(default=0.0, name="sweep_timeout")
+    """For a sweep that takes longer than its settings suggest, as with other channels running."""
     calibration: FilePath | None = None
     """A file saved by `antbench calibrate`, applied to every sweep."""
     calibration_age_s: Duration = field(default=86400.0, name="calibration_age")

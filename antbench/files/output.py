@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from antbench.errors import InputError
@@ -25,16 +26,16 @@ def check_writable(path: PathLike, *, overwrite: bool) -> Path:
     return target
 
 
-def write_file(path: PathLike, content: str | bytes, *, overwrite: bool) -> Path:
+def write_file(path: PathLike, content: str | bytes | Iterable[str], *, overwrite: bool) -> Path:
     """Write atomically and durably, making folders as needed. Text is UTF-8."""
     target = check_writable(path, overwrite=overwrite)
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    pieces: Iterable[str | bytes] = [content] if isinstance(content, str | bytes) else content
     draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as stream:
-                stream.write(data)
+                stream.writelines(map(_encoded, pieces))
                 stream.flush()
                 os.fsync(stream.fileno())
             draft.replace(target)
@@ -43,3 +44,7 @@ def write_file(path: PathLike, content: str | bytes, *, overwrite: bool) -> Path
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from error
     return target
+
+
+def _encoded(piece: str | bytes) -> bytes:
+    return piece.encode("utf-8", "backslashreplace") if isinstance(piece, str) else piece

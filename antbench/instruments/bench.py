@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, cast
 
-from antbench.config.bench import BenchFile, Connection, load_bench
+from antbench.config.bench import REPLAY, BenchFile, Connection, VnaConnection, load_bench
 from antbench.errors import AntbenchError, InputError
 from antbench.files.output import PathLike
-from antbench.instruments.catalogue import Context, Role, driver_named, is_simulated
+from antbench.instruments.catalogue import ROLES, Context, Driver, Role, driver_named, is_simulated
 from antbench.instruments.connect import identify, open_transport
+from antbench.instruments.links.recording import recorded
 from antbench.instruments.links.transport import Transport
+from antbench.instruments.lock import locked
 from antbench.instruments.roles import Generator, Instrument, Positioner, PowerSensor, Setup, Vna
 from antbench.interaction import Operator
 
@@ -28,14 +30,15 @@ class Bench:
         self.operator = operator or Operator()
         self.setup = Setup()
         self.opened: dict[Role, Instrument] = {}
+        self.drivers: dict[Role, Driver] = {}
+        self._claimed = self._met_stand_in = False
         self._transports: dict[Role, Transport] = {}
         self._exits = contextlib.ExitStack()
 
     @property
     def simulated(self) -> bool:
-        """True too when a real connection leads to one of antbench's simulated devices."""
-        identities = (instrument.identity for instrument in self.opened.values())
-        return self.file.simulation is not None or any(map(is_simulated, identities))
+        """True too once a connection has led to a simulated device or to a recording."""
+        return self.file.simulation is not None or self._met_stand_in
 
     def has(self, role: Role) -> bool:
         return self.file.simulation is not None or getattr(self.file.instruments, role) is not None
@@ -94,6 +97,7 @@ class Bench:
                 transport.close()
 
     def close(self) -> None:
+        self._claimed = False
         with _signals_held(), self._exits, contextlib.ExitStack() as releases:
             for role in ("meter", "vna", "positioner", "generator"):
                 releases.callback(self.release, role)
@@ -123,22 +127,46 @@ class Bench:
             )
         return connection
 
+    def claim(self) -> None:
+        """Keep other programs off every instrument of this bench until it is closed. The first
+        use of any instrument does this."""
+        if not self._claimed:
+            connections = (getattr(self.file.instruments, role) for role in ROLES)
+            self._exits.enter_context(locked(each.resource for each in connections if each))
+            self._claimed = True
+
     def _open(self, role: Role) -> Instrument:
         connection = self.connection(role)
         named = driver_named(role, connection)
-        if named and named.link == "none":
-            transport: Transport = cast(Transport, None)
-        elif self.file.simulation is not None:
-            transport = self._transports[role] = self.simulator.transport(role)
-        else:
-            transport = self._transports[role] = open_transport(role, connection, named)
+        self.claim()
         try:
+            transport = self._link(role, connection, named)
             driver, identity = identify(role, transport, named)
             limit = self.file.instruments.max_level_dbm
-            return driver.build(transport, Context(identity, connection, limit, self.operator))
+            built = driver.build(transport, Context(identity, connection, limit, self.operator))
         except BaseException:
             self.release(role)
             raise
+        self.drivers[role] = driver
+        self._met_stand_in |= is_simulated(built.identity)
+        if isinstance(connection, VnaConnection) and connection.calibration:
+            from antbench.instruments.calibrated import CalibratedVna
+
+            return CalibratedVna(cast(Vna, built), connection.calibration, connection)
+        return built
+
+    def _link(self, role: Role, connection: Connection, named: Driver | None) -> Transport:
+        if named and named.link == "none":
+            return cast(Transport, None)
+        if self.file.simulation is not None:
+            transport = self.simulator.transport(role)
+        else:
+            transport = open_transport(role, connection, named)
+        self._transports[role] = transport
+        if transport.name.startswith(REPLAY):
+            self._met_stand_in = True
+            self.operator.tell(f"The {role} is a recording: nothing is being measured.")
+        return recorded(role, transport)
 
 
 _IF_NOT_CLOSED: dict[Role, str] = {

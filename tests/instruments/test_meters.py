@@ -97,6 +97,11 @@ def test_a_stronger_signal_nearby_is_not_taken_for_the_carrier(bench):
             "|STAT:QUES:POW:COND?|SYST:ERR?",
         ),
         (
+            "tinysa",
+            "mode low input|rbw 100|sweep 2439500000 2440500000|sweep"
+            "|scan 2439500000 2440500000 101 3",
+        ),
+        (
             "spectrum",
             "FREQ:CENT 2440000000|FREQ:CENT?|INIT|*OPC?|CALC:MARK:MAX|CALC:MARK:X?|CALC:MARK:Y?",
         ),
@@ -109,6 +114,13 @@ def test_transcript_of_a_reading(bench, expected):
     heard = overhear(bench, "meter")
     meter.read_dbm(2.44e9)
     assert "|".join(heard) == expected
+
+
+@pytest.mark.parametrize("bench", ["tinysa"], indirect=True)
+def test_a_scan_ended_by_a_touch_is_taken_again(bench):
+    bench.simulator.device("meter").faults.add("touched")
+    feed(bench, 2.44e9, -40)
+    assert bench.meter.read_dbm(2.44e9) == pytest.approx(-40, abs=0.05)
 
 
 @pytest.mark.parametrize("bench", ["manual"], indirect=True)

@@ -10,6 +10,7 @@ _CARRIER_LOST_TO_MODULATION_DB = 3.0
 class Generator(ScpiDevice):
     """With the fault `stuck-on` the output ignores OUTP OFF."""
 
+    known_faults = ("stuck-on",)
     level_header = "[SOURce:]POWer"
     modulation_header = "OUTPut:MODulation[:STATe]"
     reply_units = ("", "")

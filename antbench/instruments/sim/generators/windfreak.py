@@ -13,6 +13,7 @@ _HIGHEST_LEVELLED_DBM = 17.0
 class SynthHd(Device):
     """With the fault `stuck-on` the output stages ignore being switched off."""
 
+    known_faults = ("stuck-on",)
     serial = True
 
     def __init__(self, world: World) -> None:

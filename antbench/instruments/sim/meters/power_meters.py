@@ -16,6 +16,7 @@ _SAMPLE_S = 0.005
 class _Meter(ScpiDevice):
     """With the fault `not-a-number` every reading is 9.91e37."""
 
+    known_faults = ("not-a-number",)
     offset_header = ""
 
     def __init__(self, world: World) -> None:
@@ -34,7 +35,7 @@ class _Meter(ScpiDevice):
     def measure_w(self) -> float:
         if self.continuous:
             raise Refused(-213, "Init ignored")
-        self.world.wait(self.averages * _SAMPLE_S)
+        self.wait(self.averages * _SAMPLE_S)
         watts = self.world.received_watts()
         if self.world.carrier:
             mistuned_ghz = (self.frequency_hz - self.world.carrier[0]) / 1e9
@@ -51,7 +52,7 @@ class _Meter(ScpiDevice):
 
     def _zero(self, argument: str) -> None:
         to_choice(argument, "ONCE")
-        self.world.wait(4.0)
+        self.wait(4.0)
         if self.world.received_watts() > 10 * _ZERO_ERROR_W:
             raise Refused(-231, "Data questionable;ZERO ERROR")
         self.zeroed = True

@@ -12,6 +12,7 @@ _POINTS = 1001
 class SpectrumAnalyser(ScpiDevice):
     """The fault `interferer` adds a strong signal beside the carrier."""
 
+    known_faults = ("interferer", "not-a-number")
     identity = "Keysight Technologies,N9020B,SIMULATED,A.27.05"
 
     def __init__(self, world: World) -> None:
@@ -37,7 +38,7 @@ class SpectrumAnalyser(ScpiDevice):
     def _sweep(self, _: str) -> None:
         if self.continuous:
             raise Refused(-213, "Init ignored")
-        self.world.wait(0.02)
+        self.wait(0.02)
         self._axis_hz = self.centre_hz + self.span_hz * np.linspace(-0.5, 0.5, _POINTS)
         interferer = "interferer" in self.faults
         seen = spectrum_dbm(self.world, self._axis_hz, self.rbw_hz, interferer=interferer)

@@ -1,0 +1,41 @@
+"""`antbench calibrate`."""
+
+from typing import Any
+
+import click
+
+from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config.quantities import FREQUENCY
+
+
+@click.command()
+@bench_option(required=False)
+@click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench.")
+@click.option("--driver", metavar="NAME", help="For a model that is not recognised.")
+@click.option("--start", type=Value(FREQUENCY))
+@click.option("--stop", type=Value(FREQUENCY))
+@click.option("--points", type=int)
+@click.option("--through", is_flag=True, help="Measure a through too, so that S21 is corrected.")
+@click.option("--kit", type=PATH, metavar="FILE", help="The standards' data; else they are ideal.")
+@click.option("--out", type=PATH, metavar="FILE", required=True, help="Such as cal.json.")
+@force_option
+@output_options
+def command(output: Output, **options: Any) -> None:
+    """Calibrate an analyser with open, short, load and through.
+
+    The correction is made on this computer, so the analyser's own stays as it is. A sweep setting
+    that is left out stays as it is on the front panel.
+
+    \b
+    antbench calibrate --bench sim --start 2GHz --stop 3GHz --out cal.json
+    antbench sweep --bench sim --calibration cal.json
+    """
+    from antbench.jobs.calibrate import calibrate
+    from antbench.report.calibration import calibration_report
+
+    with TerminalOperator() as operator:
+        result = calibrate(operator=operator, **options)
+    output.deliver(result, calibration_report(result))
+    tell(f"Wrote {options['out']}. Name it with --calibration, or as the vna's `calibration`.")

@@ -1,0 +1,148 @@
+"""An analyser whose sweeps are corrected on the host with a saved calibration."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from antbench.analysis.arrays import FREQUENCY_TOLERANCE, covers
+from antbench.analysis.calibration import Calibration
+from antbench.analysis.standards import SYSTEM_Z0_OHM
+from antbench.analysis.trace import Origin, Settings, Trace
+from antbench.config.bench import VnaConnection
+from antbench.errors import InputError
+from antbench.files.calibration import read_calibration
+from antbench.instruments.roles import Parameter, SweepSettings, Vna
+from antbench.instruments.vnas.doubts import CORRECTION_WARNINGS
+from antbench.units import format_span
+
+_COARSE_PHASE_STEP_DEG = 30.0
+_POWER_TOLERANCE_DB = 1.0
+
+
+class CalibratedVna:
+    def __init__(self, raw: Vna, path: str, connection: VnaConnection) -> None:
+        self.raw, self.identity = raw, raw.identity
+        self._path, self._connection = path, connection
+        self._wanted: tuple[Parameter, ...] | None = None
+
+    @cached_property
+    def _calibration(self) -> Calibration:
+        """Read when first needed, so that `calibrate` can make the file that a bench names."""
+        calibration = read_calibration(self._path)
+        made_on = calibration.origin.instrument or ""
+        if _unit(made_on) != _unit(self.identity) or calibration.port != self._connection.port:
+            raise InputError(
+                f"{self._path} was made on port {calibration.port} of {made_on}, not on port "
+                f"{self._connection.port} of {self.identity}. Calibrate this one."
+            )
+        return calibration
+
+    def configure(self, settings: SweepSettings) -> None:
+        """What `settings` leaves open is as it was calibrated."""
+        calibration = self._calibration
+        start_hz = calibration.f_start_hz if settings.start_hz is None else settings.start_hz
+        stop_hz = calibration.f_stop_hz if settings.stop_hz is None else settings.stop_hz
+        if not covers(calibration.terms.frequency_hz, (start_hz, stop_hz)):
+            raise InputError(
+                f"{self._path} covers {format_span(calibration.f_start_hz, calibration.f_stop_hz)}"
+                f", not {format_span(start_hz, stop_hz)}. Sweep inside it, or calibrate wider."
+            )
+        if "S21" in settings.parameters and not calibration.through:
+            raise InputError(f"{self._path} cannot correct S21. Calibrate with --through.")
+        points = settings.points or (1 if start_hz == stop_hz else calibration.points)
+        with_s11 = tuple(dict.fromkeys(("S11", *settings.parameters)))
+        self.raw.configure(
+            replace(
+                settings, start_hz=start_hz, stop_hz=stop_hz, points=points, parameters=with_s11
+            )
+        )
+        self._wanted = settings.parameters
+
+    def sweep(self) -> dict[Parameter, Trace]:
+        if self._wanted is None:
+            self.configure(SweepSettings())
+        raw, terms = self.raw.sweep(), self._calibration.terms
+        axis, origin = raw["S11"].frequency_hz, raw["S11"].origin
+        self._check_own_correction(origin)
+        same_axis = len(axis) == len(terms.frequency_hz) and np.allclose(
+            axis, terms.frequency_hz, rtol=FREQUENCY_TOLERANCE, atol=0
+        )
+        terms = terms if same_axis else terms.on(axis)
+        values = {"S11": terms.correct_reflection(raw["S11"].values)}
+        if "S21" in raw:
+            values["S21"] = terms.correct_transmission(raw["S21"].values, values["S11"])
+        doubts = tuple(self._doubts(origin, same_axis))
+        origin = replace(
+            origin,
+            correction="on" if same_axis else "interpolated",
+            settings={**origin.settings, **self._record()},
+        )
+        return {
+            name: replace(
+                raw[name],
+                values=values[name],
+                z0_ohm=SYSTEM_Z0_OHM,
+                origin=origin,
+                warnings=(*self._still_true(raw[name]), *doubts),
+            )
+            for name in self._wanted or ()
+        }
+
+    def rf_off(self) -> None:
+        self.raw.rf_off()
+
+    def settings(self) -> Settings:
+        return self.raw.settings()
+
+    def close(self) -> None:
+        self.raw.close()
+
+    def _still_true(self, raw: Trace) -> Iterator[str]:
+        """Its warnings, less those about a state of correction that this one makes good."""
+        states = (self._calibration.origin.correction, "interpolated")
+        moot = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
+        return (w for w in raw.warnings if w not in (t.format(raw.parameter) for t in moot))
+
+    def _record(self) -> Settings:
+        return {
+            "calibration": Path(self._path).name,
+            "calibration_kit": self._calibration.kit,
+            "calibrated_at": self._calibration.origin.taken_at or "",
+        }
+
+    def _check_own_correction(self, now: Origin) -> None:
+        then = self._calibration.origin
+        if (then.correction == "off") != (now.correction == "off"):
+            raise InputError(
+                f"{self._path} was made with the analyser's own correction {then.correction}, and "
+                f"now that is {now.correction}. Put it back, or calibrate again."
+            )
+
+    def _doubts(self, now: Origin, same_axis: bool) -> Iterator[str]:
+        then = self._calibration.origin
+        age = datetime.now().astimezone() - datetime.fromisoformat(then.taken_at or "")
+        if age.total_seconds() > self._connection.calibration_age_s:
+            hours = age.total_seconds() / 3600
+            old = f"{hours:.1f} hours" if hours < 48 else f"{age.days} days"
+            yield f"The calibration is {old} old. Cables and temperature drift: calibrate again."
+        if not same_axis and self._calibration.terms.phase_step_deg > _COARSE_PHASE_STEP_DEG:
+            yield (
+                "The calibration's points lie too far apart to interpolate well. Sweep on the "
+                "calibrated points, or calibrate with more."
+            )
+        before, after = (float(each.settings.get("power_dbm", "nan")) for each in (then, now))
+        if abs(before - after) > _POWER_TOLERANCE_DB:
+            yield f"Calibrated at {before:g} dBm but swept at {after:g} dBm."
+
+
+def without_calibration(vna: Vna) -> Vna:
+    return vna.raw if isinstance(vna, CalibratedVna) else vna
+
+
+def _unit(identity: str) -> list[str]:
+    """Model and serial number: a firmware update makes no other instrument of it."""
+    return [part.strip() for part in identity.split(",")[1:3]] or [identity]
