@@ -1,0 +1,1 @@
+"""The live bench page: a thin front end over antbench.jobs."""

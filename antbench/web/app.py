@@ -1,0 +1,197 @@
+"""The page's routes."""
+
+import contextlib
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import msgspec
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import BaseRoute, Mount, Route, WebSocketRoute
+from starlette.staticfiles import StaticFiles
+
+from antbench.config.bench import BenchFile
+from antbench.config.plan import Plan
+from antbench.config.target import Target
+from antbench.design.laminates import LAMINATES
+from antbench.errors import AntbenchError, InputError, StationError, explain
+from antbench.files.confinement import reading_only_in
+from antbench.report.html import render_html
+from antbench.web.board import Board
+from antbench.web.controls import Controls
+from antbench.web.desk import Desk
+from antbench.web.folder import DataFolder
+from antbench.web.forms import read_form
+from antbench.web.guard import Access, Guard
+from antbench.web.guided import Guided
+from antbench.web.line import Line
+from antbench.web.live import Live
+from antbench.web.run import Conflict
+from antbench.web.shelf import Shelf
+from antbench.web.station import Station
+
+MOST_UPLOAD_BYTES = 32 * 2**20
+MOST_FORM_BYTES = 2**20
+_STATIC = Path(__file__).with_name("static")
+# Windows takes these from its registry, where .js is often plain text.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
+_REPORT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    """What the person who starts the server chooses. Pages cannot change it."""
+
+    folder: Path
+    bench: BenchFile | None = None
+    target: Target | None = None
+    plan: Plan | None = None
+    db: str | Path = "results.db"
+    access: Access = field(default_factory=Access)
+
+
+def make_app(site: Site) -> Starlette:
+    board, shelf, folder = Board(), Shelf(), DataFolder(site.folder)
+    live, desk = Live(board), Desk(folder, shelf)
+    station = Station(site.bench or BenchFile(), board, live)
+    controls, guided = Controls(station, live, board, folder), Guided(station, folder, shelf)
+    line = Line(station, board, site.plan, site.db)
+    live.set_target(site.target, None)
+    board.publish("substrates", [laminate.name for laminate in LAMINATES])
+    actions: dict[str, Callable[[Any], object]] = {
+        "POST live": controls.sweep,
+        "POST live/markers": controls.add_marker,
+        "DELETE live/markers": controls.clear_markers,
+        "POST live/held": controls.hold,
+        "DELETE live/held": controls.clear_held,
+        "POST live/save": controls.save,
+        "POST target": controls.choose_target,
+        "POST calibration": controls.choose_calibration,
+        "POST runs/calibration": guided.calibrate,
+        "POST runs/gain": guided.gain,
+        "POST runs/pattern": guided.pattern,
+        "POST jig/test": line.test,
+        "POST jig/resume": line.resume,
+        "POST answer": controls.answer,
+        "POST stop": controls.stop,
+        "POST analyze": desk.analyze,
+        "POST compare": desk.compare,
+        "POST design": desk.design,
+    }
+
+    @contextlib.asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[None]:
+        station.start()
+        try:
+            yield
+        finally:
+            station.close()
+            line.close()
+
+    routes: list[BaseRoute] = [
+        Route("/", lambda _: FileResponse(_STATIC / "index.html")),
+        Mount("/static", _Static(directory=_STATIC)),
+        WebSocketRoute("/api/feed", board.feed),
+        Route("/api/state", lambda _: _json(board.snapshot())),
+        *(_action_route(name, action, site.folder) for name, action in actions.items()),
+        *_file_routes(folder),
+        *_report_routes(shelf),
+    ]
+    app = Starlette(
+        routes=routes,
+        middleware=[Middleware(Guard, site.access)],
+        exception_handlers=dict.fromkeys((AntbenchError, HTTPException, Exception), _failure),
+        lifespan=lifespan,
+    )
+    app.state.station = station
+    return app
+
+
+class _Static(StaticFiles):
+    def file_response(self, full_path: Any, *rest: Any, **keywords: Any) -> Response:
+        response = super().file_response(full_path, *rest, **keywords)
+        if media_type := _MEDIA_TYPES.get(Path(full_path).suffix):
+            response.headers["content-type"] = f"{media_type}; charset=utf-8"
+        return response
+
+
+def _action_route(name: str, action: Callable[[Any], object], folder: Path) -> Route:
+    method, path = name.split()
+    kind = get_type_hints(action)["form"]
+
+    def carry_out(body: bytes) -> object:
+        with reading_only_in(folder):
+            return action(read_form(body, kind))
+
+    async def endpoint(request: Request) -> Response:
+        return _json(
+            await run_in_threadpool(carry_out, await _body(request, MOST_FORM_BYTES)) or {}
+        )
+
+    return Route(f"/api/{path}", endpoint, methods=[method])
+
+
+def _file_routes(folder: DataFolder) -> list[Route]:
+    async def upload(request: Request) -> Response:
+        content = await _body(request, MOST_UPLOAD_BYTES)
+        path = await run_in_threadpool(folder.store, request.path_params["name"], content)
+        return _json({"file": folder.name_of(path)})
+
+    def download(request: Request) -> Response:
+        path = folder.existing(request.path_params["name"])
+        if not path.is_file():
+            raise InputError(f"{path.name} is a folder.")
+        # Never shown in the browser: an uploaded page would run with this one's rights.
+        return FileResponse(path, filename=path.name, media_type="application/octet-stream")
+
+    return [
+        Route("/api/files", lambda _: _json(folder.names())),
+        Route("/api/files/{name}", upload, methods=["PUT"]),
+        Route("/api/files/{name:path}", download),
+    ]
+
+
+def _report_routes(shelf: Shelf) -> list[Route]:
+    def html(request: Request) -> Response:
+        page = render_html(shelf.get(request.path_params["id"]))
+        return Response(page, 200, {"content-security-policy": _REPORT_POLICY}, "text/html")
+
+    def pdf(request: Request) -> Response:
+        from antbench.report.pdf import render_pdf
+
+        return Response(
+            render_pdf(shelf.get(request.path_params["id"])), media_type="application/pdf"
+        )
+
+    return [Route("/reports/{id}.html", html), Route("/reports/{id}.pdf", pdf)]
+
+
+async def _body(request: Request, most_bytes: int) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most_bytes:
+            raise HTTPException(
+                413, f"The page takes up to {most_bytes >> 20} MB at once. Use the command line."
+            )
+    return bytes(body)
+
+
+def _json(value: object) -> Response:
+    return Response(msgspec.json.encode(value), media_type="application/json")
+
+
+def _failure(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return JSONResponse({"error": error.detail}, error.status_code)
+    statuses = {Conflict: 409, StationError: 503, AntbenchError: 400, Exception: 500}
+    status = next(code for kind, code in statuses.items() if isinstance(error, kind))
+    return JSONResponse({"error": explain(error)}, status)

@@ -1,0 +1,67 @@
+"""The page's jobs that need no bench: analysing, comparing and designing."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from antbench.analysis.lot import Refused
+from antbench.errors import InputError
+from antbench.jobs.analyze import analyze_lot
+from antbench.jobs.compare import compare
+from antbench.jobs.design import design_patch
+from antbench.report.compare import compare_report
+from antbench.report.design import design_report
+from antbench.report.document import Report
+from antbench.report.reflection import analysis_report
+from antbench.web import forms
+from antbench.web.folder import DataFolder
+from antbench.web.shelf import Shelf
+
+
+class Desk:
+    def __init__(self, folder: DataFolder, shelf: Shelf) -> None:
+        self._folder, self._shelf = folder, shelf
+
+    def analyze(self, form: forms.Analyze) -> dict[str, Any]:
+        options = form.options
+        lot = analyze_lot(self._paths(options.pop("files")), **options)
+        return self._result(analysis_report(lot) if lot.analyses else None, lot.refused)
+
+    def compare(self, form: forms.Compare) -> dict[str, Any]:
+        if not form.target:
+            raise InputError("Choose a target: drop its .toml file here, or save one under Design.")
+        options: dict[str, Any] = form.options | {"target": self._folder.existing(form.target)}
+        found = compare(self._paths(options.pop("files")), **options)
+        return self._result(compare_report(found) if found.compared else None, found.refused)
+
+    def design(self, form: forms.Design) -> dict[str, Any]:
+        options = form.options
+        out = self._folder.stamped("design") if options.pop("save") else None
+        design = design_patch(out=out, **options)
+        result = self._result(design_report(replace(design, files=())), ())
+        if out is not None:
+            archive = self._folder.store(f"{out.name}.zip", _zipped(design.files))
+            result["files"] = [self._folder.name_of(path) for path in (archive, *design.files)]
+        return result
+
+    def _paths(self, names: Sequence[str]) -> list[Path]:
+        if not names:
+            raise InputError("Tick at least one file.")
+        return [self._folder.existing(name) for name in names]
+
+    def _result(self, report: Report | None, refused: Sequence[Refused]) -> dict[str, Any]:
+        errors = [each.error for each in refused]
+        if report is None:
+            raise InputError("\n".join(errors))
+        return {"report": self._shelf.put(report), "errors": errors, "files": []}
+
+
+def _zipped(paths: Sequence[Path]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in paths:
+            archive.write(path, path.name)
+    return content.getvalue()

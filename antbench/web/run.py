@@ -1,0 +1,104 @@
+"""One guided run as the pages see it, and the operator who answers from a page."""
+
+import threading
+import uuid
+from collections import deque
+from typing import Any, Literal
+
+from antbench.errors import AntbenchError, Cancelled
+from antbench.interaction import Operator
+from antbench.web.board import Board
+
+Status = Literal["running", "done", "stopped", "failed"]
+_MOST_NOTICES = 30
+
+
+class Conflict(AntbenchError):
+    """The request no longer fits: another run has the bench, or the prompt was answered."""
+
+
+class Run:
+    def __init__(self, board: Board, kind: str, request_id: str, title: str) -> None:
+        self.kind, self.request_id = kind, request_id
+        self._board = board
+        self._notices: deque[dict[str, object]] = deque(maxlen=_MOST_NOTICES)
+        self._shown: dict[str, Any] = {}
+        self._lock = threading.Lock()
+        self.show(id=request_id, title=title, status="running", prompt=None, progress=None)
+
+    def show(self, **changes: object) -> None:
+        with self._lock:
+            self._shown |= changes
+            self._board.publish(f"run.{self.kind}", self._shown | {"notices": [*self._notices]})
+
+    def note(self, text: str, *, warning: bool = False) -> None:
+        with self._lock:
+            self._notices.append({"text": text, "warning": warning})
+        self.show()
+
+    def end(self, status: Status, error: str | None = None) -> None:
+        self.show(status=status, error=error, prompt=None, progress=None)
+
+
+class PageOperator(Operator):
+    """Belongs to the bench, and speaks for whichever run is on."""
+
+    def __init__(self, board: Board) -> None:
+        self.run: Run | None = None
+        self._board = board
+        self._changed = threading.Condition()
+        self._cancelled = False
+        self._prompt_id: str | None = None
+        self._answer = ""
+
+    def instruct(self, message: str) -> None:
+        self._prompt(message, wants_text=False)
+
+    def rehearse(self, message: str) -> None:
+        self.instruct(message)
+
+    def ask(self, question: str) -> str:
+        return self._prompt(question, wants_text=True)
+
+    def tell(self, message: str) -> None:
+        if self.run:
+            self.run.note(message)
+
+    def warn(self, message: str) -> None:
+        """One that says RF may be on must be seen from every view."""
+        if self.run:
+            self.run.note(message, warning=True)
+        self._board.publish("alert", {"id": uuid.uuid4().hex, "text": message})
+
+    def progress(self, task: str, done: int, total: int) -> None:
+        if self.run:
+            self.run.show(progress={"task": task, "done": done, "total": total})
+
+    def check_cancelled(self) -> None:
+        if self._cancelled:
+            raise Cancelled
+
+    def set_cancelled(self, cancelled: bool) -> None:
+        with self._changed:
+            self._cancelled = cancelled
+            self._changed.notify_all()
+
+    def answer(self, prompt_id: str, text: str) -> None:
+        """A second click, or one from another tab, must not confirm the next prompt unseen."""
+        with self._changed:
+            if prompt_id != self._prompt_id:
+                raise Conflict("That prompt has been answered already.")
+            self._prompt_id, self._answer = None, text
+            self._changed.notify_all()
+
+    def _prompt(self, text: str, *, wants_text: bool) -> str:
+        if (run := self.run) is None:
+            raise Cancelled
+        with self._changed:
+            self._prompt_id = uuid.uuid4().hex
+            run.show(prompt={"id": self._prompt_id, "text": text, "wants_text": wants_text})
+            self._changed.wait_for(lambda: self._prompt_id is None or self._cancelled)
+            self._prompt_id = None
+        run.show(prompt=None)
+        self.check_cancelled()
+        return self._answer

@@ -1,0 +1,188 @@
+"""The one thread that touches the instruments: a guided run if there is one, else live sweeps."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+from antbench.analysis.trace import Origin
+from antbench.config.bench import BenchFile, VnaConnection
+from antbench.errors import AntbenchError, Cancelled, InputError, explain
+from antbench.instruments.bench import Bench, use_bench
+from antbench.instruments.catalogue import ROLES
+from antbench.instruments.roles import Setup, SweepSettings
+from antbench.web.board import Board
+from antbench.web.live import Live
+from antbench.web.run import Conflict, PageOperator, Run
+
+Work = Callable[[Bench, Run], None]
+_FASTEST_SWEEP_S = 1 / 60
+_RETRY_S = 1.0
+_IDLE_S = 0.1
+
+
+class Station:
+    def __init__(self, file: BenchFile, board: Board, live: Live) -> None:
+        self.operator = PageOperator(board)
+        self.bench = Bench(file, self.operator)
+        self._board, self._live = board, live
+        self._lock = threading.Lock()
+        self._wake = threading.Event()
+        self._queued: tuple[Run, Work] | None = None
+        self._seen_requests: deque[str] = deque(maxlen=200)
+        self._wanted: SweepSettings | None = None
+        """The live sweep; None while paused."""
+        self._user: object = None
+        """What the analyser was last set up for."""
+        self._calibration = (file.instruments.vna or VnaConnection()).calibration
+        self._stopping = self._closing = self._rf_may_be_on = False
+        self._thread = threading.Thread(target=self._serve, name="bench")
+        self.show_origin(None)
+        self._show_live("idle")
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        self.stop()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def sweep(self, settings: SweepSettings) -> None:
+        with self._lock:
+            self._refuse_if_busy()
+            self._wanted = settings
+            self._show_live("starting")
+        self._wake.set()
+
+    def begin(self, kind: str, request_id: str, title: str, work: Work) -> None:
+        """A request that arrives twice starts one run."""
+        with self._lock:
+            if request_id in self._seen_requests:
+                return
+            self._refuse_if_busy()
+            self._seen_requests.append(request_id)
+            self._queued = Run(self._board, kind, request_id, title), work
+            self._pause()
+            # Ends a long live sweep; the flag is cleared before the run starts.
+            self.operator.set_cancelled(True)
+        self._wake.set()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopping = True
+            self._rf_may_be_on |= "vna" in self.bench.opened
+            self._pause()
+            self.operator.set_cancelled(True)
+        self._wake.set()
+
+    def use_calibration(self, path: Path | None) -> None:
+        """From the next sweep on. None leaves the analyser's own."""
+        self._calibration = None if path is None else str(path)
+        self.show_origin(None)
+
+    def show_origin(self, origin: Origin | None) -> None:
+        """Publish the instrument and its calibration, as of the last trace."""
+        self._board.publish(
+            "bench",
+            {
+                "simulated": self.bench.simulated or bool(origin and origin.simulated),
+                "roles": [role for role in ROLES if self.bench.has(role)],
+                "instrument": origin and origin.instrument,
+                "correction": origin and origin.correction,
+                "calibrated_at": origin and origin.settings.get("calibrated_at"),
+                "calibration": self._calibration and Path(self._calibration).name,
+            },
+        )
+
+    def _refuse_if_busy(self) -> None:
+        if self._queued:
+            raise Conflict(f"The bench is busy ({self._queued[0].kind}). Let it finish, or Stop.")
+
+    def _pause(self) -> None:
+        if self._wanted:
+            self._wanted = None
+            self._show_live("paused")
+
+    def _show_live(self, status: str, error: str | None = None) -> None:
+        self._board.publish("live", {"status": status, "error": error})
+
+    def _serve(self) -> None:
+        with self.bench:
+            while True:
+                self._wake.clear()
+                with self._lock:
+                    queued, wanted, stopping = self._queued, self._wanted, self._stopping
+                    self._stopping = False
+                    self.operator.set_cancelled(stopping)
+                if queued:
+                    self._carry_out(*queued)
+                if self._closing:
+                    return
+                if stopping:
+                    self._make_safe()
+                elif wanted and self._board.watched:
+                    self._wake.wait(self._sweep_once(wanted))
+                elif not queued:
+                    self._wake.wait(_IDLE_S)
+
+    def _hand_analyser_to(self, user: object) -> None:
+        """A new user starts from the front panel's settings, not from the last one's."""
+        if self._user != (user, self._calibration):
+            self._user = user, self._calibration
+            self.bench.release("vna")
+            if self.bench.has("vna"):
+                self.bench.file = self.bench.file.with_vna(calibration=self._calibration)
+            self.bench.arrange(Setup(), None)
+
+    def _carry_out(self, run: Run, work: Work) -> None:
+        self.operator.run, failure = run, None
+        try:
+            self.operator.check_cancelled()
+            with use_bench(self.bench):
+                self._hand_analyser_to(run.kind if run.kind == "jig" else run)
+                work(self.bench, run)
+        except Exception as error:
+            failure = error
+        with self._lock:
+            self.operator.run = self._queued = None
+            if failure is None:
+                run.end("done")
+            else:
+                run.end("stopped" if isinstance(failure, Cancelled) else "failed", explain(failure))
+
+    def _sweep_once(self, settings: SweepSettings) -> float:
+        """Returns how long to wait before the next."""
+        started, status, message = time.monotonic(), "sweeping", None
+        try:
+            with use_bench(self.bench):
+                self._hand_analyser_to(settings)
+                self.bench.vna.configure(settings)
+                trace = self.bench.vna.sweep()["S11"]
+            self.show_origin(trace.origin)
+            self._live.show(trace, time.monotonic() - started)
+        except Cancelled:
+            return 0.0
+        except Exception as error:
+            status, message = "refused" if isinstance(error, InputError) else "lost", explain(error)
+            self.show_origin(None)
+        with self._lock:
+            if self._wanted is settings:
+                self._show_live(status, message)
+                self._wanted = None if status == "refused" else settings
+        return _RETRY_S if status == "lost" else _FASTEST_SWEEP_S - (time.monotonic() - started)
+
+    def _make_safe(self) -> None:
+        """Closing the analyser puts its panel back, RF included, so it is left open and silent."""
+        self.operator.set_cancelled(False)
+        for role in ("generator", "positioner"):
+            self.bench.release(role)
+        silence, self._rf_may_be_on = self._rf_may_be_on, False
+        try:
+            if silence:
+                self.bench.vna.rf_off()
+        except AntbenchError as error:
+            self.operator.warn(f"The analyser's RF MAY STILL BE ON. {error}")
+            self.bench.release("vna")
