@@ -17,6 +17,7 @@ DRIFT_WARNING_DB = 0.2
 _RINGING_WARNING_DB = 0.1
 _UNSWAPPED_DB = 0.06
 _IMPLAUSIBLE_GAIN_DBI = 45.0
+_IMPLAUSIBLE_STANDARD_DBI = -20.0
 _IMPLAUSIBLE_LEVEL_DB = {"dBm": 20.0, "dB": 0.5, None: 0.5}
 _FEWEST_DEGREES_OF_FREEDOM = 20
 _ANTENNA_TITLES = {
@@ -149,8 +150,11 @@ def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
         )
     elif gain_dbi.max() > _IMPLAUSIBLE_GAIN_DBI:
         yield f"A gain of {gain_dbi.max():.1f} dBi takes a large dish. Check the readings."
-    if links.get("test") is links.get("standard"):
+    standard = evidence.conditions.standard_gain
+    if standard is None or links.get("test") is links.get("standard"):
         return
+    if (lowest_dbi := standard.at(evidence.frequency_hz).min()) < _IMPLAUSIBLE_STANDARD_DBI:
+        yield f"A gain of {lowest_dbi:.1f} dBi is low for a standard. Is that a reading instead?"
     if np.abs(levels["test"].db - levels["standard"].db).max() < _UNSWAPPED_DB:
         yield "The test antenna reads the same as the standard. Were the antennas swapped over?"
 

@@ -31,6 +31,7 @@ from antbench.analysis.gain_readings import (
 )
 from antbench.analysis.gain_result import GainPoint, GainResult, Method
 from antbench.analysis.gating import gate_reading
+from antbench.analysis.trace import Origin
 from antbench.analysis.uncertainty import COVERAGE_FACTOR, Term, combined_db, expanded_db
 from antbench.errors import InputError
 from antbench.units import format_frequency, format_span
@@ -61,7 +62,7 @@ def solve_gain(
     if standard:
         gains_dbi.append(standard.at(evidence.frequency_hz))
     sources = [*readings.sources, *conditions.cable_losses.values(), *filter(None, [standard])]
-    inherited = [text for source in sources for text in source.warnings]
+    inherited = [_sourced(text, each.origin) for each in sources for text in each.warnings]
     points, peak = _points(evidence, test), int(test.realized_dbi.argmax())
     drift_db = evidence.drift_db("standard" if standard else "through")
     return GainResult(
@@ -85,19 +86,21 @@ def solve_gain(
     )
 
 
-def _standard_realized_dbi(
-    readings: Readings, conditions: Conditions, frequency_hz: FloatArray
-) -> FloatArray:
-    gain_dbi = standard_curve(conditions).at(frequency_hz)
-    if conditions.standard_gain_kind == "realized" or "standard" not in readings.reflections:
+def _sourced(warning: str, origin: Origin) -> str:
+    return f"{origin.file}: {warning}" if origin.file and origin.file not in warning else warning
+
+
+def _standard_realized_dbi(evidence: Evidence) -> FloatArray:
+    conditions, known = evidence.conditions, evidence.readings.reflections
+    gain_dbi = standard_curve(conditions).at(evidence.frequency_hz)
+    if conditions.standard_gain_kind == "realized" or "standard" not in known:
         return gain_dbi
-    loss_db = mismatch_loss_db(readings.gamma("standard", frequency_hz))
-    if np.isnan(loss_db).any():
+    if np.isnan(mismatch_loss_term(evidence, "standard").limit_db).any():
         raise InputError(
-            "The standard's gain leaves out its mismatch, so its S11 is needed, and below 0 dB, at "
-            "every frequency. Give a wider S11, or choose frequencies with --freq."
+            "The standard's gain leaves out its mismatch, so its S11 is needed, well below 0 dB, "
+            "at every frequency. Check that S11, or choose frequencies with --freq."
         )
-    return gain_dbi - loss_db
+    return gain_dbi - mismatch_loss_db(evidence.gamma_mag("standard"))
 
 
 def standard_curve(conditions: Conditions) -> Curve:
@@ -122,7 +125,7 @@ def stated_distance_m(conditions: Conditions) -> float:
 def _by_comparison(evidence: Evidence) -> _Estimate:
     """Realized Gt = realized Gs + Pt - Ps."""
     hertz, levels, readings = evidence.frequency_hz, evidence.levels, evidence.readings
-    standard_dbi = _standard_realized_dbi(readings, evidence.conditions, hertz)
+    standard_dbi = _standard_realized_dbi(evidence)
     cables_db = evidence.cable_loss_db("test") - evidence.cable_loss_db("standard")
     shift_db = standard_dbi + cables_db
     if evidence.corrects_re_reflection:

@@ -76,10 +76,8 @@ def _transmission(
         swept = read_transmission(source, trace=trace, freq_unit=unit)
         warning = assumed_unit_warning(swept.origin.name, unit, swept.frequency_hz)
         swept = swept.warned(f"{warning} --freq-unit sets another.")
-    name = swept.origin.name
     moot = correction_warnings(swept.origin) if is_ratio else ()
-    kept = (text for text in swept.warnings if text not in moot)
-    return replace(swept, warnings=tuple(t if name in t else f"{name}: {t}" for t in kept))
+    return replace(swept, warnings=tuple(text for text in swept.warnings if text not in moot))
 
 
 def _as_table(source: Source) -> Table | None:

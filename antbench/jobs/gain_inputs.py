@@ -49,7 +49,7 @@ class Reader:
 
     def links(self, named: Mapping[str, "Levels | None"]) -> dict[str, Reading]:
         repeats = {
-            link: list(given) if isinstance(given, list | tuple) else [given]
+            link: list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
             for link, given in named.items()
             if given is not None
         }

@@ -1,5 +1,6 @@
 """A whole gain measurement: the operator is led from one link to the next."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -193,11 +194,13 @@ def _sweep_antennas(
 
 def _sweep_s11(bench: Bench, frequency_hz: FloatArray) -> Trace:
     """The sweep that the analyser is set to is the calibrated one, so it is used if it can be."""
-    bench.vna.configure(SweepSettings())
-    trace = bench.vna.sweep()["S11"]
-    step_hz = np.diff(trace.frequency_hz).max(initial=0)
-    if covers(trace.frequency_hz, frequency_hz) and step_hz <= _COARSEST_S11_STEP * frequency_hz[0]:
-        return trace
+    # An analyser without a panel has no such sweep, and refuses.
+    with contextlib.suppress(InputError):
+        bench.vna.configure(SweepSettings())
+        trace = bench.vna.sweep()["S11"]
+        step = np.diff(trace.frequency_hz).max(initial=0) / frequency_hz[0]
+        if covers(trace.frequency_hz, frequency_hz) and step <= _COARSEST_S11_STEP:
+            return trace
     return sweep_at(bench, frequency_hz, ("S11",))["S11"]
 
 

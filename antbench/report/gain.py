@@ -1,6 +1,7 @@
 """The report of a gain: the figure, its budget, and the readings behind it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_length, format_number, format_span
 
 _MOST_SUMMARY_ROWS = 11
-_MOST_ROWS = 51
+_MOST_ROWS = 41
 _TITLES = {
     "comparison": "Gain by comparison",
     "two-antenna": "Gain by the two-antenna method",
@@ -184,9 +185,13 @@ def _reading_blocks(result: GainResult) -> list[Block]:
     if (last := list(links.values())[-1].origin).instrument:
         blocks.append(Facts(origin_facts(last).rows, "Instruments, at the last reading"))
     for antenna, s11 in result.readings.reflections.items():
-        facts = origin_facts(s11.origin).rows if isinstance(s11, Trace) else [("|Γ|", f"{s11:.3f}")]
+        facts = _source_rows(s11) if isinstance(s11, Trace) else [("|Γ|", f"{s11:.3f}")]
         blocks.append(Facts(facts, f"S11 ({antenna})"))
     return blocks
+
+
+def _source_rows(s11: Trace) -> Sequence[tuple[str, str]]:
+    return origin_facts(replace(s11.origin, settings={})).rows
 
 
 def _reading_row(name: str, reading: Reading, frequency_hz: float | None) -> tuple[str, ...]:

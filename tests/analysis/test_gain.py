@@ -251,6 +251,7 @@ def test_frequencies_lost_in_the_noise_are_left_out():
 
 def test_usual_slips_are_noticed():
     assert warned(compute_gain(42, 38, 8), "minus sign")
+    assert warned(compute_gain(np.array([-42, -42.1]), -38, -38), "low for a standard")
     assert warned(compute_gain(-38.01, -38, 8), "swapped over")
     assert warned(compute_gain(-42, -38, 8, standard_gain_kind="ieee"), "taken as matched")
     louder = reading(-42, origin=Origin(settings={"level_dbm": 3.0}))

@@ -104,6 +104,7 @@ def test_the_bench_files_terms_are_no_longer_assumed(run_json, files, tmp_path):
         (f"{FILES} 8dBi --out gain.csv", "ends in .json"),
         (f"{FILES} 8dBi --csv horn.csv", "horn.csv exists"),
         (f"{FILES} 8dBi --test-s11 2", "or VSWR 2:1"),
+        (f"{FILES} 8dBi --standard-gain-kind ieee --standard-s11 0.995", "well below 0 dB"),
         (f"{FILES} 8dBi --test-cable-loss -1dB", "is not a loss"),
         (f"{FILES} 8dBi --bench typo.toml", "Did you mean 'linearity'"),
         (f"{FILES} 8dBi --bench sign.toml", "below the direct signal"),

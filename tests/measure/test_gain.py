@@ -154,6 +154,7 @@ def test_the_interval_covers_the_truth_on_1000_benches(terms):
         ('[instruments]\ngenerator = { level = "-27 dBm" }', {}, "above the noise floor"),
         ('[instruments]\nvna = { power = "-40 dBm" }', {"via": "vna"}, "above the noise floor"),
         ("calibrated = false", {}, "S11 is not used"),
+        ('[instruments]\nvna = { driver = "nanovna-v2" }', {}, "S11 is not used"),
     ],
 )
 def test_a_poor_range_is_noticed(text, options, words):
