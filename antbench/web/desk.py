@@ -44,7 +44,9 @@ class Desk:
         result = self._result(design_report(replace(design, files=())), ())
         if out is not None:
             archive = self._folder.store(f"{out.name}.zip", _zipped(design.files))
-            result["files"] = [self._folder.name_of(path) for path in (archive, *design.files)]
+            # Each board's archive holds its Gerber and drill files.
+            chief = (path for path in design.files if path.suffix not in (".gbr", ".drl"))
+            result["files"] = [self._folder.name_of(path) for path in (*chief, archive)]
         return result
 
     def _paths(self, names: Sequence[str]) -> list[Path]:

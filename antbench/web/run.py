@@ -10,7 +10,7 @@ from antbench.interaction import Operator
 from antbench.web.board import Board
 
 Status = Literal["running", "done", "stopped", "failed"]
-_MOST_NOTICES = 30
+_MOST_WARNINGS = 30
 
 
 class Conflict(AntbenchError):
@@ -21,7 +21,7 @@ class Run:
     def __init__(self, board: Board, kind: str, request_id: str, title: str) -> None:
         self.kind, self.request_id = kind, request_id
         self._board = board
-        self._notices: deque[dict[str, object]] = deque(maxlen=_MOST_NOTICES)
+        self._warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
         self._shown: dict[str, Any] = {}
         self._lock = threading.Lock()
         self.show(id=request_id, title=title, status="running", prompt=None, progress=None)
@@ -29,12 +29,14 @@ class Run:
     def show(self, **changes: object) -> None:
         with self._lock:
             self._shown |= changes
-            self._board.publish(f"run.{self.kind}", self._shown | {"notices": [*self._notices]})
+            self._board.publish(f"run.{self.kind}", self._shown | {"warnings": [*self._warnings]})
 
     def note(self, text: str, *, warning: bool = False) -> None:
+        """A warning stays. Other news stands until the run moves on."""
         with self._lock:
-            self._notices.append({"text": text, "warning": warning})
-        self.show()
+            if warning:
+                self._warnings.append(text)
+        self.show(news=None if warning else text)
 
     def end(self, status: Status, error: str | None = None) -> None:
         self.show(status=status, error=error, prompt=None, progress=None)
@@ -65,14 +67,15 @@ class PageOperator(Operator):
             self.run.note(message)
 
     def warn(self, message: str) -> None:
-        """One that says RF may be on must be seen from every view."""
+        """One that says RF or a motor may be on must be seen from every view."""
         if self.run:
             self.run.note(message, warning=True)
-        self._board.publish("alert", {"id": uuid.uuid4().hex, "text": message})
+        if self.run is None or "MAY STILL BE" in message:
+            self._board.publish("alert", {"id": uuid.uuid4().hex, "text": message})
 
     def progress(self, task: str, done: int, total: int) -> None:
         if self.run:
-            self.run.show(progress={"task": task, "done": done, "total": total})
+            self.run.show(news=None, progress={"task": task, "done": done, "total": total})
 
     def check_cancelled(self) -> None:
         if self._cancelled:
@@ -96,7 +99,9 @@ class PageOperator(Operator):
             raise Cancelled
         with self._changed:
             self._prompt_id = uuid.uuid4().hex
-            run.show(prompt={"id": self._prompt_id, "text": text, "wants_text": wants_text})
+            run.show(
+                news=None, prompt={"id": self._prompt_id, "text": text, "wants_text": wants_text}
+            )
             self._changed.wait_for(lambda: self._prompt_id is None or self._cancelled)
             self._prompt_id = None
         run.show(prompt=None)

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -51,6 +51,12 @@ def default_patch() -> Patch:
     return first_guess(Substrate(4.4, 1.6e-3, 0.02), "proximity", frequency_hz=2.44e9)
 
 
+@lru_cache(maxsize=32)
+def _patch_reflection(patch: Patch, axis: bytes) -> ComplexArray:
+    """A live view or a turning table asks for the same sweep again and again."""
+    return predict.reflection(patch, np.frombuffer(axis))
+
+
 class Antennas:
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
@@ -63,7 +69,7 @@ class Antennas:
 
         def reflection(frequency_hz: FloatArray) -> ComplexArray:
             if (replayed := self._replayed) is None:
-                return predict.reflection(board, frequency_hz)
+                return _patch_reflection(board, np.asarray(frequency_hz, float).tobytes()).copy()
             return replayed.at(np.clip(frequency_hz, *replayed.frequency_hz[[0, -1]]))
 
         def field(frequency_hz: FloatArray, theta_deg: float, phi_deg: float) -> Field:

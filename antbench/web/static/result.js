@@ -16,16 +16,18 @@ export function showResult(place, { report, files = [], errors = [] }) {
     ...files.map((name) => fileLink(name, name.split("/").at(-1))),
   ];
   if (links.length) place.append(element("div", { className: "card downloads" }, "Download:", ...links));
-  if (report) place.append(frameOf(report));
+  if (report) place.append(...frameOf(report));
 }
 
 function frameOf(report) {
   const frame = element("iframe", { title: "Report", src: `reports/${report}.html` });
+  const wait = element("p", { className: "hint", role: "status" }, "Drawing the report…");
   frame.onload = () => {
+    wait.remove();
     const page = frame.contentDocument.documentElement;
     new ResizeObserver(() => {
       if (page.offsetHeight) frame.style.height = `${page.offsetHeight + 4}px`;
     }).observe(page);
   };
-  return frame;
+  return [wait, frame];
 }

@@ -32,7 +32,7 @@ export function runPanel(place, kind) {
 
   function show() {
     const run = state[`run.${kind}`];
-    const quiet = !run || (kind === "jig" && !run.prompt && !run.progress && !run.notices.length);
+    const quiet = !run || (kind === "jig" && !run.prompt && !run.progress && !run.news && !run.warnings.length);
     place.classList.toggle("used", !quiet);
     $(".progress", place).hidden = quiet;
     showPrompt(run?.prompt);
@@ -42,8 +42,8 @@ export function runPanel(place, kind) {
     showProgress(run);
     polar.hidden = !run.cuts || Boolean(run.report);
     if (!polar.hidden) drawPolar(polar, run.cuts, run.unit);
-    const notice = ({ text, warning }) => element("li", { className: warning ? "doubtful" : "" }, text);
-    $(".notices", place).replaceChildren(...run.notices.map(notice));
+    setText($(".news", place), run.news);
+    $(".warnings", place).replaceChildren(...run.warnings.map((text) => element("li", {}, text)));
     const error = $(".progress > .error", place);
     error.hidden = !run.error;
     setText(error, run.error);

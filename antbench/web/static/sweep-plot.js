@@ -22,7 +22,7 @@ export function sweepPlot(place, { key, limitColumn, scale, unit, onPick }) {
       cursor: { drag: { x: false, y: false }, points: { show: false }, y: false },
       scales: { x: { time: false }, y: scale },
       axes: [
-        { ...axis, size: 26, space: 90, values: (_, ticks) => ticks.map((hz) => inUnit(hz, ticks.at(-1))) },
+        { ...axis, size: 28, gap: 9, space: 90, values: (_, ticks) => ticks.map((hz) => inUnit(hz, ticks.at(-1))) },
         { ...axis, size: 52, values: (_, ticks) => ticks.map((tick) => `${tick}${unit}`) },
       ],
       series: [{}, { stroke: COLOURS[0], width: 2, points: { show: false } }],
