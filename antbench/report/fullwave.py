@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEED_SIZES = {"overlap_m": "Overlap", "offset_m": "Offset", "transformer_width_m": "Transformer"}
-_PLOTTED_WIDTHS = 2.0
+_PLOTTED_WIDTHS = 1.2
 _PLOT_FLOOR_DB = -40.0
 _METHOD = (
     "The error of a mesh is proportional to its cells, so the result lies as far beyond the fine "

@@ -74,7 +74,7 @@ class RingDown:
 
 
 def _reflection(signals: PortSignals, model: Model, duration_s: float) -> Reflection:
-    frequency = model.frequency_hz * np.linspace(1 - _HALF_SPAN, 1 + _HALF_SPAN, _POINTS)
+    frequency = np.round(model.frequency_hz * (1 + np.linspace(-_HALF_SPAN, _HALF_SPAN, _POINTS)))
     start = math.ceil(_RINGING_FROM_PERIODS / model.frequency_hz / signals.interval_s)
     end = int(duration_s / signals.interval_s)
     record = np.stack((signals.voltage, SYSTEM_OHM * signals.current))[:, :end]
@@ -88,8 +88,10 @@ def _reflection(signals: PortSignals, model: Model, duration_s: float) -> Reflec
         impedance -= 1j * omega * model.excess_inductance_h
         return gamma_from_impedance(impedance, SYSTEM_OHM), decays
 
-    values, decays = s11(end)
-    earlier, _ = s11(end - (end - start) // 3)
+    # An unstable run can overflow, and shows that by not decaying.
+    with np.errstate(all="ignore"):
+        values, decays = s11(end)
+        earlier, _ = s11(end - (end - start) // 3)
     drift = float(np.abs(values - earlier).max()) if decays else math.inf
     return Reflection(frequency, values, duration_s, drift)
 

@@ -6,18 +6,25 @@ their exact values. So it is shifted onto the runs so far, and the next geometry
 """
 
 import math
-from collections.abc import Callable, Sequence
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray
 from antbench.analysis.circuit import fit_circuit
+from antbench.analysis.reflection import gamma_from_impedance
 from antbench.analysis.trace import Trace
 from antbench.design.first_guess import with_feed
 from antbench.design.geometry import longest_overlap, offset_range
+from antbench.design.impedance import circuit
+from antbench.design.losses import mode_losses
 from antbench.design.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch import Patch
-from antbench.design.predict import best_match, predict_s11
+from antbench.design.patch import SYSTEM_OHM, Patch
+from antbench.design.predict import best_match, sweep_around
 from antbench.design.solve import find_minimum
-from antbench.design.triangle import resonance, side_from_frequency
+from antbench.design.triangle import DEFAULT_MODEL, resonance, side_from_frequency
 from antbench.errors import InputError
 
 WANTED_RETURN_LOSS_DB = 15.0
@@ -38,7 +45,13 @@ class Trial:
 
     @classmethod
     def of(cls, patch: Patch, trace: Trace, match_hz: float) -> "Trial":
-        fit = fit_circuit(trace, match_hz)
+        try:
+            fit = fit_circuit(trace, match_hz)
+        except InputError:
+            # A faint dip defeats the fit, yet still tells which way to go.
+            near = np.abs(trace.frequency_hz / match_hz - 1) < 0.02
+            q = 1 / mode_losses(patch, DEFAULT_MODEL).total
+            return cls(patch, match_hz, _log_coupling(trace.values[near]), q)
         return cls(patch, match_hz, math.log(fit.coupling), fit.q)
 
     def detuning(self, frequency_hz: float) -> float:
@@ -56,53 +69,69 @@ def next_patch(trials: Sequence[Trial], frequency_hz: float, tolerance: float) -
     wanted_hz = resonance(moved) * frequency_hz / expected_hz
     side_m = side_from_frequency(wanted_hz, moved.substrate.eps_r, moved.total_height_m)
     resized = replace(moved, side_m=_rounded(side_m, 5))
-    scale = 1.0 if moved.feed.kind == "edge" else side_m / moved.side_m
     low_m, high_m = _feed_range(resized)
-    return _placed(resized, min(max(_rounded(_feed_size(moved) * scale, 4), low_m), high_m))
+    return _placed(resized, min(max(_rounded(_carried(moved, side_m), 4), low_m), high_m))
 
 
 def _with_better_feed(trials: Sequence[Trial]) -> Patch:
     patch, gamma = trials[-1].patch, _depth(trials[-1].log_coupling)
     if gamma <= _AMPLE_GAMMA:
         return patch
-    error, now_m = _model_error(trials), _feed_size(patch)
+    low_m, high_m = _feed_range(patch)
+    now_m, reach_m = _feed_size(patch), _NEARBY_SHARE * (high_m - low_m)
+    errors = _model_errors(trials, reach_m / 10)
 
     def expected(size_m: float) -> float:
-        return _depth(_modelled_log_coupling(_placed(patch, size_m)) + error(size_m))
+        modelled = _modelled_log_coupling(_placed(patch, size_m))
+        return _depth(modelled + _interpolated(errors, size_m, reach_m))
 
-    low_m, high_m = _feed_range(patch)
-    reach_m = _NEARBY_SHARE * (high_m - low_m)
     best_m = find_minimum(expected, max(low_m, now_m - reach_m), min(high_m, now_m + reach_m))
     if expected(best_m) > WANTED_GAMMA:
         best_m = min(best_m, find_minimum(expected, low_m, high_m), key=expected)
-    return _placed(patch, best_m) if expected(best_m) < gamma - _WORTHWHILE_GAMMA else patch
+    if expected(best_m) < gamma - _WORTHWHILE_GAMMA:
+        return _placed(patch, best_m)
+    if gamma > WANTED_GAMMA - _WORTHWHILE_GAMMA:
+        # The model may have the best place wrong, so look to either side before giving up.
+        for step_m in (reach_m / 2, -reach_m / 2):
+            is_known = any(0 < (size_m - now_m) / step_m < 4 for size_m in errors)
+            if not is_known and low_m <= now_m + step_m <= high_m:
+                return _placed(patch, now_m + step_m)
+    return patch
 
 
-def _model_error(trials: Sequence[Trial]) -> Callable[[float], float]:
-    """What the model's ln β lacks, against the feed's size: a line through two nearby trials."""
-
-    def error(trial: Trial) -> float:
-        modelled = _modelled_log_coupling(trial.patch)
-        return trial.log_coupling - modelled if math.isfinite(modelled) else 0.0
-
-    last = trials[-1]
-    low_m, high_m = _feed_range(last.patch)
-    now_m, now, reach_m = _feed_size(last.patch), error(last), _NEARBY_SHARE * (high_m - low_m)
-    slope = 0.0
+def _model_errors(trials: Sequence[Trial], apart_m: float) -> dict[float, float]:
+    """What the model's ln β lacks, by the feed's size on the last patch. Later trials prevail."""
+    errors: dict[float, float] = {}
     for trial in reversed(trials):
-        apart_m = _feed_size(trial.patch) - now_m
-        if reach_m / 10 < abs(apart_m) < 2 * reach_m:
-            slope = (error(trial) - now) / apart_m
-            break
-    return lambda size_m: now + slope * min(max(size_m - now_m, -reach_m), reach_m)
+        size_m = _carried(trial.patch, trials[-1].patch.side_m)
+        if all(abs(size_m - other_m) > apart_m for other_m in errors):
+            errors[size_m] = trial.log_coupling - _modelled_log_coupling(trial.patch)
+    return errors
+
+
+def _interpolated(errors: dict[float, float], size_m: float, reach_m: float) -> float:
+    """Straight between the points, and onward for `reach_m` past the outermost."""
+    if len(errors) == 1:
+        return next(iter(errors.values()))
+    sizes_m = sorted(errors)
+    index = min(max(bisect(sizes_m, size_m), 1), len(sizes_m) - 1)
+    low_m, high_m = sizes_m[index - 1 : index + 1]
+    share = (min(max(size_m, low_m - reach_m), high_m + reach_m) - low_m) / (high_m - low_m)
+    return errors[low_m] + share * (errors[high_m] - errors[low_m])
 
 
 def _modelled_log_coupling(patch: Patch) -> float:
-    try:
-        return math.log(fit_circuit(predict_s11(patch)).coupling)
-    except InputError:
-        # No dip: the feed sits where the mode has no field.
-        return -math.inf
+    """Without the 50 Ω line, whose loss the circuit fit also leaves out."""
+    model = circuit(patch, sweep_around(patch), DEFAULT_MODEL)
+    impedance = replace(model, sections=model.sections[:-1]).input_impedance()
+    return _log_coupling(gamma_from_impedance(impedance, SYSTEM_OHM))
+
+
+def _log_coupling(gamma: ComplexArray) -> float:
+    """From the nearest approach to the origin, which is clockwise if the feed is over-coupled."""
+    nearest = int(np.argmin(np.abs(gamma[:-1])))
+    turn = float(np.angle(gamma[nearest + 1] * gamma[nearest].conj()))
+    return math.copysign(2 * math.atanh(abs(gamma[nearest])), -turn)
 
 
 def _depth(log_coupling: float) -> float:
@@ -112,6 +141,11 @@ def _depth(log_coupling: float) -> float:
 
 def _feed_size(patch: Patch) -> float:
     return patch.feed.size(_ADJUSTED[patch.feed.kind])
+
+
+def _carried(patch: Patch, side_m: float) -> float:
+    """The feed's size on a patch of another side: a position scales, a track's width does not."""
+    return _feed_size(patch) * (1.0 if patch.feed.kind == "edge" else side_m / patch.side_m)
 
 
 def _placed(patch: Patch, size_m: float) -> Patch:

@@ -19,7 +19,7 @@ from antbench.units import format_frequency
 _CENTRED = 0.05
 _AIM = 0.02
 _MOST_ROUNDS = 4
-_MOST_STEPS_A_ROUND = 5
+_MOST_STEPS_A_ROUND = 8
 _REMEDIES = {
     "proximity": "Try another height, a feed with or without --fork, or a probe.",
     "probe": "Try another height.",
@@ -53,7 +53,7 @@ def tune_patch(patch: Patch, frequency_hz: float, solver: Solver) -> tuple[Patch
     while len(tried) <= _MOST_ROUNDS and (candidate := search.explore(tried[-1])):
         tried.append(search.confirm(candidate))
     best = min(tried, key=lambda result: (not result.met, result.s11_db))
-    tuning = Tuning(frequency_hz, best.s11_db, best.met, tuple(search.steps))
+    tuning = Tuning(frequency_hz, best.s11_db, best.met, tuple(search.steps.values()))
     warnings = best.full_wave.warnings + (() if best.met else (_shortfall(best, frequency_hz),))
     return best.trial.patch, replace(best.full_wave, tuning=tuning, warnings=warnings)
 
@@ -62,30 +62,29 @@ class _Search:
     def __init__(self, frequency_hz: float, solver: Solver) -> None:
         self._frequency_hz, self._solver = frequency_hz, solver
         self._coarse: dict[Patch, Trial] = {}
-        self._confirmed: set[Patch] = set()
-        self.steps: list[TuningStep] = []
+        self.steps: dict[Patch, TuningStep] = {}
 
     def confirm(self, patch: Patch) -> _Confirmed:
-        if patch in self._coarse:
-            self.steps.pop()
+        self.steps.pop(patch, None)
         full_wave = check_patch(patch, self._frequency_hz, self._solver, label=self._label)
         trial = Trial.of(patch, full_wave.trace, full_wave.frequency_hz)
         self._record(patch, full_wave.frequency_hz, full_wave.s11_db, confirmed=True)
-        self._confirmed.add(patch)
         s11_db = float(amplitude_db(full_wave.trace.at(self._frequency_hz)[0]))
         met = trial.detuning(self._frequency_hz) <= _CENTRED and s11_db <= -WANTED_RETURN_LOSS_DB
         return _Confirmed(trial, self._fitted(patch, full_wave.meshes[0]), full_wave, s11_db, met)
 
     def explore(self, start: _Confirmed) -> Patch | None:
         """Step on the coarse mesh to a geometry worth confirming; None if `start` is the end."""
-        if start.met and len(self._confirmed) > 1:
+        if start.met and len(self.steps) > 1:
             return None
         earlier = (trial for patch, trial in self._coarse.items() if patch != start.trial.patch)
         trials, patch = [*map(start.corrected, earlier), start.trial], None
         for _ in range(_MOST_STEPS_A_ROUND):
             step = next_patch(trials, self._frequency_hz, _AIM if patch else _CENTRED)
-            if step is None or step in self._coarse:
+            if step is None:
                 break
+            if step in self.steps:
+                return None if self.steps[step].confirmed else step
             patch = step
             mesh = mesh_pair(patch, self._frequency_hz)[0]
             run = run_mesh(patch, self._frequency_hz, mesh, self._solver, self._label)
@@ -108,7 +107,7 @@ class _Search:
             f"{self._label}: {s11_db:.1f} dB at {format_frequency(match_hz)} "
             f"({'both meshes' if confirmed else 'coarse mesh'})"
         )
-        self.steps.append(TuningStep(*sizes_m, match_hz, s11_db, confirmed))
+        self.steps[patch] = TuningStep(*sizes_m, match_hz, s11_db, confirmed)
 
 
 def _shortfall(best: _Confirmed, frequency_hz: float) -> str:

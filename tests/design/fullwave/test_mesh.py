@@ -1,0 +1,88 @@
+import math
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from antbench.design.first_guess import first_guess, with_feed
+from antbench.design.fullwave.mesh import mesh_pair
+from antbench.design.fullwave.model import build_model
+from antbench.design.geometry import build_geometry, longest_overlap, offset_range
+from antbench.design.patch import Substrate
+from antbench.errors import InputError
+from tests.support.full_wave import F0, FR4, PROBE, PROXIMITY
+
+DESIGNS = {
+    "probe": (F0, FR4, "probe", False),
+    "proximity": (F0, FR4, "proximity", False),
+    "fork": (F0, FR4, "proximity", True),
+    "edge": (F0, FR4, "edge", False),
+    "thin": (433e6, Substrate(4.4, 0.8e-3, 0.02), "probe", False),
+    "foam": (1.5e9, Substrate(1.0, 5e-3, 0.0), "probe", False),
+    "ceramic": (5.8e9, Substrate(10.2, 0.635e-3, 0.002), "edge", False),
+    "millimetre": (24e9, Substrate(2.2, 0.254e-3, 0.001), "proximity", False),
+}
+
+
+@pytest.fixture(scope="module", params=DESIGNS)
+def design(request):
+    frequency_hz, substrate, feed, fork = DESIGNS[request.param]
+    return first_guess(substrate, feed, frequency_hz=frequency_hz, fork=fork), frequency_hz
+
+
+def assert_sound(patch, frequency_hz):
+    coarse, fine = mesh_pair(patch, frequency_hz)
+    cell_m = patch.apex_m / 24
+    for axis in "xyz":
+        assert np.isin(getattr(coarse, axis), getattr(fine, axis)).all()
+        assert np.diff(getattr(fine, axis)).min() > cell_m / 100
+        assert np.diff(getattr(coarse, axis)).max() < 3e8 / frequency_hz / 13
+    for mesh in (coarse, fine):
+        x = mesh.x[(mesh.x >= 0) & (mesh.x <= patch.apex_m)]
+        assert x[::-1] == pytest.approx(patch.apex_m - math.sqrt(3) * mesh.y[: len(x)], abs=1e-12)
+    for layer in build_geometry(patch).copper:
+        assert layer.z_m in coarse.z
+        for point in (point for polygon in layer.polygons for point in polygon):
+            assert math.dist(point, fine.snap(point)) < cell_m / 5
+    return fine
+
+
+def test_both_meshes_follow_the_board_with_a_regular_staircase(design):
+    assert assert_sound(*design).cells < 1_000_000
+
+
+@given(share=st.floats(0, 1))
+def test_no_feed_position_makes_a_sliver_that_slows_the_run(share):
+    usual_s = mesh_pair(PROXIMITY, F0)[1].time_step_s
+    for patch in (
+        with_feed(PROXIMITY, overlap_m=share * longest_overlap(PROXIMITY)),
+        with_feed(PROBE, offset_m=float(np.interp(share, (0, 1), offset_range(PROBE)))),
+    ):
+        assert assert_sound(patch, F0).time_step_s > usual_s / 4.5
+
+
+def test_every_corner_in_the_file_lies_exactly_on_a_line(design):
+    patch, frequency_hz = design
+    for mesh in mesh_pair(patch, frequency_hz):
+        root = ElementTree.fromstring(build_model(patch, frequency_hz, mesh).xml)
+        x, y, z = (root.findtext(f".//{axis}Lines").split(",") for axis in "XYZ")
+        assert {metal.get("Name") for metal in root.iter("Metal")} == {
+            layer.name for layer in build_geometry(patch).copper
+        }
+        for polygon in root.iter("Polygon"):
+            assert polygon.get("Elevation") in z
+            assert all(v.get("X1") in x and v.get("X2").lstrip("-") in y for v in polygon)
+
+
+def test_the_laminate_carries_its_own_loss_and_the_coppers():
+    root = ElementTree.fromstring(build_model(PROBE, F0, mesh_pair(PROBE, F0)[0]).xml)
+    tan_delta = float(root.find(".//Property").get("Kappa")) / (2 * math.pi * F0 * 8.854e-12 * 4.4)
+    assert tan_delta == pytest.approx(0.02 + 1.338e-6 / 1.6e-3, rel=1e-3)
+
+
+def test_a_board_too_large_for_memory_is_refused():
+    with pytest.raises(InputError, match=r"million cells.*smaller board"):
+        mesh_pair(replace(PROBE, board_m=3.0), F0)
