@@ -61,7 +61,7 @@ def square_integral(side_m: float, m: ArrayLike, n: ArrayLike) -> FloatArray:
 def corners(side_m: float) -> FloatArray:
     """Counter-clockwise from the apex, as rows of x and y."""
     angles = 2 * np.pi / 3 * np.arange(3)
-    return side_m / math.sqrt(3) * np.column_stack((np.cos(angles), np.sin(angles)))
+    return np.asarray(side_m / math.sqrt(3) * np.column_stack((np.cos(angles), np.sin(angles))))
 
 
 def wall_currents(side_m: float, m: int, n: int, count: int) -> tuple[FloatArray, FloatArray]:

@@ -88,7 +88,7 @@ def _proximity(patch: Patch, frequency_hz: FloatArray, model: Model) -> Circuit:
     stub_m = feed.size("overlap_m") + fringe_m
     stub_ohm = strip.z0_ohm / branches / np.tanh(strip.propagation(frequency_hz) * stub_m)
     seen = cavity_impedance(patch, frequency_hz, model, 0.0, y_m, strip.width_m + 2 * fringe_m)
-    return Circuit(frequency_hz, seen / 4, stub_ohm, sections)
+    return Circuit(frequency_hz, seen / 4, np.asarray(stub_ohm), sections)
 
 
 def _field_width(line: Line) -> float:

@@ -75,7 +75,8 @@ class Line:
         """α + jβ, per metre."""
         loss_db = self.dielectric_loss_db_per_m(1.0) * frequency_hz
         loss_db += self.conductor_loss_db_per_m(1.0) * np.sqrt(frequency_hz)
-        return loss_db / DB_PER_NEPER + 2j * np.pi * frequency_hz / self.wavelength(1.0)
+        phase = 2 * np.pi * frequency_hz / self.wavelength(1.0)
+        return np.asarray(loss_db / DB_PER_NEPER + 1j * phase, dtype=np.complex128)
 
     def carry(
         self,

@@ -32,4 +32,4 @@ def find_minimum(function: Callable[[float], float], low: float, high: float) ->
         if at_far < at_near:
             near, far, at_near = far, near, at_far
         low, high = (far, high) if far < near else (low, far)
-    return near
+    return float(near)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from antbench.design.fullwave.result import FullWave
 from antbench.design.microstrip import ACCURATE_ASPECT, NARROWEST_TRACK_M, Line
 from antbench.design.patch import Patch
 from antbench.design.predict import Prediction
@@ -16,7 +17,7 @@ _NOTABLE_DISPERSION = 0.015
 _THICKEST_LINE_WAVELENGTHS = 0.13
 _THINNEST_COVER_PER_WIDTH = 0.01
 _BETTER_MATCH = {
-    "proximity": "Try another --overlap, a --fork, a thicker substrate or --feed probe.",
+    "proximity": "Try another --overlap, a thicker substrate or --feed probe.",
     "probe": "Try another --offset, a thinner substrate or --feed proximity.",
     "edge": "Try a thinner substrate or --feed probe.",
 }
@@ -65,8 +66,15 @@ def _feed_doubts(patch: Patch) -> Iterator[str]:
             )
 
 
-def match_doubts(patch: Patch, predicted: Prediction, wanted_hz: float | None) -> Iterator[str]:
+def match_doubts(
+    patch: Patch, predicted: Prediction | FullWave, wanted_hz: float | None
+) -> Iterator[str]:
     low_hz, high_hz = predicted.f_low_hz, predicted.f_high_hz
+    if patch.feed.fork_spacing_m is not None and isinstance(predicted, Prediction):
+        yield (
+            "The cavity model can overstate a fork's coupling, and its bandwidth by a third. "
+            "Use --full-wave or --tune before you order it."
+        )
     if predicted.s11_db > -10:
         yield (
             f"The predicted return loss reaches only {-predicted.s11_db:.1f} dB. "
@@ -74,7 +82,7 @@ def match_doubts(patch: Patch, predicted: Prediction, wanted_hz: float | None) -
         )
     elif wanted_hz and low_hz and high_hz and not low_hz <= wanted_hz <= high_hz:
         yield (
-            f"The feed pulls the match to {format_frequency(predicted.frequency_hz)}, and its band "
+            f"The match is predicted at {format_frequency(predicted.frequency_hz)}, and its band "
             f"misses {format_frequency(wanted_hz)}. Use --tune, or design for "
             f"{format_frequency(wanted_hz**2 / predicted.frequency_hz)}."
         )

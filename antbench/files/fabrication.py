@@ -100,7 +100,7 @@ def _drill(holes: Sequence[Disc], function: str, place: _Placer) -> str:
     lines += [f";TYPE={'PLATED' if function.startswith('Plated') else 'NON_PLATED'}"]
     lines += ["FMAT,2", "METRIC"]
     lines += [f"T{tool}C{size_m * 1e3:.3f}" for tool, size_m in enumerate(sizes_m, start=1)]
-    lines += ["%", "G90", "G05"]
+    lines += ["%", "G05"]
     for tool, size_m in enumerate(sizes_m, start=1):
         lines.append(f"T{tool}")
         centres = (place((hole.x_m, hole.y_m)) for hole in holes if hole.diameter_m == size_m)

@@ -164,7 +164,9 @@ def _describe(
         for m, n in triangle.LOWEST_MODES
     )
     predicted = predict(patch, model)
-    doubts = solved.warnings if solved else validity.match_doubts(patch, predicted, wanted_hz)
+    doubts = list(solved.warnings if solved else ())
+    if not (solved and solved.tuning):
+        doubts += validity.match_doubts(patch, solved or predicted, wanted_hz)
     return Design(
         frequency_hz=wanted_hz or triangle.resonance(patch, model),
         side_m=patch.side_m,

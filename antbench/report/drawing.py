@@ -2,7 +2,7 @@
 
 import textwrap
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from antbench.design.boards import Board, Disc, build_boards
 from antbench.design.geometry import Point, Polygon, build_geometry, fork_setback
@@ -70,7 +70,7 @@ def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
     return [*notes, f"The sizes {origin}."]
 
 
-def _fill(axes: "Axes", polygon: Polygon, **style: object) -> None:
+def _fill(axes: "Axes", polygon: Polygon, **style: Any) -> None:
     axes.fill([x * 1e3 for x, _ in polygon], [y * 1e3 for _, y in polygon], **style)
 
 

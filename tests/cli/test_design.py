@@ -1,11 +1,19 @@
+import math
+import sys
+from dataclasses import replace
 from pathlib import Path
 
+import ezdxf
 import pytest
 from pypdf import PdfReader
 from pytest import approx
 
 from antbench.config.target import load_target
+from antbench.design.first_guess import with_feed
+from antbench.design.fullwave.result import FullWave, Tuning
 from antbench.design.laminates import LAMINATES, find_laminate
+from antbench.design.predict import predict_s11
+from antbench.files.traces import read_trace
 
 AT = ("--freq", "2.44GHz")
 FR4 = ("--er", "4.4", "--height", "1.6mm", "--tand", "0.02")
@@ -60,6 +68,7 @@ def test_laminate_names():
         ((*AT, "--er", "20"), "outside 2 to"),
         ((*AT, "--overlap", "2mm"), "return loss reaches only"),
         ((*AT, "--model", "textbook"), "from the garg-long model"),
+        ((*AT, "--fork"), "overstate"),
         ((*AT, "--board", "50mm"), "past the apex"),
         ((*AT, "--substrate", "RO3010", "--fork"), "band misses"),
     ],
@@ -106,6 +115,24 @@ def test_the_output_folder(run, run_json):
     written = {Path(name) for name in run_json(*probe, "--force")["files"]}
     left = {path for path in Path("board").rglob("*") if path.is_file()}
     assert left == written | {Path("board/notes.txt")}
+
+
+def test_tuned_sizes_reach_every_file(run_json, monkeypatch):
+    def tune_patch(patch, frequency_hz, solver):
+        tuning = Tuning(frequency_hz, -17.0, True, ())
+        figures = frequency_hz, 5e6, -17.0, 0.02, 38 + 0j, 52e6, 2.414e9, 2.466e9
+        solved = FullWave(*figures, "stand-in", (), predict_s11(patch), tuning, ("Mind the mesh.",))
+        return with_feed(replace(patch, side_m=36.5e-3), overlap_m=12.5e-3), solved
+
+    monkeypatch.setattr("antbench.design.fullwave.tune.tune_patch", tune_patch)
+    result = run_json("design", *AT, "--tune", "--openems", sys.executable, "--out", "board")
+    assert (result["side_m"], result["feed"]["overlap_m"]) == (36.5e-3, 12.5e-3)
+    assert (result["warnings"], result["simulated"]) == (["Mind the mesh."], True)
+    patch = load_target("board/target.toml").patch
+    assert (patch.side_m, patch.feed.overlap_m) == approx((36.5e-3, 12.5e-3))
+    (triangle,) = ezdxf.readfile("board/dxf/patch.dxf").query('LWPOLYLINE[layer=="COPPER"]')
+    assert math.dist(*triangle.get_points("xy")[:2]) == approx(36.5)
+    assert read_trace("board/full-wave.s1p").origin.simulated
 
 
 def test_plots(run):

@@ -92,7 +92,7 @@ def test_a_probe_at_the_centroid_does_not_couple():
     assert predict.best_match(with_feed(patch, offset_m=patch.apex_m / 3))[1] > 0.95
 
 
-def test_the_fork_widens_the_band():
+def test_the_model_couples_a_fork_more_strongly():
     plain, forked = (first_guess(FR4, frequency_hz=2.44e9, fork=fork) for fork in (False, True))
     assert predict.predict(forked).bandwidth_hz > 1.15 * predict.predict(plain).bandwidth_hz
 

@@ -17,7 +17,7 @@ from antbench.files.fabrication import ALL_BOARD_FILES, board_files
 from antbench.files.output import write_file
 
 FR4 = Substrate(4.4, 1.6e-3, 0.02)
-pytestmark = pytest.mark.filterwarnings("ignore:.*(G90|ambiguous|Ambiguous).*")
+pytestmark = pytest.mark.filterwarnings("error::SyntaxWarning")
 
 
 def read_back(folder, patch):
