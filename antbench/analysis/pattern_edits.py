@@ -1,5 +1,6 @@
 """Choosing from patterns, joining them and giving them a gain."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePath
 from typing import TypeVar
@@ -13,6 +14,9 @@ from antbench.errors import InputError
 from antbench.units import format_frequency, format_span
 
 _SAME_PATTERN_WITHIN = 0.01
+_POLARISATION = re.compile(
+    r"[-_ ]*(?<![a-z])(?:(?P<cross>cross|x(?=[-_ ]?pol))|co)(?:[-_ ]?pol(?:ar)?)?(?![a-z])", re.I
+)
 _Levelled = TypeVar("_Levelled", Cut, Sphere)
 
 
@@ -40,6 +44,27 @@ def at_frequency(pattern: Pattern, frequency_hz: float) -> Pattern:
     )
 
 
+def paired(cuts: list[Cut]) -> tuple[Cut, ...]:
+    """A cut named as another's cross-polar one, such as `E cross` beside `E co`, becomes that."""
+
+    def key(cut: Cut) -> tuple[str, float | None, str]:
+        return _POLARISATION.sub("", cut.name).strip("-_, "), cut.frequency_hz, cut.scale.unit
+
+    def is_cross(cut: Cut) -> bool:
+        return bool((found := _POLARISATION.search(cut.name)) and found["cross"])
+
+    crossed = {key(cut): cut for cut in cuts if is_cross(cut)}
+    kept: list[Cut] = []
+    for cut in cuts:
+        if not is_cross(cut) and cut.cross is None and key(cut) in crossed:
+            name, cross = key(cut)[0] or cut.name, crossed.pop(key(cut))
+            kept.append(replace(cut, name=name, cross=cross, includes_cross=False))
+            cuts = [each for each in cuts if each is not cross]
+        elif not is_cross(cut):
+            kept.append(cut)
+    return (*kept, *filter(is_cross, cuts))
+
+
 def joined(patterns: list[Pattern]) -> Pattern:
     """Several files as one pattern, with each cut named for its file."""
     if not patterns:
@@ -56,7 +81,7 @@ def joined(patterns: list[Pattern]) -> Pattern:
     ]
     simulated = any(each.origin.simulated for each in patterns)
     return Pattern(
-        tuple(cuts),
+        paired(cuts),
         tuple(sphere for each in patterns for sphere in each.spheres),
         Origin(", ".join(names), simulated=simulated),
         tuple(f"{each.origin.file}: {text}" for each in patterns for text in each.warnings),

@@ -23,7 +23,7 @@ from antbench.analysis.sphere import make_sphere
 from antbench.analysis.trace import Origin
 
 _PLANES: dict[float, Plane] = {0.0: "E", 90.0: "H"}
-_NEAR_FLOOR_DB = 10.0
+_NEAR_FLOOR_DB = 15.0
 
 
 @dataclass(frozen=True)
@@ -214,7 +214,7 @@ def _sphere(session: Session, passes: dict[Turn, _Pass], index: int) -> Sphere:
 
 
 def _doubts(progress: Progress, co_polar: list[Turn], smear_deg: float) -> list[str]:
-    scan, floor_db = progress.session.scan, progress.session.noise_floor_db
+    scan = progress.session.scan
     doubts = []
     if not progress.complete:
         doubts.append(
@@ -226,12 +226,24 @@ def _doubts(progress: Progress, co_polar: list[Turn], smear_deg: float) -> list[
             f"The table turned up to {smear_deg:.1f}° during one reading, which fills nulls and "
             "widens narrow beams. Turn it more slowly, or measure in steps."
         )
-    points = [point for point in progress.points.values() if scan.turns[point.turn] in co_polar]
-    levels_db = np.array([point.level_db for point in points])
-    if floor_db is not None and points and levels_db.min() < floor_db + _NEAR_FLOOR_DB:
-        doubts.append(
-            f"The noise floor is {levels_db.max() - floor_db:.0f} dB below the peak, and some "
-            f"readings are within {_NEAR_FLOOR_DB:g} dB of it. Nulls and lobes that low show the "
-            "noise, not the antenna."
-        )
+    return doubts + _noise_doubts(progress, co_polar)
+
+
+def _noise_doubts(progress: Progress, co_polar: list[Turn]) -> list[str]:
+    floor_db = progress.session.noise_floor_db
+    levels: dict[Turn, list[float]] = {}
+    for point in progress.points.values():
+        levels.setdefault(progress.session.scan.turns[point.turn], []).extend(point.level_db)
+    if floor_db is None or not co_polar:
+        return []
+    depth_db = max(max(levels[turn]) for turn in co_polar) - floor_db
+    doubts = []
+    for turn in (turn for turn in levels if turn.plane):
+        shown_db = min(levels[turn]) if turn in co_polar else max(levels[turn])
+        if shown_db < floor_db + _NEAR_FLOOR_DB:
+            what = "Its lowest readings are" if turn in co_polar else "All of it is"
+            doubts.append(
+                f"{turn.name}: {what} within {_NEAR_FLOOR_DB:g} dB of the noise floor, which is "
+                f"{depth_db:.0f} dB below the peak. The true levels there may be lower."
+            )
     return doubts

@@ -142,7 +142,11 @@ def _fit_field(angle: FloatArray, voltage: ComplexArray) -> tuple[Ellipse, float
     if major < 1e-6:
         raise InputError("The phases fit no wave. Check that they are in degrees.")
     misfit = np.abs(basis @ components - voltage)
-    return ellipse_of(complex(first), complex(second)), float(major), misfit
+    ellipse = ellipse_of(complex(first), complex(second))
+    doubt = 2 * math.sqrt(np.sum(misfit**2) / max(len(angle) - 2, 1) / len(angle)) / major
+    if (ratio := 10 ** (-ellipse.axial_ratio_db / 20)) < doubt:
+        ellipse = _ellipse(min(ratio + doubt, 1.0), ellipse.tilt_deg or 0.0, None, True)
+    return ellipse, float(major), misfit
 
 
 def _fit_power(angle: FloatArray, power: FloatArray) -> tuple[Ellipse, float, FloatArray]:

@@ -55,7 +55,9 @@ def words(column: Column) -> list[str]:
 def choose_column(block: Block, wanted: str, name: str) -> Column:
     """By its number, from 1, or its header."""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(block.columns):
-        return block.columns[int(wanted) - 1]
+        if (column := block.columns[int(wanted) - 1]).is_numeric:
+            return column
+        raise InputError(f"Column {wanted} of {name} holds no numbers.")
     exact = [c for c in block.numeric if wanted.lower() in (c.header.lower(), c.name.lower())]
     fitting = exact or [c for c in block.numeric if wanted.lower() in c.header.lower()]
     if len(fitting) == 1:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from antbench.analysis.arrays import FloatArray
+from antbench.analysis.arrays import FloatArray, amplitude_db
 from antbench.analysis.pattern import Quantity, Scale, Unit, floored, power_db
 from antbench.errors import InputError
 from antbench.files.frequency_column import is_frequency
@@ -47,6 +47,8 @@ _OTHER_MATTER = re.compile(
 _LEVEL_WORD = re.compile(r"gain|level|power|ampl|mag|rssi|s21|signal|field|volt|abs|dir|atten")
 _SOLVER_HEADER = re.compile(r"\[\s*\]|abs ?\(|(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
 _VOLTS = re.compile(r"volt|field|(?<![a-z])(?:[mµμu]?v|a/m|re(?:total|theta|phi|[lr]hcp))(?![a-z])")
+_PREFIXED = re.compile(r"(?<![a-z])([mµμunp])[vw](?![a-z])")
+_PREFIXES = {"m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _FIXED = re.compile(r"([\w$]+)\s*=\s*'?([^'\s]*)'?")
 _NUMBER_AND_UNIT = re.compile(r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*([a-z°]*)", re.IGNORECASE)
 _FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*([kmg]?hz)", re.IGNORECASE)
@@ -149,14 +151,17 @@ def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> 
     warnings: tuple[str, ...] = ()
     if unit is None:
         unit, warnings = _unit_of(meaning, subject, quantity, name)
-    if unit in ("linear", "voltage", "mW", "W") and (values < 0).any():
+    if unit in ("linear", "voltage", "watts") and (values < 0).any():
         raise InputError(
             f"{name}: {_called(meaning)} is read as {unit} but has negative values. If they are "
             "decibels, add --unit dB."
         )
-    if unit == "voltage" or unit.endswith("W"):
-        power = values**2 if unit == "voltage" else values * (1e3 if unit == "W" else 1)
-        return Levels(power_db(power), Scale("level", "dB" if unit == "voltage" else "dBm"))
+    prefixed = _PREFIXED.search(meaning.subject) or _PREFIXED.search(meaning.column.unit.lower())
+    size = _PREFIXES[prefixed[1]] if prefixed else 1.0
+    if unit == "voltage":
+        return Levels(floored(amplitude_db(values * size)), Scale())
+    if unit == "watts":
+        return Levels(power_db(values * size * 1e3), Scale("level", "dBm"))
     if unit == "attenuation":
         return Levels(floored(-values), Scale(), warnings)
     level_db = power_db(values) if unit == "linear" else floored(values)
@@ -181,8 +186,8 @@ def _unit_of(
     if meaning.in_db:
         found = re.search(r"db([idm])(?:c|l)?(?![a-z])", own)
         return f"dB{found[1] if found else ''}", ()
-    if stated in ("w", "mw"):
-        return stated.replace("w", "W"), ()
+    if re.fullmatch("[mµμunp]?w", stated):
+        return "watts", ()
     if _VOLTS.search(subject) or (re.search(r"s\(?2,?1", own) and not (values < 0).any()):
         return "voltage", ()
     if (quantity or "power" in own or "w/m" in own) and (

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern import RELATIVE, Scale, power_db
+from antbench.analysis.arrays import FloatArray, amplitude_db
+from antbench.analysis.pattern import RELATIVE, Scale, floored
 from antbench.errors import InputError
 from antbench.files.frequency_column import to_hertz
 from antbench.files.pattern_angles import Axis, AxisKind, choose_column, find_axes, words
@@ -30,6 +30,9 @@ _LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna"
 _STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
 _STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)
 _MOST_SERIES = 5000
+_MOST_DEG = 3600.0
+_MOST_DB = 300.0
+_HUGE = 1e38
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def read_series(table: Table, options: TableOptions) -> tuple[list[Series], list
         if block is not table.main and len(block.lines) < 5:
             continue
         try:
-            series = list(_of_block(block, table.name, options, warnings))
+            series = list(_of_block(_finite(block), table.name, options, warnings))
         except InputError as error:
             if block is table.main:
                 raise
@@ -78,6 +81,15 @@ def read_series(table: Table, options: TableOptions) -> tuple[list[Series], list
         title = _title(block) if len(table.blocks) > 1 else ""
         found += [replace(each, name=f"{title} {each.name}".strip()) for each in series]
     return _joined(found), warnings
+
+
+def _finite(block: Block) -> Block:
+    """-inf stays far below any level, and +inf is no reading."""
+
+    def tamed(values: FloatArray) -> FloatArray:
+        return np.where(values == np.inf, np.nan, np.clip(values, -_HUGE, _HUGE))
+
+    return replace(block, columns=tuple(replace(c, values=tamed(c.values)) for c in block.columns))
 
 
 def _title(block: Block) -> str:
@@ -89,6 +101,8 @@ def _title(block: Block) -> str:
 def _of_block(
     block: Block, name: str, options: TableOptions, warnings: list[str]
 ) -> Iterator[Series]:
+    if len(block.numeric) < 2:
+        raise InputError(f"{name} needs a column of angles and a column of levels.")
     axes = find_axes(block, name, options.angle_column, options.turn_time_s)
     warnings += axes.warnings
     labels = [c for c in block.columns if c not in axes.used and _is_label(c)]
@@ -110,7 +124,8 @@ def _of_block(
         raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
     placed = np.all([np.isfinite(axis.angle_deg) for axis in axes.axes], axis=0)
     for series in columns:
-        read = np.any([values < np.inf for values in series.level_db.values()], axis=0)
+        _check_sizes(series, block, name)
+        read = np.any([~np.isnan(values) for values in series.level_db.values()], axis=0)
         if options.turn_time_s is None and len(columns) == 1 and (lost := ~(placed & read)).any():
             warnings.append(
                 f"{lost.sum()} of {len(lost)} rows lack an angle or a level and are left out, the "
@@ -123,6 +138,19 @@ def _of_block(
                     name=f"{label} {series.name * (named or _names_a_plane(series))}".strip(),
                     frequency_hz=series.frequency_hz or frequency_hz,
                 )
+
+
+def _check_sizes(series: Series, block: Block, name: str) -> None:
+    checks = [
+        *((np.abs(a.angle_deg), _MOST_DEG, "the angles are not degrees") for a in series.axes),
+        *((each, _MOST_DB, "its level is no reading") for each in series.level_db.values()),
+    ]
+    for values, most, problem in checks:
+        if (wild := values > most).any():
+            raise InputError(
+                f"{name}, line {block.lines[wild.argmax()]}: {problem}. Mend the line, or see "
+                "--angle-column and --unit."
+            )
 
 
 def _names_a_plane(series: Series) -> bool:
@@ -166,7 +194,7 @@ def _row_groups(
         if np.ptp(hertz) < 1e-5 * hertz.max() and len(np.unique(hertz)) > 1:
             hertz = np.full(len(hertz), np.median(hertz))
     keys = [
-        (" ".join(label.cells[row] for label in labels), None if np.isnan(each) else each)
+        (" ".join(label.cells[row] for label in labels), each if each > 0 else None)
         for row, each in enumerate(hertz.tolist())
     ]
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
@@ -221,7 +249,7 @@ def _parts(
         if form == "real" and (part, "imaginary") in columns:
             values = real.column.values + 1j * columns[part, "imaginary"].column.values
             if only_complex:
-                levels[part] = Levels(power_db(np.abs(values) ** 2), RELATIVE)
+                levels[part] = Levels(floored(amplitude_db(values)), RELATIVE)
             if part in levels:
                 phases[part] = np.angle(values, deg=True)
     return levels, phases

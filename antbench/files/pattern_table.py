@@ -7,8 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray
+from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.pattern import Cut, Pattern, Plane, Sphere, make_cut, sum_db, turned
+from antbench.analysis.pattern_edits import paired
 from antbench.analysis.sphere import make_sphere
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
@@ -32,7 +33,10 @@ def table_pattern(table: Table, options: TableOptions) -> Pattern:
     stem = PurePath(table.name).stem
     cuts: list[Cut] = []
     spheres: list[Sphere] = []
-    for series in all_series:
+    for whole in all_series:
+        series = whole.rows(~np.isnan(_main_db(whole)))
+        if not len(series.axes[0].angle_deg):
+            continue
         if len(series.axes) == 1:
             cuts.append(_cut(series, series.name or stem, series.axes[0].angle_deg))
             continue
@@ -45,7 +49,9 @@ def table_pattern(table: Table, options: TableOptions) -> Pattern:
             f"{table.name} has no cut of {_FEWEST_IN_A_CUT} or more angles. A pattern has a row "
             "for each angle, such as `angle (deg), level (dB)`."
         )
-    return Pattern(tuple(cuts), tuple(spheres), table_origin(table), tuple(dict.fromkeys(warnings)))
+    return Pattern(
+        paired(cuts), tuple(spheres), table_origin(table), tuple(dict.fromkeys(warnings))
+    )
 
 
 def table_origin(table: Table) -> Origin:
@@ -55,7 +61,9 @@ def table_origin(table: Table) -> Origin:
 
 
 def plane_named(name: str) -> Plane | None:
-    found = re.search(r"(?<![a-z])([eh])[-_ ]?plane|^([eh])$", name, re.IGNORECASE)
+    found = re.search(
+        r"(?<![a-z])([eh])[-_ ]?plane|^([eh])(?: co\S*| cross\S*)?$", name, re.IGNORECASE
+    )
     return None if not found else "E" if (found[1] or found[2]).upper() == "E" else "H"
 
 
@@ -70,13 +78,21 @@ def _total_db(series: Series) -> FloatArray:
     return sum_db(levels[pair[0]], levels[pair[1]]) if pair else next(iter(levels.values()))
 
 
-def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
+def _co_db(series: Series) -> FloatArray | None:
     levels = series.level_db
-    co_db = levels.get("co", levels.get("plain") if "cross" in levels else None)
-    level_db = _total_db(series) if co_db is None else co_db
+    return levels.get("co", levels.get("plain") if "cross" in levels else None)
+
+
+def _main_db(series: Series) -> FloatArray:
+    co_db = _co_db(series)
+    return _total_db(series) if co_db is None else co_db
+
+
+def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
+    levels, co_db, level_db = series.level_db, _co_db(series), _main_db(series)
     cross_db = levels.get("cross") if len(levels) > 1 else None
     if cross_db is None and co_db is None:
-        cross_db = _weaker_component(levels, int(np.nan_to_num(level_db, nan=FLOOR_DB).argmax()))
+        cross_db = _weaker_component(levels, int(level_db.argmax()))
     has_cross = cross_db is not None and bool(np.isfinite(cross_db).any())
     return make_cut(
         name,
@@ -118,6 +134,8 @@ def _lines(held: Axis, fewest: int = _FEWEST_IN_A_LINE) -> list[float]:
 
 
 def _sphere(series: Series) -> Sphere | None:
+    if np.isnan(_total_db(series)).all():
+        return None
     if min(len(_lines(axis)) for axis in series.axes) < _FEWEST_LINES_IN_A_SPHERE:
         return None
     first, second = (axis.grid_deg for axis in series.axes)
@@ -147,8 +165,12 @@ def _cuts_of_two_axes(series: Series, is_sphere: bool) -> Iterator[Cut]:
         angle_deg = np.where(away > 90, -first.angle_deg, first.angle_deg)
         yield _cut(series.rows(rows), named(second, value).strip(), angle_deg[rows])
     for value in held_first:
-        rows = first.grid_deg == value
-        yield _cut(series.rows(rows), named(first, value).strip(), second.angle_deg[rows])
+        # Great circles that span half a turn of φ hold the other half at -θ.
+        folds = first.kind == "theta" and np.ptp(second.grid_deg) <= 180 and value % 180 != 0
+        opposite = folds & (np.abs(turned(first.grid_deg + value)) < 1e-6)
+        rows = (first.grid_deg == value) | opposite
+        angle_deg = second.angle_deg + 180 * opposite
+        yield _cut(series.rows(rows), named(first, value).strip(), angle_deg[rows])
 
 
 def _far_first(phi_deg: list[float]) -> list[float]:
@@ -159,7 +181,7 @@ def _far_first(phi_deg: list[float]) -> list[float]:
 def _principal(series: Series) -> tuple[list[float], list[float]]:
     """The cuts of a sphere worth listing: through the peak, and at φ = 0° and 90°."""
     first, second = series.axes
-    total_db = np.nan_to_num(_total_db(series), nan=FLOOR_DB)
+    total_db = _main_db(series)
     on_peak = total_db >= total_db.max() - 1e-6
     peak = int(np.where(on_peak, np.abs(second.grid_deg), np.inf).argmin())
     through_first, through_second = float(first.grid_deg[peak]), float(second.grid_deg[peak])
@@ -170,4 +192,4 @@ def _principal(series: Series) -> tuple[list[float], list[float]]:
         main = [value for value in (0.0, 90.0) if value in planes]
         holds_peak = (on_peak & np.isin(second.grid_deg % 180, main)).any()
         planes = main if holds_peak else [*main, through_second]
-    return planes, [through_first] if abs(abs(through_first) - 90) < 45 else []
+    return planes, [abs(through_first)] if abs(abs(through_first) - 90) < 45 else []

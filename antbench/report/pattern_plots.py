@@ -139,14 +139,14 @@ def sphere_plots(sphere: Sphere, name: str, title: str) -> list[Plot]:
         axes: Any = figure.add_subplot(projection="3d")
         solid = across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)
         axes.plot_surface(*solid, facecolors=shades.to_rgba(levels), linewidth=0.2, shade=False)
-        axes.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1), xticks=[], yticks=[], zticks=[])
+        axes.set(xticks=[], yticks=[], zticks=[])
         for setter, text in (
             (axes.set_xlabel, "x"),
             (axes.set_ylabel, "y"),
             (axes.set_zlabel, "z"),
         ):
             setter(text, labelpad=-12)
-        axes.set_box_aspect((1, 1, 1))
+        axes.set_aspect("equal", adjustable="datalim")
         figure.colorbar(shades, ax=axes, label=label, shrink=0.7)
 
     def draw_map(figure: "Figure") -> None:

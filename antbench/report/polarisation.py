@@ -83,6 +83,7 @@ def _ellipse_plot(point: PolarisationPoint, at: str) -> Plot:
             tail, head = ((each.real, each.imag) for each in tip[[44, 47]])
             axes.annotate("", head, tail, arrowprops=arrow)
         axes.set(xlim=(-1.1, 1.1), ylim=(1.1, -1.1), aspect="equal")
+        axes.set(xticks=(-1, 0, 1), yticks=(-1, 0, 1))
         axes.set(xlabel="Field along 0°", ylabel="Field along 90°")
 
     return Plot("polarisation-ellipse", f"Seen from behind the antenna{at}", draw, (4.6, 4.2))

@@ -67,6 +67,8 @@ def _delivers_pattern(job: Command) -> Command:
         from antbench.report.pattern import pattern_report
 
         exports = [check_export(path, force=options["force"]) for path in (csv, msi) if path]
+        if msi and options.get("plane", "both") != "both" and not options["sphere"]:
+            raise click.UsageError("An MSI file holds two cuts. Add --plane both.")
         result = job(**options)
         output.deliver(result, pattern_report(result))
         for path in exports:

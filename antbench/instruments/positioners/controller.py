@@ -13,7 +13,7 @@ from antbench.instruments.roles import Position, Travel
 
 Limits = tuple[float, float]
 UNLIMITED = (-math.inf, math.inf)
-REPLY_TIMEOUT_S = 2.0
+REPLY_TIMEOUT_S = 4.0
 
 
 def limited(stated: tuple[float, ...] | None, usual: Limits, possible: Limits) -> Limits:
@@ -106,10 +106,10 @@ class Controller(ABC):
         except LinkError as error:
             raise LinkError(f"{self._label}, {command!r}: {error}") from error
 
-    def _lines(self, ending: bytes, timeout_s: float = REPLY_TIMEOUT_S) -> Iterator[str]:
+    def _lines(self, ending: bytes) -> Iterator[str]:
         """As many as any reply has, so that a babbling device cannot hold a run for ever."""
         for _ in range(50):
-            yield self._transport.read_until(ending, timeout_s).decode("latin-1").strip()
+            yield self._transport.read_until(ending, REPLY_TIMEOUT_S).decode("latin-1").strip()
         raise LinkError("none of its lines is a reply. Check the driver and the baud rate.")
 
     def _error(self, command: str, problem: str) -> InstrumentError:

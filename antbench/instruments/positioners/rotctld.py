@@ -3,7 +3,7 @@
 import re
 
 from antbench.instruments.catalogue import Context
-from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, Transport
+from antbench.instruments.links.transport import Transport
 from antbench.instruments.positioners.controller import Controller, limited, second_travel
 from antbench.instruments.roles import Position, Travel
 
@@ -75,7 +75,7 @@ class Rotctld(Controller):
         """The + asks for the extended reply, which always ends in RPRT."""
         reply = ""
         with self._exchange(f"+{command}", "\n"):
-            for line in self._lines(b"\n", DEFAULT_TIMEOUT_S):
+            for line in self._lines(b"\n"):
                 if status := re.fullmatch(r"RPRT -?(\d+)", line):
                     break
                 reply += f"{line}\n"
