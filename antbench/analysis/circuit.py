@@ -23,7 +23,7 @@ Coupler = Literal["capacitor", "inductor"]
 
 # In Z0. An inductor larger than any probe's would store the resonator's energy and halve its Q.
 _REACTANCE_RANGE = {"capacitor": (-30.0, -1e-3), "inductor": (1e-3, 3.0)}
-_MOST_LINE_LOSS_DB = 3.0
+_MOST_LINE_LOSS_DB = 2.5
 _MOST_LINE_GAIN_DB = 0.4
 
 
@@ -107,7 +107,7 @@ def fit_circuit(
     if not starts:
         raise InputError(
             f"The dip of {trace.origin.name} at {format_frequency(window.centre_hz)} does not turn "
-            "as a passive resonance does. Check the calibration and the sign of the phase."
+            "as one resonance does. Two may overlap, or the calibration or phase may be wrong."
         )
 
     def fitted(kind: Coupler) -> CircuitFit:

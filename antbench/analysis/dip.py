@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from antbench.analysis.arrays import FloatArray
 from antbench.analysis.bands import find_resonances
 from antbench.analysis.reflection import Residuals, vswr
 from antbench.analysis.trace import Trace
@@ -13,8 +14,9 @@ _NEIGHBOURHOOD = 0.2
 _CLEAR_DIP_DB = -10.0
 # In a sweep too narrow to show the shoulders, |Γ| must still climb this much to either end.
 _LEAST_RISE = 0.015
-# The parabola is fitted over this share of the dip's depth in power.
-_BOTTOM_SHARE = 0.04
+# The parabola is fitted over the first of these shares of the dip's depth in power that it suits.
+_BOTTOM_SHARES = (0.04, 0.01, 0.0025, 0.0)
+_MISFIT_SHARE = 0.08
 
 
 @dataclass(frozen=True)
@@ -58,16 +60,28 @@ def _lone_minimum(trace: Trace) -> list[int]:
 
 def _refined(trace: Trace, index: int) -> Dip:
     """The vertex of a parabola through |Γ|², which noise moves far less than the lowest sample."""
-    power, frequency = np.abs(trace.values) ** 2, trace.frequency_hz
-    level = power[index] + _BOTTOM_SHARE * max(1 - power[index], 0.0)
-    walls = np.flatnonzero((power > level) | (power < power[index]))
-    first = int(walls[walls < index].max(initial=0))
-    last = int(walls[walls > index].min(initial=len(power) - 1))
-    offset_hz = frequency[first : last + 1] - frequency[index]
-    width_hz, gamma_mag = float(offset_hz[-1] - offset_hz[0]), math.sqrt(power[index])
+    power, lowest_hz = np.abs(trace.values) ** 2, float(trace.frequency_hz[index])
+    gamma_mag = math.sqrt(power[index])
+    for share in _BOTTOM_SHARES:
+        rise = share * max(1 - power[index], 0.0)
+        walls = np.flatnonzero((power > power[index] + rise) | (power < power[index]))
+        first = int(walls[walls < index].max(initial=0))
+        last = int(walls[walls > index].min(initial=len(power) - 1))
+        offset_hz = trace.frequency_hz[first : last + 1] - lowest_hz
+        if parabola := _parabola(offset_hz, power[first : last + 1]):
+            return Dip(index, lowest_hz + parabola[0], gamma_mag, parabola[1])
+    return Dip(index, lowest_hz, gamma_mag, math.sqrt(_BOTTOM_SHARES[0]) / float(np.ptp(offset_hz)))
+
+
+def _parabola(offset_hz: FloatArray, power: FloatArray) -> tuple[float, float] | None:
+    """Its vertex and steepness; None where it misses by more than noise, as over ripple."""
+    width_hz = float(offset_hz[-1] - offset_hz[0])
     terms = np.vander(offset_hz / width_hz, 3)
-    curve, slope, _ = np.linalg.lstsq(terms, power[first : last + 1])[0].tolist()
-    vertex_hz = -slope / (2 * curve) * width_hz if curve > 0 else math.inf
-    if not offset_hz[0] < vertex_hz < offset_hz[-1]:
-        vertex_hz, curve = 0.0, _BOTTOM_SHARE
-    return Dip(index, float(frequency[index]) + vertex_hz, gamma_mag, math.sqrt(curve) / width_hz)
+    solution = np.linalg.lstsq(terms, power)[0]
+    (curve, slope, _), error = solution.tolist(), terms @ solution - power
+    noise = np.diff(error, 2).std() / math.sqrt(6)
+    if curve <= 0 or error.std() > max(_MISFIT_SHARE * curve / 4, 2 * noise):
+        return None
+    vertex_hz = -slope / (2 * curve) * width_hz
+    is_inside = offset_hz[0] < vertex_hz < offset_hz[-1]
+    return (vertex_hz, math.sqrt(curve) / width_hz) if is_inside else None

@@ -126,4 +126,6 @@ def fit_magnitude(trace: Trace, near_hz: float | None = None) -> ResonanceFit:
         f_high_hz=float(frequency[-1]) * window.centre_hz,
         doubts=(),
     )
-    return replace(fit, doubts=tuple(fit_doubts(fit, window, (shoulder - floor) / 2)))
+    # The magnitude shows only one of the two directions in which Γ can miss.
+    radius = (shoulder - floor) / 2 / math.sqrt(2)
+    return replace(fit, doubts=tuple(fit_doubts(fit, window, radius)))

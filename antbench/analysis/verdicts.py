@@ -63,7 +63,7 @@ def decide(margin: float, uncertainty: float, decision: Decision) -> Verdict:
     guard = 0.0 if decision.rule == "simple" else decision.factor * uncertainty
     if margin >= guard - _ROUNDING:
         return "pass"
-    if decision.rule == "conditional" and margin >= -guard - _ROUNDING:
+    if decision.rule == "conditional" and math.isfinite(margin) and margin >= -guard - _ROUNDING:
         return "conditional pass" if margin >= -_ROUNDING else "conditional fail"
     return "fail"
 
@@ -99,7 +99,7 @@ def check_value(
         frequency_hz,
     )
     if uncertainty is None and decision.rule != "simple":
-        return check.unproven("the guard band needs an uncertainty: state one in [uncertainty]")
+        return check.unproven("state its [uncertainty]")
     return check
 
 

@@ -64,7 +64,8 @@ def _span(band: BandTable) -> tuple[float, float]:
 
 
 def _width_hz(typed: Typed, centre_hz: float) -> float:
-    text = str(typed).strip().removeprefix("±").removeprefix("+/-")
+    text = (f"{typed:.15g}" if isinstance(typed, float) else str(typed)).strip()
+    text = text.removeprefix("±").removeprefix("+/-")
     width_hz = PERCENT(text) / 100 * centre_hz if text.endswith("%") else _WIDTH(text)
     if not 0 < width_hz <= 2 * centre_hz:
         raise InputError(f"'{typed}' is no width for a band at {format_frequency(centre_hz)}.")

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Literal
 
+from antbench.analysis.bands import Criterion
 from antbench.analysis.circuit import CircuitFit
+from antbench.analysis.limits import Limits
 from antbench.design.correction import FEED_SIZES, Correction, other_errors
 from antbench.design.losses import mode_losses
 from antbench.design.prediction import Design
@@ -16,6 +18,7 @@ CouplingState = Literal["under-coupled", "critically coupled", "over-coupled"]
 _CRITICAL_WITHIN = 1.1
 # The cavity model's Q and coupling hold to about this share.
 _USUAL_ERROR = 0.3
+_Q_OF_ANOTHER_ANTENNA = 3.0
 _FEED_FAULTS = {
     "proximity": "a slipped layer, or air between the two",
     "probe": "the hole's place, and its solder",
@@ -58,6 +61,14 @@ def cause_findings(
         yield f"That is outside {assumed:.3g} ± {tolerance:g}: check the laminate and the stack."
 
 
+def other_antenna(design: Design, q: float) -> str | None:
+    """Why a resonance of this Q cannot be the design's."""
+    predicted = 1 / mode_losses(design.patch, design.model).total
+    if 1 / _Q_OF_ANOTHER_ANTENNA < q / predicted < _Q_OF_ANOTHER_ANTENNA:
+        return None
+    return f"The design has a Q of {predicted:.3g}, so this is hardly that patch."
+
+
 def loss_findings(design: Design, fit: CircuitFit) -> Iterator[str]:
     damping = mode_losses(design.patch, design.model).total
     expected = f"Q is {fit.q:.3g} where {1 / damping:.3g} was predicted"
@@ -97,6 +108,25 @@ def next_board_advice(design: Design, correction: Correction) -> Iterator[str]:
     }[before.feed.kind]
     size = format_length(after.feed.size(FEED_SIZES[after.feed.kind]), 2)
     yield f"{move}, to {size}. That is a first guess; `design --full-wave` checks it."
+
+
+def bandwidth_advice(q: float, limits: Limits, centre_hz: float) -> Iterator[str]:
+    """At a VSWR s, the best coupling gives one resonance a band of (s² - 1) / 2sQ."""
+    asked = [(width.frequency_hz, width.minimum, width.criterion) for width in limits.bandwidths]
+    for match in limits.matches:
+        (low_hz, high_hz, first, last), *others = match.segments
+        if first == last > 0 and not others:
+            level = Criterion.of(first) if match.minimum else Criterion.of(highest_vswr=first)
+            asked.append(((low_hz + high_hz) / 2, high_hz - low_hz, level))
+    for at_hz, width_hz, criterion in asked:
+        most_hz = centre_hz * (criterion.vswr - 1 / criterion.vswr) / (2 * q)
+        if at_hz == centre_hz and width_hz and width_hz > most_hz:
+            yield (
+                f"At this Q no feed gives over {format_frequency(float(f'{most_hz:.2g}'))} at "
+                f"{criterion.name}. For {format_frequency(width_hz)} Q must be below "
+                f"{q * most_hz / width_hz:.3g}: a thicker patch, or a lower εr."
+            )
+            return
 
 
 def general_feed_advice(coupling: float) -> str:

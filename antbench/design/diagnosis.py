@@ -81,10 +81,13 @@ def diagnose(
         steps = [trim.scale_words(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
         steps += [advice.general_feed_advice(mend)] if mend else []
         found = replace(found, advice=tuple(steps))
-    if passed and not found.withheld:
+    if found.withheld:
+        return found
+    if passed:
         lead = "No change is needed." + " For more margin:" * bool(found.advice)
         return replace(found, advice=(lead, *found.advice))
-    return found
+    too_narrow = advice.bandwidth_advice(found.q, limits, wanted_hz) if found.q else ()
+    return replace(found, advice=(*found.advice, *too_narrow))
 
 
 def coupling_to_mend(coupling: float | None, limits: Limits) -> float | None:
@@ -126,6 +129,8 @@ def _with_fit(
 def _explained(
     found: Diagnosis, design: Design, measured_hz: float, wanted_hz: float, mend: float | None
 ) -> Diagnosis:
+    if found.q and (reason := advice.other_antenna(design, found.q)):
+        return replace(found, withheld=reason)
     correction = correct(design, measured_hz, wanted_hz, mend)
     if correction is None:
         reason = "No permittivity and side on this board and feed give that. Design it anew."

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from antbench.analysis.limits import Limits
 from antbench.analysis.trace import NOT_IN_JSON
@@ -89,8 +90,9 @@ def _findings(lot: LotShift) -> Iterator[str]:
         f"{lot.shift_uncertainty_pct:.2f} % and spread by {lot.spread_pct:.2f} % (1 σ)."
     )
     if lot.left_out:
+        names = ", ".join(Path(name).name for name in lot.left_out[:3])
         more = f" and {len(lot.left_out) - 3} more" if len(lot.left_out) > 3 else ""
-        yield f"Left out, as outliers or undiagnosed: {', '.join(lot.left_out[:3])}{more}."
+        yield f"Left out, as outliers or undiagnosed: {names}{more}."
     if (count := lot.in_tolerance_once_centred) is not None:
         rest = "; no side mends the spread" if count < lot.boards else ""
         yield f"Without the shift, {count} of the {lot.boards} would be within tolerance{rest}."

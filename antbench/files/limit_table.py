@@ -23,9 +23,10 @@ _LAYOUTS = (
 def read_limit_table(path: PathLike, limit_name: str) -> MatchLimit:
     table = read_table(path)
     name, block = table.name, table.main
-    # A row that was repaired or left out would loosen the limit unseen.
-    if table.warnings or len(table.blocks) > 1:
-        problem = table.warnings[0] if table.warnings else "It holds more than one table."
+    # A row that was left out would loosen the limit unseen.
+    lost = [warning for warning in table.warnings if re.search("left out|cut off", warning)]
+    if lost or len(table.blocks) > 1:
+        problem = lost[0] if lost else "It holds more than one table."
         raise InputError(f"{name} cannot serve as a limit. {problem}")
     levels = [column for column in block.numeric if _LEVEL.search(column.header)]
     axes = [column for column in block.numeric if column not in levels]
