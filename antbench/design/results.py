@@ -56,6 +56,11 @@ class Design:
     def is_tuned(self) -> bool:
         return self.full_wave is not None and self.full_wave.tuning is not None
 
+    @property
+    def tuning_fell_short(self) -> bool:
+        tuning = self.full_wave.tuning if self.full_wave else None
+        return tuning is not None and not tuning.met
+
 
 @dataclass(frozen=True)
 class LineDesign:

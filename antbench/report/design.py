@@ -4,7 +4,7 @@ from antbench.design.losses import mode_losses
 from antbench.design.results import Design
 from antbench.errors import InputError
 from antbench.report import patch_plots
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, Verdict
 from antbench.report.drawing import drawing
 from antbench.units import (
     format_frequency,
@@ -32,9 +32,12 @@ def design_report(result: Design) -> Report:
         summary.append(Note(f"A closed-form {what} is a first guess. Check it with --full-wave."))
     headline = f"Side {format_length(result.side_m)} for {format_frequency(result.frequency_hz)}"
     how = "Tuned in full wave." if result.is_tuned else f"By the {result.model} model."
+    if result.tuning_fell_short:
+        how = "Tuning did not reach its match; this is the best that it found."
+    tone: Tone = "bad" if result.tuning_fell_short else "neutral"
     return Report(
         title=f"Triangular patch, {result.feed.kind} feed",
-        verdict=Verdict(headline, detail=" ".join([how, *_other_models(result)])),
+        verdict=Verdict(headline, tone, " ".join([how, *_other_models(result)])),
         summary=summary,
         sections=sections,
         warnings=result.warnings,

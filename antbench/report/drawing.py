@@ -67,6 +67,8 @@ def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
     origin = "come from closed forms; the feed's position is a first guess"
     if design.full_wave:
         origin = f"were {'tuned' if design.is_tuned else 'checked, not tuned,'} in a simulation"
+    if design.tuning_fell_short:
+        origin = "did NOT reach their match when tuned in a simulation"
     return [*notes, f"The sizes {origin}."]
 
 

@@ -14,6 +14,7 @@ from antbench.design.fullwave.result import FullWave, Tuning
 from antbench.design.laminates import LAMINATES, find_laminate
 from antbench.design.predict import predict_s11
 from antbench.files.traces import read_trace
+from antbench.jobs.design import design_patch
 
 AT = ("--freq", "2.44GHz")
 FR4 = ("--er", "4.4", "--height", "1.6mm", "--tand", "0.02")
@@ -117,7 +118,9 @@ def test_the_output_folder(run, run_json):
     assert left == written | {Path("board/notes.txt")}
 
 
-def test_tuned_sizes_reach_every_file(run_json, monkeypatch):
+def test_tuned_sizes_reach_every_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
     def tune_patch(patch, frequency_hz, solver):
         tuning = Tuning(frequency_hz, -17.0, True, ())
         figures = frequency_hz, 5e6, -17.0, 0.02, 38 + 0j, 52e6, 2.414e9, 2.466e9
@@ -125,9 +128,9 @@ def test_tuned_sizes_reach_every_file(run_json, monkeypatch):
         return with_feed(replace(patch, side_m=36.5e-3), overlap_m=12.5e-3), solved
 
     monkeypatch.setattr("antbench.design.fullwave.tune.tune_patch", tune_patch)
-    result = run_json("design", *AT, "--tune", "--openems", sys.executable, "--out", "board")
-    assert (result["side_m"], result["feed"]["overlap_m"]) == (36.5e-3, 12.5e-3)
-    assert (result["warnings"], result["simulated"]) == (["Mind the mesh."], True)
+    result = design_patch(freq="2.44GHz", tune=True, openems=sys.executable, out="board")
+    assert (result.side_m, result.feed.overlap_m) == (36.5e-3, 12.5e-3)
+    assert (result.warnings, result.simulated) == (("Mind the mesh.",), True)
     patch = load_target("board/target.toml").patch
     assert (patch.side_m, patch.feed.overlap_m) == approx((36.5e-3, 12.5e-3))
     (triangle,) = ezdxf.readfile("board/dxf/patch.dxf").query('LWPOLYLINE[layer=="COPPER"]')

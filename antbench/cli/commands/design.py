@@ -62,3 +62,5 @@ def command(output: Output, **options: Any) -> None:
     output.deliver(result, design_report(result))
     if result.files:
         tell(f"Wrote {len(result.files)} files to {options['out']}; start with drawing.pdf.")
+    if result.tuning_fell_short:
+        click.get_current_context().exit(1)
