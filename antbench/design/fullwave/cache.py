@@ -1,4 +1,4 @@
-"""Finished runs, kept under the hash of their input file. Any of them may be deleted."""
+"""Finished runs, kept under a hash of their program and input file. Any of them may be deleted."""
 
 import contextlib
 import hashlib
@@ -46,14 +46,17 @@ def _user_cache() -> Path:
     return Path(os.environ.get(variable) or default)
 
 
-def _path(xml: str) -> Path:
-    return cache_folder() / f"{hashlib.sha256(xml.encode()).hexdigest()}.json"
+def path_of(program: str, xml: str) -> Path:
+    """Another program, or a new release of it, has its own runs."""
+    file = Path(program).resolve()
+    identity = repr((str(file), file.stat().st_size, file.stat().st_mtime_ns, xml))
+    return cache_folder() / f"{hashlib.sha256(identity.encode()).hexdigest()}.json"
 
 
-def recall(xml: str) -> Recording | None:
+def recall(path: Path) -> Recording | None:
     """None for a run that was never kept, or whose file is damaged."""
     try:
-        stored = msgspec.json.decode(_path(xml).read_bytes(), type=_Stored)
+        stored = msgspec.json.decode(path.read_bytes(), type=_Stored)
     except (OSError, ValueError, msgspec.DecodeError):
         return None
     voltage, current = np.array(stored.samples).reshape(-1, 2).T
@@ -61,9 +64,9 @@ def recall(xml: str) -> Recording | None:
     return Recording(signals, stored.solver, stored.run_time_s)
 
 
-def keep(xml: str, recording: Recording) -> None:
+def keep(path: Path, recording: Recording) -> None:
     """Store a run whole or not at all. Raises OSError."""
-    signals, path = recording.signals, _path(xml)
+    signals = recording.signals
     samples = list(zip(signals.voltage.tolist(), signals.current.tolist(), strict=True))
     stored = _Stored(
         recording.solver, recording.run_time_s, signals.interval_s, signals.current_lag_s, samples

@@ -23,6 +23,7 @@ from antbench.interaction import Operator
 
 DEFAULT_TIME_LIMIT_S = 3600.0
 _POLL_S = 0.2
+_GRACE_S = 2.0
 _MODEL_FILE = "model.xml"
 _LOG_FILE = "openems.log"
 # Below this many cells a thread, the threads spend their time waiting for each other.
@@ -56,7 +57,8 @@ class Solver:
     def run(self, model: Model, task: str) -> Run:
         """Simulate `model`, unless that was done before. `task` labels the progress bar."""
         self.operator.check_cancelled()
-        kept = cache.recall(model.xml)
+        path = cache.path_of(self.program, model.xml)
+        kept = cache.recall(path)
         if kept and (reflection := RingDown(model).conclude(kept.signals)):
             return Run(reflection, kept.solver, kept.run_time_s, reused=True)
         try:
@@ -64,7 +66,7 @@ class Solver:
         finally:
             self.operator.progress(task, 100, 100)
         if reflection.drift < SETTLED:
-            self._keep(model, recording)
+            self._keep(path, recording)
         return Run(reflection, recording.solver, recording.run_time_s, reused=False)
 
     def _simulate(self, model: Model, task: str) -> tuple[Recording, Reflection]:
@@ -105,8 +107,7 @@ class Solver:
                 )
             except OSError as error:
                 raise StationError(f"Cannot start {self.program}: {error.strerror}.") from error
-            stack.callback(process.wait)
-            stack.callback(process.kill)
+            stack.callback(_stop, process, folder)
             yield process, folder
 
     def _failure(self, exit_code: int, log: str) -> str:
@@ -117,12 +118,12 @@ class Solver:
             f"that it is openEMS 0.0.35 or later, and that memory and disk are not full. {said}"
         )
 
-    def _keep(self, model: Model, recording: Recording) -> None:
+    def _keep(self, path: Path, recording: Recording) -> None:
         try:
-            cache.keep(model.xml, recording)
+            cache.keep(path, recording)
         except OSError as error:
             self.operator.warn(
-                f"This run cannot be kept for reuse in {cache.cache_folder()}: {error.strerror}. "
+                f"This run cannot be kept for reuse in {path.parent}: {error.strerror}. "
                 "Set ANTBENCH_CACHE to a folder that you can write to."
             )
 
@@ -164,6 +165,17 @@ def _read_probe(path: Path) -> FloatArray:
         return np.empty((0, 2))
     except (OSError, ValueError) as error:
         raise StationError(f"Cannot read openEMS's output {path.name}: {error}.") from error
+
+
+def _stop(process: subprocess.Popen[bytes], folder: Path) -> None:
+    """openEMS ends when it sees this file, even behind a script that a kill would stop short at."""
+    try:
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+            (folder / "ABORT").touch()
+            process.wait(_GRACE_S)
+    finally:
+        process.kill()
+        process.wait()
 
 
 def _log(folder: Path) -> str:

@@ -8,13 +8,14 @@ import tempfile
 import numpy as np
 import pytest
 
-from antbench.design.fullwave.cache import cache_folder
+from antbench.design.fullwave.cache import cache_folder, path_of
 from antbench.design.fullwave.solver import Solver, find_program, read_signals
 from antbench.errors import Cancelled, InputError, StationError
 from tests.support.full_wave import circuit_ohm, gamma_of, model_of, port_signals
 from tests.support.people import Person
 
-NEVER_ENDS = "import time; time.sleep(600)"
+HANGS = "import time; time.sleep(600)"
+RUNS_ON = "import os, time\nwhile not os.path.exists('ABORT'): time.sleep(0.02)"
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +37,7 @@ def processes(tmp_path, monkeypatch):
     assert not list(scratch.iterdir())
 
 
-def writing(signals, then=NEVER_ENDS):
+def writing(signals, then=RUNS_ON):
     lines = ["import pathlib", "print(' | openEMS 64bit -- version v0.0.99', flush=True)"]
     for name, lag_s in (("voltage", 0.0), ("current", signals.current_lag_s)):
         values = enumerate(getattr(signals, name).tolist())
@@ -72,6 +73,14 @@ def test_a_damaged_kept_run_is_run_again(damage):
     assert [solve(model).reused for _ in range(2)] == [False, True]
 
 
+def test_another_release_of_the_program_has_its_own_runs(tmp_path):
+    program = tmp_path / "openEMS"
+    program.write_bytes(b"old")
+    before = path_of(str(program), "model")
+    program.write_bytes(b"newer")
+    assert path_of(str(program), "model") != before
+
+
 def test_a_cache_that_cannot_be_written_costs_only_a_warning(tmp_path):
     (tmp_path / "cache").write_text("a file")
     person = Person()
@@ -81,7 +90,7 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(tmp_path):
 
 def test_the_time_limit_ends_a_run_and_nothing_is_kept():
     with pytest.raises(StationError, match=r"limit of 0.3 s passed.*A run.*--time-limit"):
-        solve(model_of(NEVER_ENDS), time_limit_s=0.3)
+        solve(model_of(HANGS), time_limit_s=0.3)
     assert not cache_folder().exists()
 
 
