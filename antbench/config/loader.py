@@ -59,7 +59,20 @@ GainOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": quantities.G
 def load_toml(path: PathLike, kind: type[T]) -> T:
     """Read a config file. Its `version` key, 1 when absent, is checked and not passed on."""
     source = Path(path)
-    return parse_toml(read_text(source).text, kind, source)
+    return parse_toml(read_config(source), kind, source)
+
+
+def read_config(path: PathLike) -> str:
+    """The file's text. A lone accent can be read without UTF-8; a word in another script cannot."""
+    content = read_text(path)
+    is_guessed = bool(content.warnings)
+    for number, line in enumerate(content.text.split("\n"), start=1):
+        if is_guessed and re.search(r"[^\x00-\x7f]{2}|\ufffd", line.partition("#")[0]):
+            raise InputError(
+                f"{path}, line {number} is in a code page that cannot be told from the file. "
+                "Save the file as UTF-8."
+            )
+    return content.text
 
 
 def parse_toml(text: str, kind: type[T], source: Path) -> T:

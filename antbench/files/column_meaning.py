@@ -88,7 +88,7 @@ def meaning_of_notes(notes: Sequence[str]) -> Meaning:
     lines = [_plain(note[:300]) for note in notes[-200:]]
     settings = [found[1] for line in lines if (found := _SETTING.match(line))]
     parts = {part for line in settings if (part := _first_part(line))}
-    ports = {found for line in settings if (found := _ports(line))}
+    ports = {named for line in settings if (named := _ports(line))}
     ports = ports or {
         _numbered(found) for line in lines for found in _NUMBERED.finditer(line) if found[1]
     }

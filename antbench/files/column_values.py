@@ -57,7 +57,8 @@ def _degrees(parts: Parts) -> tuple[FloatArray | None, tuple[str, ...]]:
     degrees = np.degrees(parts["rad"]) if "rad" in parts else parts.get("deg", parts.get("phase"))
     if degrees is None or not np.any(np.nan_to_num(degrees)):
         return None, ()
-    if degrees is parts.get("phase") and not np.any(np.abs(degrees) > 2 * np.pi):
+    is_small = not np.any(np.abs(degrees) > 2 * np.pi)
+    if is_small and degrees is parts.get("phase"):
         return None, (
             "The phase could be in degrees or radians and is not used. Head it with its unit.",
         )

@@ -19,8 +19,12 @@ if TYPE_CHECKING:
 _PLACES = {"S11": (0, 0), "S21": (1, 0), "S12": (0, 1), "S22": (1, 1)}
 
 
+def network_name(network: "Network") -> str:
+    return str(network.name or "the network")
+
+
 def network_candidates(network: "Network") -> list[Candidate]:
-    name = str(network.name or "the network")
+    name = network_name(network)
     if not len(network.f):
         raise InputError(f"{name} holds no frequencies.")
 

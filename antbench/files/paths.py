@@ -28,7 +28,7 @@ def expand_paths(
     """
     named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     files: dict[str, str] = {}
-    for path in map(os.fspath, named):
+    for path in [os.fspath(each) for each in named]:
         for file in _expand(path) or [path]:
             files.setdefault(_identity(file), file)
     for output in leave_out:

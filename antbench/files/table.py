@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
@@ -36,7 +37,7 @@ class Column:
     """NaN where a cell holds no number."""
     cells: tuple[str, ...]
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         numbers = int(np.count_nonzero(~np.isnan(self.values)))
         return numbers > 0 and 2 * numbers >= len(self.cells) - self.cells.count("")
@@ -53,7 +54,7 @@ class Block:
     """Where each row stands in the file."""
     sheet: str = ""
 
-    @property
+    @cached_property
     def numeric(self) -> tuple[Column, ...]:
         return tuple(column for column in self.columns if column.is_numeric)
 
@@ -88,6 +89,7 @@ def workbook_table(data: bytes, name: str) -> Table:
 def text_table(text: Text, name: str) -> Table:
     lines = split_lines(plain_signs(text.text), name)
     limits.check_points(len(lines) - lines.count("") - _MOST_LINES_OF_TEXT, name)
+    limits.check_width(max(map(len, lines)), limits.LONGEST_ROW, "characters", name)
     runs = find_runs(split_rows(lines), name)
     warnings = list(text.warnings)
     if runs:
@@ -147,6 +149,7 @@ def _upright(run: Run) -> Run:
 
 def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
     width = run.width
+    limits.check_width(width, limits.MOST_COLUMNS, "columns", name)
     headers = find_headers(run.above, width)
     _check_widths(run, headers, name)
     by_column = list(zip_longest(*(row.cells for row in run.rows), fillvalue=""))[:width]

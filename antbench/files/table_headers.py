@@ -15,9 +15,9 @@ _UNIT_IN_HEADER = (
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
 # The comma of S(1,1), S[1,1] or S1,1 parts no columns.
-_PARTING_COMMA = re.compile(r",(?![^()\[\]]*[)\]])(?!(?<=S\d,)\d)(?!(?<=/abs,))(?!(?<=/arg,))")
+_PARTING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)(?!(?<=/abs,))(?!(?<=/arg,))")
 _SPACED_HEADER = re.compile(
-    rf'"([^"]*)"|(\S+(?:\s+/\s+\S+|\s*\[[^\]]*\]|\s+\([^)]*\)|\s+(?:in )?{UNIT}(?!\S))*)',
+    rf'"([^"]*)"|(\S+(?:\s+/\s+\S+|\s*\[[^\]]{{0,80}}\]|\s+\([^)]{{0,80}}\)|\s+(?:in )?{UNIT}(?!\S))*)',
     re.IGNORECASE,
 )
 _ROWS_SEARCHED = 3

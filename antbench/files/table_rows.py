@@ -13,7 +13,6 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _LINES_SAMPLED = 200
 _MOST_LINES_IN_A_CELL = 4
-_LONGEST_ROW = 100_000
 _SPACED_CELL = re.compile(rf'"([^"]*)"|(\S*\d ?{UNIT}(?!\S)|\S+)', re.IGNORECASE)
 _QUOTED_ROW = re.compile(r'"((?:[^"]|"")*)"[,;]*')
 
@@ -36,13 +35,12 @@ def split_rows(lines: Sequence[str]) -> Iterator[Row]:
 
 
 def split_cells(line: str, separator: str) -> list[str]:
-    line = line[:_LONGEST_ROW]
     if '"' in line and (whole := _QUOTED_ROW.fullmatch(line.strip())):
         # A spreadsheet that took the whole row for one cell saves it in quotes.
         line = whole[1].replace('""', '"')
     if separator == SPACES:
         return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
-    if '"' in line:
+    if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)

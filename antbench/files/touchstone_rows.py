@@ -1,5 +1,6 @@
 """The rows of a Touchstone file as numbers, one record a frequency."""
 
+import math
 import re
 
 import numpy as np
@@ -67,7 +68,7 @@ def _without_extra_columns(
     is_declared = "number of ports" in document.keywords
     if width < 3 or (is_declared and ports and ports > 1 and width != 1 + 2 * ports**2):
         return _wrapped_records(document, [" ".join(map(str, row)) for row in grid], ports, name)
-    whole = round(((width - 1) / 2) ** 0.5)
+    whole = math.isqrt((width - 1) // 2)
     if 1 + 2 * whole**2 == width and (not is_declared or whole == ports):
         return grid, whole
     ports = 2 if width >= 9 and ports != 1 else 1
@@ -135,7 +136,7 @@ def _ports_of_first_record(
             break
         count += len(row)
     for size in (count, len(cells[0])):
-        ports = round((max(size - 1, 0) / 2) ** 0.5)
+        ports = math.isqrt(max(size - 1, 0) // 2)
         if 0 < ports <= _MOST_PORTS and 1 + 2 * ports**2 == size:
             return ports
     if named:

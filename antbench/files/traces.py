@@ -12,7 +12,7 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, Kind, choose, usual_parameter
 from antbench.files.citi import citi_candidates, is_citi
-from antbench.files.networks import network_candidates
+from antbench.files.networks import network_candidates, network_name
 from antbench.files.origin_notes import correction_warnings
 from antbench.files.output import PathLike
 from antbench.files.spreadsheet import is_workbook
@@ -98,7 +98,7 @@ def _candidates(source: Source, kind: Kind, freq_unit: str | None) -> tuple[str,
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "nports"):
             raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")
-        return str(source.name or "the network"), network_candidates(source)
+        return network_name(source), network_candidates(source)
     name, data = os.fspath(source), read_bytes(source)
     if is_workbook(data):
         return name, table_candidates(workbook_table(data, name), kind, freq_unit)

@@ -61,6 +61,13 @@ def test_slips_with_one_meaning(load, right, typed):
     assert load(PLAIN.replace(right, typed)) == BOARD
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "cp932", "gbk"])
+def test_another_code_page_is_refused_unless_it_is_in_comments_alone(load, encoding):
+    assert load(START + "er = 2 # антенна", encoding).er == 2
+    with pytest.raises(InputError, match=r"line 3 .* UTF-8"):
+        load(START + 'name = "антенна"', encoding)
+
+
 def test_slips_in_an_inline_table(load):
     board = load('board = { er = 4,4, frequency = 2.44GHz, name = "x = 1,5 m" }')
     assert board == Board(frequency=2.44e9, er=4.4, name="x = 1,5 m")

@@ -59,7 +59,7 @@ def test_units(quantity, typed, value):
         (q.FREQUENCY, "2.44 mm", "not one of Hz"),
         (q.FREQUENCY, "2.4.4GHz", "not one of Hz"),
         (q.FREQUENCY, "-1GHz", "outside"),
-        (q.FREQUENCY, "1e999", "outside"),
+        (q.FREQUENCY, "1e999Hz", "outside"),
         (q.POWER, "0 mW", "outside"),
         (q.NUMBER, "nan", "does not start with a number"),
         (q.NUMBER, True, "does not start with a number"),

@@ -117,6 +117,12 @@ def test_a_stray_cell_in_the_far_corner(tmp_path):
         read_trace(tmp_path / "wide.xlsx")
 
 
+@pytest.mark.parametrize(("cells", "limit"), [(2001, "2,000 columns"), (50_001, "characters")])
+def test_a_table_past_the_width_limits(tmp_path, cells, limit):
+    with pytest.raises(InputError, match=limit):
+        read_trace(save(tmp_path, ("1," * cells + "\n") * 3))
+
+
 def test_a_sweep_past_the_point_limit(tmp_path):
     with pytest.raises(InputError, match="1,000,001 points"):
         read_trace(save(tmp_path, "# Hz S RI R 50\n" + "1 0 0\n" * 1_000_002))

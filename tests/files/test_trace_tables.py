@@ -189,7 +189,7 @@ def test_several_traces_are_listed_and_one_is_chosen(tmp_path, case):
 
 def test_a_missing_unit_is_asked_for(tmp_path):
     path = save(tmp_path, "Freq,S11 (dB)\n" + "".join(ROWS))
-    with pytest.raises(InputError, match="2300 to 2600 could be Hz, kHz, MHz or GHz.*--freq-unit"):
+    with pytest.raises(InputError, match=r"2300 to 2600 could be Hz, kHz, MHz or GHz.*--freq-unit"):
         read_trace(path)
     assert_is_patch(read_trace(path, freq_unit="MHz"), has_phase=False)
 
@@ -299,7 +299,7 @@ def test_workbooks(tmp_path, case):
 def test_a_sheet_is_chosen_by_name(tmp_path):
     header = ["Freq (GHz)", "S11 (dB)"]
     path = save(tmp_path, workbook(before=[header, [1, -3], [2, -4]], after=[header, *LEVELS]))
-    with pytest.raises(InputError, match="sheet before.*sheet after"):
+    with pytest.raises(InputError, match=r"sheet before.*sheet after"):
         read_trace(path)
     assert_is_patch(read_trace(path, trace="after"), has_phase=False)
 
