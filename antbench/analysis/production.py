@@ -1,11 +1,12 @@
 """From the history of a line to its yield, its failures and the capability of each figure."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from antbench.analysis import statistics
 from antbench.analysis.arrays import FloatArray
@@ -16,27 +17,22 @@ FEWEST_FOR_CAPABILITY = 30
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """Attempts in the order made: the selected ones, and all others of the same units."""
+class Labels:
+    """A column of text, as each entry's place among the distinct names."""
 
-    id: Indices
-    serial: Sequence[str]
-    outcome: NDArray[np.str_]
-    selected: Flags
-    labels: Mapping[str, Sequence[str]]
-    """Each attempt's product, variant, lot and station."""
+    names: Sequence[str]
+    codes: Indices
 
-    def verdicts(self) -> tuple[Indices, Indices]:
-        """Where the first and the last verdict stand, of each unit whose first was selected.
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> Self:
+        places = dict(zip(dict.fromkeys(texts), itertools.count()))
+        return cls(list(places), np.fromiter(map(places.__getitem__, texts), np.int64))
 
-        A selection that holds only a unit's retest must not count it as a first pass.
-        """
-        numbers: dict[tuple[str, str], int] = {}
-        named = zip(self.labels["product"], self.serial, strict=True)
-        unit = np.array([numbers.setdefault(name, len(numbers)) for name in named], dtype=np.int64)
-        judged = np.flatnonzero((self.outcome == "pass") | (self.outcome == "fail"))
-        first, last = (judged[places] for places in statistics.first_and_last(unit[judged]))
-        return first[self.selected[first]], last[self.selected[first]]
+    def taken(self, places: Indices) -> Self:
+        return type(self)(self.names, self.codes[places])
+
+    def are(self, name: str) -> Flags:
+        return np.asarray(self.codes == (self.names.index(name) if name in self.names else -1))
 
 
 @dataclass(frozen=True)
@@ -52,14 +48,36 @@ class Figure:
 
 
 @dataclass(frozen=True, eq=False)
-class Values:
-    """Stored checks, as columns."""
+class Checks:
+    """Stored checks as columns, in the order of their attempts."""
 
-    attempt_id: Indices
+    attempt: Indices
     figure_id: Indices
     value: FloatArray
     failed: Flags
     figures: Mapping[int, Figure]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Attempts in the order made: the selected ones, and all others of the same units."""
+
+    serial: Labels
+    outcome: Labels
+    selected: Flags
+    labels: Mapping[str, Labels]
+    """Each attempt's product, variant, lot and station."""
+    checks: Checks
+
+    def verdicts(self) -> tuple[Indices, Indices]:
+        """Where the first and the last verdict stand, of each unit whose first was selected.
+
+        A selection that holds only a unit's retest must not count it as a first pass.
+        """
+        unit = self.labels["product"].codes * len(self.serial.names) + self.serial.codes
+        judged = np.flatnonzero(self.outcome.are("pass") | self.outcome.are("fail"))
+        first, last = (judged[places] for places in statistics.first_and_last(unit[judged]))
+        return first[self.selected[first]], last[self.selected[first]]
 
 
 @dataclass(frozen=True)
@@ -112,27 +130,23 @@ def tally(history: History) -> Tally:
 
 
 def _tally(history: History, first: Indices, last: Indices) -> Tally:
-    passed, chosen = history.outcome == "pass", history.outcome[history.selected]
-    counts = (int((chosen == name).sum()) for name in ("pass", "fail", "error", "aborted"))
+    passed, chosen = history.outcome.are("pass"), history.selected
+    outcomes = ("pass", "fail", "error", "aborted")
+    counts = (int(history.outcome.are(name)[chosen].sum()) for name in outcomes)
     units = statistics.yield_of(passed[first], passed[last])
-    return Tally(*vars(units).values(), len(chosen), *counts)
+    return Tally(*vars(units).values(), int(chosen.sum()), *counts)
 
 
-def summarise_line(history: History, values: Values, *, simulated: bool) -> Stats:
+def summarise_line(history: History, *, simulated: bool) -> Stats:
     """Figures and failures are of first verdicts, since retests are no sample of the process."""
-    first, last = history.verdicts()
-    place_by_id = np.full(max(history.id.max(initial=0), values.attempt_id.max(initial=0)) + 1, -1)
-    place_by_id[history.id[first]] = first
-    place = place_by_id[values.attempt_id]
-    rows = np.flatnonzero(place >= 0)
-    rows = rows[np.argsort(place[rows], kind="stable")]
-    figure_id = values.figure_id[rows]
-    used = {key: values.figures[key] for key in np.flatnonzero(np.bincount(figure_id)).tolist()}
-    figures = []
-    for (key, figure), label in zip(used.items(), _labels(list(used.values())), strict=True):
-        own = rows[figure_id == key]
-        failures = int(values.failed[own].sum())
-        figures.append(_describe(figure, label, values.value[own], failures, place[own], history))
+    (first, last), checks = history.verdicts(), history.checks
+    rows = np.flatnonzero(np.isin(checks.attempt, first))
+    figure_id = checks.figure_id[rows]
+    used = {key: checks.figures[key] for key in np.flatnonzero(np.bincount(figure_id)).tolist()}
+    figures = [
+        _describe(figure, label, history, rows[figure_id == key])
+        for (key, figure), label in zip(used.items(), _labels(list(used.values())), strict=True)
+    ]
     failed: Counter[str] = Counter()
     for each in figures:
         failed[each.name] += each.failures
@@ -156,12 +170,12 @@ def _labels(figures: Sequence[Figure]) -> Iterator[str]:
         yield label if seen[label] == 1 else f"{label} (limits {seen[label]})"
 
 
-def _describe(
-    figure: Figure, label: str, read: FloatArray, failures: int, place: Indices, history: History
-) -> FigureStats:
-    finite = np.isfinite(read)
-    values = read[finite]
-    counted = (*vars(figure).values(), label, len(values), len(read) - len(values), failures)
+def _describe(figure: Figure, label: str, history: History, rows: Indices) -> FigureStats:
+    checks = history.checks
+    valued = rows[np.isfinite(checks.value[rows])]
+    values, serials = checks.value[valued], history.serial.taken(checks.attempt[valued])
+    failures = int(checks.failed[rows].sum())
+    counted = (*vars(figure).values(), label, len(values), len(rows) - len(values), failures)
     if not len(values):
         return FigureStats(*counted)
     capability = statistics.capability(values, figure.minimum, figure.maximum)
@@ -173,23 +187,22 @@ def _describe(
         histogram=statistics.histogram(values),
         control_limits=(mean - 3 * sigma, mean + 3 * sigma) if sigma else None,
         signals=statistics.signals(values, sigma) if sigma else (),
-        drift=Drift(history.serial[place[finite][shift.index]], shift) if shift else None,
+        drift=Drift(serials.names[serials.codes[shift.index]], shift) if shift else None,
         values=values,
     )
 
 
 def _groups(history: History, first: Indices, last: Indices) -> Iterator[Group]:
-    passed = history.outcome == "pass"
+    passed = history.outcome.are("pass")
     for by, labels in history.labels.items():
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
-        if len(numbers) < 2:
+        codes = labels.codes[first]
+        present, sizes = np.unique(codes, return_counts=True)
+        if len(present) < 2:
             continue
-        group = np.fromiter(map(numbers.__getitem__, labels), np.int64)[first]
-        members = np.split(np.argsort(group), np.cumsum(np.bincount(group, None, len(numbers))))
-        present = [(name, own) for name, own in zip(numbers, members, strict=False) if len(own)]
-        for name, own in present if len(present) > 1 else ():
+        members = np.split(np.argsort(codes), np.cumsum(sizes)[:-1])
+        for code, own in zip(present.tolist(), members, strict=True):
             counts = statistics.yield_of(passed[first[own]], passed[last[own]])
-            yield Group(**vars(counts), by=by, name=name)
+            yield Group(**vars(counts), by=by, name=labels.names[code])
 
 
 def _doubts(figures: Sequence[FigureStats]) -> Iterator[str]:

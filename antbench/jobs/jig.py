@@ -76,7 +76,7 @@ class Jig:
             database = exits.enter_context(Database(db, write=True))
             self._exits = exits.pop_all()
         self._bench, self._station = bench, Station(self.plan, bench)
-        self._ledger = Ledger(database, run, self._station)
+        self._ledger = Ledger(database, run, bench)
         self._standards = Standards(self.plan, self._station, self._ledger, recall=not new_shift)
         self._recent: deque[Record] = deque(maxlen=RECENT)
         self._recalls_golden = not new_shift
@@ -106,7 +106,7 @@ class Jig:
 
     def running_yield(self) -> Tally:
         """Of this run's attempts, and of the units that had their first verdict in it."""
-        this_run = Selection(run=self._ledger.run.id, simulated=self._station.simulated)
+        this_run = Selection(run=self._ledger.run.id, simulated=self._bench.simulated)
         return tally(load_history(self._ledger.database, this_run))
 
     def resume(self) -> None:

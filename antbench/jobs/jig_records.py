@@ -10,7 +10,7 @@ import msgspec
 from antbench.analysis.verdicts import Judgement
 from antbench.config.plan import SHIFT_S, Plan, Variant
 from antbench.config.serials import checked_text
-from antbench.errors import StationError
+from antbench.errors import AntbenchError, StationError
 from antbench.instruments.bench import Bench
 from antbench.measure.gain import Reference
 from antbench.measure.jig import Evidence, Station
@@ -49,8 +49,8 @@ class NotRecorded(StationError):
 
 
 class Ledger:
-    def __init__(self, database: Database, run: Run, station: Station) -> None:
-        self.database, self.run, self._station = database, run, station
+    def __init__(self, database: Database, run: Run, bench: Bench) -> None:
+        self.database, self.run, self._bench = database, run, bench
 
     def add(
         self,
@@ -78,7 +78,7 @@ class Ledger:
             operator=run.operator,
             started_at=evidence.started_at,
             finished_at=datetime.now(UTC),
-            simulated=self._station.simulated,
+            simulated=self._bench.simulated,
             checks=judgement.checks if judgement else (),
             warnings=tuple(dict.fromkeys((*warnings, *(judgement.warnings if judgement else ())))),
             instruments=evidence.instruments,
@@ -88,11 +88,11 @@ class Ledger:
         )
         try:
             return append(self.database, record)
-        except StationError as error:
+        except AntbenchError as error:
             raise NotRecorded(f"{error} '{serial}' is NOT recorded: test it again.") from None
 
     def failures_since_pass(self, serial: str) -> int:
-        unit = Selection(serial=serial, product=self.run.product, simulated=self._station.simulated)
+        unit = Selection(serial=serial, product=self.run.product, simulated=self._bench.simulated)
         failures = 0
         for attempt in find_attempts(self.database, unit):
             failures = 0 if attempt.outcome == "pass" else failures + (attempt.outcome == "fail")
@@ -106,7 +106,7 @@ class Ledger:
             product=run.product,
             variant=variant,
             station=run.station,
-            simulated=self._station.simulated,
+            simulated=self._bench.simulated,
         )
         record = latest_record(self.database, here)
         if record is None or record.outcome != "pass":

@@ -16,7 +16,7 @@ from antbench.interaction import Operator
 from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
 from antbench.measure.record import Attempt, Kind, Outcome, Record
 from antbench.store.database import Database
-from antbench.store.history import count_attempts, load_history, load_values
+from antbench.store.history import count_attempts, load_history
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 from antbench.store.sync import push
 
@@ -103,8 +103,7 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
     with Database(db) as database:
         selection, notes = one_world(database, selection_of(filters))
         history = load_history(database, selection)
-        values = load_values(database, history)
-    stats = summarise_line(history, values, simulated=bool(selection.simulated))
+    stats = summarise_line(history, simulated=bool(selection.simulated))
     return replace(stats, warnings=(*notes, *stats.warnings))
 
 

@@ -55,14 +55,11 @@ class Station:
         self._file, self._bench = plan.file, bench
         self._turns = any(variant.step("pattern") for variant in plan.variants.values())
         self._zeroed_meter: object = None
-        self.simulated = bench.simulated
-        """Stays true while a simulator behind a real address is disconnected."""
 
     def connect(self, variant: Variant) -> None:
         for step in variant.steps:
             for role in roles_of(step, self._bench):
                 self._bench.instrument(role)
-                self.simulated |= self._bench.simulated
 
     def disconnect(self) -> None:
         """An instrument that failed may be in any state. Its next use opens it afresh."""

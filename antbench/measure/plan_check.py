@@ -15,10 +15,11 @@ from antbench.instruments.vnas.doubts import check_request
 from antbench.measure.findings import GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
 from antbench.measure.scan import Scan, plan_scan
-from antbench.units import format_span
+from antbench.units import format_frequency, format_span
 
 DEFAULT_STEP_DEG = 10.0
 _POINTS_IN_GAIN_BAND = 5
+_NEAR = 0.01
 _STEP_FOR = {"s11": "sweep", "gain": "gain", "pattern": "pattern"}
 
 
@@ -104,7 +105,7 @@ def _check_limits_are_measured(variant: Variant) -> None:
         _check_covers("gain", link_frequencies(gain, limits), limits.gain_frequencies_hz, file)
     if pattern := variant.step("pattern"):
         for limit in limits.patterns:
-            _check_cuts_show(limit, pattern, file)
+            _check_cuts_show(limit, pattern, link_frequencies(pattern, limits), file)
 
 
 def _check_sweep_covers(step: Step, limits: Limits, file: str, *, with_gain: bool) -> None:
@@ -123,11 +124,14 @@ def _check_covers(kind: str, measured_hz: FloatArray, needed: tuple[float, ...],
         )
 
 
-def _check_cuts_show(limit: PatternLimit, step: Step, file: str) -> None:
+def _check_cuts_show(limit: PatternLimit, step: Step, hertz: FloatArray, file: str) -> None:
     if limit.figure == "axial_ratio":
         raise InputError(
             f"a pattern step takes co-polar cuts, which show no {limit.name} ({file})."
         )
+    low_hz, high_hz = limit.f_low_hz or 0.0, limit.f_high_hz or np.inf
+    if not np.any((hertz >= low_hz * (1 - _NEAR)) & (hertz <= high_hz * (1 + _NEAR))):
+        raise InputError(f"{limit.name} in {file} needs a pattern at {format_frequency(low_hz)}.")
     plane = (limit.cut or "").upper().replace("PLANE", "").strip(" -_")
     if plane and plane not in (step.planes or ("E",)):
         raise InputError(f"{file} limits the cut '{limit.cut}', which is not among the planes.")

@@ -15,6 +15,7 @@ from antbench.files.json_text import to_plain
 Outcome = Literal["pass", "fail", "error", "aborted"]
 Kind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
+FAILING = ("fail", "conditional fail")
 
 
 @dataclass(frozen=True, eq=False)

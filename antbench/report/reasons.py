@@ -2,6 +2,7 @@
 
 from antbench.analysis.verdicts import Check, Judgement
 from antbench.measure.findings import YES_OR_NO, outcome_of
+from antbench.measure.record import FAILING
 from antbench.report.checks import format_value
 
 
@@ -10,7 +11,7 @@ def reason_of(judgement: Judgement) -> str:
     if judgement.verdict == "pass":
         return ""
     failed = outcome_of(judgement) == "fail"
-    deciding = ("fail", "conditional fail") if failed else (judgement.verdict,)
+    deciding = FAILING if failed else (judgement.verdict,)
     reasons = [_explained(check) for check in judgement.checks if check.verdict in deciding]
     return "; ".join(reasons) or judgement.reason
 

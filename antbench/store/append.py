@@ -5,9 +5,10 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
 import sqlalchemy as sa
 
-from antbench.measure.record import Record, Run
+from antbench.measure.record import FAILING, Record, Run
 from antbench.store import arrays
 from antbench.store.database import Database
 from antbench.store.schema import attempts, checks, evidence, limits, runs
@@ -84,13 +85,22 @@ class _Batch:
 
     def add(self, record: Record) -> None:
         self._run_lengths[record.run.id] = record.number
-        key = self._new(attempts, _row(attempts, record) | {"run_id": self._run_ids[record.run.id]})
         sloping = record.run.sloping_limits(record.variant)
-        for position, check in enumerate(record.checks):
-            limit = _row(limits, record) | _row(limits, check)
+        limit_ids, packed = [], []
+        for check in record.checks:
+            limit, value = _row(limits, record) | _row(limits, check), check.value
             if check.name in sloping:
-                limit |= {"minimum": None, "maximum": None}
-            place = {"attempt_id": key, "position": position, "limit_id": self._limit_id(limit)}
+                limit, value = limit | {"minimum": None, "maximum": None}, check.margin
+            limit_ids.append(self._limit_id(limit))
+            if check.verdict != "skipped":
+                packed.append((limit_ids[-1], check.verdict in FAILING, value))
+        own = {
+            "run_id": self._run_ids[record.run.id],
+            "packed_checks": np.array(packed, arrays.PACKED_CHECK).tobytes(),
+        }
+        key = self._new(attempts, _row(attempts, record) | own)
+        for position, (check, limit_id) in enumerate(zip(record.checks, limit_ids, strict=True)):
+            place = {"attempt_id": key, "position": position, "limit_id": limit_id}
             self._rows[checks].append(_row(checks, check) | place)
         described, block = arrays.encode(record.measurements)
         raw = {"attempt_id": key, "measurements": described, "arrays": block}

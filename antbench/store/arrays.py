@@ -1,4 +1,4 @@
-"""Measurements as one JSON list and one block of little-endian doubles."""
+"""Numbers as little-endian bytes."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 from antbench.measure.record import Measurement
 
 _TYPES = {"real": "<f8", "complex": "<c16"}
+PACKED_CHECK = np.dtype([("limit_id", "<u4"), ("failed", "?"), ("value", "<f8")])
 
 
 def encode(measurements: Sequence[Measurement]) -> tuple[list[dict[str, Any]], bytes]:

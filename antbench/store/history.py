@@ -1,18 +1,16 @@
 """Whole columns of the database, for statistics."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
-from antbench.analysis.production import Figure, History, Values
+from antbench.analysis.production import Checks, Figure, History, Labels
+from antbench.store.arrays import PACKED_CHECK
 from antbench.store.database import Database
-from antbench.store.queries import IN_ORDER, Selection
-from antbench.store.schema import attempts, checks, limits, runs
-
-_FAILED = ("fail", "conditional fail")
+from antbench.store.queries import BATCH_SIZE, IN_ORDER, Selection
+from antbench.store.schema import attempts, limits, runs
 
 
 def count_attempts(database: Database, selection: Selection, *, judged: bool = False) -> int:
@@ -25,58 +23,45 @@ def count_attempts(database: Database, selection: Selection, *, judged: bool = F
 def load_history(database: Database, selection: Selection) -> History:
     """`selection` must say whether it means simulated units."""
     same_sort = Selection(kind=selection.kind, simulated=selection.simulated)
-    query = (
-        sa.select(*attempts.c["id", "serial", "outcome", "variant", "run_id"])
-        .where(same_sort.condition())
-        .order_by(*IN_ORDER)
-    )
+    wanted = attempts.c["id", "serial", "outcome", "variant", "run_id", "packed_checks"]
+    query = sa.select(*wanted).where(same_sort.condition()).order_by(*IN_ORDER)
     chosen = sa.select(attempts.c.id).join_from(attempts, runs).where(selection.condition())
-    narrowed = selection != same_sort
+    if narrowed := selection != same_sort:
+        serials = chosen.with_only_columns(attempts.c.serial).correlate(None)
+        query = query.where(attempts.c.serial.in_(serials))
     with database.reading() as connection:
-        if narrowed:
-            serials = chosen.with_only_columns(attempts.c.serial).correlate(None)
-            query = query.where(attempts.c.serial.in_(serials))
-        rows = connection.execute(query).all()
-        ids, serial, outcome, variant, run = zip(*rows, strict=True) if rows else ((),) * 5
+        ids, serial, outcome, variant, run, packed = _columns(connection, query)
         selected = np.isin(ids, connection.scalars(chosen).all()) if narrowed else np.ones(len(ids))
-        named = sa.select(*runs.c["id", "product", "lot", "station"])
         between = runs.c.id.between(min(run, default=0), max(run, default=0))
-        their_runs = connection.execute(named.where(between)).all()
-
-    def label(name: str) -> list[str]:
-        return list(map({row.id: getattr(row, name) for row in their_runs}.__getitem__, run))
-
-    labels = {"product": label("product"), "variant": variant}
-    labels |= {"lot": label("lot"), "station": label("station")}
+        named = sa.select(*runs.c["id", "product", "lot", "station"]).where(between)
+        run_ids, *of_runs = _columns(connection, named.order_by(runs.c.id))
+        figures = {row[0]: _figure(*row[1:]) for row in connection.execute(sa.select(limits))}
+    place = np.searchsorted(run_ids, run)
+    product, lot, station = (Labels.of(names).taken(place) for names in of_runs)
+    checked = np.frombuffer(b"".join(packed), PACKED_CHECK)
+    counts = np.fromiter(map(len, packed), np.int64) // PACKED_CHECK.itemsize
+    owner = np.repeat(np.arange(len(packed)), counts)
     return History(
-        np.array(ids, np.int64), serial, np.array(outcome, "U7"), selected.astype(bool), labels
+        serial=Labels.of(serial),
+        outcome=Labels.of(outcome),
+        selected=selected.astype(bool),
+        labels={"product": product, "variant": Labels.of(variant), "lot": lot, "station": station},
+        checks=Checks(owner, checked["limit_id"], checked["value"], checked["failed"], figures),
     )
 
 
-def load_values(database: Database, history: History) -> Values:
-    """The checks of at least the selected attempts."""
-    ids = history.id[history.selected].tolist()
-    with database.reading() as connection:
-        figures = {row[0]: Figure(*row[1:]) for row in connection.execute(sa.select(limits))}
-        sloping = [key for key, figure in figures.items() if _slopes(figure)]
-        # Each number fetched costs more than all the arithmetic on it, so three travel as one.
-        slots = max(figures, default=0) + 1
-        failed = sa.case((checks.c.verdict.in_(_FAILED), 1), else_=0)
-        query: sa.Select[Any] = sa.select(
-            (checks.c.attempt_id * slots + checks.c.limit_id) * 2 + failed,
-            sa.case((checks.c.limit_id.in_(sloping), checks.c.margin), else_=checks.c.value),
-        ).where(
-            checks.c.attempt_id.between(min(ids, default=0), max(ids, default=0)),
-            checks.c.verdict != "skipped",
-        )
-        # The driver's own rows, since SQLAlchemy's would take twice as long.
-        with connection.execute(query) as result:
-            numbers = np.fromiter(chain.from_iterable(result.cursor), np.float64)  # type: ignore[arg-type]
-    keys, flags = np.divmod(numbers[::2].astype(np.int64), 2)
-    for key in sloping:
-        figures[key] = replace(figures[key], name=f"{figures[key].name} margin", minimum=0.0)
-    return Values(keys // slots, keys % slots, numbers[1::2], flags.astype(bool), figures)
+def _columns(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[list[Any]]:
+    """A few rows at a time, since many live rows would keep the garbage collector busy."""
+    columns: list[list[Any]] = [[] for _ in query.selected_columns]
+    for rows in connection.execute(query).partitions(BATCH_SIZE):
+        for column, values in zip(columns, zip(*rows, strict=True), strict=True):
+            column.extend(values)
+    return columns
 
 
-def _slopes(figure: Figure) -> bool:
-    return figure.minimum is None and figure.maximum is None
+def _figure(*stored: Any) -> Figure:
+    """Under a limit line that slopes, what is kept for statistics is the margin."""
+    figure = Figure(*stored)
+    if figure.minimum is None and figure.maximum is None:
+        return replace(figure, name=f"{figure.name} margin", minimum=0.0)
+    return figure

@@ -58,7 +58,7 @@ runs = Table(
     UniqueConstraint("uuid", name="uq_runs_uuid"),
 )
 
-# Kept narrow, as is `checks`, because statistics read every row.
+# Kept narrow, because statistics read every row.
 attempts = Table(
     "attempts",
     metadata,
@@ -74,6 +74,8 @@ attempts = Table(
     Column("finished_at", UtcTime, nullable=False),
     Column("sorted_at", UtcTime, nullable=False),
     Column("reason", Text, nullable=False),
+    # Repeats a little of `checks`: a row fetched for each check would triple the statistics' time.
+    Column("packed_checks", LargeBinary, nullable=False),
     UniqueConstraint("run_id", "number", name="uq_attempts_run_number"),
     Index("ix_attempts_serial", "serial", "sorted_at"),
     Index("ix_attempts_sorted_at", "sorted_at"),

@@ -44,6 +44,7 @@ def upgrade() -> None:
         *_required(sa.Boolean, "simulated"),
         *_required(_TIME, "started_at", "finished_at", "sorted_at"),
         *_required(sa.Text, "reason"),
+        *_required(sa.LargeBinary, "packed_checks"),
         sa.UniqueConstraint("run_id", "number", name="uq_attempts_run_number"),
     )
     op.create_index("ix_attempts_serial", "attempts", ["serial", "sorted_at"])
