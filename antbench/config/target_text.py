@@ -123,16 +123,21 @@ def _design_tables(design: Design, full_wave_file: str) -> dict[str, Any]:
 
 def corrected_target(target: Target, design: Design, patch: Patch, path: Path) -> str:
     """The same limits with another patch, for a file at `path`."""
-    typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
-    full_wave_file = typed.get("full_wave", {}).get("file", "")
-    tables = _design_tables(replace(design, patch=patch), full_wave_file)
     before = design.patch
     return (
         "# Corrected by `antbench compare` for the next board; the limits are unchanged.\n"
         f"# The side was {_millimetres(before.side_m)} and er {before.substrate.eps_r:g}. This er "
         "also takes up model and etching errors,\n# so it holds for the same laminate and board "
-        "house.\n" + tomli_w.dumps({"version": FORMAT_VERSION} | typed | tables)
+        "house.\n" + with_design(target, replace(design, patch=patch), path)
     )
+
+
+def with_design(target: Target, design: Design, path: Path, full_wave_file: str = "") -> str:
+    """The target's limits with this design, for a file at `path`."""
+    typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
+    named = typed.pop("full_wave", {}).get("file", "")
+    tables = _design_tables(design, full_wave_file or named)
+    return tomli_w.dumps({"version": FORMAT_VERSION} | typed | tables)
 
 
 def _tidied(value: Any, old_folder: Path, new_folder: Path, key: str = "") -> Any:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from antbench.config.choices import choose
 from antbench.config.quantities import DURATION, LENGTH, Typed
@@ -31,6 +31,9 @@ from antbench.files.output import PathLike
 from antbench.interaction import Operator
 from antbench.jobs.design_files import check_design_folder, write_design
 
+if TYPE_CHECKING:
+    from antbench.config.target import Target
+
 _FEEDS: tuple[FeedKind, ...] = get_args(FeedKind)
 _MODELS: tuple[Model, ...] = get_args(Model)
 
@@ -39,11 +42,12 @@ def design_patch(
     *,
     freq: Typed | None = None,
     side: Typed | None = None,
+    target: PathLike | None = None,
     substrate: str | None = None,
     er: Typed | None = None,
     height: Typed | None = None,
     tand: Typed | None = None,
-    feed: str = "proximity",
+    feed: str | None = None,
     overlap: Typed | None = None,
     fork: bool = False,
     fork_spacing: Typed | None = None,
@@ -61,25 +65,39 @@ def design_patch(
     force: bool = False,
     operator: Operator | None = None,
 ) -> Design:
-    """Give `freq` or `side`. `height` is one layer; the substrate is FR-4 unless told otherwise.
+    """Give `freq`, `side`, or a `target` file whose patch is built and whose limits are kept.
 
+    `height` is one layer. Unless told otherwise, the substrate is FR-4 and the feed proximity.
     `out` is a folder for target.toml, the drawing and the board files.
     """
-    if (freq is None) == (side is None):
-        raise InputError("Give either --freq, to find the side, or --side, to find the frequency.")
-    if tune and freq is None:
-        raise InputError("--tune changes the side to reach a frequency, so it needs --freq.")
+    if sum(each is not None for each in (freq, side, target)) != 1:
+        raise InputError(
+            "Give one of --freq, to find the side; --side, to find the frequency; or --target, to "
+            "build the patch that it holds."
+        )
     wanted_hz, chosen_model = DESIGN_FREQUENCY.optional(freq), choose(model, _MODELS, "model")
-    choice = choose_substrate(substrate, er, height, tand)
-    patch = first_guess(
-        choice.layer,
-        _feed(choose(feed, _FEEDS, "feed"), overlap, fork, fork_spacing, offset, probe_diameter),
-        frequency_hz=wanted_hz,
-        side_m=SIZE.optional(side),
-        board_m=SIZE.optional(board),
-        fork=fork,
-        model=chosen_model,
-    )
+    given = None
+    if target is None:
+        choice = choose_substrate(substrate, er, height, tand)
+        kind = choose(feed or "proximity", _FEEDS, "feed")
+        patch = first_guess(
+            choice.layer,
+            _feed(kind, overlap, fork, fork_spacing, offset, probe_diameter),
+            frequency_hz=wanted_hz,
+            side_m=SIZE.optional(side),
+            board_m=SIZE.optional(board),
+            fork=fork,
+            model=chosen_model,
+        )
+    else:
+        shaping = (substrate, er, height, tand, feed, overlap, fork_spacing, offset, probe_diameter)
+        if fork or any(each is not None for each in (*shaping, board)):
+            raise InputError("--target holds the whole patch. To change it, edit its [design].")
+        given, patch, chosen_model = _design_of(target)
+        layer, wanted_hz = patch.substrate, given.limits.frequency_hz
+        choice = choose_substrate(None, layer.eps_r, f"{layer.height_m} m", layer.tan_delta)
+    if tune and wanted_hz is None:
+        raise InputError("--tune changes the side to reach a frequency, so it needs --freq.")
     spread = _spread(patch, chosen_model, choice, er_tolerance, etch_tolerance)
     if out is not None:
         check_design_folder(Path(out), patch, overwrite=force)
@@ -90,8 +108,17 @@ def design_patch(
     result = _describe(patch, chosen_model, choice, wanted_hz, spread, solved)
     if out is None:
         return result
-    files, warnings = write_design(Path(out), result, wanted_hz)
+    files, warnings = write_design(Path(out), result, wanted_hz, given)
     return replace(result, files=files, warnings=(*result.warnings, *warnings))
+
+
+def _design_of(path: PathLike) -> tuple["Target", Patch, Model]:
+    from antbench.config.target import load_target
+
+    target = load_target(path)
+    if target.design is None:
+        raise InputError(f"{target.file} has no [design] table, so it holds no patch to build.")
+    return target, target.design.patch, target.design.model
 
 
 def _feed(

@@ -125,11 +125,11 @@ def _sections(result: Design) -> list[Section]:
     except InputError as no_room:
         sheet = Note(str(no_room))
     return [
+        Section("Board", [sheet]),
         Section("Match", [patch_plots.s11_plot(result), patch_plots.impedance_plot(result)]),
         Section("Radiation", [*patterns, _losses(result)]),
         Section("Tolerances", [_tolerances(result)]),
         Section("Cavity modes", [*fields, Table(("Mode", "Resonance"), modes)]),
-        Section("Board", [sheet]),
     ]
 
 

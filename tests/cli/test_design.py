@@ -81,8 +81,8 @@ def test_warnings(run, typed, words):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ((), "either --freq"),
-        ((*AT, "--side", "37mm"), "either --freq"),
+        ((), "Give one of --freq"),
+        ((*AT, "--side", "37mm"), "Give one of --freq"),
         (("--freq", "2.44"), "2.44GHz"),
         (("--freq", "0"), "outside"),
         (("--freq", "77GHz"), "thinner"),

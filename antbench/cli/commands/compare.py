@@ -51,7 +51,8 @@ def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
     elif output.as_json:
         click.echo(to_json(found.results))
     if found.corrected_target:
-        tell(f"Wrote {found.corrected_target}")
+        path = found.corrected_target
+        tell(f"Wrote {path}. For its board files: antbench design --target {path} --out DIR")
     for refused in found.refused:
         tell(f"Error: {refused.error}")
     if not found.passed:

@@ -17,11 +17,11 @@ from antbench.design.triangle import DEFAULT_MODEL, Model
 @click.command("design")
 @click.option("--freq", type=Value(DESIGN_FREQUENCY), help="Find the side for this frequency.")
 @click.option("--side", type=Value(SIZE), help="Find the frequency of this side.")
+@click.option("--target", type=PATH, metavar="FILE", help="Build the patch that a target holds.")
 @substrate_options
 @click.option(
     "--feed",
     type=click.Choice(get_args(FeedKind), case_sensitive=False),
-    default="proximity",
     help="Proximity has two layers, each --height thick.  [default: proximity]",
 )
 @click.option("--overlap", type=Value(LENGTH), help="Proximity: the line's reach past the base.")
@@ -53,6 +53,7 @@ def command(output: Output, **options: Any) -> None:
     \b
     antbench design --freq 2.44GHz --out board
     antbench design --side 38.3mm --er 4.4 --height 1.6mm --tand 0.02 --feed probe
+    antbench design --target next.toml --out rev2
     """
     from antbench.jobs.design import design_patch
     from antbench.report.design import design_report
