@@ -1,11 +1,9 @@
 """The `antbench` command: finds the subcommand, and turns errors into exit codes."""
 
 import importlib
-import io
 import os
 import pkgutil
 import signal
-import sys
 import threading
 from types import FrameType
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 import click
 
 from antbench.cli import commands
+from antbench.cli.encoding import spell_out_symbols
 from antbench.cli.output import tell
 from antbench.errors import AntbenchError, Cancelled, StationError, explain
 from antbench.version import __version__
@@ -78,9 +77,7 @@ def _interrupt(signal_number: int, frame: FrameType | None) -> None:
 def main() -> None:
     # Starting a BLAS thread pool costs more than it saves on arrays of this size.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_symbols()
     # Being told to stop unwinds like Ctrl-C, so that RF goes off and motors halt.
     if threading.current_thread() is threading.main_thread():
         for name in _STOP_SIGNALS:

@@ -118,6 +118,7 @@ class Bench:
 
     def connection(self, role: Role) -> Connection:
         if self.file.simulation is not None:
+            self.simulator.named = self.file.instruments
             return self.simulator.connection(role)
         connection: Connection | None = getattr(self.file.instruments, role)
         if connection is None:

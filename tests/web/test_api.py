@@ -201,7 +201,6 @@ def test_stop_turns_rf_off_halts_the_table_and_keeps_the_points(data):
         world = app.state.station.bench.simulator.world
         start = {"id": "1", "freq": "2.44GHz", "step": "30deg", "relative": True}
         client.post("/api/runs/pattern", json=start)
-        client.post("/api/answer", json={"prompt": prompt(client, "pattern")["id"]})
         eventually(lambda: topic(client, "run.pattern").get("cuts"))
         assert world.carrier is not None
         client.post("/api/stop")

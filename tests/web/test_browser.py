@@ -14,7 +14,7 @@ from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
 from tests.support.browser import chromium, served
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=40_000)
 DIP = "# GHz S DB R 50\n2.3 -2 0\n2.4 -8 0\n2.44 -23.45 0\n2.48 -8 0\n2.6 -2 0\n"
 # Chromium logs each refusal that the page asked for and then showed.
 REFUSAL_LOGGED = re.compile(r"status of 40[09]")
@@ -74,7 +74,7 @@ def test_live_view(visit, tmp_path):
     expect(page.locator("#sweep .error")).to_contain_text("Did you mean 2.3GHz")
     page.fill("#sweep [name=start]", "1.5GHz")
     page.keyboard.press("Enter")
-    expect(page.locator("#correction")).to_contain_text("UNCALIBRATED")
+    expect(page.locator("#correction")).to_contain_text("interpolated")
     page.fill("#marker input", "2450 MHz")
     page.keyboard.press("Enter")
     page.click("#vswr .u-over")
@@ -129,13 +129,14 @@ def test_a_gain_run_survives_a_reload_and_a_second_tab(visit, tmp_path):
     (tmp_path / "bench.toml").write_text('[simulation]\nrealized_gain = "5.5 dBi"')
     first = visit("gain", "--bench", "bench.toml")
     first.click("text=Measure gain")
-    confirm(first, "standard")
-    expect(first.locator(".prompt:visible p")).to_contain_text("under test")
+    confirm(first, "test antenna to the analyser")
+    confirm(first, "Mount the standard antenna")
+    expect(first.locator(".prompt:visible p")).to_contain_text("standard's place")
     first.reload()
     second = visit("gain")
     expect(second.locator("text=Measure gain")).to_be_disabled()
-    confirm(second, "under test")
-    confirm(first, "standard")
+    confirm(second, "standard's place")
+    confirm(first, "standard again")
     for page in (first, second):
         expect(page.frame_locator("iframe").locator(".verdict")).to_contain_text("Realized gain")
     (saved,) = (tmp_path / "antbench-data").glob("gain-*.json")
@@ -150,7 +151,6 @@ def test_pattern_view(visit):
     page.select_option("[name=plane]", "both")
     page.check("[name=relative]")
     page.click("text=Measure pattern")
-    confirm(page, "E-plane")
     expect(page.locator(".prompt:visible p")).to_contain_text("H-plane")
     expect(page.locator("#view-pattern .polar")).to_be_visible()
     expect(page.locator("#view-pattern .meter")).to_contain_text("24 of 48")

@@ -61,14 +61,14 @@ class SimulatedBench:
     def __init__(self, bench: config.BenchFile) -> None:
         self.world = World(bench)
         self.devices: dict[Role, Device] = {}
-        self._named = bench.instruments
+        self.named = bench.instruments
         self._manager = pyvisa.ResourceManager("@sim")
         self._library: Any = self._manager.visalib
         self._addresses: list[str] = []
 
     def connection(self, role: Role) -> config.Connection:
         default: config.Connection = _DEFAULTS[role]
-        named = getattr(self._named, role) or default
+        named = getattr(self.named, role) or default
         return msgspec.structs.replace(named, driver=named.driver or default.driver)
 
     def device(self, role: Role) -> Device:

@@ -1,0 +1,63 @@
+"""Every `sh` and `python` block of a page runs, in order, in one empty folder."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [(language, code) for language, code in found if language in languages]
+
+
+def script(page):
+    """The install commands are left to CI, which runs them as they stand."""
+    parts = ["set -eo pipefail", "trap 'echo \"failed: $BASH_COMMAND\" >&2' ERR"]
+    for language, code in blocks(page, "sh", "python"):
+        if language == "python":
+            parts.append(f"python - <<'END_OF_BLOCK'\n{code}END_OF_BLOCK")
+        elif "-m venv" not in code:
+            lines = code.replace("\\\n", " ")
+            parts.append(
+                re.sub(r"(?m)^(.*?) +# exit (\d+).*$", r"c=0; \1 || c=$?; [ $c = \2 ]", lines)
+            )
+    return "\n".join(parts)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path, program):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [program("bash"), "-c", script(page)],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr[-2000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_config_is_toml(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert all(tomllib.loads(code) for _, code in blocks(page, "toml"))
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
