@@ -10,7 +10,8 @@ from antbench.analysis.pattern import RELATIVE, Cut, Pattern, Scale, make_cut
 from antbench.analysis.pattern_result import PatternResult
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
-from antbench.files.table_cells import HERTZ, plain_signs
+from antbench.files.text import plain_signs
+from antbench.files.frequency_column import HERTZ
 from antbench.files.text import Text, split_lines
 from antbench.units import DIPOLE_GAIN_DBI
 

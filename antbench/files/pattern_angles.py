@@ -22,7 +22,8 @@ _KINDS: dict[AxisKind, str] = {
     "angle": r"angles?|ang|deg|degrees?|pos|position|rotation|roll|winkel|[aáâ]ngulo|sudut|угол",
 }
 _NOT_AN_AXIS = re.compile(
-    r"phase|cang|ang_deg|arg\b|gain|level|power|tilt|abs ?\(|mag ?\(|db|\b[eh][ _](?:theta|phi)",
+    r"step|count|phase|cang|ang_deg|arg\b|gain|level|power|tilt|abs ?\(|mag ?\(|db"
+    r"|\b[eh][ _](?:theta|phi)",
     re.IGNORECASE,
 )
 _READ_BACK = re.compile(r"actual|measured|read", re.IGNORECASE)
@@ -71,6 +72,9 @@ def find_axes(block: Block, name: str, chosen: str | None, turn_time_s: float | 
     for column in block.numeric:
         if kind := _kind(column):
             by_kind.setdefault(kind, []).append(column)
+    if "angle" in by_kind and sum(map(len, by_kind.values())) == len(block.numeric):
+        # Beside an angle and nothing else, `azimuth` and `elevation` head the levels of two cuts.
+        by_kind = {"angle": by_kind["angle"]}
     used = tuple(column for columns in by_kind.values() for column in columns)
     if turn_time_s is not None:
         if used:
@@ -182,6 +186,9 @@ def _unnamed(block: Block, name: str) -> Axes:
             f"{name} holds values against frequency ('{first.header}') and has no angle column, "
             "so it is not a pattern. `antbench gain compute` and `antbench analyze` read sweeps."
         )
+    if others and _is_even(first.values) and _is_even(second.values):
+        doubt = "The first column counts the rows, and the second is read as degrees."
+        return Axes((_axis("angle", [second]),), (first, second), (doubt,))
     if _spans_radians(first):
         return _in_radians("angle", first, (first,))
     if not (low >= -720 and high <= 720 and high - low >= (7 if low <= 0 else 85) and low <= 90):
@@ -197,6 +204,10 @@ def _unnamed(block: Block, name: str) -> Axes:
         )
     doubts = (f"The column '{first.header}' is read as degrees.",) if first.header else ()
     return Axes((_axis("angle", [first]),), (first,), doubts)
+
+
+def _is_even(values: FloatArray) -> bool:
+    return len(values) > 4 and bool(np.ptp(np.diff(values)) < 1e-9 < abs(values[1] - values[0]))
 
 
 def _is_grid(first: FloatArray, second: FloatArray) -> bool:

@@ -12,7 +12,7 @@ from antbench.errors import InputError
 from antbench.files.frequency_column import is_frequency
 from antbench.files.pattern_angles import degrees, words
 from antbench.files.table import Column
-from antbench.files.table_cells import HERTZ
+from antbench.files.frequency_column import HERTZ
 from antbench.units import DIPOLE_GAIN_DBI
 
 Part = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]

@@ -160,7 +160,8 @@ def _names_a_plane(series: Series) -> bool:
 def _is_label(column: Column) -> bool:
     if not _LABEL_WORDS & set(words(column)) or column.unit.lower().startswith("db"):
         return False
-    return not column.is_numeric or set(words(column)) <= {*_LABEL_WORDS, "id", "no"} - {"pol"}
+    counts = (column.values >= 0) & (column.values % 1 == 0)
+    return not column.is_numeric or bool(counts.all() and len(set(column.cells)) < len(counts) / 3)
 
 
 def _noted(pattern: re.Pattern[str], block: Block) -> str | None:
@@ -171,13 +172,15 @@ def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
     """Without the columns that are not levels, or that repeat an unnamed one."""
     levels = [meaning for meaning in meanings if meaning.form == "level"]
     best = max((meaning.plausibility for meaning in levels), default=0)
+    # Beside a solver's total, an unknown column is a component on some other pair of axes.
+    has_total = any(meaning.part == "total" and "abs" in meaning.subject for meaning in levels)
     kept: list[Meaning] = []
     for meaning in meanings:
         repeats = not meaning.subject and any(
             np.array_equal(meaning.column.values, other.column.values) for other in kept
         )
-        is_level = meaning.part != "plain" or meaning.plausibility == best
-        if not repeats and (meaning.form != "level" or is_level):
+        is_level = meaning.form != "level" or meaning.plausibility == best
+        if not repeats and (meaning.part != "plain" or (is_level and not has_total)):
             kept.append(meaning)
     return kept
 

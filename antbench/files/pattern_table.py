@@ -80,6 +80,8 @@ def _total_db(series: Series) -> FloatArray:
 
 def _co_db(series: Series) -> FloatArray | None:
     levels = series.level_db
+    if "total" in levels:
+        return None
     return levels.get("co", levels.get("plain") if "cross" in levels else None)
 
 
@@ -91,7 +93,8 @@ def _main_db(series: Series) -> FloatArray:
 def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
     levels, co_db, level_db = series.level_db, _co_db(series), _main_db(series)
     cross_db = levels.get("cross") if len(levels) > 1 else None
-    if cross_db is None and co_db is None:
+    # A solver's "co-polar" lies along a fixed axis, which need not be the antenna's.
+    if co_db is None and (cross_db is None or "co" in levels):
         cross_db = _weaker_component(levels, int(level_db.argmax()))
     has_cross = cross_db is not None and bool(np.isfinite(cross_db).any())
     return make_cut(

@@ -14,7 +14,7 @@ from antbench.files.output import PathLike
 from antbench.files.pattern_folder import POINTS_FILE, SESSION_FILE, read_folder
 from antbench.files.pattern_series import TableOptions, read_series
 from antbench.files.pattern_table import table_origin, table_pattern
-from antbench.files.spreadsheet import is_workbook
+from antbench.files.text import is_workbook
 from antbench.files.table import read_table, text_table, workbook_table
 from antbench.files.text import decode, read_bytes
 

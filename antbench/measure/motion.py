@@ -135,7 +135,8 @@ class Motion:
         way = np.sign(self._target - self._start)
         overshot = ((self.at - self._target) * way).max() > _OVERSHOOT_DEG
         # Going the other way round is allowed: a rotator does so to avoid its end stop.
-        lapped = np.abs(self.at - self._start) > np.maximum(np.abs(self._target - self._start), 360)
+        longest_deg = np.maximum(np.abs(self._target - self._start) + _OVERSHOOT_DEG, 360)
+        lapped = np.abs(self.at - self._start) > longest_deg
         outside = self._beyond_limits_deg > self._excess_deg + _BEYOND_LIMIT_DEG
         if overshot or outside or lapped.any():
             raise self._fault("ran astray", "Check its wiring, its calibration and its limits")

@@ -16,10 +16,12 @@ from antbench.measure.scan import fit_scan, rolls_by_motor, second_axis_deg
 from antbench.measure.turntable import Sample, Turntable
 
 SOURCE_TURN = "clockwise as seen from the antenna under test"
-# On resuming, a reading this far from the stored one gets a warning, and this far ends the run.
+# A point that is read again gets a warning this far off, and this far off it ends a resumed run.
 _DRIFTED_DB = 0.5
 _CHANGED_DB = 3.0
 _STEADY_WITHIN_DB = 10.0
+_STEADY_ABOVE_FLOOR_DB = 35.0
+_NO_FLOOR_DB = -200.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def measure_cuts(
     run = PatternRun(bench, table, receiver, Progress(session), on_point=on_point)
     with table.stopping_on_failure():
         run.measure()
-        table.move_to(0.0)
+        run.return_to_boresight()
     run.arrange(Turn(found.roll_deg, found.source_roll_deg))
     return assemble(run.progress)
 
@@ -98,8 +100,22 @@ class PatternRun:
         else:
             in_doubt = turn != Turn() or self.progress.session.offset_db is not None
         self.arrange(turn, afresh=in_doubt, silent=not in_doubt)
-        for point in self._landmarks(points):
-            self._compare(point, second_axis_deg(turn, self._table))
+        # The top shows a change of level, and the last point, on a slope, a change of angle.
+        if steady := self._steady_points():
+            top = max(steady, key=lambda point: max(point.level_db))
+            for point in dict.fromkeys([top, steady[-1]]):
+                self._check_unchanged(point)
+
+    def return_to_boresight(self) -> None:
+        """On the way, read the strong point nearest to it again, which shows drift."""
+        if steady := self._steady_points():
+            point = min(steady, key=lambda each: abs(each.angle_deg))
+            if abs(change_db := self._change_db(point)) > _DRIFTED_DB:
+                self.note(
+                    f"The reading at {point.angle_deg:z.0f}° changed by {change_db:+.1f} dB during "
+                    "the last turn. Look for a flexing cable, a slipping table or a cold source."
+                )
+        self._table.move_to(0.0)
 
     def arrange(self, turn: Turn, *, afresh: bool = False, silent: bool = False) -> None:
         """Prompt for what differs from how the bench stands, or with `afresh` for everything."""
@@ -186,24 +202,29 @@ class PatternRun:
             )
         )
 
-    def _landmarks(self, points: list[Point]) -> list[Point]:
-        """Of the last turn: its top, which shows a change of level, and the last point on a
-        slope, which shows a change of angle. None where noise would swamp either."""
-        last = [point for point in points if point.turn == points[-1].turn]
-        if not last:
-            return []
-        top = max(last, key=lambda point: max(point.level_db))
-        strong = [p for p in last if max(p.level_db) > max(top.level_db) - _STEADY_WITHIN_DB]
-        floor_db = max(self.progress.session.noise_floor_db or -200.0, -200.0)
-        marks = dict.fromkeys([top, strong[-1]])
-        return [point for point in marks if max(point.level_db) > floor_db + 30]
+    def _steady_points(self) -> list[Point]:
+        """Those of the latest turn that are strong enough to be read the same twice."""
+        points = list(self.progress.points.values())
+        latest = [point for point in points if point.turn == points[-1].turn]
+        top_db = max((max(point.level_db) for point in latest), default=0.0)
+        floor_db = max(self.progress.session.noise_floor_db or _NO_FLOOR_DB, _NO_FLOOR_DB)
+        least_db = max(top_db - _STEADY_WITHIN_DB, floor_db + _STEADY_ABOVE_FLOOR_DB)
+        return [point for point in latest if max(point.level_db) > least_db]
 
-    def _compare(self, point: Point, second_deg: float) -> None:
+    def _change_db(self, point: Point) -> float:
+        """Read a point again, at its strongest frequency."""
         angle_deg = point.angle_deg if point.smear_deg else self._scan.angle_deg[point.step]
+        second_deg = second_axis_deg(self._scan.turns[point.turn], self._table)
         now_db = self._table.sample(angle_deg, second_deg, self._receiver.read).trace.db
         strongest = int(np.argmax(point.level_db))
-        change_db = float(now_db[strongest]) - point.level_db[strongest]
-        found = f"The reading at {angle_deg:g}° is {change_db:+.1f} dB from before the interruption"
+        return float(now_db[strongest]) - point.level_db[strongest]
+
+    def _check_unchanged(self, point: Point) -> None:
+        change_db = self._change_db(point)
+        found = (
+            f"The reading at {point.angle_deg:z.0f}° is {change_db:+.1f} dB from before the "
+            "interruption"
+        )
         if abs(change_db) > _CHANGED_DB:
             raise StationError(
                 f"{found}, so the two parts would not fit. Check the antenna, the source's "

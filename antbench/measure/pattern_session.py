@@ -55,13 +55,13 @@ def measure_session(
             run.note("The positioner's travel does not allow a full circle.")
         moves = not run.progress.complete
         run.measure()
-        pattern = assemble(run.progress)
-        if folder:
-            folder.finish(pattern)
-            pattern = replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))
         if moves and not table.travel.by_hand:
-            table.move_to(0.0)
-    return pattern
+            run.return_to_boresight()
+    pattern = assemble(run.progress)
+    if folder is None:
+        return pattern
+    folder.finish(pattern)
+    return replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))
 
 
 def _begin(

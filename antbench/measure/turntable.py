@@ -52,10 +52,6 @@ class Turntable:
         choices = (angle_deg + self.connection.boresight_deg + 360 * n for n in (0, 1, -1, 2, -2))
         return next((round(each, 6) for each in choices if low <= round(each, 6) <= high), None)
 
-    @property
-    def angle_deg(self) -> float:
-        return float(turned(self._motion.at[0] - self.connection.boresight_deg))
-
     def route(self, angles_deg: dict[int, float]) -> list[int]:
         """The keys in the order of one pass that starts from the nearer end."""
         azimuths = {key: self._azimuth(angle) for key, angle in angles_deg.items()}

@@ -95,11 +95,13 @@ def pattern_sections(result: PatternResult) -> list[Section]:
     sections = []
     for hertz in drawn:
         at = f" at {format_frequency(hertz)}" if hertz else ""
-        suffix = f"-{hertz / 1e6:g}MHz" if len(held) > 1 else ""
+        suffix = f"-{hertz / 1e6:g}MHz" if hertz and len(held) > 1 else ""
         lines = [Line(c.name, c.cut) for c in result.cuts if (c.frequency_hz or 0.0) == hertz]
         blocks: list[Block] = [
-            polar_plot(lines[:_MOST_LINES], f"pattern-polar{suffix}", f"Pattern{at}"),
-            cartesian_plot(lines[:_MOST_LINES], f"pattern-cartesian{suffix}", f"Pattern{at}"),
+            polar_plot(lines[:_MOST_LINES], f"pattern-polar{suffix}", f"Polar plot{at}"),
+            cartesian_plot(
+                lines[:_MOST_LINES], f"pattern-cartesian{suffix}", f"Level against angle{at}"
+            ),
         ]
         if len(lines) > _MOST_LINES:
             blocks.append(Note(f"The first {_MOST_LINES} of {len(lines)} cuts are drawn."))

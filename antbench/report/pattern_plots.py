@@ -60,7 +60,9 @@ def polar_plot(
         rings = np.arange(top, bottom, -10 if top - bottom > 20 else -5)
         axes.set_rgrids(rings, [f"{ring:g}" for ring in rings], angle=105, fontsize=7)
         axes.set_ylim(bottom, top)
-        figure.legend(loc="outside lower center", ncols=2, frameon=False, title=f"Rings in {unit}")
+        columns = 1 if any(len(stroke.style["label"]) > 28 for stroke in strokes) else 2
+        heading = f"Rings in {unit}"
+        figure.legend(loc="outside lower center", ncols=columns, frameon=False, title=heading)
 
     return Plot(name, title, draw, (4.6, 5.0))
 
@@ -82,7 +84,8 @@ def cartesian_plot(
         axes.set_xticks(np.arange(-reach, reach + 1, 30 if reach > 60 else 10))
         axes.set(xlim=(-reach, reach), xlabel="Angle (°)", ylabel=f"Level ({unit})")
         axes.set_ylim(*_limits(strokes, _CARTESIAN_RANGE_DB))
-        figure.legend(loc="outside lower center", ncols=4, frameon=False)
+        columns = 2 if any(len(stroke.style["label"]) > 22 for stroke in strokes) else 4
+        figure.legend(loc="outside lower center", ncols=columns, frameon=False)
 
     return Plot(name, title, draw)
 

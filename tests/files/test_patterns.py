@@ -144,6 +144,8 @@ def test_spreadsheet_with_a_sheet_for_each_plane(tmp_path):
     [
         ("angle,E-plane (dB),H-plane (dB)", {"plane": ["E", "H"]}),
         ("angle,E plane,H plane", {"plane": ["E", "H"]}),
+        ("Angle,Run 1,Run 2", {"name": ["Run 1", "Run 2"]}),
+        ("Angle,Azimuth,Elevation", {"name": ["Azimuth", "Elevation"]}),
         ("angle,measured,simulated", {"name": ["measured", "simulated"]}),
         ("angle,Horizontal (dBi),Vertical (dBi)", {"name": ["Horizontal", "Vertical"]}),
         ("angle,S21 2.4 GHz (dB),S21 2.5 GHz (dB)", {"frequency_hz": [2.4e9, 2.5e9]}),
@@ -216,6 +218,21 @@ def test_cst_sphere_in_decibels_or_linear(file, unit):
         assert (cut.polarisation.kind, cut.polarisation.sense) == ("circular", "right")
 
 
+@pytest.mark.parametrize(
+    ("first", "second"), [("Cross", "Copol"), ("Left ", "Right"), ("Horiz", "Verti")]
+)
+def test_cst_cut_is_the_total_whichever_components_it_has(file, first, second):
+    header = (
+        CST.format("Gain", "dBi").replace("(Theta)", f"({first})").replace("(Phi  )", f"({second})")
+    )
+    columns = ANGLE, 0, DB, DB + 10 * np.log10(0.99), 10, DB - 20, 50, 30
+    (cut,) = analyze_pattern(table(file, header, *columns, separator="   ")).cuts
+    assert (cut.peak_db, cut.quantity, cut.polarisation) == (6, "gain", None)
+    assert cut.cross_polar_level_db == (
+        None if first == "Horiz" else pytest.approx(-19.956, abs=1e-3)
+    )
+
+
 def test_two_half_planes_make_one_cut(file):
     theta, phi = np.abs(ANGLE), np.where(ANGLE < 0, 270, 90)
     (cut,) = analyze_pattern(
@@ -275,6 +292,12 @@ def test_azimuth_and_elevation_grid_is_a_sphere(file):
 def test_what_is_no_pattern_is_refused(file, header, columns, cause):
     with pytest.raises(InputError, match=cause):
         analyze_pattern(table(file, header, *columns))
+
+
+@pytest.mark.parametrize("header", ["", "No.,Angle,Level", "Position (steps),Angle,dB"])
+def test_a_column_that_counts_rows_is_not_the_angle(file, header):
+    (cut,) = analyze_pattern(table(file, header, np.arange(72), ANGLE, DB)).cuts
+    assert cut.hpbw_deg == pytest.approx(60)
 
 
 def test_columns_can_be_named(file):

@@ -8,16 +8,20 @@ import pytest
 
 from antbench.analysis.cut_figures import cut_figures
 from antbench.analysis.pattern import make_cut
+from antbench.config.bench import BenchFile, Instruments, PositionerConnection, VnaConnection
 from antbench.errors import Cancelled, InputError, InstrumentError, StationError
 from antbench.files.pattern_folder import open_folder, read_folder
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.antennas import Antenna
+from antbench.instruments.sim.bench import make_device
+from antbench.instruments.sim.server import serve
+from antbench.instruments.sim.world import World
 from antbench.jobs.pattern import analyze_pattern, measure_pattern
 from antbench.jobs.polarisation import analyze_polarisation, measure_polarisation
 from antbench.measure.pattern import measure_cuts
 from antbench.measure.receiver import open_receiver
 from antbench.measure.scan import plan_scan
-from tests.support.patterns import still_bench
+from tests.support.patterns import bench_file, still_bench
 from tests.support.people import Person
 
 FREQ = "2.44GHz"
@@ -206,6 +210,35 @@ def test_resume_notices_a_bench_that_changed(tmp_path):
     with pytest.raises(StationError, match=r"-7\.0 dB from before"):
         resume(2)
     assert "-1.0 dB from before" in " ".join(resume(0.5).warnings)
+
+
+def test_drift_during_a_turn_is_warned_of():
+    def drift(point):
+        if point.done == 9:
+            huygens(bench, 0.5)
+
+    with huygens(still_bench()) as bench:
+        result = measure_pattern(bench, FREQ, step=30, via="vna", on_point=drift)
+    assert "at 0° changed by -1.0 dB" in " ".join(result.warnings)
+
+
+def test_a_probe_on_the_first_axis_over_real_links():
+    world = World(bench_file("degrees_per_second = 900"))
+
+    def right_handed(hertz):
+        turned = np.radians(world.position().azimuth_deg)
+        return np.full(len(hertz), 0.01 * (np.cos(turned) - 0.5j * np.sin(turned)))
+
+    world.transmission = right_handed
+    with (
+        serve(make_device("vna", "pna", world)) as vna,
+        serve(make_device("positioner", "rotctld", world)) as table,
+    ):
+        positioner = PositionerConnection(driver="rotctld", resource=table.resource, settle_s=0)
+        named = Instruments(vna=VnaConnection(resource=vna.resource), positioner=positioner)
+        result = measure_polarisation(BenchFile(instruments=named), FREQ, step=45, by="azimuth")
+    assert (result.points[0].sense, result.simulated) == ("right", True)
+    assert result.points[0].axial_ratio_db == pytest.approx(6.02, abs=0.1)
 
 
 def test_resume_on_grbl_asks_for_the_zero_it_lost(tmp_path):
