@@ -1,5 +1,6 @@
 """`antbench analyze` beside a plain scikit-rf script, each as a whole process."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+
+import antbench
 
 POINTS = 1601
 SCRIPT = """
@@ -85,6 +88,8 @@ def beside_script(what: str, folder: Path, repeats: int, target: float) -> tuple
 
 
 def main() -> int:
+    # As an installation does, and as scikit-rf has been.
+    compileall.compile_dir(Path(antbench.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         one_met, _ = beside_script("1 file", write_lot(Path(scratch, "one"), 1), 9, 1.3)
         lot_met, small = beside_script("1000 files", write_lot(Path(scratch, "lot"), 1000), 3, 0.67)

@@ -16,9 +16,8 @@ from antbench.files.column_meaning import (
     names_reflection,
 )
 from antbench.files.column_values import gives_magnitude, unnamed_pair
-from antbench.files.frequency_column import frequency_column, is_frequency
+from antbench.files.frequency_column import HERTZ, frequency_column, is_frequency
 from antbench.files.table import Block, Column, Table
-from antbench.files.table_cells import HERTZ
 from antbench.files.table_vendors import design_variables, full_header, noted_axis_unit
 
 _OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)

@@ -1,26 +1,29 @@
 """Which column of a table holds frequencies, and in what unit."""
 
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
-from antbench.files.table import Block, Column
-from antbench.files.table_cells import HERTZ
 from antbench.units import HERTZ_PER_UNIT, format_span
 
+if TYPE_CHECKING:
+    from antbench.files.table import Block, Column
+
+HERTZ = {unit.lower(): size for unit, size in HERTZ_PER_UNIT.items()}
 _FREQUENCY_NAME = re.compile(r"\W*(?:fr[eé][qkc]|stimulus|f$|частота|频率|周波数)", re.IGNORECASE)
 # Numbers this large are hertz on every analyser; smaller ones may be kHz, MHz or GHz.
 _SURELY_HERTZ = 1e6
 HIGHEST_FREQUENCY_HZ = 1e13
 
 
-def is_frequency(column: Column) -> bool:
+def is_frequency(column: "Column") -> bool:
     return column.unit.lower() in HERTZ or bool(_FREQUENCY_NAME.match(column.name))
 
 
-def frequency_column(block: Block) -> Column | None:
+def frequency_column(block: "Block") -> "Column | None":
     return next(filter(is_frequency, block.numeric), None)
 
 

@@ -8,24 +8,19 @@ from typing import IO
 
 from antbench.errors import InputError
 from antbench.files import limits
-from antbench.files.table_cells import plain_signs
 from antbench.files.table_rows import COMMENT_MARKS, Row
+from antbench.files.text import plain_signs
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 20_000_000
 _CHUNK_BYTES = 1 << 20
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,7})(\d{1,10})["']""")
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def read_sheets(data: bytes, name: str) -> dict[str, list[Row]]:
     from python_calamine import CalamineWorkbook
 
     try:
-        if data.startswith(_ZIP):
+        if data.startswith(b"PK"):
             _check_unpacked(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {

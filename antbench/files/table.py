@@ -14,14 +14,13 @@ from antbench.errors import InputError
 from antbench.files import limits
 from antbench.files.cut_off import cut_number_warning, cut_off_error, last_number_is_cut
 from antbench.files.output import PathLike
-from antbench.files.spreadsheet import is_workbook, read_sheets
+from antbench.files.spreadsheet import read_sheets
 from antbench.files.table_blocks import Run, filled_width, find_runs
-from antbench.files.table_cells import complex_halves, is_number, plain_signs, read_numbers
+from antbench.files.table_cells import complex_halves, is_number, read_numbers
 from antbench.files.table_headers import find_headers, split_unit
 from antbench.files.table_rows import Row, split_rows
-from antbench.files.text import Text, decode, read_bytes, split_lines
+from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
 
-_MOST_LINES_OF_TEXT = 10_000
 _AXIS_NAME = re.compile(r"freq|angle|theta|phi\b|azimuth", re.IGNORECASE)
 
 
@@ -88,7 +87,8 @@ def workbook_table(data: bytes, name: str) -> Table:
 
 def text_table(text: Text, name: str) -> Table:
     lines = split_lines(plain_signs(text.text), name)
-    limits.check_points(len(lines) - lines.count("") - _MOST_LINES_OF_TEXT, name)
+    if len(lines) > limits.MOST_POINTS:
+        limits.check_points(sum(line.lstrip(' \t"+')[:1].isdigit() for line in lines), name)
     limits.check_width(max(map(len, lines)), limits.LONGEST_ROW, "characters", name)
     runs = find_runs(split_rows(lines), name)
     warnings = list(text.warnings)
@@ -157,7 +157,7 @@ def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
     headers, by_column = map(list, zip(*parted, strict=True))
     names, units = zip(*map(split_unit, headers), strict=True)
     lines = tuple(row.line for row in run.rows)
-    numbers, warnings = read_numbers(by_column, units, [row[:2] for row in run.rows], name)
+    numbers, warnings = read_numbers(by_column, units, run.rows, name)
     columns = tuple(
         Column(header, column_name, read.unit, read.values, cells)
         for header, column_name, read, cells in zip(
@@ -187,7 +187,7 @@ def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, .
 
 def _check_widths(run: Run, headers: Sequence[str], name: str) -> None:
     """Decimal commas in a comma-separated table split each number in two."""
-    row = max(run.rows, key=filled_width)
+    row = max(run.rows[:1000], key=filled_width)
     if not re.fullmatch(r"[-+\d, ]+", row.text) or "," not in row.text or "," in "".join(row.cells):
         return
     named = next((len(r.cells) for r in run.above[-1:] if len(r.cells) > 1), 0)

@@ -39,7 +39,7 @@ def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
     runs: list[Run] = []
     pending: list[Row] = []
     for row in rows:
-        key = next((index for index, cell in enumerate(row.cells) if is_number(cell)), None)
+        key = _first_numeric(row.cells)
         run = runs[-1] if runs else None
         if key is None:
             pending.append(row)
@@ -63,8 +63,15 @@ def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
     return runs
 
 
+def _first_numeric(cells: list[str]) -> int | None:
+    for index, cell in enumerate(cells):
+        if is_number(cell):
+            return index
+    return None
+
+
 def _has_number(row: Row) -> bool:
-    return any(map(is_number, row.cells))
+    return _first_numeric(row.cells) is not None
 
 
 def _broken_first_rows(above: list[Row], width: int) -> list[Row]:

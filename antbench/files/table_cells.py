@@ -9,13 +9,12 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
-from antbench.units import HERTZ_PER_UNIT
+from antbench.files.frequency_column import HERTZ
 
 UNIT = (
     r"(?:[kmgt]?hz|db[a-z]{0,2}|deg(?:rees?|\.)?|°|º|rad(?:ians?)?|ohms?|Ω|%|[mµμunp]?s|[mc]?m"
     r"|[mµμu]?w|:1)"
 )
-HERTZ = {unit.lower(): size for unit, size in HERTZ_PER_UNIT.items()}
 
 # KC901 rows begin with `F:` and Anritsu's with `P_12=`; an apostrophe marks a number kept as text.
 _NUMBER = re.compile(
@@ -34,25 +33,12 @@ _RECTANGULAR = re.compile(
 )
 _POLAR = re.compile(rf"([+-]?{_REAL})(?: / | ?∠ ?)([+-]?{_REAL})°?", re.IGNORECASE)
 _LONGEST_NUMBER = 100
-_TO_FULL_WIDTH = 0xFEE0
-_LOOKALIKES = str.maketrans(
-    {chr(code + _TO_FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~"))}
-    | dict.fromkeys("−–—‐‑﹣", "-")
-    | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
-)
 
 
 @dataclass(frozen=True)
 class Numbers:
     values: FloatArray
     unit: str = ""
-
-
-def plain_signs(text: str) -> str:
-    """With typographic minus signs, spaces and full-width characters made plain."""
-    if text.isascii():
-        return text
-    return text.translate(_LOOKALIKES).replace("\u200b", "").replace("∞", "inf")
 
 
 def is_number(cell: str) -> bool:
@@ -87,12 +73,12 @@ def first_number(cell: str) -> float:
 def read_numbers(
     columns: Sequence[Sequence[str]],
     units: Sequence[str],
-    rows: Sequence[tuple[int, str]],
+    rows: Sequence[tuple[int, str, object]],
     name: str,
 ) -> tuple[list[Numbers], list[str]]:
     """Each column's values, NaN where a cell holds none, and warnings.
 
-    `units` are those of the headers, and `rows` each row's line and text. 2,440 is read by what
+    `units` are those of the headers, and `rows` each row's line, text and cells. 2,440 is read by what
     the other cells of its column, or else of its table, show the decimal mark to be.
     """
     plain = [_plain_floats(cells) for cells in columns]
@@ -102,13 +88,13 @@ def read_numbers(
     marks = [{_decimal_mark(found) for found in column if found} - {""} for column in matches]
     table_marks = set().union(*marks)
     # Semicolons part the cells where commas are taken for decimals.
-    if not table_marks and ";" in rows[0][1] and any("," in text for _, text in rows):
+    if not table_marks and ";" in rows[0][1] and any("," in text for _, text, _ in rows):
         table_marks = {","}
     warnings = ["Commas in numbers are read as decimal marks."] if "," in table_marks else []
     numbers = []
     for column, own_marks, unit in zip(matches, marks, units, strict=True):
         decimal = "".join(own_marks or table_marks)
-        for found, (line, _) in zip(column, rows, strict=True):
+        for found, (line, _, _) in zip(column, rows, strict=True):
             if found and _may_be_grouped(found) and found["digits"][-4] not in decimal:
                 warnings += _grouping_doubt(found, decimal, line, name)
                 break

@@ -17,7 +17,8 @@ _UNIT_IN_HEADER = (
 # The comma of S(1,1), S[1,1] or S1,1 parts no columns.
 _PARTING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)(?!(?<=/abs,))(?!(?<=/arg,))")
 _SPACED_HEADER = re.compile(
-    rf'"([^"]*)"|(\S+(?:\s+/\s+\S+|\s*\[[^\]]{{0,80}}\]|\s+\([^)]{{0,80}}\)|\s+(?:in )?{UNIT}(?!\S))*)',
+    rf'"([^"]*)"|(\S+(?:\s+/\s+\S+|\s*\[[^\]]{{0,80}}\]|\s+\([^)]{{0,80}}\)'
+    rf"|\s+(?:in )?{UNIT}(?!\S))*)",
     re.IGNORECASE,
 )
 _ROWS_SEARCHED = 3

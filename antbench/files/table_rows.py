@@ -54,7 +54,7 @@ def _whole_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
         if number <= joined_until:
             continue
         whole = line
-        if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line[-200:]):
+        if '"' in line and line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line[-200:]):
             for count, following in enumerate(lines[number : number + _MOST_LINES_IN_A_CELL], 1):
                 if following.count('"') % 2:
                     joined_until = number + count

@@ -12,11 +12,10 @@ from antbench.errors import InputError
 from antbench.files.candidates import Candidate, Kind, parameter_name
 from antbench.files.column_groups import Group, find_groups
 from antbench.files.column_values import linear_values
-from antbench.files.frequency_column import is_frequency, to_hertz
+from antbench.files.frequency_column import HERTZ, is_frequency, to_hertz
 from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
 from antbench.files.table import Table
-from antbench.files.table_cells import HERTZ
 from antbench.files.table_vendors import (
     design_variables,
     noted_axis_unit,

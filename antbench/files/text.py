@@ -33,6 +33,12 @@ _NOT_TEXT = (
 )
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 4096
+_TO_FULL_WIDTH = 0xFEE0
+_LOOKALIKES = str.maketrans(
+    {chr(code + _TO_FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~"))}
+    | dict.fromkeys("−–—‐‑﹣", "-")
+    | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
+)
 # A 4-port file takes four lines a point, and a two-port CITI file seven.
 _MOST_LINES_A_POINT = 8
 
@@ -70,6 +76,11 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    """A zip file, as xlsx and ods are, or the container of old Excel."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def decode(data: bytes, name: str) -> Text:
     """UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, Windows-1252."""
     for signature, what in _NOT_TEXT:
@@ -94,6 +105,13 @@ def decode(data: bytes, name: str) -> Text:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Text(text, warnings)
+
+
+def plain_signs(text: str) -> str:
+    """With typographic minus signs, spaces and full-width characters made plain."""
+    if text.isascii():
+        return text
+    return text.translate(_LOOKALIKES).replace("\u200b", "").replace("∞", "inf")
 
 
 def split_lines(text: str, name: str) -> list[str]:

@@ -17,10 +17,9 @@ from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, parameter_name
-from antbench.files.frequency_column import HIGHEST_FREQUENCY_HZ, to_hertz
+from antbench.files.frequency_column import HERTZ, HIGHEST_FREQUENCY_HZ, to_hertz
 from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
-from antbench.files.table_cells import HERTZ
 from antbench.files.text import Text
 from antbench.files.touchstone_rows import read_records
 from antbench.files.touchstone_text import Document, scan
@@ -206,7 +205,9 @@ def _port_impedances(comments: Sequence[str], count: int, ports: int) -> Complex
     """HFSS follows each frequency with its ports' impedances, as a list or as a matrix."""
     if len(comments) < count:
         return None
-    blocks = re.findall(r"(?im)^\s*port impedance((?:[-+\d.,\s]|(?<=\d)e)*)$", "\n".join(comments))
+    blocks = re.findall(
+        r"(?im)^[ \t]*port impedance((?:[-+\d.,\s]|(?<=\d)e)*)$", "\n".join(comments)
+    )
     try:
         numbers = np.array([block.replace(",", ".").split() for block in blocks], dtype=np.float64)
     except ValueError:

@@ -55,7 +55,7 @@ def _with_plain_numbers(document: Document) -> list[str]:
         if "." not in text and len(first.split()) > 1 and not re.search(r",(?!\d)", first):
             document.warnings.append("Commas in numbers are read as decimal marks.")
             text = text.replace(",", ".")
-        elif re.search(r",(?!\d)|\.\d*,|,\d+\.", text) or len(first.split()) == 1:
+        elif "." in text and re.search(r",(?!\d)|\.\d*,|,\d+\.", text):
             document.warnings.append("Commas are read as separators between numbers.")
             text = text.replace(",", " ")
     return text.replace(";", " ").split("\n")

@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from antbench.errors import InputError
-from antbench.files.table_cells import plain_signs
-from antbench.files.text import split_lines
+from antbench.files.text import plain_signs, split_lines
 
 _OPTION = r"[kmgt]?hz|[syzgh]|ri|ma|db|r|r?\d[\d.,]*(?:e[+-]?\d+)?|ohms?"
 _OPTION_LINE = re.compile(

@@ -11,14 +11,10 @@ import numpy as np
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, Kind, choose, usual_parameter
-from antbench.files.citi import citi_candidates, is_citi
 from antbench.files.networks import network_candidates, network_name
 from antbench.files.origin_notes import correction_warnings
 from antbench.files.output import PathLike
-from antbench.files.spreadsheet import is_workbook
-from antbench.files.table import text_table, workbook_table
-from antbench.files.table_traces import table_candidates
-from antbench.files.text import decode, read_bytes
+from antbench.files.text import decode, is_workbook, read_bytes
 from antbench.files.tidy import repeated_sweeps, tidy
 from antbench.files.touchstone import ports_in_name, touchstone_candidates
 from antbench.files.touchstone_text import has_touchstone_header
@@ -100,13 +96,22 @@ def _candidates(source: Source, kind: Kind, freq_unit: str | None) -> tuple[str,
             raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")
         return network_name(source), network_candidates(source)
     name, data = os.fspath(source), read_bytes(source)
-    if is_workbook(data):
-        return name, table_candidates(workbook_table(data, name), kind, freq_unit)
-    text = decode(data, name)
-    # Bare rows of numbers say nothing of their format, so only there does the name count.
-    is_bare = ports_in_name(name) and _BARE_TOUCHSTONE.match(text.text[:20_000])
-    if has_touchstone_header(text.text) or is_bare:
+    text = None if is_workbook(data) else decode(data, name)
+    if text and _is_touchstone(text.text, name):
         return name, touchstone_candidates(text, name, freq_unit)
-    if is_citi(text.text):
+    # Loading the other readers would cost a Touchstone file more than reading it does.
+    from antbench.files.citi import citi_candidates, is_citi
+    from antbench.files.table import text_table, workbook_table
+    from antbench.files.table_traces import table_candidates
+
+    if text and is_citi(text.text):
         return name, citi_candidates(text, name)
-    return name, table_candidates(text_table(text, name), kind, freq_unit)
+    table = text_table(text, name) if text else workbook_table(data, name)
+    return name, table_candidates(table, kind, freq_unit)
+
+
+def _is_touchstone(text: str, name: str) -> bool:
+    """Bare rows of numbers say nothing of their format, so only there does the name count."""
+    return has_touchstone_header(text) or bool(
+        ports_in_name(name) and _BARE_TOUCHSTONE.match(text[:20_000])
+    )

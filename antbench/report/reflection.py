@@ -9,7 +9,6 @@ from antbench.analysis.reflection import Match, Residuals
 from antbench.analysis.summary import Analysis
 from antbench.analysis.trace import Origin
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
-from antbench.report.lot import lot_report
 from antbench.report.reflection_plots import LimitLine, reflection_plots
 from antbench.report.reflection_words import band_span, band_width
 from antbench.units import MISSING, format_frequency, format_impedance, format_number, format_span
@@ -32,6 +31,8 @@ def analysis_report(analyses: Analysis | Lot | Sequence[Analysis | Refused]) -> 
     lot = analyses if isinstance(analyses, Lot) else Lot(tuple(analyses))
     if len(lot.results) == len(lot.analyses) == 1:
         return _single_report(lot.analyses[0])
+    from antbench.report.lot import lot_report
+
     return lot_report(lot)
 
 

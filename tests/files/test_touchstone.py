@@ -151,6 +151,7 @@ REFUSED = {
     "cut in a sign": (PLAIN + "2.7e9 0.5 -", "cut off"),
     "short row": (HEAD + ROWS[0] + "2.305e9 0.5\n" + "".join(ROWS[1:]), "line 3: the count"),
     "word": (HEAD + ROWS[0] + "2.305e9 0.5 O.1\n" + "".join(ROWS[1:]), "line 3: 'O.1'"),
+    "commas for both": (HEAD + rows("{hz},{re},{im}").replace(".", ","), "line 2"),
     "zero span": (HEAD + "1e9 0.1 0\n1e9 0.2 0\n", "zero span"),
     "no data": (HEAD, "no data"),
     "empty": ("", "empty"),
