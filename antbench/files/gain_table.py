@@ -10,11 +10,10 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
-from antbench.files.frequency_column import frequency_column, to_hertz
+from antbench.files.frequency_column import HERTZ, frequency_column, to_hertz
 from antbench.files.gain_record import is_record, read_result
 from antbench.files.output import PathLike
 from antbench.files.table import Block, Column, Table, read_table
-from antbench.files.table_cells import HERTZ
 from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
 
 _UNCERTAINTY = re.compile(r"uncert|^u$|±|\+/-|toleran", re.IGNORECASE)

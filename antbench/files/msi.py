@@ -10,9 +10,8 @@ from antbench.analysis.pattern import RELATIVE, Cut, Pattern, Scale, make_cut
 from antbench.analysis.pattern_result import PatternResult
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
-from antbench.files.text import plain_signs
 from antbench.files.frequency_column import HERTZ
-from antbench.files.text import Text, split_lines
+from antbench.files.text import Text, plain_signs, split_lines
 from antbench.units import DIPOLE_GAIN_DBI
 
 _BLOCK = re.compile(r"(HORIZONTAL|VERTICAL)[ \t]+(\d+)[ \t]*", re.IGNORECASE)

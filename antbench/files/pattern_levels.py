@@ -9,10 +9,9 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray, amplitude_db
 from antbench.analysis.pattern import Quantity, Scale, Unit, floored, power_db
 from antbench.errors import InputError
-from antbench.files.frequency_column import is_frequency
+from antbench.files.frequency_column import HERTZ, is_frequency
 from antbench.files.pattern_angles import degrees, words
 from antbench.files.table import Column
-from antbench.files.frequency_column import HERTZ
 from antbench.units import DIPOLE_GAIN_DBI
 
 Part = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]

@@ -14,9 +14,8 @@ from antbench.files.output import PathLike
 from antbench.files.pattern_folder import POINTS_FILE, SESSION_FILE, read_folder
 from antbench.files.pattern_series import TableOptions, read_series
 from antbench.files.pattern_table import table_origin, table_pattern
-from antbench.files.text import is_workbook
 from antbench.files.table import read_table, text_table, workbook_table
-from antbench.files.text import decode, read_bytes
+from antbench.files.text import decode, is_workbook, read_bytes
 
 _TOUCHSTONE = re.compile(r"^[ \t]*#[ \t]*[kmg]?hz[ \t]+[syz][ \t]+(?:db|ma|ri)\b", re.I | re.M)
 
