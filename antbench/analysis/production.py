@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -131,10 +131,10 @@ def tally(history: History) -> Tally:
 
 def _tally(history: History, first: Indices, last: Indices) -> Tally:
     passed, chosen = history.outcome.are("pass"), history.selected
-    outcomes = ("pass", "fail", "error", "aborted")
-    counts = (int(history.outcome.are(name)[chosen].sum()) for name in outcomes)
+    outcomes = {"passed": "pass", "failed": "fail", "errors": "error", "aborted": "aborted"}
+    counts = {key: int(history.outcome.are(name)[chosen].sum()) for key, name in outcomes.items()}
     units = statistics.yield_of(passed[first], passed[last])
-    return Tally(*vars(units).values(), int(chosen.sum()), *counts)
+    return Tally(**vars(units), attempts=int(chosen.sum()), **counts)
 
 
 def summarise_line(history: History, *, simulated: bool) -> Stats:
@@ -174,15 +174,20 @@ def _describe(figure: Figure, label: str, history: History, rows: Indices) -> Fi
     checks = history.checks
     valued = rows[np.isfinite(checks.value[rows])]
     values, serials = checks.value[valued], history.serial.taken(checks.attempt[valued])
-    failures = int(checks.failed[rows].sum())
-    counted = (*vars(figure).values(), label, len(values), len(rows) - len(values), failures)
+    counted = FigureStats(
+        **vars(figure),
+        label=label,
+        count=len(values),
+        without_value=len(rows) - len(values),
+        failures=int(checks.failed[rows].sum()),
+    )
     if not len(values):
-        return FigureStats(*counted)
+        return counted
     capability = statistics.capability(values, figure.minimum, figure.maximum)
     mean, sigma = capability.mean, capability.sigma_within
     shift = statistics.find_shift(values)
-    return FigureStats(
-        *counted,
+    return replace(
+        counted,
         capability=capability,
         histogram=statistics.histogram(values),
         control_limits=(mean - 3 * sigma, mean + 3 * sigma) if sigma else None,

@@ -40,7 +40,7 @@ _KEYS_OF_STEP: dict[StepKind, tuple[str, ...]] = {
 }
 
 
-class Step(Table, omit_defaults=True):
+class Step(Table, frozen=True, omit_defaults=True):
     kind: StepKind
     start_hz: Frequency | None = field(default=None, name="start")
     stop_hz: Frequency | None = field(default=None, name="stop")
@@ -62,7 +62,7 @@ class Step(Table, omit_defaults=True):
     name: str | None = None
 
 
-class VariantTable(Table, omit_defaults=True):
+class VariantTable(Table, frozen=True, omit_defaults=True):
     """What it leaves out is as in the rest of the plan."""
 
     target: FilePath | None = None
@@ -70,14 +70,14 @@ class VariantTable(Table, omit_defaults=True):
     steps: tuple[Step, ...] | None = None
 
 
-class Retry(Table):
+class Retry(Table, frozen=True):
     on_error: Retries = 0
     on_fail: Retries = 0
     max_failures: Count | None = None
     """A serial that has failed this often, and not passed since, is refused."""
 
 
-class Stop(Table):
+class Stop(Table, frozen=True):
     consecutive_failures: Count | None = None
     consecutive_errors: Count | None = None
     calibration_age_s: Duration | None = field(default=None, name="calibration_age")
@@ -85,7 +85,7 @@ class Stop(Table):
     skip_after_failure: bool = False
 
 
-class Golden(Table):
+class Golden(Table, frozen=True):
     serial: str
     every_s: Duration = field(default=SHIFT_S, name="every")
     variant: str | None = None
@@ -94,13 +94,13 @@ class Golden(Table):
     """The largest difference in |Γ| from the reference."""
 
 
-class Fixture(Table):
+class Fixture(Table, frozen=True):
     empty_return_loss_db: Decibels = field(default=1.0, name="empty_return_loss")
     empty_gain_dbi: Gain = field(default=-30.0, name="empty_gain")
     when_empty: Literal["error", "ask", "judge"] = "error"
 
 
-class PlanFile(Table):
+class PlanFile(Table, frozen=True):
     name: str
     target: FilePath | None = None
     serial_pattern: str | None = None

@@ -167,8 +167,8 @@ class Jig:
         on_record: Callable[[Record], None] | None = None,
     ) -> RunSummary:
         """Test each serial. A refused one is a warning; a stop or an abort is raised."""
-        if junit:
-            check_writable(junit, overwrite=True)
+        if junit and check_writable(junit, overwrite=True).suffix.lower() != ".xml":
+            raise InputError(f"A JUnit file's name ends in .xml, and {junit} does not.")
         counts: Counter[str] = Counter()
         cases: list[Attempt] = []
         problems: list[tuple[str, str]] = []

@@ -115,7 +115,7 @@ def rejudge_results(
     from antbench.measure import findings
     from antbench.report.reasons import reason_of
 
-    loaded, results = load_target(target), []
+    loaded, results, sorts = load_target(target), [], set()
     with Database(db) as database:
         selection, notes = one_world(database, selection_of(filters))
         for record in load_records(database, find_ids(database, selection)):
@@ -124,9 +124,12 @@ def rejudge_results(
                 judged = findings.judge_findings(loaded.limits, record.measurements)
                 now = findings.outcome_of(judged), reason_of(judged), judged.checks
                 unit = record.serial, record.attempt, record.product
+                sorts.add((record.product, record.variant))
                 results.append(Rejudged(*unit, record.outcome, *now))
         if not results:
             raise InputError(f"{database.name} holds no such record with a verdict.")
+    if len(sorts) > 1:
+        notes += ("Several products or variants are under one target. See --product, --variant.",)
     return Rejudgement(
         target=loaded.file,
         results=tuple(results),

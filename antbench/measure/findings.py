@@ -129,7 +129,7 @@ def _answer_check(answer: Measurement) -> Check:
     name, question, yes = (answer.details[key] for key in ("name", "question", "yes"))
     reason = f"{question} {'Yes' if yes else 'No'}"
     return check_value(
-        Limit(name=name, minimum=1.0), YES_OR_NO, float(yes), 0.0, Decision(), reason
+        Limit(name=name, minimum=1.0), YES_OR_NO, float(yes), None, Decision(), reason
     )
 
 
@@ -143,7 +143,7 @@ def golden_check(trace: Trace, reference: Trace, tolerance: float) -> Check:
     change = np.abs(np.abs(trace.at(shared)) - np.abs(reference.at(shared)))
     worst = int(change.argmax())
     reason, at_hz = "change in |Γ| from its reference", float(shared[worst])
-    return check_value(limit, "", float(change[worst]), 0.0, Decision(), reason, at_hz)
+    return check_value(limit, "", float(change[worst]), None, Decision(), reason, at_hz)
 
 
 def outcome_of(judgement: Judgement) -> Outcome:

@@ -4,6 +4,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray, covers
 from antbench.analysis.limits import Limits, PatternLimit
+from antbench.analysis.pattern_scan import Scan
 from antbench.config.antenna_range import bench_range
 from antbench.config.plan import Plan, Step, Variant
 from antbench.config.range_conditions import range_conditions, range_reflections
@@ -14,7 +15,7 @@ from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.doubts import check_request
 from antbench.measure.findings import GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
-from antbench.measure.scan import Scan, plan_scan
+from antbench.measure.scan import plan_scan
 from antbench.units import format_frequency, format_span
 
 DEFAULT_STEP_DEG = 10.0
@@ -141,8 +142,8 @@ def _check_bench(step: Step, limits: Limits, bench: Bench) -> None:
     for role in roles_of(step, bench):
         if not bench.has(role):
             raise InputError(f"the {step.kind} step needs a {role}, and the bench file has none.")
-        if connection := getattr(bench.file.instruments, role):
-            driver_named(role, connection)
+        if bench.file.simulation is None:
+            driver_named(role, bench.connection(role))
     if step.kind == "sweep":
         check_request(sweep_settings(step), bench.file.instruments.max_level_dbm)
     elif step.kind == "pattern":

@@ -62,6 +62,13 @@ def test_a_refused_serial_is_skipped_and_shows_in_junit(run, tmp_path):
     assert ElementTree.parse(tmp_path / "out.xml").getroot().get("errors") == "2"
 
 
+def test_junit_cannot_replace_the_database(run, tmp_path):
+    write_plan(tmp_path)
+    run(*RUN, "sim", "--serial", "A")
+    run(*RUN, "sim", "--serial", "B", "--junit", "x.db", code=2)
+    assert whole_records(tmp_path / "x.db") == [("A", "pass")]
+
+
 def test_no_serial_is_no_success(run, tmp_path):
     write_plan(tmp_path)
     assert "No serial" in run(*RUN, "sim", stdin="", code=2).stderr

@@ -19,7 +19,8 @@ from antbench.measure.jig import LineStopped
 from antbench.report.html import render_html
 from antbench.report.unit import unit_report
 from antbench.version import __version__
-from tests.support.jig import SWEEP, TARGET, Scripted, bench_at, write_bench, write_plan
+from tests.support.jig import SWEEP, TARGET, bench_at, write_bench, write_plan
+from tests.support.people import Person
 
 WITH_GAIN = {"steps": SWEEP + ', { kind = "gain" }', "target": TARGET + 'realized_gain = "0 dBi"'}
 DOUBTFUL = 'decision = "conditional"\nuncertainty.directivity = "18.5 dB"\n'
@@ -34,7 +35,7 @@ class Line:
         self.spoilers = []
 
     def open(self, rest="", *, bench="sim", options=(), **plan):
-        self.operator = Scripted()
+        self.operator = Person()
         self.bench = self._exits.enter_context(Bench(bench, self.operator))
         plan = write_plan(self.folder, rest, **plan)
         return self._exits.enter_context(Jig(plan, bench=self.bench, db=self.db, **dict(options)))
@@ -135,12 +136,21 @@ def test_instruments_stay_open(line):
     assert line.bench.vna is analyser
 
 
-@pytest.mark.parametrize(("policy", "outcome"), [("error", "error"), ("judge", "fail")])
+@pytest.mark.parametrize(
+    ("policy", "outcome"), [("error", "error"), ("judge", "fail"), ("ask", "fail")]
+)
 def test_an_empty_fixture(line, policy, outcome):
     line.spoilers = [empty]
     record = line.open(f'fixture.when_empty = "{policy}"').test("A")
     assert (record.outcome, "empty" in record.reason) == (outcome, outcome == "error")
     assert record.trace is not None
+
+
+def test_without_a_sweep_an_empty_fixture_shows_in_the_gain(line):
+    bench = write_bench(line.folder, '[simulation]\nrealized_gain = "-35 dBi"')
+    target = 'frequency = "2.44 GHz"\nrealized_gain = "0 dBi"'
+    record = line.open(bench=bench, steps='{ kind = "gain", via = "vna" }', target=target).test("A")
+    assert (record.outcome, "looks empty" in record.reason) == ("error", True)
 
 
 def test_each_retry_is_an_attempt_of_its_own(line):
@@ -334,7 +344,7 @@ def test_a_failed_unit_may_skip_its_remaining_steps(line):
 def test_prompts_and_questions_reach_the_operator(tmp_path):
     steps = f'{{ kind = "prompt", message = "Close the lid." }}, {SWEEP}, '
     steps += '{ kind = "prompt", question = "Label straight?", name = "label" }'
-    operator, plan = Scripted("Y", "SN2", "no"), write_plan(tmp_path, steps=steps)
+    operator, plan = Person("Y", "SN2", "no"), write_plan(tmp_path, steps=steps)
     with (
         serve(make_device("vna", "pna", World())) as server,
         Jig(plan, bench=bench_at(tmp_path, server), db=tmp_path / "x.db", operator=operator) as jig,

@@ -19,7 +19,8 @@ from antbench.jobs.jig import Jig
 from antbench.jobs.results import list_results
 from antbench.store import database
 from tests.support import killer
-from tests.support.jig import Scripted, bench_at, whole_records, write_plan
+from tests.support.jig import bench_at, whole_records, write_plan
+from tests.support.people import Person
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX processes and files")
 
@@ -139,7 +140,7 @@ def test_an_analyser_lost_in_mid_unit_is_an_error_and_is_found_again(tmp_path, d
     device, plan = make_device("vna", "pna", World()), write_plan(tmp_path)
     with contextlib.ExitStack() as exits:
         server = exits.enter_context(serve(device))
-        jig = Jig(plan, bench=bench_at(tmp_path, server), db=db, operator=Scripted())
+        jig = Jig(plan, bench=bench_at(tmp_path, server), db=db, operator=Person())
         with jig:
             jig.test("A")
             server.fault_from_bytes = 400

@@ -68,6 +68,13 @@ def test_yield_counts_units_and_verdicts_only(shift):
     assert figure.capability.cpk == pytest.approx((12 - 10) / (3 * 6.25 / 1.128), rel=1e-3)
 
 
+def test_a_database_with_nothing_in_it_has_no_yield(db):
+    db.touch()
+    stats = result_stats(db)
+    assert (stats.units, stats.first_pass_yield_pct, stats.figures) == (0, None, ())
+    assert "No unit" in render_html(stats_report(stats))
+
+
 def test_a_selection_does_not_turn_a_retest_into_a_first_pass(shift):
     later = START + timedelta(minutes=30)
     for only_rework in ({"station": "rework"}, {"lot": "L2"}, {"since": later}):
@@ -189,7 +196,9 @@ def test_judging_again_changes_no_record(shift, tmp_path):
     again = rejudge_results(shift, tmp_path / "new.toml")
     assert (len(again.results), again.passed_before) == (7, 4)
     assert [each.serial for each in again.results if each.outcome == "pass"] == ["C", "B"]
-    assert shift.read_bytes() == before
+    assert (shift.read_bytes(), again.warnings) == (before, ())
+    store(shift, make_record(make_run(), "G", variant="eu"))
+    assert "Several products" in rejudge_results(shift, tmp_path / "new.toml").warnings[0]
 
 
 class TestAwkwardSerials:

@@ -1,9 +1,7 @@
-"""A small plan with its target, and an operator who answers from a list."""
+"""A small plan with its target, and a look into the database from outside."""
 
 import contextlib
 import sqlite3
-
-from antbench.interaction import Operator
 
 TARGET = 'frequency = "2.44 GHz"\ntolerance = "30 MHz"\nreturn_loss = "8 dB"\n'
 SWEEP = '{ kind = "sweep", start = "2.3 GHz", stop = "2.6 GHz", points = 61 }'
@@ -39,19 +37,3 @@ def whole_records(path, checks=2):
     for _, outcome, *parts in rows:
         assert parts == ([checks, 61 * 24] if outcome in ("pass", "fail") else [0, 0])
     return [row[:2] for row in rows]
-
-
-class Scripted(Operator):
-    def __init__(self, *answers):
-        self.answers, self.instructions, self.warnings = list(answers), [], []
-
-    def instruct(self, message):
-        self.instructions.append(message)
-
-    rehearse = instruct
-
-    def ask(self, question):
-        return self.answers.pop(0)
-
-    def warn(self, message):
-        self.warnings.append(message)

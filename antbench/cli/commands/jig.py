@@ -1,5 +1,6 @@
 """`antbench jig`"""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import Any
@@ -55,9 +56,10 @@ def run(
         try:
             ended = jig.run(serials or read_serials(), junit=junit, on_record=Announcer(as_json))
         finally:
-            if len(jig.recent) > 1 and not isinstance(sys.exception(), StationError):
-                tally = jig.running_yield()
-                tell(f"\n{yield_line(tally)}. " * bool(tally.units) + attempts_line(tally))
+            with contextlib.suppress(StationError):
+                if len(jig.recent) > 1:
+                    tally = jig.running_yield()
+                    tell(f"\n{yield_line(tally)}. " * bool(tally.units) + attempts_line(tally))
     if not any(vars(ended).values()):
         raise InputError("No serial was given. Use --serial, or give one a line on stdin.")
     if ended.errors or ended.refused or ended.failed:

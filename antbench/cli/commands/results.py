@@ -127,7 +127,7 @@ def export(
     """
     from antbench.jobs.results_export import export_results, exported_text
 
-    chosen = format or ("json" if as_json else None)
+    chosen: Any = format or ("json" if as_json else None)
     if out:
         _say_written(export_results(db, out, format=chosen, force=force, **filters), out)
         return
