@@ -78,8 +78,8 @@ def read_numbers(
 ) -> tuple[list[Numbers], list[str]]:
     """Each column's values, NaN where a cell holds none, and warnings.
 
-    `units` are those of the headers, and `rows` each row's line, text and cells. 2,440 is read by what
-    the other cells of its column, or else of its table, show the decimal mark to be.
+    `units` are those of the headers. A number such as 2,440 is read by what the other cells of
+    its column, or else of its table, show the decimal mark to be.
     """
     plain = [_plain_floats(cells) for cells in columns]
     if all(values is not None for values in plain):

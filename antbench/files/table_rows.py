@@ -14,6 +14,7 @@ _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _LINES_SAMPLED = 200
 _MOST_LINES_IN_A_CELL = 4
 _SPACED_CELL = re.compile(rf'"([^"]*)"|(\S*\d ?{UNIT}(?!\S)|\S+)', re.IGNORECASE)
+_MORE_THAN_NUMBERS = re.compile(r"[^-+.,0-9eE \t]")
 _QUOTED_ROW = re.compile(r'"((?:[^"]|"")*)"[,;]*')
 
 
@@ -39,6 +40,8 @@ def split_cells(line: str, separator: str) -> list[str]:
         # A spreadsheet that took the whole row for one cell saves it in quotes.
         line = whole[1].replace('""', '"')
     if separator == SPACES:
+        if not _MORE_THAN_NUMBERS.search(line):
+            return line.split()
         return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
