@@ -14,7 +14,8 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.design.geometry import Geometry, Point, Polygon, build_geometry
-from antbench.design.patch import Patch
+from antbench.design.patch import Patch, Substrate
+from antbench.design.triangle import resonant_effective_side
 from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
@@ -83,7 +84,7 @@ def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> t
     back, front = -patch.margin_m, patch.board_m - patch.margin_m
     along = _Axis(back, front, margin, on_board, in_air, _ASPECT * cell)
     across = _Axis(0.0, patch.board_m / 2, margin, on_board, in_air, cell)
-    height = _layer_cell(patch.substrate.height_m, cell)
+    height = _layer_cell(patch.substrate, frequency_hz, cells)
     upward = _Axis(0.0, patch.total_height_m, margin, height, in_air, height)
 
     x, y = _in_plane(patch, geometry, along, across)
@@ -99,9 +100,13 @@ def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> t
     return coarse, fine
 
 
-def _layer_cell(height_m: float, cell_m: float) -> float:
-    """About as high as a patch cell is wide, and a whole number of them to a layer."""
-    return height_m / math.ceil(0.85 * height_m / cell_m)
+def _layer_cell(layer: Substrate, frequency_hz: float, cells: int) -> float:
+    """About as high as a patch cell is wide, and a whole number of them to a layer.
+
+    The width follows from the frequency, so that tuning the side never changes that number.
+    """
+    width_m = resonant_effective_side(frequency_hz, layer.eps_r) / 2 / cells
+    return layer.height_m / math.ceil(0.85 * layer.height_m / width_m)
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,10 @@ class Trial:
             return cls(patch, match_hz, _log_coupling(trace.values[near]), q)
         return cls(patch, match_hz, math.log(fit.coupling), fit.q)
 
+    @property
+    def gamma(self) -> float:
+        return _depth(self.log_coupling)
+
     def detuning(self, frequency_hz: float) -> float:
         """From the match to `frequency_hz`, in widths of a perfect match's 10 dB band, 2f / 3Q."""
         return abs(self.match_hz / frequency_hz - 1) * 1.5 * self.q
@@ -74,7 +78,7 @@ def next_patch(trials: Sequence[Trial], frequency_hz: float, tolerance: float) -
 
 
 def _with_better_feed(trials: Sequence[Trial]) -> Patch:
-    patch, gamma = trials[-1].patch, _depth(trials[-1].log_coupling)
+    patch, gamma = trials[-1].patch, trials[-1].gamma
     if gamma <= _AMPLE_GAMMA:
         return patch
     low_m, high_m = _feed_range(patch)

@@ -88,8 +88,9 @@ class _Search:
             patch = step
             mesh = mesh_pair(patch, self._frequency_hz)[0]
             run = run_mesh(patch, self._frequency_hz, mesh, self._solver, self._label)
-            trials.append(start.corrected(self._fitted(patch, run)))
-            self._record(patch, trials[-1].match_hz, run.s11_db, confirmed=False)
+            trial = start.corrected(self._fitted(patch, run))
+            trials.append(trial)
+            self._record(patch, trial.match_hz, float(amplitude_db(trial.gamma)), confirmed=False)
         return patch
 
     @property

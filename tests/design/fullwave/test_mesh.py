@@ -64,6 +64,13 @@ def test_no_feed_position_makes_a_sliver_that_slows_the_run(share):
         assert assert_sound(patch, F0).time_step_s > usual_s / 4.5
 
 
+def test_tuning_the_side_leaves_the_layers_cells_alone(design):
+    patch, frequency_hz = design
+    smaller = replace(patch, side_m=0.9 * patch.side_m)
+    heights = (mesh_pair(each, frequency_hz)[0].z for each in (patch, smaller))
+    assert np.array_equal(*heights)
+
+
 def test_every_corner_in_the_file_lies_exactly_on_a_line(design):
     patch, frequency_hz = design
     for mesh in mesh_pair(patch, frequency_hz):
