@@ -24,7 +24,11 @@ if TYPE_CHECKING:
     from antbench.jobs.line import design_line
     from antbench.jobs.match import design_match
     from antbench.jobs.pattern import analyze_pattern, export_pattern, measure_pattern
-    from antbench.jobs.polarisation import analyze_polarisation, measure_polarisation
+    from antbench.jobs.polarisation import (
+        analyze_polarisation,
+        measure_polarisation,
+        polarisation_of,
+    )
     from antbench.jobs.reports import save_plots, save_report
     from antbench.jobs.results import (
         list_results,
@@ -67,6 +71,7 @@ __all__ = [
     "measure_gain",
     "measure_pattern",
     "measure_polarisation",
+    "polarisation_of",
     "read_trace",
     "rejudge_results",
     "result_stats",
@@ -101,7 +106,7 @@ _MODULES = {
     "jobs.line": ("design_line",),
     "jobs.match": ("design_match",),
     "jobs.pattern": ("analyze_pattern", "export_pattern", "measure_pattern"),
-    "jobs.polarisation": ("analyze_polarisation", "measure_polarisation"),
+    "jobs.polarisation": ("analyze_polarisation", "measure_polarisation", "polarisation_of"),
     "jobs.reports": ("save_plots", "save_report"),
     "jobs.results": (
         "list_results",

@@ -12,13 +12,12 @@ import msgspec
 from antbench.analysis import limits as kinds
 from antbench.analysis.limits import Decision, Limit, Limits
 from antbench.analysis.reflection import Residuals
-from antbench.config.loader import parse_toml
+from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
 from antbench.design.patch import SYSTEM_OHM, Feed, Patch, Substrate
 from antbench.errors import InputError
 from antbench.files.output import PathLike
-from antbench.files.text import read_text
 
 if TYPE_CHECKING:
     from antbench.design.prediction import Design
@@ -51,7 +50,7 @@ def load_target(source: PathLike | Target) -> Target:
     path = Path(source)
     if path.is_dir() and (path / "target.toml").is_file():
         path /= "target.toml"
-    return parse_target(read_text(path).text, path)
+    return parse_target(read_config(path), path)
 
 
 def parse_target(text: str, path: Path) -> Target:

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import os
+import textwrap
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -37,4 +38,8 @@ def to_plain(value: object) -> Any:
 
 def to_json(value: object, *, indent: int | None = 2) -> str:
     """The text that `--json` prints for a result."""
+    if indent and value and isinstance(value, list | tuple):
+        # Item by item, since encoding a large lot at once takes several times its memory.
+        items = (textwrap.indent(to_json(item, indent=indent), " " * indent) for item in value)
+        return "[\n" + ",\n".join(items) + "\n]"
     return json.dumps(to_plain(value), indent=indent, allow_nan=False)
