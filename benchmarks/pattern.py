@@ -32,7 +32,7 @@ class Run:
 
 
 def timed(**options: Any) -> Run:
-    bench_file = BenchFile(simulation=Simulation(timed=True))
+    bench_file = BenchFile(simulation=Simulation(timed=True)).with_vna(if_bandwidth_hz=1e3)
     with Bench(bench_file) as bench, tempfile.TemporaryDirectory() as folder:
         vna: Any = bench.vna
         table: Any = bench.simulator.device("positioner")

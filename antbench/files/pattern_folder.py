@@ -1,13 +1,14 @@
 """The folder of a pattern measurement, which survives a crash with all but the point in flight.
 
 `measurement.json` holds the format's version and the session, and is written once.
-`points.jsonl` grows by a line for each point or warning, flushed to the disk at once.
+`points.jsonl` grows by a line for each point or warning as it is taken.
 """
 
 import contextlib
 import json
 import os
 from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -93,11 +94,13 @@ def _entry(line: bytes, session: Session) -> Point | str | None:
 class Folder:
     """A measurement folder that this process alone is writing. See `open_folder`."""
 
-    def __init__(self, path: Path, stored: Progress | None) -> None:
+    def __init__(self, path: Path, stored: Progress | None, disk: Executor) -> None:
         self.path = path
         self.stored = stored
         """What is to be resumed."""
         self.appended = False
+        self._disk = disk
+        self._syncing: Future[None] | None = None
 
     def begin(self, session: Session) -> None:
         """Only now is an earlier measurement replaced."""
@@ -108,11 +111,18 @@ class Folder:
         write_file(self.path / SESSION_FILE, to_json(document) + "\n", overwrite=True)
 
     def append(self, entry: Point | str) -> None:
+        """The line outlives this process at once, and a power cut before the next is written."""
+        self.await_disk()
         with self._failures(), (self.path / POINTS_FILE).open("ab") as log:
             log.write(to_json(entry, indent=None).encode("ascii") + b"\n")
             log.flush()
-            os.fsync(log.fileno())
+            self._syncing = self._disk.submit(_sync, os.dup(log.fileno()))
         self.appended = True
+
+    def await_disk(self) -> None:
+        if self._syncing is not None:
+            with self._failures():
+                self._syncing.result()
 
     def drop_torn_line(self) -> None:
         if (log := self.path / POINTS_FILE).is_file():
@@ -120,6 +130,7 @@ class Folder:
                 os.truncate(log, log.read_bytes().rfind(b"\n") + 1)
 
     def finish(self, pattern: Pattern) -> None:
+        self.await_disk()
         write_file(self.path / CUTS_FILE, cuts_csv(pattern), overwrite=True)
         if pattern.spheres:
             write_file(self.path / SPHERE_FILE, spheres_csv(pattern), overwrite=True)
@@ -130,6 +141,13 @@ class Folder:
             yield
         except OSError as error:
             raise StationError(f"Cannot write to {self.path}: {error.strerror}.") from error
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 @contextlib.contextmanager
@@ -155,6 +173,7 @@ def open_folder(path: PathLike, *, resume: bool, force: bool) -> Iterator[Folder
                 f"{folder} holds a measurement. Continue it with --resume, replace it with "
                 "--force, or choose another folder."
             )
-        yield Folder(folder, read_folder(path) if taken and resume else None)
+        with ThreadPoolExecutor(1) as disk:
+            yield Folder(folder, read_folder(path) if taken and resume else None, disk)
     finally:
         lock.release()
