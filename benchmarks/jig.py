@@ -145,9 +145,16 @@ def resident_megabytes() -> float:
 
 
 def over_a_long_run(folder: Path) -> None:
-    with open_jig(folder, "long.db") as jig:
-        early, early_mb = seconds_per_unit(jig, 0, 1000)[500:], resident_megabytes()
-        late, late_mb = seconds_per_unit(jig, 1000, 9000)[-500:], resident_megabytes()
+    """Times are taken in turns on a young run and an old one, so that both meet the same load."""
+    with open_jig(folder, "young.db") as young, open_jig(folder, "old.db") as old:
+        seconds_per_unit(young, 0, 1000)
+        seconds_per_unit(old, 0, 1000)
+        early_mb = resident_megabytes()
+        seconds_per_unit(old, 1000, 9000)
+        late_mb, early, late = resident_megabytes(), [], []
+        for first in range(10_000, 10_300, 10):
+            early += seconds_per_unit(young, first, 10)
+            late += seconds_per_unit(old, first, 10)
     early_ms, late_ms = 1e3 * statistics.median(early), 1e3 * statistics.median(late)
     times = f"{late_ms:.1f} ms at 10,000 units, {early_ms:.1f} ms at 1,000"
     show("Growth of time", times, late_ms / early_ms, FLAT)

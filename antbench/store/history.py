@@ -23,15 +23,14 @@ def count_attempts(database: Database, selection: Selection, *, judged: bool = F
 def load_history(database: Database, selection: Selection) -> History:
     """`selection` must say whether it means simulated units."""
     same_sort = Selection(kind=selection.kind, simulated=selection.simulated)
-    wanted = attempts.c["id", "serial", "outcome", "variant", "run_id", "packed_checks"]
+    wanted = attempts.c["serial", "outcome", "variant", "run_id", "packed_checks"]
     query = sa.select(*wanted).where(same_sort.condition()).order_by(*IN_ORDER)
-    chosen = sa.select(attempts.c.id).join_from(attempts, runs).where(selection.condition())
-    if narrowed := selection != same_sort:
-        serials = chosen.with_only_columns(attempts.c.serial).correlate(None)
-        query = query.where(attempts.c.serial.in_(serials))
+    if selection != same_sort:
+        chosen = selection.condition()
+        serials = sa.select(attempts.c.serial).join(runs).where(chosen).correlate(None)
+        query = query.add_columns(chosen).join(runs).where(attempts.c.serial.in_(serials))
     with database.reading() as connection:
-        ids, serial, outcome, variant, run, packed = _columns(connection, query)
-        selected = np.isin(ids, connection.scalars(chosen).all()) if narrowed else np.ones(len(ids))
+        serial, outcome, variant, run, packed, *selected = _columns(connection, query)
         between = runs.c.id.between(min(run, default=0), max(run, default=0))
         named = sa.select(*runs.c["id", "product", "lot", "station"]).where(between)
         run_ids, *of_runs = _columns(connection, named.order_by(runs.c.id))
@@ -44,7 +43,7 @@ def load_history(database: Database, selection: Selection) -> History:
     return History(
         serial=Labels.of(serial),
         outcome=Labels.of(outcome),
-        selected=selected.astype(bool),
+        selected=np.array(selected[0], bool) if selected else np.ones(len(serial), bool),
         labels={"product": product, "variant": Labels.of(variant), "lot": lot, "station": station},
         checks=Checks(owner, checked["limit_id"], checked["value"], checked["failed"], figures),
     )
