@@ -121,9 +121,19 @@ class CalibratedVna:
                 f"{self._path} was made with the analyser's own correction {then.correction}, and "
                 f"now that is {now.correction}. Put it back, or calibrate again."
             )
+        if then.settings.get("calibrated_at") != now.settings.get("calibrated_at"):
+            raise InputError(
+                f"The analyser has had another calibration of its own since {self._path} was made "
+                "on top of it. Calibrate again, or use its own alone."
+            )
 
     def _doubts(self, now: Origin, same_axis: bool) -> Iterator[str]:
         then = self._calibration.origin
+        if then.correction != "off" and "calibrated_at" not in then.settings:
+            yield (
+                f"{Path(self._path).name} sits on top of the analyser's own correction, and is "
+                "wrong if that has been changed since."
+            )
         age = datetime.now().astimezone() - datetime.fromisoformat(then.taken_at or "")
         if age.total_seconds() > self._connection.calibration_age_s:
             hours = age.total_seconds() / 3600

@@ -91,6 +91,18 @@ def test_transcript_of_tuning(driver, expected):
         assert "|".join(heard) == expected
 
 
+@pytest.mark.parametrize("driver", ["keysight", "rs"])
+def test_a_level_offset_cannot_carry_the_connector_past_the_maximum(driver):
+    with bench_with(driver, Person(), max_level_dbm=5.0) as bench:
+        bench.simulator.device("generator").offset_db = -10.0
+        with pytest.raises(InputError, match="10 dBm is above"):
+            bench.generator.tune(2.44e9, 0.0)
+        bench.generator.tune(2.44e9, -5.0)
+        bench.generator.rf_on()
+        assert bench.simulator.world.carrier == (2.44e9, 5.0)
+    assert "level offset of -10 dB" in bench.operator.warnings[0]
+
+
 def test_a_windfreak_never_writes_its_eeprom_and_reports_an_unlevelled_output():
     with bench_with("windfreak", max_level_dbm=20.0) as bench:
         bench.generator.tune(1e10, 1e-7)

@@ -64,6 +64,16 @@ def test_it_runs_freely_again_after_closing(bench):
 
 @pytest.mark.parametrize("bench", POWER_METERS, indirect=True)
 class TestPowerMeters:
+    def test_its_settings_are_put_back(self, bench):
+        device = bench.simulator.device("meter")
+        device.duty_cycle_on = True
+        names = ("duty_cycle_on", "offset_on", "averages", "automatic", "trigger", "unit")
+        found = [getattr(device, name) for name in names]
+        feed(bench, 2.44e9, -20)
+        assert bench.meter.read_dbm(2.44e9) == pytest.approx(-20, abs=0.03)
+        bench.close()
+        assert [getattr(device, name) for name in names] == found
+
     def test_negative_watts_are_below_the_noise(self, bench):
         bench.meter.zero()
         assert -math.inf in [bench.meter.read_dbm(2.44e9) for _ in range(20)]
@@ -103,7 +113,8 @@ def test_a_stronger_signal_nearby_is_not_taken_for_the_carrier(bench):
         ),
         (
             "spectrum",
-            "FREQ:CENT 2440000000|FREQ:CENT?|INIT|*OPC?|CALC:MARK:MAX|CALC:MARK:X?|CALC:MARK:Y?",
+            "FREQ:CENT 2440000000|FREQ:CENT?|INIT|*OPC?|CALC:MARK:MAX|CALC:MARK:X?|CALC:MARK:Y?"
+            "|SYST:ERR?",
         ),
     ],
     indirect=["bench"],
@@ -114,6 +125,16 @@ def test_transcript_of_a_reading(bench, expected):
     heard = overhear(bench, "meter")
     meter.read_dbm(2.44e9)
     assert "|".join(heard) == expected
+
+
+@pytest.mark.parametrize("bench", ["spectrum"], indirect=True)
+def test_a_compressed_or_stale_marker_is_no_reading(bench):
+    feed(bench, 2.44e9, 3)
+    with pytest.raises(InstrumentError, match="above its reference level"):
+        bench.meter.read_dbm(2.44e9)
+    bench.simulator.device("meter").faults.add("init-ignored")
+    with pytest.raises(InstrumentError, match="Init ignored"):
+        bench.meter.read_dbm(2.44e9)
 
 
 @pytest.mark.parametrize("bench", ["tinysa"], indirect=True)

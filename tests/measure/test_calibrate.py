@@ -98,6 +98,12 @@ def test_it_is_refused_where_it_does_not_hold(saved, changes, settings, message)
         bench.vna.sweep()
 
 
+def test_one_on_top_of_the_analysers_own_says_so_at_every_sweep(tmp_path):
+    with raw_bench(tmp_path / "cal.json", calibrated=True) as bench:
+        calibrate(bench, out=tmp_path / "cal.json", **SWEEP)
+        assert "sits on top" in bench.vna.sweep()["S11"].warnings[-1]
+
+
 def test_s21_needs_a_through(tmp_path):
     with raw_bench(tmp_path / "cal.json") as bench:
         calibrate(bench, out=tmp_path / "cal.json", **SWEEP)

@@ -16,17 +16,20 @@ class Dialect:
     frequency: str
     level: str
     clean_carrier: tuple[str, ...]
-    """Undoes sweeps, modulation, units and level offsets. A model may lack any of them."""
+    """Undoes sweeps, modulation and other units. A model may lack any of them."""
     has_error_queue: bool
 
 
 KEYSIGHT = Dialect(
-    "FREQ", "POW", ("OUTP:MOD OFF", "FREQ:MODE CW", "UNIT:POW DBM", "POW:OFFS 0"), True
+    "FREQ",
+    "POW",
+    ("OUTP:MOD OFF", "FREQ:MODE CW", "POW:MODE FIX", "POW:REF:STAT OFF", "UNIT:POW DBM"),
+    True,
 )
 ROHDE_SCHWARZ = Dialect(
     "SOUR:FREQ",
     "SOUR:POW",
-    ("SOUR:FREQ:MODE CW", "SOUR:MOD:ALL:STAT OFF", "UNIT:POW DBM", "SOUR:POW:OFFS 0"),
+    ("SOUR:FREQ:MODE CW", "SOUR:POW:MODE CW", "SOUR:MOD:ALL:STAT OFF", "UNIT:POW DBM"),
     True,
 )
 RIGOL = Dialect("FREQ", "LEV", ("MOD:STAT OFF", "UNIT:POW DBM"), False)
@@ -43,10 +46,16 @@ class ScpiGenerator:
         self.rf_off()
         for command in dialect.clean_carrier:
             self._scpi.write(command)
+        self._offset_db = self._level_offset_db()
         self._scpi.write("*CLS")
+        if self._offset_db:
+            context.operator.warn(
+                f"{self._scpi.label} has a level offset of {self._offset_db:g} dB. It is kept, and "
+                "max_level holds both with and without it."
+            )
 
     def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
-        check_level(level_dbm, self._max_level_dbm)
+        check_level(max(level_dbm, level_dbm - self._offset_db), self._max_level_dbm)
         dialect, scpi = self._dialect, self._scpi
         self._carrier = None
         try:
@@ -84,6 +93,12 @@ class ScpiGenerator:
 
     def close(self) -> None:
         self.rf_off()
+
+    def _level_offset_db(self) -> float:
+        """The level that is set and read back is the connector's plus this."""
+        query = f"{self._dialect.level}:OFFS?"
+        known = self._dialect.has_error_queue and self._scpi.query_if_known(query)
+        return self._scpi.query_number(query) if known else 0.0
 
     def _switch(self, state: str) -> None:
         self._scpi.write(f"OUTP {state}")

@@ -25,6 +25,7 @@ class SynthHd:
         self._max_level_dbm = context.max_level_dbm
         self._carrier: tuple[float, float] | None = None
         self._on = self._out_of_step = False
+        self._tells_mute = True
         transport.discard_input(0.05)
         model = self._query("+")
         if "synthhd" not in model.lower():
@@ -70,9 +71,18 @@ class SynthHd:
 
     def _switch_off(self) -> None:
         self._send(self._channel, *(f"{stage}0" for stage in _OUTPUT_STAGES))
-        if self._number("h?"):
+        if self._is_unmuted():
             raise InstrumentError(f"{self._label}, h0: the output did not switch off.")
         self._on = False
+
+    def _is_unmuted(self) -> bool:
+        """Firmware that does not say is taken at its lock flag, which falls with the PLL."""
+        if self._tells_mute:
+            try:
+                return bool(self._number("h?"))
+            except LinkError:
+                self._tells_mute = False
+        return bool(self._number("p"))
 
     def _await_clean_output(self) -> None:
         deadline = time.monotonic() + _LOCK_TIMEOUT_S

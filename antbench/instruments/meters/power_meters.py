@@ -11,6 +11,7 @@ from antbench.errors import InputError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, Transport
+from antbench.instruments.meters.borrowed import Borrowed
 
 _DEFAULT_AVERAGES = 16
 _SLOWEST_SAMPLE_S = 0.1
@@ -22,7 +23,7 @@ _PLAUSIBLE_WATTS = (-1e-5, 100.0)
 class _PowerMeter:
     setup: tuple[str, ...]
     corrections_off: tuple[str, ...]
-    """Offsets that an earlier user may have left. A model may lack any of these commands."""
+    """Offsets and modes that an earlier user may have left. A model may lack any of them."""
 
     def __init__(self, transport: Transport, context: Context) -> None:
         self.identity = context.identity
@@ -31,12 +32,16 @@ class _PowerMeter:
         averages = context.connection.averages
         if averages is not None and averages < 1:
             raise InputError(f"The meter's averages must be 1 or more, not {averages}.")
-        self._was_continuous = scpi.query_flag("INIT:CONT?")
-        for command in (*self.corrections_off, "*CLS", *self.setup):
+        self._averages = averages or _DEFAULT_AVERAGES
+        count = f"SENS:AVER:COUN {self._averages}"
+        self._borrowed = Borrowed(scpi)
+        self._borrowed.note(*self.setup, *self.corrections_off, count)
+        for command in (*self.corrections_off, "*CLS", *self.setup, count):
             scpi.write(command)
-        scpi.write(f"SENS:AVER:COUN {averages or _DEFAULT_AVERAGES}")
         scpi.check_errors("setting up")
-        self._averages = round(scpi.query_number("SENS:AVER:COUN?"))
+        if scpi.query_if_known("SENS:AVER:COUN?"):
+            self._averages = round(scpi.query_number("SENS:AVER:COUN?"))
+        self._tells_frequency = bool(scpi.query_if_known("SENS:FREQ?"))
         self._timeout_s = DEFAULT_TIMEOUT_S + self._averages * _SLOWEST_SAMPLE_S
 
     def zero(self) -> None:
@@ -47,7 +52,8 @@ class _PowerMeter:
     def read_dbm(self, frequency_hz: float) -> float:
         scpi = self._scpi
         scpi.write(f"SENS:FREQ {number(frequency_hz)}")
-        if not math.isclose(scpi.query_number("SENS:FREQ?"), frequency_hz, rel_tol=1e-3):
+        tuned_hz = scpi.query_number("SENS:FREQ?") if self._tells_frequency else frequency_hz
+        if not math.isclose(tuned_hz, frequency_hz, rel_tol=1e-3):
             raise scpi.error("SENS:FREQ", f"{number(frequency_hz)} Hz is outside its range")
         watts = self._fresh_watts()
         scpi.check_errors("reading the power")
@@ -59,8 +65,7 @@ class _PowerMeter:
         return {"averages": self._averages}
 
     def close(self) -> None:
-        if self._was_continuous:
-            self._scpi.write("INIT:CONT ON")
+        self._borrowed.give_back()
 
     def _fresh_watts(self) -> float:
         raise NotImplementedError
@@ -69,21 +74,13 @@ class _PowerMeter:
 class KeysightMeter(_PowerMeter):
     setup = ("INIT:CONT OFF", "TRIG:SOUR IMM", "TRIG:DEL:AUTO ON", "UNIT:POW W")
     corrections_off = (
+        "SENS:AVER:COUN:AUTO OFF",
         "SENS:CORR:GAIN2:STAT OFF",
         "SENS:CORR:DCYC:STAT OFF",
         "CALC:GAIN:STAT OFF",
         "CALC:REL:STAT OFF",
     )
     _previous_watts = 0.0
-
-    def __init__(self, transport: Transport, context: Context) -> None:
-        self._unit_found = Scpi(transport, context.identity).query("UNIT:POW?")
-        super().__init__(transport, context)
-
-    def close(self) -> None:
-        if self._unit_found.upper() == "DBM":
-            self._scpi.write("UNIT:POW DBM")
-        super().close()
 
     def _fresh_watts(self) -> float:
         watts = self._scpi.query_number("READ?", self._timeout_s)

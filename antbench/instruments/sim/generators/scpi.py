@@ -13,16 +13,13 @@ class Generator(ScpiDevice):
     known_faults = ("stuck-on",)
     level_header = "[SOURce:]POWer"
     modulation_header = "OUTPut:MODulation[:STATe]"
-    reply_units = ("", "")
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self.frequency_hz, self.level_dbm = 1e9, -20.0
+        self.frequency_hz, self.level_dbm, self.offset_db = 1e9, -20.0, 0.0
         self.unit, self.modulated, self.output = "DBUV", True, False
         self.on_number("[SOURce:]FREQuency[:CW]", "frequency_hz", 9e3, 20e9)
-        self.on(
-            "[SOURce:]FREQuency[:CW]?", lambda _: f"{self.frequency_hz:.2f}{self.reply_units[0]}"
-        )
+        self.on_number("[SOURce:]POWer:OFFSet", "offset_db", -100, 100)
         self.on(self.level_header, self._set_level)
         self.on(f"{self.level_header}?", self._level)
         self.on_choice("UNIT:POWer", "unit", "DBM", "DBUV")
@@ -32,7 +29,9 @@ class Generator(ScpiDevice):
 
     def answer(self, line: str) -> bytes:
         reply = super().answer(line)
-        level_dbm = self.level_dbm - self.modulated * _CARRIER_LOST_TO_MODULATION_DB
+        level_dbm = (
+            self.level_dbm - self.offset_db - self.modulated * _CARRIER_LOST_TO_MODULATION_DB
+        )
         self.world.carrier = (self.frequency_hz, level_dbm) if self.output else None
         return reply
 
@@ -47,7 +46,7 @@ class Generator(ScpiDevice):
 
     def _level(self, _: str) -> str:
         level = self.level_dbm + (0 if self.unit == "DBM" else _DBUV_AT_0_DBM)
-        return f"{level:.2f}{self.reply_units[1]}"
+        return f"{level:.2f}"
 
 
 class Keysight(Generator):
@@ -63,7 +62,11 @@ class Rigol(Generator):
     identity = "Rigol Technologies,DSG3136B,SIMULATED,00.01.02"
     level_header = "[SOURce:]LEVel"
     modulation_header = "[SOURce:]MODulation:STATe"
-    reply_units = ("Hz", "dBm")
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.on("[SOURce:]FREQuency?", lambda _: f"{self.frequency_hz / 1e9:.11f}GHz")
+        self.on("[SOURce:]LEVel?", lambda text: f"{self._level(text)}dBm")
 
 
 class Siglent(Generator):

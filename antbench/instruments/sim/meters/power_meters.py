@@ -23,12 +23,16 @@ class _Meter(ScpiDevice):
         super().__init__(world)
         self.frequency_hz, self.averages, self.unit = 50e6, 4.0, "DBM"
         self.continuous, self.offset_on, self.zeroed = True, True, False
+        self.duty_cycle_on, self.automatic, self.trigger = False, True, "BUS"
         self.result_w = 1e-6
         self.on_number("[SENSe#:]FREQuency", "frequency_hz", 10e6, 18e9)
         self.on_number("[SENSe#:]AVERage:COUNt", "averages", 1, 1024)
         self.on_choice("UNIT#:POWer", "unit", "DBM", "W")
         self.on_flag("INITiate#:CONTinuous", "continuous")
         self.on_flag(self.offset_header, "offset_on")
+        self.on_flag("[SENSe#:]CORRection:DCYCle:STATe", "duty_cycle_on")
+        self.on_flag("[SENSe#:]AVERage:COUNt:AUTO", "automatic")
+        self.on_choice("TRIGger#:SOURce", "trigger", "IMMediate", "BUS", "HOLD")
         self.on("CALibration#:ZERO:AUTO", self._zero)
         self.on("FETCh#?", lambda _: self.result())
 
@@ -42,7 +46,7 @@ class _Meter(ScpiDevice):
             watts *= 10 ** (_SENSITIVITY_DB_PER_GHZ * mistuned_ghz / 10)
         watts += self.world.noise.normal(0, (_NOISE_W + 2e-3 * watts) / math.sqrt(self.averages))
         watts += 0 if self.zeroed else _ZERO_ERROR_W
-        return watts * (_LEFT_OVER_OFFSET if self.offset_on else 1)
+        return watts * (_LEFT_OVER_OFFSET if self.offset_on or self.duty_cycle_on else 1)
 
     def result(self) -> str:
         if "not-a-number" in self.faults or (self.unit == "DBM" and self.result_w <= 0):
@@ -64,8 +68,9 @@ class Keysight(_Meter):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self.trigger, self.waits_for_filter = "BUS", False
-        self.on_choice("TRIGger#:SOURce", "trigger", "IMMediate", "BUS", "HOLD")
+        self.waits_for_filter = self.display_offset_on = self.relative = False
+        self.on_flag("CALCulate#:GAIN:STATe", "display_offset_on")
+        self.on_flag("CALCulate#:RELative:STATe", "relative")
         self.on_flag("TRIGger#:DELay:AUTO", "waits_for_filter")
         self.on("READ#?", self._read)
 
@@ -87,11 +92,11 @@ class Nrp(_Meter):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self.automatic, self.averaging, self.filter = True, False, "MOV"
+        self.averaging, self.filter = False, "MOV"
         self._pending_w: float | None = None
         self._polls = 0
         self.on("[SENSe#:]FUNCtion", lambda name: to_choice(name.strip('"'), "POWer:AVG") and None)
-        self.on_flag("[SENSe#:]AVERage:COUNt:AUTO", "automatic")
+        self.on("[SENSe#:]FUNCtion?", lambda _: '"POW:AVG"')
         self.on_flag("[SENSe#:]AVERage:STATe", "averaging")
         self.on_choice("[SENSe#:]AVERage:TCONtrol", "filter", "REPeat", "MOVing")
         self.on("INITiate#[:IMMediate]", self._start)

@@ -12,7 +12,7 @@ _POINTS = 1001
 class SpectrumAnalyser(ScpiDevice):
     """The fault `interferer` adds a strong signal beside the carrier."""
 
-    known_faults = ("interferer", "not-a-number")
+    known_faults = ("init-ignored", "interferer", "not-a-number")
     identity = "Keysight Technologies,N9020B,SIMULATED,A.27.05"
 
     def __init__(self, world: World) -> None:
@@ -29,6 +29,8 @@ class SpectrumAnalyser(ScpiDevice):
         self.on_flag("INITiate:CONTinuous", "continuous")
         self.on_flag("CALCulate:MARKer#:STATe", "marker_on")
         self.on_choice("TRACe#:TYPE", "trace_type", "WRITe", "MAXHold")
+        self.reference_dbm = 0.0
+        self.on_number("DISPlay:WINDow:TRACe:Y:RLEVel", "reference_dbm", -170, 30)
         self.on("INITiate[:IMMediate]", self._sweep)
         self.on("CALCulate:MARKer#:MAXimum", lambda _: self._place(-self._trace_dbm))
         self.on("CALCulate:MARKer#:X", lambda at: self._place(abs(self._axis_hz - to_number(at))))
@@ -36,7 +38,7 @@ class SpectrumAnalyser(ScpiDevice):
         self.on("CALCulate:MARKer#:Y?", lambda _: self._read(self._trace_dbm))
 
     def _sweep(self, _: str) -> None:
-        if self.continuous:
+        if self.continuous or "init-ignored" in self.faults:
             raise Refused(-213, "Init ignored")
         self.wait(0.02)
         self._axis_hz = self.centre_hz + self.span_hz * np.linspace(-0.5, 0.5, _POINTS)
