@@ -25,15 +25,11 @@ stray_signal = "-30 dB"
 alignment = "0.1 dB"
 """
 CASES = {
-    "comparison, meter, simulated range": ("", {}, "93 to 98"),
-    "comparison, meter, ordinary lab": (ORDINARY_LAB, {}, "93 to 98"),
-    "comparison, VNA, ordinary lab": (ORDINARY_LAB, {"via": "vna"}, "93 to 98"),
-    "two antennas, meter, ordinary lab": (ORDINARY_LAB, {"method": "two-antenna"}, "93 or more"),
-    "three antennas, meter, ordinary lab": (
-        ORDINARY_LAB,
-        {"method": "three-antenna"},
-        "93 or more",
-    ),
+    "comparison, meter, simulated range": ("", {}),
+    "comparison, meter, ordinary lab": (ORDINARY_LAB, {}),
+    "comparison, VNA, ordinary lab": (ORDINARY_LAB, {"via": "vna"}),
+    "two antennas, meter, ordinary lab": (ORDINARY_LAB, {"method": "two-antenna"}),
+    "three antennas, meter, ordinary lab": (ORDINARY_LAB, {"method": "three-antenna"}),
 }
 
 
@@ -49,12 +45,12 @@ def error_and_uncertainty_db(terms, options, seed):
 def main():
     seeds = range(1, 1 + (int(sys.argv[1]) if len(sys.argv) > 1 else 1000))
     with ProcessPoolExecutor() as pool:
-        for name, (terms, options, target) in CASES.items():
+        for name, (terms, options) in CASES.items():
             measure = partial(error_and_uncertainty_db, terms, options)
             errors, uncertainties = np.array(list(pool.map(measure, seeds, chunksize=25))).T
             covered = 100 * np.mean(np.abs(errors) <= uncertainties)
             print(
-                f"{name}: covered {covered:.1f} % (target {target}), U {uncertainties.mean():.2f} "
+                f"{name}: covered {covered:.1f} % (target 93 to 98), U {uncertainties.mean():.2f} "
                 f"dB (target under 1), error {errors.mean():+.3f} ± {errors.std():.3f} dB",
                 flush=True,
             )

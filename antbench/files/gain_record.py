@@ -96,7 +96,7 @@ def read_result(path: PathLike) -> GainResult:
     if document.get("complete") is False:
         raise InputError(
             f"{path} holds the readings of a run that ended early, and no gain. Name it as a "
-            "reading to `antbench gain compute`."
+            "reading to `antbench gain compute` or `gain absolute`."
         )
     result = _converted(document, GainResult, path)
     frequencies = [point.frequency_hz or 0.0 for point in result.points]

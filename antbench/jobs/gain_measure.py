@@ -50,7 +50,7 @@ def measure_gain(
     operator: Operator | None = None,
     on_reading: Callable[[str, Reading], None] | None = None,
 ) -> GainResult:
-    """Lead the operator through a gain measurement. RF is off afterwards, however it ends.
+    """Lead the operator through a gain measurement. However it ends, the generator is off.
 
     `out` is brought up to date after each link. Without it, a run that ends early saves its
     readings in the current folder and says so in a note on the exception. `on_reading` gets
@@ -114,10 +114,11 @@ def _as_described(
 
 def _rescue(readings: Readings, out: PathLike | None) -> str:
     name = f"gain-readings-{datetime.now():%Y%m%d-%H%M%S-%f}.json"
+    command = "compute" if "standard" in readings.links else "absolute"
     for path in (*filter(None, [out]), Path(name), Path(tempfile.gettempdir(), name)):
         try:
             write_record(path, readings, overwrite=path is out)
         except InputError:
             continue
-        return f"The readings so far are in {path}. `antbench gain compute` takes it as a reading."
+        return f"The readings so far are in {path}. `antbench gain {command}` can read it."
     return "The readings so far could not be saved anywhere."

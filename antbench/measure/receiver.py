@@ -21,6 +21,7 @@ Via = Literal["meter", "vna"]
 DEFAULT_LEVEL_DBM = 0.0
 _FLOOR_READINGS = 4
 _MOST_POINTS_BETWEEN = 201
+_BEST_TO_WORST = ("on", "interpolated", "unknown", "doubtful", "off")
 
 
 class Receiver(Protocol):
@@ -161,7 +162,11 @@ def sweep_at(
         traces = [part[parameter] for part in parts]
         wanted = np.split(frequency_hz, len(traces))
         values = [_at(trace, hertz) for trace, hertz in zip(traces, wanted, strict=True)]
-        return replace(traces[0], frequency_hz=frequency_hz, values=np.concatenate(values))
+        worst = max(traces, key=lambda trace: _BEST_TO_WORST.index(trace.origin.correction))
+        warnings = tuple(dict.fromkeys(text for trace in traces for text in trace.warnings))
+        return replace(
+            worst, frequency_hz=frequency_hz, values=np.concatenate(values), warnings=warnings
+        )
 
     return {parameter: joined(parameter) for parameter in parameters}
 

@@ -107,6 +107,15 @@ def test_a_vna_lands_on_uneven_frequencies(freq):
     assert errors_db(bench_file(FLAWLESS), freq, via="vna") == pytest.approx([0] * 3, abs=0.03)
 
 
+@pytest.mark.parametrize("via", ["meter", "vna"])
+def test_one_uncorrected_sweep_among_several_spoils_the_s11(via):
+    with Bench("sim") as bench:
+        bench.simulator.device("vna").faults.add("narrow-calibration")
+        result = measure_gain(bench, ["2.44GHz", "2.4835GHz", "5.8017GHz"], via=via, repeats=1)
+    assert [point.gain_dbi for point in result.points] == [None] * 3
+    assert any("S11 is not used" in warning for warning in result.warnings)
+
+
 def test_a_gate_takes_out_a_strong_echo():
     file = bench_file(FLAWLESS.replace("-200", "-15"))
     assert np.abs(errors_db(file, "2.4:2.5GHz", repeats=1)).max() > 1

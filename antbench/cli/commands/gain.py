@@ -182,7 +182,8 @@ def absolute(**options: Any) -> "GainResult":
 def measure(**options: Any) -> "GainResult":
     """Measure gain on the bench, step by step.
 
-    Prompts say what to mount. RF is off while they wait, and on every way out.
+    Prompts say what to mount. A generator's RF is off while they wait, and on every way out. An
+    analyser is silenced for prompts where the model can be, and is left as it was found.
 
     \b
     antbench gain measure --bench sim --freq 2.44GHz
