@@ -38,8 +38,27 @@ force_option = click.option("--force", is_flag=True, help="Replace files that ex
 
 
 def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add --bench, and --record, which the command need not know of."""
     help_text = "A bench file, or `sim` for the simulated bench."
-    return click.option("--bench", metavar="FILE", required=required, help=help_text)
+
+    def add_options(command: Callable[..., Any]) -> Callable[..., Any]:
+        @click.option("--bench", metavar="FILE", required=required, help=help_text)
+        @click.option("--record", type=PATH, metavar="FILE", help="Save the instruments' traffic.")
+        @functools.wraps(command)
+        def with_record(record: Path | None, **rest: Any) -> Any:
+            if record is None:
+                return command(**rest)
+            paths = (Path(each) for each in rest.values() if isinstance(each, str | Path))
+            if record.absolute() in (path.absolute() for path in paths):
+                raise InputError(f"--record and another option name the same file, {record}.")
+            from antbench.instruments.links import recording
+
+            with recording.record(record, force=rest.get("force", False)):
+                return command(**rest)
+
+        return with_record
+
+    return add_options
 
 
 def output_options(command: Callable[..., Any]) -> Callable[..., Any]:

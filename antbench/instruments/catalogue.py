@@ -3,8 +3,10 @@ the `antbench.drivers` entry point."""
 
 import importlib
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, Literal
 
@@ -50,9 +52,24 @@ class Driver:
 
 def drivers(role: Role) -> list[Driver]:
     """Added drivers come first, so that they can take over a model."""
-    added = (point.load() for point in entry_points(group="antbench.drivers"))
     own = importlib.import_module(f"antbench.instruments.{role}s.drivers").DRIVERS
-    return [driver for driver in (*added, *own) if driver.role == role]
+    return [driver for driver in (*added_drivers(), *own) if driver.role == role]
+
+
+@cache
+def added_drivers() -> tuple[Driver, ...]:
+    """A package that is broken costs a warning, and not the use of every other driver."""
+    added = []
+    for point in entry_points(group="antbench.drivers"):
+        try:
+            driver = point.load()
+            if not isinstance(driver, Driver):
+                raise TypeError("it is not a Driver")
+        except Exception as error:
+            warnings.warn(f"The driver {point.value} is left out: {error}", stacklevel=1)
+        else:
+            added.append(driver)
+    return tuple(added)
 
 
 def driver_named(role: Role, connection: Connection) -> Driver | None:
@@ -60,7 +77,7 @@ def driver_named(role: Role, connection: Connection) -> Driver | None:
         return None
     known = drivers(role)
     for driver in known:
-        if driver.name == connection.driver.lower():
+        if driver.name.lower() == connection.driver.lower():
             return driver
     names = ", ".join(driver.name for driver in known)
     raise InputError(f"There is no {role} driver '{connection.driver}'. Choose from: {names}.")

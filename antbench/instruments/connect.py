@@ -1,30 +1,48 @@
 """From a bench file's entry to a transport and the driver that fits what answers on it."""
 
-import re
+import contextlib
 
-from antbench.config.bench import Connection
+from antbench.config.bench import REPLAY, Connection
 from antbench.errors import InputError, InstrumentError
-from antbench.instruments.catalogue import Driver, Role, driver_for, drivers
+from antbench.instruments.catalogue import ROLES, Driver, Role, driver_for, drivers
+from antbench.instruments.links.recording import ReplayTransport
+from antbench.instruments.links.resources import check_resource, serial_port, socket_address
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import Transport
+from antbench.instruments.links.shell import PROMPT, Shell
+from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, LinkTimeout, Transport
+
+BINARY_NANOVNA = "NanoVNA V2 protocol"
+"""Stands for the identity of a device that answers a carriage return with `2`."""
+_FIRST_IDENTITY_S = 4.0
+_PROBE_S = 1.0
+# To a generator or a motor controller, a probe's bytes may be commands.
+_PROBED_ROLES = ("vna", "meter")
 
 
 def is_serial_port(resource: str) -> bool:
-    return re.fullmatch(r"COM\d+|/.+|\\\\\.\\.+", resource, re.IGNORECASE) is not None
+    return serial_port(resource) is not None
 
 
 def open_transport(role: Role, connection: Connection, driver: Driver | None) -> Transport:
-    resource = connection.resource
+    resource = connection.resource.strip()
     if not resource:
         raise InputError(f"The bench file gives no resource for the {role}.")
-    if is_serial_port(resource):
+    if resource.startswith(REPLAY):
+        return ReplayTransport(resource.removeprefix(REPLAY), role)
+    check_resource(resource)
+    if port := serial_port(resource):
         from antbench.instruments.links.serial_port import SerialTransport
 
-        return SerialTransport(resource, connection.baud or (driver.baud if driver else 115200))
-    if found := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", resource, re.IGNORECASE):
+        if driver is None and role not in _PROBED_ROLES:
+            raise InputError(
+                f"A {role} on a serial port is not probed, since it might act on the probe. Name "
+                f"its `driver` in the bench file: {_names(role)}."
+            )
+        return SerialTransport(port, connection.baud or (driver.baud if driver else 115200))
+    if address := socket_address(resource):
         from antbench.instruments.links.tcp import TcpTransport
 
-        return TcpTransport(resource, found[1], int(found[2]))
+        return TcpTransport(resource, *address)
     from antbench.instruments.links.visa import VisaTransport
 
     return VisaTransport(resource)
@@ -34,12 +52,57 @@ def identify(role: Role, transport: Transport, named: Driver | None) -> tuple[Dr
     """The driver, and the identity where the instrument gives one to *IDN?."""
     if named and named.link != "scpi":
         return named, ""
-    identity = Scpi(transport, f"The {role}").query("*IDN?")
+    identity = ask_identity(transport, f"The {role}", probe=not named and role in _PROBED_ROLES)
     driver = named or driver_for(role, identity)
-    if driver is None:
-        names = ", ".join(each.name for each in drivers(role))
-        raise InstrumentError(
-            f"No {role} driver knows {identity!r} at {transport.name}. If it speaks like one of "
-            f"these, name that as `driver` in the bench file: {names}."
-        )
-    return driver, identity
+    if driver:
+        return driver, identity if driver.link == "scpi" else ""
+    found = f"{identity[:200]!r} at {transport.name}"
+    if other := next((each for each in ROLES if driver_for(each, identity)), None):
+        raise InstrumentError(f"{found} is a {other}, not a {role}. Check the addresses.")
+    raise InstrumentError(
+        f"No {role} driver knows {found}. If it speaks like one of these, name that as its "
+        f"driver: {_names(role)}."
+    )
+
+
+def ask_identity(transport: Transport, label: str, *, probe: bool) -> str:
+    """With `probe`, the NanoVNAs' two protocols are tried as well as *IDN?."""
+    resource = transport.name.removeprefix(REPLAY)
+    if probe and is_serial_port(resource) and (identity := probe_serial(transport)):
+        return identity
+    scpi = Scpi(transport, label)
+    with contextlib.suppress(LinkError):
+        return scpi.query("*IDN?", _FIRST_IDENTITY_S)
+    with contextlib.suppress(LinkTimeout):
+        return scpi.query("*IDN?", SIGN_OF_LIFE_S)
+    if probe and socket_address(resource) and (identity := probe_serial(transport)):
+        return identity
+    raise LinkTimeout(
+        f"{label} at {transport.name} does not answer *IDN?. Check that this is its address, that "
+        "no other program is connected to it, and that no dialog is open on its screen. One that "
+        "does not speak SCPI needs its `driver` named in the bench file."
+    )
+
+
+def probe_serial(transport: Transport) -> str | None:
+    """A carriage return gets a prompt from a text shell, and `2` from the binary protocol, which
+    the zeros before it bring back in step."""
+    for _ in range(2):
+        transport.discard_input(0.03)
+        transport.write(bytes(8) + b"\r")
+        try:
+            first = transport.read_exactly(1, _PROBE_S / 2)
+        except LinkTimeout:
+            continue
+        try:
+            if first == b"2":
+                return BINARY_NANOVNA
+            transport.read_until(PROMPT, _PROBE_S)
+            return " ".join(Shell(transport, "The instrument").command("info"))
+        except LinkTimeout:
+            continue
+    return None
+
+
+def _names(role: Role) -> str:
+    return ", ".join(driver.name for driver in drivers(role))

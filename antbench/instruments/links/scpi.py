@@ -1,9 +1,9 @@
 """SCPI messages over a transport, with errors that name the instrument and the command."""
 
 import contextlib
-import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,14 +14,15 @@ from antbench.instruments.links.transport import (
     LinkError,
     LinkTimeout,
     Transport,
+    patiently,
 )
 
 # SCPI sends 9.91e37 for "not a number" and ±9.9e37 for infinity.
 NOT_A_READING = 9e37
 _LEADING_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _FIELDS = re.compile(r"""(?:[^;'"]|'[^']*'|"[^"]*")+""")
+_HERTZ = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _LONGEST_ERROR_QUEUE = 128
-_WAIT_STEP_S = 0.5
 _REFUSAL_TIMEOUT_S = 1.0
 _SLOWEST_BYTES_PER_S = 50e3
 
@@ -29,6 +30,10 @@ _SLOWEST_BYTES_PER_S = 50e3
 def number(value: float) -> str:
     """A number for a command, with every digit that an instrument can use."""
     return f"{value:.12g}"
+
+
+def _text(reply: bytes) -> str:
+    return reply.decode("latin-1").strip("\0 \r\n")
 
 
 class Scpi:
@@ -70,11 +75,9 @@ class Scpi:
     def wait(self, command: str, timeout_s: float, meanwhile: Callable[[], None]) -> str:
         """A query with a short reply that may take long. `meanwhile` can raise to stop waiting."""
         with self._exchange(command):
-            for _ in range(math.ceil(timeout_s / _WAIT_STEP_S)):
-                meanwhile()
-                with contextlib.suppress(LinkTimeout):
-                    return self._read_line(_WAIT_STEP_S)
-            raise LinkTimeout(f"{self.transport.name}: not done after {timeout_s:.3g} s.")
+            link = self.transport
+            reply = patiently(link, partial(link.read_until, b"\n"), timeout_s, meanwhile)
+        return _text(reply)
 
     def query_values(self, command: str, count: int, binary: bool) -> FloatArray:
         """`count` numbers: a block of little-endian doubles, or text with or without a header."""
@@ -94,11 +97,12 @@ class Scpi:
 
     def query_number(self, command: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> float:
         """The reply's first number; a unit or more values may follow it."""
-        reply = self.query(command, timeout_s)
+        # Some Rigol firmware groups the digits of a frequency: `2.440 000 000 00GHz`.
+        reply = re.sub(r"(?<=\d) (?=[\d ]+[kMG]?Hz$)", "", self.query(command, timeout_s))
         found = _LEADING_NUMBER.match(reply)
         if not found or abs(float(found[0])) >= NOT_A_READING:
             raise self.error(command, f"the reply {reply[:40]!r} is not a reading")
-        return float(found[0])
+        return float(found[0]) * _HERTZ.get(reply[found.end() :].strip().lower(), 1)
 
     def query_flag(self, command: str) -> bool:
         reply = self.query(command).upper().lstrip("+")
@@ -124,7 +128,7 @@ class Scpi:
         return InstrumentError(f"{self.label} at {self.transport.name}, {command}: {problem}.")
 
     def _read_line(self, timeout_s: float) -> str:
-        return self.transport.read_until(b"\n", timeout_s).decode("latin-1").strip("\0 \r\n")
+        return _text(self.transport.read_until(b"\n", timeout_s))
 
     def _read_data(self, count: int, timeout_s: float) -> tuple[bytes, bool]:
         link = self.transport

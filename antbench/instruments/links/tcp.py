@@ -7,7 +7,9 @@ sweep is minutes. A socket needs nothing else from VISA.
 import contextlib
 import socket
 from collections.abc import Iterator
+from functools import partial
 
+from antbench.instruments.links.deadline import within
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, BufferedTransport, LinkError
 
 # Windows delivers Ctrl-C only between calls.
@@ -49,8 +51,10 @@ class TcpTransport(BufferedTransport):
         return received
 
     def _connect(self) -> socket.socket:
+        # Half the time for each address, since a name may have one that does not answer.
+        connect = partial(socket.create_connection, self._address, _CONNECT_TIMEOUT_S / 2)
         try:
-            link = socket.create_connection(self._address, _CONNECT_TIMEOUT_S)
+            link = within(_CONNECT_TIMEOUT_S, connect)
         except (OSError, UnicodeError) as error:
             raise LinkError(
                 f"{self.name}: cannot connect ({_reason(error)}). Check that the instrument is "

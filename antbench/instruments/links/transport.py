@@ -1,12 +1,18 @@
 """The byte pipe that every driver is handed."""
 
+import contextlib
+import math
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Protocol
 
 from antbench.errors import InstrumentError
 
 DEFAULT_TIMEOUT_S = 5.0
+SIGN_OF_LIFE_S = 2.0
+"""After a fault, so that a dead instrument is given up on soon."""
+_WAIT_STEP_S = 0.5
 _LONGEST_REPLY = 64 * 2**20
 
 
@@ -15,7 +21,7 @@ class LinkError(InstrumentError):
 
 
 class LinkTimeout(LinkError):
-    """The link is up, but the reply is not complete yet. What has come is kept for the next read."""
+    """The link is up, but the reply is not complete. What has come is kept for the next read."""
 
 
 class Transport(Protocol):
@@ -37,6 +43,20 @@ class Transport(Protocol):
         """Start afresh, so that no reply to an earlier query can arrive."""
 
     def close(self) -> None: ...
+
+
+def patiently(
+    link: Transport, read: Callable[[float], bytes], timeout_s: float, meanwhile: Callable[[], None]
+) -> bytes:
+    """Wait for a short reply in steps, between which Ctrl-C and `meanwhile` can end the wait."""
+    for _ in range(math.ceil(timeout_s / _WAIT_STEP_S)):
+        meanwhile()
+        with contextlib.suppress(LinkTimeout):
+            return read(_WAIT_STEP_S)
+    raise LinkTimeout(
+        f"{link.name}: not done after {timeout_s:.3g} s. If it is only slow, set "
+        "`sweep_timeout` in the bench file."
+    )
 
 
 class BufferedTransport(ABC):

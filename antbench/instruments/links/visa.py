@@ -2,18 +2,19 @@
 
 import contextlib
 import socket
-import threading
 from collections.abc import Iterator
-from concurrent.futures import Future
+from functools import partial
 from typing import cast
 
 import pyvisa
 from pyvisa.constants import StatusCode
 from pyvisa.resources import MessageBasedResource
 
+from antbench.instruments.links.deadline import within
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, BufferedTransport, LinkError
 
 _CHUNK = 2**20
+_FIRST_OPEN_S, _REOPEN_S = 6.0, 3.0
 _CHECK_ADDRESS = "Check that the instrument is on and connected, and its address."
 
 
@@ -22,7 +23,7 @@ class VisaTransport(BufferedTransport):
         super().__init__(resource)
         with self._failures():
             self._manager = manager or pyvisa.ResourceManager()
-        self._resource = self._open()
+        self._resource = self._open(_FIRST_OPEN_S)
 
     def write(self, data: bytes) -> None:
         with self._failures():
@@ -32,7 +33,7 @@ class VisaTransport(BufferedTransport):
     def reconnect(self) -> None:
         self.close()
         self._pending.clear()
-        self._resource = self._open()
+        self._resource = self._open(_REOPEN_S)
         # On a socket a clear sends nothing, and never returns if the peer has gone.
         if self._resource.resource_class == "INSTR":
             with self._failures(), contextlib.suppress(NotImplementedError):
@@ -56,28 +57,16 @@ class VisaTransport(BufferedTransport):
                     raise
                 return b""
 
-    def _open(self) -> MessageBasedResource:
-        # Some backends ignore the timeout while they connect, and then wait for minutes.
-        opening: Future[pyvisa.Resource] = Future()
-        threading.Thread(target=self._open_into, args=(opening,), daemon=True).start()
-        try:
-            opening.exception(DEFAULT_TIMEOUT_S)
-        except TimeoutError:
-            raise LinkError(f"{self.name}: nothing answers there. {_CHECK_ADDRESS}") from None
+    def _open(self, timeout_s: float) -> MessageBasedResource:
+        # Some backends ignore their timeout while they connect, and then wait for minutes.
+        connect = partial(self._manager.open_resource, self.name, open_timeout=int(timeout_s * 1e3))
         with self._failures():
-            resource = opening.result()
+            resource = within(timeout_s, connect)
         # Nagle's algorithm costs 45 ms a query, and PyVISA-py refuses the attribute for it.
         session = getattr(resource.visalib, "sessions", {}).get(resource.session)
         if isinstance(link := getattr(session, "interface", None), socket.socket):
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return cast(MessageBasedResource, resource)
-
-    def _open_into(self, opening: Future[pyvisa.Resource]) -> None:
-        timeout_ms = int(DEFAULT_TIMEOUT_S * 1e3)
-        try:
-            opening.set_result(self._manager.open_resource(self.name, open_timeout=timeout_ms))
-        except Exception as error:
-            opening.set_exception(error)
 
     @contextlib.contextmanager
     def _failures(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """What every simulated device is: bytes in, bytes out."""
 
 import threading
+from collections.abc import Callable
 from typing import ClassVar
 
 from antbench.instruments.sim.world import World
@@ -21,15 +22,13 @@ class Device:
         """Switchable misbehaviour, by name."""
         self.abandoned = threading.Event()
         """Set by the server while the client that is being answered has gone."""
+        self.send_early: Callable[[bytes], bytes] = lambda data: data
+        """Sends part of a reply ahead where a server can, and returns what is left to send."""
         self._partial = b""
 
     def connected(self) -> None:
         """A new client has come."""
         self._partial = b""
-
-    def unprompted(self) -> bytes:
-        """What it sends by itself as time passes. The server asks often."""
-        return b""
 
     def wait(self, seconds: float) -> None:
         """As `world.wait`, but a client that leaves ends it."""

@@ -1,5 +1,6 @@
 """The SCPI grammar and error queue that simulated instruments share."""
 
+import math
 import re
 from collections import deque
 from collections.abc import Callable
@@ -95,9 +96,12 @@ class ScpiDevice(Device):
 def to_number(text: str) -> float:
     found = _SUFFIXED.fullmatch(text.lower())
     try:
-        return float(found[1]) * _SUFFIXES[found[2]] if found else float("no number")
+        number = float(found[1]) * _SUFFIXES[found[2]] if found else math.nan
     except (KeyError, ValueError):
-        raise Refused(-104, "Data type error") from None
+        number = math.nan
+    if not math.isfinite(number):
+        raise Refused(-104, "Data type error")
+    return number
 
 
 def to_flag(text: str) -> bool:

@@ -1,6 +1,7 @@
 """A simulated device on a loopback socket or a pseudo-terminal, with the link's own faults."""
 
 import contextlib
+import logging
 import os
 import queue
 import select
@@ -14,17 +15,10 @@ from antbench.errors import InputError
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S
 from antbench.instruments.sim.device import Device
 
-LINK_FAULTS = {
-    "silent": "acts on nothing and answers nothing",
-    "late": "holds one reply back until the client has timed out",
-    "drop": "closes the connection half way through one reply",
-    "short": "sends only half of one reply",
-    "garble": "overwrites bytes in the middle of one reply",
-    "trickle": "sends every reply in small pieces",
-    "unplug": "vanishes half way through a reply, for good",
-}
 _ONE_TIME_FAULTS = ("late", "drop", "short", "garble", "unplug")
+LINK_FAULTS = ("silent", "trickle", *_ONE_TIME_FAULTS)
 _POLL_S = 0.02
+_LOG = logging.getLogger(__name__)
 
 
 class Server(ABC):
@@ -37,6 +31,7 @@ class Server(ABC):
         self.device = device
         self.fault_from_bytes = 0
         self.late_by_s = DEFAULT_TIMEOUT_S + 0.5
+        device.send_early = self._send_early
         self._stopped = threading.Event()
         self._threads: list[threading.Thread] = []
 
@@ -60,10 +55,16 @@ class Server(ABC):
     def _handle(self, data: bytes) -> None:
         if "silent" in self.device.faults:
             return
-        reply = self.device.receive(data) if data else self.device.unprompted()
+        try:
+            self._send_early(self.device.receive(data))
+        except Exception:
+            _LOG.exception("The simulated device failed on %r", data[:200])
+
+    def _send_early(self, reply: bytes) -> bytes:
         if reply:
             with contextlib.suppress(OSError):
                 self._deliver(reply)
+        return b""
 
     def _deliver(self, reply: bytes) -> None:
         faults, half = self.device.faults, len(reply) // 2
@@ -73,9 +74,8 @@ class Server(ABC):
         if fault == "late":
             self.device.abandoned.wait(self.late_by_s)
         elif fault == "garble":
-            reply = (
-                reply[:half] + b"\xff" * len(reply[half:-1][:32]) + reply[half:-1][32:] + reply[-1:]
-            )
+            end = min(half + 32, len(reply) - 1)
+            reply = reply[:half] + b"\xff" * (end - half) + reply[end:]
         elif fault:
             reply = reply[:half]
         piece = max(3, len(reply) // 7) if "trickle" in faults else max(1, len(reply))
@@ -113,6 +113,9 @@ class _SocketServer(Server):
                         client = self._listener.accept()[0]
                         self.device.abandoned.set()
                         self._arrivals.put(client)
+        with contextlib.suppress(queue.Empty):
+            while True:
+                self._arrivals.get_nowait().close()
 
     def _run(self) -> None:
         while not self._stopped.is_set():
@@ -133,8 +136,6 @@ class _SocketServer(Server):
                 self._handle(data)
             elif displaced:
                 return
-            else:
-                self._handle(b"")
 
     def _send(self, data: bytes) -> None:
         if self._client:
@@ -162,8 +163,8 @@ class _TerminalServer(Server):
     def _run(self) -> None:
         try:
             while not self._stopped.is_set():
-                ready = select.select([self._near], [], [], _POLL_S)[0]
-                self._handle(os.read(self._near, 2**16) if ready else b"")
+                if select.select([self._near], [], [], _POLL_S)[0]:
+                    self._handle(os.read(self._near, 2**16))
         finally:
             os.close(self._near)
             os.close(self._far)

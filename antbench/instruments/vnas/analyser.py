@@ -10,10 +10,10 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.trace import Correction, Origin, Settings, Trace
-from antbench.config.bench import VnaConnection
+from antbench.config.bench import REPLAY, VnaConnection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context, is_simulated
-from antbench.instruments.links.transport import LinkError, Transport
+from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError, Transport
 from antbench.instruments.roles import Parameter, SweepSettings
 from antbench.instruments.vnas.doubts import (
     CORRECTION_WARNINGS,
@@ -28,6 +28,10 @@ _SAME_FREQUENCY = 1e-6
 
 class BadSweep(InstrumentError):
     """This sweep cannot be trusted, though the next may be."""
+
+
+class NeedsSpan(InputError):
+    """The instrument has no span of its own to keep."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Analyser(ABC):
         self.wanted = self._with_defaults(SweepSettings())
         self._configured = False
         self._broken_off = False
+        self._lowered: tuple[str, ...] = ()
         self._last: Reading | None = None
 
     @abstractmethod
@@ -95,8 +100,27 @@ class Analyser(ABC):
 
     @property
     def label(self) -> str:
-        model = " ".join(part.strip() for part in self.identity.split(",")[:2])
-        return f"{model} at {self.transport.name}"
+        maker, model, *_ = (part.strip() for part in f"{self.identity},".split(","))
+        name = model if model.startswith(maker) else f"{maker} {model}".strip()
+        return f"{name} at {self.transport.name}"
+
+    def _timeout_s(self, longest_sweep_s: float) -> float:
+        return max(DEFAULT_TIMEOUT_S + longest_sweep_s, self.connection.sweep_timeout_s)
+
+    def _level(self, panel_dbm: float) -> float | None:
+        """The level to set: the one asked for, else the limit if the panel's own is above it."""
+        limit_dbm, self._lowered = self.context.max_level_dbm, ()
+        if self.wanted.power_dbm is not None or panel_dbm <= limit_dbm:
+            return self.wanted.power_dbm
+        self._lowered = (
+            f"The analyser's {panel_dbm:g} dBm was lowered to this bench's limit of "
+            f"{limit_dbm:g} dBm.",
+        )
+        return limit_dbm
+
+    def _require_port_1(self) -> None:
+        if self.connection.port != 1:
+            raise InputError("A NanoVNA measures reflection on port 1 only. Remove `port`.")
 
     @contextlib.contextmanager
     def _in_step(self) -> Iterator[None]:
@@ -131,7 +155,7 @@ class Analyser(ABC):
             self._prepare()
             taken_at = datetime.now().astimezone().isoformat(timespec="seconds")
             reading = self._checked(self._measure())
-        warnings += (*reading.warnings, *departures(self.wanted, reading.settings))
+        warnings += (*self._lowered, *reading.warnings, *departures(self.wanted, reading.settings))
         if self._repeats(reading):
             warnings += ("This trace equals the one before in every digit, so it may be stale.",)
         self._last = reading
@@ -184,7 +208,7 @@ class Analyser(ABC):
             instrument=self.identity,
             taken_at=taken_at,
             correction=correction,
-            simulated=is_simulated(self.identity),
+            simulated=is_simulated(self.identity) or self.transport.name.startswith(REPLAY),
             settings=reading.settings,
         )
         return Trace(

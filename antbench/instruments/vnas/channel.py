@@ -1,17 +1,15 @@
 """Channel 1 of a SCPI analyser: its settings, read in one line and changed as little as may be."""
 
-import math
 from collections.abc import Callable, Sequence
 
 from antbench.errors import InputError
 from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
-from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError
+from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.dialects import Dialect
-from antbench.instruments.vnas.doubts import Grid
+from antbench.instruments.vnas.doubts import Grid, span_between
 from antbench.instruments.vnas.panel import Panel, State, same
 from antbench.instruments.vnas.traces import unquoted
-from antbench.units import format_frequency
 
 _FREQUENCY_SWEEPS = ("LIN", "LOG", "SEG", "FSEG")
 _MODE_CHANGE_S = 30.0
@@ -35,7 +33,9 @@ class Channel:
         if binary and dialect.binary:
             self._transfer = {dialect.format: dialect.binary, "FORM:BORD": "SWAP"}
         self._headers: list[str] = []
-        self._entered: State = {}
+        self.entered: State = {}
+        self.settled = False
+        """False while a sweep from before the last change may still be running."""
         self._corrected_over: Grid | None = None
 
     def ask(self, commands: Sequence[str]) -> list[str]:
@@ -46,9 +46,12 @@ class Channel:
     def enter(self, wanted: SweepSettings | None) -> None:
         """Get to a frequency sweep, outside which some queries go unanswered, and learn which
         optional ones this model knows. With no `wanted`, any sweep of ours will do."""
+        known = []
         if self.dialect.mode:
             header, value = self.dialect.mode
-            if (mode := self.scpi.query_if_known(f"{header}?")) and not same(mode, value):
+            mode = self.scpi.query_if_known(f"{header}?")
+            known += [header] if mode else []
+            if mode and not same(mode, value):
                 self._switch(header, mode, value)
         has_kind = self.kind in self._headers if self._headers else bool(self.kind)
         kind = self.scpi.query_if_known(f"{self.kind}?") if has_kind else None
@@ -59,7 +62,7 @@ class Channel:
                     "Choose a frequency sweep on its panel, or give a start and a stop."
                 )
             self._switch(self.kind, kind, "LIN")
-        self._headers = self._headers or self._learn_headers([self.kind] if kind else [])
+        self._headers = self._headers or self._learn_headers(known + ([self.kind] if kind else []))
 
     def apply(self, wanted: SweepSettings) -> None:
         """Call after `panel.refresh`."""
@@ -68,7 +71,7 @@ class Channel:
         settings |= self._span(wanted) | self._averaging(wanted.averages)
         for header, value in (
             (self.bandwidth, wanted.if_bandwidth_hz),
-            (self.power, wanted.power_dbm if self.value(self.power) is not None else None),
+            (self.power, wanted.power_dbm),
         ):
             if value is not None:
                 settings[header] = number(value)
@@ -92,17 +95,20 @@ class Channel:
         left = []
         if self.panel.found:
             self.panel.refresh()
-            if (self.value(self.power, self.panel.found) or -math.inf) > max_level_dbm:
-                left.append(f"its power, which was above the limit of {max_level_dbm:g} dBm")
+            found_dbm = self.value(self.power, self.panel.found)
+            if found_dbm is not None and found_dbm > max_level_dbm:
+                left.append(
+                    f"its {found_dbm:g} dBm is above this bench's limit, so was not put back"
+                )
                 del self.panel.found[self.power]
             # The trigger goes back last, so that nothing sweeps half restored.
-            self._hold({k: self.panel.state[k] for k in self.dialect.hold})
+            self._hold(dict(self.dialect.hold))
             self.panel.hold({})
             if self._corrected_over:
-                left.append("its correction, which is now OFF")
-        for header, value in reversed(self._entered.items()):
+                left.append("its correction is OFF, and would not go back on")
+        for header, value in reversed(self.entered.items()):
             self.scpi.write(f"{header} {value}")
-        self._entered.clear()
+        self.entered.clear()
         return left
 
     def value(self, header: str, state: State | None = None) -> float | None:
@@ -120,6 +126,12 @@ class Channel:
 
     def is_on(self, header: str) -> bool:
         return same(self.panel.state.get(header, ""), "1")
+
+    @property
+    def sweeps_frequency(self) -> bool:
+        state, (header, mode) = self.panel.state, self.dialect.mode or ("", "")
+        is_over_frequency = state.get(self.kind, "LIN").upper().startswith(_FREQUENCY_SWEEPS)
+        return is_over_frequency and same(state.get(header, mode), mode)
 
     @property
     def is_linear(self) -> bool:
@@ -140,13 +152,14 @@ class Channel:
         mode = self.panel.state.get(self.dialect.average_mode, "")
         return 1 if unquoted(mode).upper().startswith("POIN") else self.averages
 
-    def timeout_s(self, averages: int = 1) -> float:
+    @property
+    def longest_sweep_s(self) -> float:
+        """With all its averages, which one trigger may run."""
         estimate_s = self.grid().points * (1.2 / (self.value(self.bandwidth) or 10) + 2e-4)
-        one_s = max(self.value(self.time) or 0, estimate_s)
-        return DEFAULT_TIMEOUT_S + _MOST_DRIVEN_PORTS * one_s * averages
+        return _MOST_DRIVEN_PORTS * max(self.value(self.time) or 0, estimate_s) * self.averages
 
     def _switch(self, header: str, found: str, value: str) -> None:
-        self._entered[header] = found
+        self.entered[header] = found
         self.scpi.write(f"{header} {value}")
         self.scpi.wait("*OPC?", _MODE_CHANGE_S, self.meanwhile)
         self.scpi.check_errors(f"{header} {value}")
@@ -164,16 +177,9 @@ class Channel:
         settings: State = {}
         if wanted.points is not None:
             settings[self.points] = str(max(wanted.points, self.dialect.fewest_points))
-        if wanted.start_hz is None and wanted.stop_hz is None:
-            return settings
-        users = self.grid(self.panel.users)
-        start, stop = wanted.start_hz or users.start_hz, wanted.stop_hz or users.stop_hz
-        if start > stop:
-            raise InputError(
-                f"The sweep would run from {format_frequency(start)} down to "
-                f"{format_frequency(stop)}, with one end from the front panel. Give both ends."
-            )
-        return {self.kind: "LIN", self.start: number(start), self.stop: number(stop), **settings}
+        if span := span_between(wanted, self.grid(self.panel.users)):
+            settings |= {self.kind: "LIN", self.start: number(span[0]), self.stop: number(span[1])}
+        return settings
 
     def _averaging(self, averages: int | None) -> State:
         if averages is None:
@@ -214,10 +220,5 @@ class Channel:
                 commands[later] = commands.pop(later)
         for command in commands.values():
             self.scpi.write(command)
-        if self.dialect.abort:
-            self.scpi.write(self.dialect.abort)
-        if not any(
-            h in self.dialect.hold and not same(v, self.dialect.hold[h]) for h, v in changes
-        ):
-            self.scpi.wait("*OPC?", self.timeout_s(), self.meanwhile)
+        self.settled = False
         self.scpi.check_errors("; ".join(commands.values()))

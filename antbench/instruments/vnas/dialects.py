@@ -54,8 +54,9 @@ class Dialect:
     impedance: str = "SENS1:CORR:IMP"
     correction: str = "SENS1:CORR:STAT"
     trace_correction: str = ""
-    """Asks about the selected trace, and tells more than on or off."""
+    """Asks about the selected trace, or about trace number `{}`."""
     trace_corrections: Mapping[str, Correction] = field(default_factory=dict)
+    """Its replies. Where none of them means "on", any other is judged by the panel's span."""
     calibration_date: str = ""
     if_known: Mapping[str, str] = field(default_factory=dict)
     """Further settings to hold, on the models that have them."""
@@ -93,6 +94,8 @@ ENA = Dialect(
     abort="ABOR",
     data="CALC1:DATA:SDAT?",
     binary="REAL",
+    trace_correction="SENS1:CORR:TYPE{}?",
+    trace_corrections={"NONE": "off"},
     if_known={"TRIG:AVER": "OFF"},
 )
 COPPER_MOUNTAIN = replace(ENA, traces=NumberedTraces(most=16))

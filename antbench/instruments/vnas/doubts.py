@@ -76,12 +76,35 @@ def check_request(wanted: SweepSettings, max_level_dbm: float) -> None:
 
 
 def check_level(label: str, level_dbm: float, max_level_dbm: float) -> None:
-    """For the level as read back, which may be the panel's own or the lowest that it has."""
+    """For the level as read back, which may be the lowest that it has."""
     if level_dbm > max_level_dbm + 0.005:
         raise InputError(
             f"{label} is at {level_dbm:g} dBm, above this bench's limit of {max_level_dbm:g} dBm, "
-            "so no sweep was started. Set a lower power, or raise `max_level` in the bench file."
+            "and goes no lower, so no sweep was started. Add an attenuator and raise `max_level`."
         )
+
+
+def fixed_level_warnings(max_level_dbm: float) -> tuple[str, ...]:
+    """For a model whose source has no level in dBm. Those reach about 0 dBm."""
+    if max_level_dbm >= 0:
+        return ()
+    return (
+        f"This analyser's level cannot be set, and may pass the bench's limit of "
+        f"{max_level_dbm:g} dBm. Use an attenuator.",
+    )
+
+
+def span_between(wanted: SweepSettings, panel: Grid) -> tuple[float, float] | None:
+    """Start and stop, with a missing one from the panel; None if both are the panel's."""
+    if wanted.start_hz is None and wanted.stop_hz is None:
+        return None
+    start, stop = wanted.start_hz or panel.start_hz, wanted.stop_hz or panel.stop_hz
+    if start > stop:
+        raise InputError(
+            f"The sweep would run from {format_frequency(start)} down to "
+            f"{format_frequency(stop)}, with one end from the front panel. Give both ends."
+        )
+    return start, stop
 
 
 def unusable(values: ComplexArray) -> str | None:

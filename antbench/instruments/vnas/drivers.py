@@ -3,8 +3,12 @@
 from functools import partial
 
 from antbench.instruments.catalogue import Context, Driver
+from antbench.instruments.connect import BINARY_NANOVNA
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.vnas import dialects
+from antbench.instruments.vnas.librevna import LibreVna
+from antbench.instruments.vnas.nanovna import NanoVna
+from antbench.instruments.vnas.nanovna_v2 import NanoVnaV2
 from antbench.instruments.vnas.scpi_vna import ScpiVna
 
 _KEYSIGHT = r"^(Keysight|Agilent)[^,]*,\s*"
@@ -27,4 +31,7 @@ DRIVERS = (
     Driver("rs", "vna", _rohde_schwarz, r"^Rohde.{1,3}Schwarz,\s*Z[NV][ABCDLT]"),
     Driver("cmt", "vna", partial(ScpiVna, dialects.COPPER_MOUNTAIN), r"^(CMT|Planar|Copper M.*),"),
     Driver("anritsu", "vna", partial(ScpiVna, dialects.SHOCKLINE), r"^Anritsu,\s*MS46[135]\d\d"),
+    Driver("librevna", "vna", LibreVna, r"^LibreVNA"),
+    Driver("nanovna-v2", "vna", NanoVnaV2, f"^{BINARY_NANOVNA}$", link="serial"),
+    Driver("nanovna", "vna", NanoVna, r"^(?!.*tinySA).*(NanoVNA|SV[46]\d01)", link="serial"),
 )

@@ -1,6 +1,7 @@
 """One driver for the SCPI analysers, whose families differ in a table of spellings."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -9,7 +10,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.trace import Correction
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import LinkTimeout, Transport
+from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkTimeout, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
 from antbench.instruments.vnas.channel import Channel
@@ -17,7 +18,6 @@ from antbench.instruments.vnas.dialects import Dialect, NamedTraces
 from antbench.instruments.vnas.doubts import Grid, check_level
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
-_SIGN_OF_LIFE_S = 2.0
 _DATE_FORMATS = ("%m/%d/%y,%H:%M:%S", "%m/%d/%Y,%H:%M:%S", "%Y-%m-%d,%H:%M:%S")
 
 
@@ -47,28 +47,35 @@ class ScpiVna(Analyser):
             self._channel.rf_off()
 
     def close(self) -> None:
+        if not self._channel.panel.state and not self._channel.entered:
+            return
         self._channel.meanwhile = lambda: None
         with self._in_step():
             self._scpi.write("*CLS")
             self._traces.restore()
             for setting in self._channel.restore(self.context.max_level_dbm):
-                self.context.operator.warn(f"{self.label} is not as it was found in {setting}.")
+                self.context.operator.warn(f"{self.label} is not as it was found: {setting}.")
             self._scpi.check_errors("putting its settings back")
 
     def _recover(self) -> None:
-        self._scpi.query("*IDN?", _SIGN_OF_LIFE_S)
+        self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
         self._channel.panel.doubt()
-        self._entered, self._axis = False, None
+        self._entered, self._channel.settled, self._axis = False, False, None
 
     def _prepare(self) -> None:
         channel = self._channel
         # Mistakes made on the panel, or by an earlier program, wait in the same queue as ours.
         self._scpi.write("*CLS")
-        if not self._entered:
+        if self._entered:
+            channel.settled &= not channel.panel.refresh() - {channel.time}
+        if not (self._entered and channel.sweeps_frequency):
             channel.enter(self.wanted)
+            channel.panel.doubt()
+            channel.panel.refresh()
             self._entered = True
-        channel.panel.refresh()
-        channel.apply(self.wanted)
+        panel_dbm = channel.value(channel.power, channel.panel.users)
+        level_dbm = None if panel_dbm is None else self._level(panel_dbm)
+        channel.apply(replace(self.wanted, power_dbm=level_dbm))
         if (level_dbm := channel.value(channel.power)) is not None:
             check_level(self.label, level_dbm, self.context.max_level_dbm)
         self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
@@ -94,12 +101,16 @@ class ScpiVna(Analyser):
 
     def _trigger(self) -> None:
         dialect, channel = self._dialect, self._channel
+        timeout_s = self._timeout_s(channel.longest_sweep_s)
+        if not channel.settled:
+            if dialect.abort:
+                self._scpi.write(dialect.abort)
+            self._scpi.wait("*OPC?", timeout_s, channel.meanwhile)
+            channel.settled = True
         if channel.averages > 1:
             self._scpi.write(f"{dialect.average_root}CLE")
         grouped = dialect.group if channel.sweeps > 1 else None
         triggers = [grouped[1]] if grouped else [dialect.trigger] * channel.sweeps
-        # Where a trigger may run all the averages, it is given time for that.
-        timeout_s = channel.timeout_s(channel.averages)
         for trigger in triggers:
             if not dialect.joins:
                 self._scpi.write(trigger)
@@ -130,7 +141,7 @@ class ScpiVna(Analyser):
                     self._axis_queries[0], points, self._channel.is_binary
                 )
             except LinkTimeout:
-                self._scpi.query("*IDN?", _SIGN_OF_LIFE_S)
+                self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
                 if len(self._axis_queries) == 1 or not self._scpi.pop_errors():
                     self._axis_queries.reverse()
                     raise
@@ -142,15 +153,17 @@ class ScpiVna(Analyser):
             self._scpi.write(select)
         query = self._dialect.data.format(number)
         values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
-        return values.view(np.complex128), self._correction()
+        return values.view(np.complex128), self._correction(number)
 
-    def _correction(self) -> Correction:
+    def _correction(self, number: int) -> Correction:
         dialect, channel = self._dialect, self._channel
         has_switch = dialect.correction in channel.panel.state
         if has_switch and not channel.is_on(dialect.correction):
             return "off"
-        if (reply := self._optional(dialect.trace_correction)) is not None:
-            return dialect.trace_corrections.get(unquoted(reply).upper(), "unknown")
+        if (reply := self._optional(dialect.trace_correction.format(number))) is not None:
+            word = unquoted(reply).partition(",")[0].strip().upper()
+            if word in dialect.trace_corrections or "on" in dialect.trace_corrections.values():
+                return dialect.trace_corrections.get(word, "unknown")
         if not has_switch:
             return "unknown"
         return channel.grid(channel.panel.users).correction_at(channel.grid())

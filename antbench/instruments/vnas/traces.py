@@ -93,8 +93,8 @@ class Numbered:
             self._scpi.write(f"{self._root}{number}:DEF {parameter}")
             traces[number] = parameter
         if missing:
-            self._scpi.check_errors(f"defining {' and '.join(missing)}")
             self._ours = self.read()
+            self._scpi.check_errors(f"defining {' and '.join(missing)}")
         return self._ours
 
     def select(self, parameter: str) -> tuple[str, int]:

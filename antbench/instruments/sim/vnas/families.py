@@ -1,6 +1,9 @@
-"""The simulated analysers, by the name of the driver that speaks to each."""
+"""The simulated analysers, by the name of the driver that speaks to each, or of a variant."""
 
+from antbench.instruments.sim.vnas.librevna import LibreVna
 from antbench.instruments.sim.vnas.named import Pna, RohdeSchwarz
+from antbench.instruments.sim.vnas.nanovna import NanoVnaH4, OriginalNanoVna
+from antbench.instruments.sim.vnas.nanovna_v2 import LiteVna, NanoVnaV2
 from antbench.instruments.sim.vnas.numbered import CopperMountain, Ena, FieldFox, ShockLine
 
 FAMILIES = {
@@ -10,4 +13,9 @@ FAMILIES = {
     "rs": RohdeSchwarz,
     "cmt": CopperMountain,
     "anritsu": ShockLine,
+    "librevna": LibreVna,
+    "nanovna": NanoVnaH4,
+    "nanovna-original": OriginalNanoVna,
+    "nanovna-v2": NanoVnaV2,
+    "litevna": LiteVna,
 }

@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+import numpy as np
+
 from antbench.instruments.sim.scpi import Refused, to_choice
 from antbench.instruments.sim.vnas.receiver import Calibration
 from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser, to_nothing
@@ -84,12 +86,17 @@ class Pna(_NamedTraces):
         self.on("SYSTem:ACTive:CHANnel?", lambda _: "+1")
         self.on("SYSTem:ACTive:MEASurement?", lambda _: self.quoted(self.selected))
         self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: f"{self.ports:+d}")
+        self.on("SYSTem:CHANnels:CATalog?", lambda _: '"1"')
+        self.on("SYSTem:ERRor:COUNt?", lambda _: f"{len(self.errors):+d}")
+        self.on("MMEMory:STORe:TRACe:FORMat:SNP", to_nothing)
+        self.on("MMEMory:STORe:TRACe:FORMat:SNP?", lambda _: "RI")
+        self.on("CALCulate#:DATA:SNP:PORTs?", self._touchstone)
         self.on("DISPlay:WINDow#:CATalog?", lambda _: '"1"')
         self.on("DISPlay:WINDow#:TRACe#:FEED", to_nothing)
 
     def span_changed(self) -> None:
         super().span_changed()
-        if self.calibration and not self.calibration.covers(self.axis):
+        if (calibration := self.calibration_for("S11")) and calibration.misses(self.axis).any():
             self.correction = False
 
     def set_correction(self, text: str) -> None:
@@ -119,6 +126,13 @@ class Pna(_NamedTraces):
             raise Refused(-224, "Duplicate measurement name")
         self.define(text)
 
+    def _touchstone(self, text: str) -> bytes:
+        """Frequencies, then real and imaginary rows in Touchstone's order: S11 S21 S12 S22."""
+        ports = text.strip("'\"").split(",")
+        traces = [self.shown(self.to_parameter(f"S{to}{of}")) for of in ports for to in ports]
+        rows = [part for trace in traces for part in (trace.real, trace.imag)]
+        return self.encode(np.concatenate([self.axis, *rows]))
+
     def _indicator(self, _: str) -> str:
         calibration = self.calibration_for(self.selected_parameter())
         return "NONE" if not calibration else "MAST" if calibration.is_for(self.axis) else "INT"
@@ -136,6 +150,7 @@ class RohdeSchwarz(_NamedTraces):
         # Left there by the last user.
         self.sweep_count = 3
         self.calibrated_at = ""
+        self._group: list[str] = []
         self.on_flag("INITiate#:CONTinuous[:ALL]", "continuous")
         self.on("INITiate#[:IMMediate]", self._initiate)
         self.on_count("SENSe#:SWEep:COUNt", "sweep_count", 1, 100_000)
@@ -144,6 +159,8 @@ class RohdeSchwarz(_NamedTraces):
         self.on("CALCulate#:DATA:STIMulus?", lambda _: self.encode(self.axis))
         self.on("SENSe#:CORRection:SSTate?", lambda _: self.quoted(self._state()))
         self.on("SENSe#:CORRection:DATE?", lambda _: self.quoted(self.calibrated_at))
+        self.on("CALCulate#:PARameter:DEFine:SGRoup", self._define_group)
+        self.on("CALCulate#:DATA:SGRoup?", self._group_data)
         self.on("INSTrument:NSELect?", lambda _: "1")
         self.on("INSTrument:PORT:COUNt?", lambda _: str(self.ports))
         self.on("DISPlay[:WINDow#]:TRACe#:EFEed", to_nothing)
@@ -155,13 +172,23 @@ class RohdeSchwarz(_NamedTraces):
 
     def calibration_for(self, parameter: str) -> Calibration | None:
         calibration = super().calibration_for(parameter)
-        return calibration if calibration and calibration.covers(self.axis) else None
+        return calibration if calibration and not calibration.misses(self.axis).any() else None
 
     def _initiate(self, _: str) -> None:
         if self.continuous:
             raise Refused(-213, "Init ignored")
         if self.trigger_source == "IMM":
             self.start_sweeps(self.sweep_count)
+
+    def _define_group(self, text: str) -> None:
+        ports = text.replace(" ", "").split(",")
+        self._group = [self.define(f"SG_S{to}{of},S{to}{of}") for to in ports for of in ports]
+
+    def _group_data(self, _: str) -> bytes:
+        if not self._group:
+            raise Refused(-221, "Settings conflict; no S-parameter group")
+        values = np.concatenate([self.shown(name.removeprefix("SG_")) for name in self._group])
+        return self.encode(values.view(np.float64))
 
     def _state(self) -> str:
         if calibration := self.calibration_for(self.selected_parameter()):

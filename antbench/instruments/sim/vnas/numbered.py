@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from antbench.analysis.arrays import FloatArray
 from antbench.instruments.sim.scpi import Refused, to_choice, to_number
-from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser
+from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser, to_nothing
 from antbench.instruments.sim.world import World
 
 
@@ -60,10 +60,15 @@ class Ena(_NumberedTraces):
         self.on("INITiate#[:IMMediate]", lambda _: setattr(self, "_armed", True))
         self.on("TRIGger[:SEQuence]:SINGle", self._trigger)
         self.on("ABORt", self.abort)
+        self.on("SENSe#:CORRection:TYPE#?", self._correction_type)
         self.on("CALCulate#[:SELected]:DATA:SDATa?", self.selected_data)
 
     def block(self, data: bytes) -> bytes:
         return b"#6%06d%b" % (len(data), data)
+
+    def _correction_type(self, _: str) -> str:
+        applies = self.calibration_for(self.traces[self.addressed()])
+        return "SOLT2,+1,+2,+0,+0" if applies else "NONE,+0,+0,+0,+0"
 
     def _trigger(self, _: str) -> None:
         if self.trigger_source != "BUS" or not (self.continuous or self._armed) or self.sweeping:
@@ -81,6 +86,10 @@ class CopperMountain(Ena):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
+        self.on("SERVice:CHANnel:COUNt?", lambda _: "16")
+        self.on("SERVice:CHANnel:ACTive?", lambda _: "1")
+        self.on("DISPlay:SPLit", to_nothing)
+        self.on("DISPlay:WINDow#:ACTivate", to_nothing)
         self.on(
             "CALCulate#:TRACe#:DATA:SDATa?",
             lambda _: self.trace_data(self.traces[self.addressed()]),

@@ -1,28 +1,40 @@
 """The measuring half of a simulated analyser, whatever protocol it speaks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.instruments.sim.world import World
 
+SLOW_SWEEP_S = 8.0
+"""Longer than a driver's default timeout."""
 PANEL_SWEEP = (2.0e9, 3.0e9, 401)
 """Start, stop and points as the last user left them, and calibrated them."""
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """It reaches over every frequency, so that a simulated antenna can be anywhere, unless it is
+    `narrow`: then only over its own sweep, as a real one does."""
+
     start_hz: float = PANEL_SWEEP[0]
     stop_hz: float = PANEL_SWEEP[1]
     points: int = PANEL_SWEEP[2]
     parameters: tuple[str, ...] = ("S11", "S21", "S12", "S22")
+    narrow: bool = False
 
-    def covers(self, axis: FloatArray) -> bool:
-        return bool(self.start_hz <= axis[0] and axis[-1] <= self.stop_hz)
+    def misses(self, axis: FloatArray) -> NDArray[np.bool_]:
+        return np.asarray(((axis < self.start_hz) | (axis > self.stop_hz)) & self.narrow)
 
     def is_for(self, axis: FloatArray) -> bool:
         return (axis[0], axis[-1], len(axis)) == (self.start_hz, self.stop_hz, self.points)
+
+    def under(self, faults: set[str]) -> "Calibration | None":
+        if "uncalibrated" in faults:
+            return None
+        return replace(self, narrow=True) if "narrow-calibration" in faults else self
 
 
 def measure(
@@ -47,7 +59,7 @@ def measure(
     if calibration is None or parameter not in calibration.parameters:
         return read(axis, False)
     values = read(axis, True)
-    outside = (axis < calibration.start_hz) | (axis > calibration.stop_hz)
+    outside = calibration.misses(axis)
     if outside.any():
         values[outside] = read(axis[outside], False)
     return values

@@ -6,18 +6,23 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.instruments.sim.scpi import Refused, ScpiDevice, to_choice, to_flag, to_number
-from antbench.instruments.sim.vnas.receiver import PANEL_SWEEP, Calibration, left_over, measure
+from antbench.instruments.sim.vnas.receiver import (
+    PANEL_SWEEP,
+    SLOW_SWEEP_S,
+    Calibration,
+    left_over,
+    measure,
+)
 from antbench.instruments.sim.world import World
 
 _RETRACE_S = 0.005
-_SLOW_SWEEP_S = 8.0
 _RF_OFF_LEAKAGE_DB = -120.0
 
 
 class ScpiAnalyser(ScpiDevice):
     """Tests play the person at the front panel by setting attributes."""
 
-    known_faults = ("nan", "slow", "uncalibrated")
+    known_faults: ClassVar[tuple[str, ...]] = ("nan", "slow", "uncalibrated", "narrow-calibration")
     limits_hz: ClassVar[tuple[float, float]] = (100e3, 8.5e9)
     point_limits: ClassVar[tuple[int, int]] = (2, 20001)
     bandwidth_steps: ClassVar[tuple[float, ...]] = (1, 1.5, 2, 3, 5, 7)
@@ -45,7 +50,7 @@ class ScpiAnalyser(ScpiDevice):
         self._coming: dict[str, ComplexArray] = {}
         self._averaged = self.average_count
         self._done_at = 0.0
-        self._add_commands()
+        self.add_commands()
 
     @property
     def axis(self) -> FloatArray:
@@ -59,14 +64,15 @@ class ScpiAnalyser(ScpiDevice):
     @property
     def one_sweep_s(self) -> float:
         if "slow" in self.faults:
-            return _SLOW_SWEEP_S
+            return SLOW_SWEEP_S
         if self.sweep_time_s is not None:
             return self.sweep_time_s
         return self.points * (1.1 / self.if_bandwidth_hz + 20e-6) + _RETRACE_S
 
     def calibration_for(self, parameter: str) -> Calibration | None:
-        applies = self.calibration and self.corrected and parameter in self.calibration.parameters
-        return self.calibration if applies else None
+        if self.calibration and self.corrected and parameter in self.calibration.parameters:
+            return self.calibration.under(self.faults)
+        return None
 
     def start_sweeps(self, count: int) -> None:
         """Until they are done, a data query still gets the old trace."""
@@ -83,6 +89,9 @@ class ScpiAnalyser(ScpiDevice):
                 self._coming[parameter] = old + (new - old) / self._averaged
         self.sweeps_taken += count
         self.highest_power_swept_dbm = max(self.highest_power_swept_dbm, self.power_dbm)
+
+    def clear_average(self, _: str = "") -> None:
+        self._averaged = 0
 
     def abort(self, _: str = "") -> None:
         self._settle()
@@ -104,9 +113,16 @@ class ScpiAnalyser(ScpiDevice):
         numbers = range(1, self.ports + 1)
         return to_choice(text.strip("'\""), *(f"S{i}{j}" for i in numbers for j in numbers))
 
-    def trace_data(self, parameter: str) -> bytes:
+    def shown(self, parameter: str) -> ComplexArray:
         self._settle()
-        numbers = self._old(parameter).copy().view(np.float64)
+        # A two-port correction sweeps all four parameters, whichever are displayed.
+        was_swept = any(len(other) == self.points for other in self._shown.values())
+        if was_swept and parameter not in self._shown and self.calibration_for("S21"):
+            self._shown[parameter] = self._sweep(parameter, self.if_bandwidth_hz)
+        return self._old(parameter)
+
+    def trace_data(self, parameter: str) -> bytes:
+        numbers = self.shown(parameter).copy().view(np.float64)
         if "nan" in self.faults:
             numbers[len(numbers) // 2] = 9.91e37
         return self.encode(numbers)
@@ -124,22 +140,26 @@ class ScpiAnalyser(ScpiDevice):
     def set_format(self, text: str) -> None:
         self.format = to_choice(text, "ASCii", "REAL", "REAL32")
 
-    def _add_commands(self) -> None:
-        self.on("*OPC?", self._complete)
+    def add_commands(self) -> None:
+        self.on("*OPC?", self.complete)
         self.on("*WAI", lambda _: self.wait(self._done_at - self.world.now()))
         for preset in ("*RST", "SYSTem:PRESet"):
             self.on(preset, lambda _: setattr(self, "calibration", None))
-        self.on("[SENSe#:]FREQuency:STARt", self._set_start)
+        self.on("[SENSe#:]FREQuency:STARt", self.set_start)
         self.on("[SENSe#:]FREQuency:STARt?", lambda _: self.frequency_reply(self.start_hz))
-        self.on("[SENSe#:]FREQuency:STOP", self._set_stop)
+        self.on("[SENSe#:]FREQuency:STOP", self.set_stop)
         self.on("[SENSe#:]FREQuency:STOP?", lambda _: self.frequency_reply(self.stop_hz))
+        self.on("[SENSe#:]FREQuency:CENTer", lambda t: self._centre_on(to_number(t), self._span_hz))
+        self.on("[SENSe#:]FREQuency:CENTer?", lambda _: self.frequency_reply(self._centre_hz))
+        self.on("[SENSe#:]FREQuency:SPAN", lambda t: self._centre_on(self._centre_hz, to_number(t)))
+        self.on("[SENSe#:]FREQuency:SPAN?", lambda _: self.frequency_reply(self._span_hz))
         self.on_count("[SENSe#:]SWEep:POINts", "points", *self.point_limits)
         self.on("[SENSe#:]SWEep:TIME?", lambda _: f"{self.one_sweep_s:+.11E}")
         self.on("[SENSe#:]SWEep:TIME", to_nothing)
         self.on("[SENSe#:]BWIDth[:RESolution]", self._set_bandwidth)
         self.on("[SENSe#:]BWIDth[:RESolution]?", lambda _: f"{self.if_bandwidth_hz:+.11E}")
         self.on_count("[SENSe#:]AVERage:COUNt", "average_count", 1, 999)
-        self.on("[SENSe#:]AVERage:CLEar", lambda _: setattr(self, "_averaged", 0))
+        self.on("[SENSe#:]AVERage:CLEar", self.clear_average)
         self.on("FORMat[:DATA]", self.set_format)
         self.on("FORMat[:DATA]?", lambda _: self.format)
         self.on_choice("FORMat:BORDer", "byte_order", "NORMal", "SWAPped")
@@ -165,21 +185,33 @@ class ScpiAnalyser(ScpiDevice):
     def frequency_reply(self, hertz: float) -> str:
         return f"{hertz:+.11E}"
 
-    def _set_start(self, text: str) -> None:
+    def set_start(self, text: str) -> None:
         self.start_hz = float(np.clip(to_number(text), *self.limits_hz))
         self.stop_hz = max(self.stop_hz, self.start_hz)
         self.span_changed()
 
-    def _set_stop(self, text: str) -> None:
+    def set_stop(self, text: str) -> None:
         self.stop_hz = float(np.clip(to_number(text), *self.limits_hz))
         self.start_hz = min(self.stop_hz, self.start_hz)
         self.span_changed()
+
+    @property
+    def _centre_hz(self) -> float:
+        return (self.start_hz + self.stop_hz) / 2
+
+    @property
+    def _span_hz(self) -> float:
+        return self.stop_hz - self.start_hz
+
+    def _centre_on(self, centre_hz: float, span_hz: float) -> None:
+        self.set_start(repr(centre_hz - span_hz / 2))
+        self.set_stop(repr(centre_hz + span_hz / 2))
 
     def _set_bandwidth(self, text: str) -> None:
         valid = [step * 10.0**power for power in range(1, 6) for step in self.bandwidth_steps]
         self.if_bandwidth_hz = next((each for each in valid if each >= to_number(text)), valid[-1])
 
-    def _complete(self, _: str) -> str:
+    def complete(self, _: str) -> str:
         self.wait(self._done_at - self.world.now())
         return "+1"
 

@@ -1,0 +1,55 @@
+"""`antbench sim`."""
+
+import contextlib
+import time
+from typing import Any
+
+import click
+
+from antbench.cli.output import tell
+
+
+@click.group()
+def command() -> None:
+    """Simulated instruments for other programs to drive."""
+
+
+@command.command()
+@click.option(
+    "--vna",
+    metavar="FAMILY",
+    help="pna, ena, fieldfox, rs, cmt, anritsu, librevna, nanovna, nanovna-original, nanovna-v2 "
+    "or litevna.",
+)
+@click.option("--generator", metavar="FAMILY", help="A driver's name, such as keysight.")
+@click.option("--meter", metavar="FAMILY", help="A driver's name, such as keysight or nrp.")
+@click.option("--positioner", metavar="FAMILY", help="A driver's name, such as rotctld.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="The first device's; the others count up.  [default: any free port, or a pseudo-terminal]",
+)
+@click.option("--bench", metavar="FILE", help="A bench file whose [simulation] table is the truth.")
+@click.option("--fault", metavar="[ROLE:]NAME", multiple=True, help="Misbehave: silent, late, ...")
+@click.option("--instant", is_flag=True, help="Answer at once, not in an instrument's own time.")
+def serve(**options: Any) -> None:
+    """Serve simulated instruments on this computer until Ctrl-C.
+
+    They share one simulated range. Their addresses are printed as a bench file.
+
+    \b
+    antbench sim serve --vna pna --port 5025
+    antbench sim serve --vna nanovna --positioner rotctld --fault vna:drop > served.toml
+    """
+    from antbench.jobs.simulator import serve_simulator
+
+    with serve_simulator(**options) as resources, contextlib.suppress(KeyboardInterrupt):
+        lines = ["[instruments]"]
+        for role, resource in resources.items():
+            named = f', driver = "{options[role].lower()}"' if role != "vna" else ""
+            lines.append(f'{role} = {{ resource = "{resource}"{named} }}')
+        click.echo("\n".join(lines))
+        tell("Serving simulated instruments. Ctrl-C stops.")
+        while True:
+            time.sleep(1)

@@ -1,0 +1,51 @@
+"""`antbench sweep`."""
+
+from typing import Any
+
+import click
+
+from antbench.cli.commands import analyze
+from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.output import Output, tell
+from antbench.cli.terminal import TerminalOperator
+from antbench.config import quantities
+
+_FREQUENCY = Value(quantities.FREQUENCY)
+_FIGURES = ("return_loss", "vswr", "at", "band", "directivity", "source_match", "tracking")
+
+
+@click.command()
+@bench_option(required=False)
+@click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench.")
+@click.option("--driver", metavar="NAME", help="For a model that is not recognised.")
+@click.option("--start", type=_FREQUENCY)
+@click.option("--stop", type=_FREQUENCY)
+@click.option("--points", type=int)
+@click.option("--s21", is_flag=True, help="Measure transmission too; --out is then an .s2p.")
+@click.option("--if-bandwidth", type=Value(quantities.IF_BANDWIDTH))
+@click.option("--power", type=Value(quantities.POWER), help="At most the bench's max_level.")
+@click.option("--averages", type=int, help="Sweeps to average, all taken afresh.")
+@click.option("--calibration", type=PATH, metavar="FILE", help="From `antbench calibrate`.")
+@click.option("--out", type=PATH, metavar="FILE", help="Save the sweep as Touchstone.")
+@force_option
+@output_options
+def command(output: Output, **options: Any) -> None:
+    """Measure S11 on a network analyser, save it and give its figures.
+
+    A setting that is left out stays as it is on the front panel, where it was calibrated. The
+    analyser is never preset, and is left as it was found.
+
+    \b
+    antbench sweep --bench sim --start 2GHz --stop 3GHz --points 401 --out patch.s1p
+    antbench sweep --vna TCPIP0::192.0.2.7::inst0::INSTR --s21 --out link.s2p
+    """
+    from antbench.jobs.sweep import sweep
+    from antbench.report.sweep import sweep_report
+
+    with TerminalOperator() as operator:
+        result = sweep(operator=operator, **options)
+    output.deliver(result, sweep_report(result))
+    tell(f"Wrote {result.file}" if result.file else "Not saved: --out FILE keeps a sweep.")
+
+
+command.params += [each for each in analyze.command.params if each.name in _FIGURES]

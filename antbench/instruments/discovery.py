@@ -1,0 +1,102 @@
+"""Finding what is attached. Only what is known to be an instrument is spoken to."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+from antbench.config.bench import Connection
+from antbench.errors import AntbenchError
+from antbench.instruments.catalogue import ROLES, Role, driver_for
+from antbench.instruments.connect import ask_identity, open_transport, probe_serial
+from antbench.instruments.lock import locked
+
+# The NanoVNA and tinySA, which share theirs with other STM32 gadgets, and the V2.
+_PROBED_USB_IDS = ((0x0483, 0x5740), (0x04B4, 0x0008))
+_LOCAL_INTERFACES = ("USB", "GPIB")
+
+
+@dataclass(frozen=True)
+class Found:
+    resource: str
+    identity: str | None = None
+    role: Role | None = None
+    driver: str | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Attached:
+    instruments: tuple[Found, ...]
+    searched_lan: bool
+    warnings: tuple[str, ...]
+    simulated: bool
+
+
+def discover(lan: bool) -> tuple[list[Found], list[str]]:
+    """What was found, and what could not be searched."""
+    problems: list[str] = []
+    jobs = [(resource, False) for resource in _visa_resources(lan, problems)]
+    others = []
+    for port in serial_ports():
+        if (port.vid, port.pid) in _PROBED_USB_IDS:
+            jobs.append((port.device, True))
+        elif port.vid is not None:
+            others.append(Found(port.device, note=f"Not probed: {port.description}."))
+    with ThreadPoolExecutor(8) as pool:
+        return [*pool.map(lambda job: _examine(*job), jobs), *others], problems
+
+
+def serial_ports() -> list[Any]:
+    from serial.tools.list_ports import comports
+
+    return sorted(comports())
+
+
+def visa_search(interface: str) -> tuple[str, ...]:
+    """The resources on one interface. For TCPIP this may broadcast on the LAN."""
+    import pyvisa
+
+    manager = pyvisa.ResourceManager()
+    if manager.visalib.library_path != "py":
+        return manager.list_resources(f"{interface}?*INSTR")
+    # PyVISA-py searches every interface, the LAN too, and only then applies the pattern.
+    from pyvisa_py.sessions import Session
+
+    kind = pyvisa.constants.InterfaceType[interface.lower()]
+    sessions = dict(Session.iter_valid_session_classes())
+    if (kind, "INSTR") not in sessions:
+        needed = "pyusb" if interface == "USB" else "a GPIB library"
+        raise ValueError(f"install a vendor's VISA, or {needed}")
+    return tuple(sessions[kind, "INSTR"].list_resources())
+
+
+def _visa_resources(lan: bool, problems: list[str]) -> Iterator[str]:
+    for interface in (*_LOCAL_INTERFACES, *(["TCPIP"] if lan else [])):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                found = visa_search(interface)
+        except Exception as error:  # PyVISA's backends raise everything.
+            problems.append(f"{interface} was not searched: {str(error).rstrip('.')}.")
+        else:
+            yield from found
+
+
+def _examine(resource: str, is_serial: bool) -> Found:
+    try:
+        with (
+            locked([resource]),
+            contextlib.closing(open_transport("vna", Connection(resource=resource), None)) as link,
+        ):
+            asked = probe_serial(link) if is_serial else ask_identity(link, "It", probe=False)
+    except AntbenchError as error:
+        return Found(resource, note=str(error))
+    if asked is None:
+        return Found(resource, note="It answers as neither a NanoVNA nor a tinySA.")
+    found = Found(resource, asked)
+    for role in ROLES:
+        if driver := driver_for(role, asked):
+            return replace(found, role=role, driver=driver.name)
+    return replace(found, note="No driver knows this model.")

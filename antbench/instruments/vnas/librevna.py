@@ -1,0 +1,174 @@
+"""LibreVNA through the SCPI server of LibreVNA-GUI 1.6 or later, after its programming guide."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.trace import Correction
+from antbench.errors import InputError, InstrumentError
+from antbench.instruments.catalogue import Context
+from antbench.instruments.links.scpi import Scpi, number
+from antbench.instruments.links.transport import (
+    SIGN_OF_LIFE_S,
+    LinkError,
+    Transport,
+)
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
+from antbench.instruments.vnas.doubts import Grid, check_level, span_between
+from antbench.instruments.vnas.panel import Panel, State, same
+
+_START, _STOP, _POINTS = "VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"
+_BANDWIDTH, _AVERAGES, _LEVEL = "VNA:ACQ:IFBW", "VNA:ACQ:AVG", "VNA:STIM:LVL"
+_SINGLE = "VNA:ACQ:SINGLE"
+_HOLD = {"DEV:MODE": "VNA", "VNA:SWEEP": "FREQUENCY", _SINGLE: "TRUE"}
+_HEADERS = (*_HOLD, _START, _STOP, _POINTS, _BANDWIDTH, _AVERAGES, _LEVEL)
+_ALARMS = {
+    "DEV:STA:UNLO?": "has lost its frequency lock",
+    "DEV:STA:ADCOVER?": "is overloaded: lower the power",
+    "DEV:STA:UNLEV?": "cannot reach the power that is set",
+}
+_COMMAND_ERROR = 32
+
+
+class LibreVna(Analyser):
+    def __init__(self, transport: Transport, context: Context) -> None:
+        super().__init__(transport, context)
+        version = re.search(r",v?(\d+)\.(\d+)[^,]*$", self.identity)
+        if not version or (int(version[1]), int(version[2])) < (1, 6):
+            raise InstrumentError(
+                f"{self.label} cannot tell when a sweep is fresh. Update it to 1.6 or later."
+            )
+        self._scpi = Scpi(transport, self.identity)
+        self._panel = Panel(self._read, self._write)
+
+    def rf_off(self) -> None:
+        with self._in_step():
+            self._panel.refresh()
+            self._panel.change({_SINGLE: "TRUE"})
+
+    def close(self) -> None:
+        if self._panel.found:
+            with self._in_step():
+                self._panel.refresh()
+                if float(self._panel.users[_LEVEL]) > self.context.max_level_dbm:
+                    self._panel.found.pop(_LEVEL, None)
+                self._panel.hold({})
+
+    def _recover(self) -> None:
+        self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
+        self._panel.doubt()
+
+    def _prepare(self) -> None:
+        wanted, panel = self.wanted, self._panel
+        self._require_device()
+        panel.refresh()
+        values = {_BANDWIDTH: wanted.if_bandwidth_hz, _AVERAGES: wanted.averages}
+        values[_POINTS] = wanted.points and max(wanted.points, 2)
+        if span := span_between(wanted, self._grid(panel.users)):
+            # A span of zero makes it sweep time instead.
+            widening_hz = span[0] == span[1]
+            values |= {_START: span[0] - widening_hz, _STOP: span[1] + widening_hz}
+        # Every change restarts its sweep, so the level goes first.
+        level_dbm = self._level(float(panel.users[_LEVEL]))
+        level = {} if level_dbm is None else {_LEVEL: number(level_dbm)}
+        panel.hold(level | _HOLD | {key: number(v) for key, v in values.items() if v is not None})
+        check_level(self.label, float(panel.state[_LEVEL]), self.context.max_level_dbm)
+
+    def _measure(self) -> Reading:
+        state, grid = self._panel.state, self._grid(self._panel.state)
+        names = {name: self._trace_of(self.measured(name)) for name in self.wanted.parameters}
+        settings = {
+            "if_bandwidth_hz": float(state[_BANDWIDTH]),
+            "power_dbm": float(state[_LEVEL]),
+            "averages": int(float(state[_AVERAGES])),
+            "port": self.connection.port,
+        }
+        point_s = 1.2 / settings["if_bandwidth_hz"] + 2e-4
+        self._trigger(self._timeout_s(4 * grid.points * point_s * settings["averages"]))
+        read = {parameter: self._data(name, grid) for parameter, name in names.items()}
+        calibration = self._scpi.query("VNA:CAL:ACTIVE?")
+        self._require_device()
+        alarms = [text for query, text in _ALARMS.items() if same(self._scpi.query(query), "TRUE")]
+        if self._panel.refresh():
+            raise BadSweep(f"{self.label}: its settings were changed during the sweep.")
+        return Reading(
+            next(iter(read.values()))[0],
+            {parameter: values for parameter, (_, values) in read.items()},
+            {p: self._correction(self.measured(p), calibration, grid) for p in read},
+            settings,
+            warnings=tuple(f"The analyser {text}. Do not trust this sweep." for text in alarms),
+        )
+
+    def _trigger(self, timeout_s: float) -> None:
+        """An order to sweep is ignored while an earlier sweep runs, so that one is waited out."""
+        meanwhile = self.context.operator.check_cancelled
+        self._scpi.wait("*OPC?", timeout_s, meanwhile)
+        self._scpi.write(f"{_SINGLE} TRUE")
+        self._scpi.wait("*OPC?", timeout_s, meanwhile)
+        if not same(self._scpi.query("VNA:ACQ:FIN?"), "TRUE"):
+            raise BadSweep(f"{self.label}: the sweep stopped before its end.")
+
+    def _require_device(self) -> None:
+        """Without one the program still accepts every command."""
+        if self._scpi.query("DEV:CONN?").lower() == "not connected":
+            raise InstrumentError(
+                f"{self.label} has no analyser connected. Plug it in, and connect to it in the "
+                "program's Device menu."
+            )
+
+    def _trace_of(self, parameter: str) -> str:
+        """A trace's name is only a label."""
+        names = self._scpi.query("VNA:TRAC:LIST?").split(",")
+        for index, name in sorted(enumerate(names), key=lambda item: item[1] != parameter):
+            handle = name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else str(index)
+            measures_it = name and same(self._scpi.query(f"VNA:TRAC:PARAM? {handle}"), parameter)
+            if measures_it and not same(self._scpi.query(f"VNA:TRAC:PAUSED? {handle}"), "TRUE"):
+                return handle
+        raise InputError(f"{self.label} has no running trace of {parameter}. Add or resume one.")
+
+    def _data(self, name: str, grid: Grid) -> tuple[FloatArray, ComplexArray]:
+        reply = self._scpi.query(f"VNA:TRAC:DATA? {name}")
+        try:
+            table = np.array(re.sub(r"[][]", "", reply).split(","), np.float64).reshape(
+                grid.points, 3
+            )
+        except ValueError:
+            raise BadSweep(f"{self.label}: trace {name} is incomplete: {reply[:30]!r}.") from None
+        values = table[:, 1] + 1j * table[:, 2]
+        if grid.start_hz == grid.stop_hz:
+            return np.full(grid.points, grid.start_hz), values
+        # Frequencies come with six digits, which at 2.4 GHz is steps of 10 kHz.
+        for spacing in (np.linspace, np.geomspace):
+            axis = spacing(max(grid.start_hz, 1), grid.stop_hz, grid.points)
+            if np.allclose(table[:, 0], axis, rtol=1e-5, atol=1):
+                return axis, values
+        raise BadSweep(f"{self.label}: the frequencies of {name} do not fit its start and stop.")
+
+    def _correction(self, parameter: str, calibration: str, grid: Grid) -> Correction:
+        """`calibration` is a type and its ports, such as SOLT_12."""
+        kind, _, ports = calibration.upper().partition("_")
+        is_reflection = parameter[1] == parameter[2]
+        suits = "SOL" in kind or "OSL" in kind or "TRL" in kind if is_reflection else "T" in kind
+        if not suits or not set(parameter[1:]) <= set(ports):
+            return "off"
+        return self._grid(self._panel.users).correction_at(grid)
+
+    def _grid(self, state: State) -> Grid:
+        return Grid(float(state[_START]), float(state[_STOP]), int(float(state[_POINTS])))
+
+    def _read(self) -> State:
+        state = {header: self._scpi.query(f"{header}?") for header in _HEADERS}
+        for header in _HEADERS[len(_HOLD) :]:
+            if not re.fullmatch(r"-?\d+\.?\d*(e[+-]?\d+)?", state[header]):
+                raise LinkError(f"{self.label}, {header}?: the reply is garbled.")
+        return state
+
+    def _write(self, changes: Sequence[tuple[str, str]]) -> None:
+        """There is no error queue, only a bit that reading clears."""
+        self._scpi.query("*ESR?")
+        for header, value in changes:
+            self._scpi.write(f"{header} {value}")
+            if int(self._scpi.query_number("*ESR?")) & _COMMAND_ERROR:
+                raise self._scpi.error(f"{header} {value}", "it was refused")

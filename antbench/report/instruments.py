@@ -1,0 +1,45 @@
+"""What is attached, and whether a bench works."""
+
+import json
+
+from antbench.instruments.discovery import Attached
+from antbench.measure.bench_check import BenchCheck
+from antbench.report.document import Block, Facts, Note, Report, Verdict
+
+
+def attached_report(attached: Attached) -> Report:
+    blocks: list[Block] = []
+    for found in attached.instruments:
+        use = found.role and f"{found.role} = {{ resource = {json.dumps(found.resource)} }}"
+        rows = [("Identity", found.identity), ("Driver", found.driver), ("Bench file", use)]
+        shown = [(label, text) for label, text in (*rows, ("Note", found.note)) if text]
+        blocks.append(Facts(shown, found.resource))
+    if not attached.searched_lan:
+        blocks.append(Note("The network was not searched; --lan does that."))
+    count = sum(found.identity is not None for found in attached.instruments)
+    return Report(
+        title=f"{count or 'No'} instrument{'' if count == 1 else 's'} found",
+        summary=blocks,
+        warnings=attached.warnings,
+        simulated=attached.simulated,
+    )
+
+
+def bench_check_report(check: BenchCheck) -> Report:
+    blocks: list[Block] = []
+    for each in check.instruments:
+        rows = [("Resource", each.resource), ("Identity", each.identity), ("Driver", each.driver)]
+        shown = [(label, text) for label, text in rows if text]
+        title = f"{each.role}: {f'ok, {each.detail}' if each.ok else 'FAILED'}"
+        blocks += [Facts(shown or [("Resource", "none given")], title)]
+        if not each.ok:
+            blocks.append(Note(each.detail))
+    failed = [each.role for each in check.instruments if not each.ok]
+    verdict = Verdict("Every instrument works", "doubtful" if check.warnings else "good")
+    return Report(
+        title="Bench check",
+        verdict=Verdict(f"Not working: {', '.join(failed)}", "bad") if failed else verdict,
+        summary=blocks,
+        warnings=check.warnings,
+        simulated=check.simulated,
+    )

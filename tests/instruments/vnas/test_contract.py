@@ -1,0 +1,258 @@
+"""What every analyser driver owes its callers, over a real socket or pseudo-terminal."""
+
+import numpy as np
+import pytest
+
+from antbench.errors import Cancelled, InputError, InstrumentError
+from antbench.instruments.catalogue import drivers
+from antbench.instruments.roles import Setup, SweepSettings
+from antbench.instruments.vnas.doubts import CORRECTION_WARNINGS
+from tests.support.analysers import ALL, BOTH, RAW, SHELL, WITH_PANEL, panel, rig
+
+# Above the noise. The error terms, a stale trace or a shifted axis are ten times as much.
+CLOSE = 3e-3
+CORRECTING = [family for family in ALL if family not in RAW]
+every_family = pytest.mark.parametrize("family", ALL)
+
+
+def test_every_driver_has_a_simulated_device():
+    assert {driver.name for driver in drivers("vna")} <= set(ALL)
+
+
+@every_family
+def test_it_is_identified_and_reads_the_truth(family):
+    with rig(family) as lab:
+        traces = lab.sweep(2.3e9, 2.6e9, 61, parameters=BOTH)
+        assert lab.bench.simulated
+    variants = {"nanovna-original": "nanovna", "litevna": "nanovna-v2"}
+    assert lab.bench.drivers["vna"].name == variants.get(family, family)
+    assert tuple(traces) == BOTH
+    for name, trace in traces.items():
+        assert (trace.parameter, trace.z0_ohm, trace.origin.simulated) == (name, 50, True)
+        assert trace.frequency_hz == pytest.approx(np.linspace(2.3e9, 2.6e9, 61), abs=1)
+        assert lab.error(trace) < CLOSE
+    assert lab.operator.warnings == []
+
+
+@every_family
+@pytest.mark.parametrize("averages", [1, 4])
+def test_nothing_of_an_earlier_antenna_leaks_into_a_sweep(family, averages):
+    with rig(family) as lab:
+        lab.sweep(averages=averages)
+        for mounted in ("short", "test", "open"):
+            lab.world.setup = Setup(mounted=mounted)
+            assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE
+
+
+@every_family
+def test_sixteen_averages_quarter_the_noise(family):
+    def noise(averages):
+        first = lab.sweep(points=101, averages=averages)["S11"]
+        assert first.origin.settings["averages"] == averages
+        return np.std(first.values - lab.bench.vna.sweep()["S11"].values)
+
+    with rig(family) as lab:
+        lab.world.setup = Setup(mounted="load")
+        assert noise(1) / noise(16) == pytest.approx(4, rel=0.3)
+
+
+@every_family
+def test_a_single_frequency_gives_one_point(family):
+    with rig(family) as lab:
+        for hertz in (2.44e9, 2.4501234e9, 2.1e9):
+            trace = lab.sweep(hertz, hertz, 1, parameters=("S21",))["S21"]
+            assert trace.frequency_hz == pytest.approx([hertz], abs=1)
+            assert lab.error(trace) < CLOSE
+            assert not any("asked for" in warning for warning in trace.warnings)
+
+
+@every_family
+def test_a_long_sweep_has_every_point_once(family):
+    with rig(family) as lab:
+        trace = lab.sweep(2.1e9, 2.6e9, 2501, parameters=("S21",))["S21"]
+    assert trace.frequency_hz == pytest.approx(np.linspace(2.1e9, 2.6e9, 2501), abs=2)
+    assert lab.error(trace) < CLOSE
+
+
+@every_family
+def test_it_sweeps_again_after_rf_off(family):
+    with rig(family) as lab:
+        lab.bench.vna.rf_off()
+        assert not getattr(lab.device, "output", False) or family in (
+            "fieldfox",
+            "anritsu",
+            "librevna",
+        )
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+@pytest.mark.parametrize("family", CORRECTING)
+def test_by_default_it_keeps_the_calibrated_sweep(family):
+    with rig(family) as lab:
+        found = (lab.device.start_hz, lab.device.stop_hz, lab.device.points)
+        lab.sweep(2.4e9, 2.5e9, 11, if_bandwidth_hz=100)
+        trace = lab.sweep(None, None, None)["S11"]
+    assert (trace.frequency_hz[0], trace.frequency_hz[-1], len(trace.values)) == found
+    assert trace.origin.correction == "on"
+    assert [warning for warning in trace.warnings if "harmonics" not in warning] == []
+
+
+@pytest.mark.parametrize("family", [*WITH_PANEL, "nanovna"])
+def test_it_is_left_as_it_was_found(family):
+    with rig(family) as lab:
+        lab.device.faults.add("narrow-calibration")
+        found, calibration = panel(lab.device), lab.device.calibration
+        lab.sweep(1e9, 1.5e9, 33, if_bandwidth_hz=300, power_dbm=-20, averages=2, parameters=BOTH)
+        lab.bench.vna.rf_off()
+        assert panel(lab.device) != found
+        lab.close()
+        assert panel(lab.device) == found
+        assert lab.device.calibration is calibration
+    assert lab.operator.warnings == []
+
+
+@every_family
+def test_an_uncorrected_trace_says_so(family):
+    with rig(family) as lab:
+        lab.device.faults.add("uncalibrated")
+        trace = lab.sweep()["S11"]
+    assert trace.origin.correction == "off"
+    assert CORRECTION_WARNINGS["off"].format("S11") in trace.warnings
+    assert np.abs(trace.values - lab.world.reflection(trace.frequency_hz)).max() > 0.1
+
+
+@pytest.mark.parametrize("family", CORRECTING)
+def test_leaving_the_calibrated_span_is_noticed_and_so_is_coming_back(family):
+    with rig(family) as lab:
+        lab.device.faults.add("narrow-calibration")
+        wide = lab.sweep(1e9, 2.6e9)["S11"]
+        inside = lab.sweep(2.3e9, 2.6e9)["S11"]
+    assert wide.origin.correction in ("off", "doubtful")
+    assert "alibrat" in wide.warnings[0]
+    assert inside.origin.correction == "interpolated"
+    assert lab.error(inside) < CLOSE
+
+
+@every_family
+def test_a_span_out_of_its_reach_is_refused(family):
+    with rig(family) as lab:
+        with pytest.raises(InputError, match="cannot measure"):
+            lab.sweep(60e9, 61e9)
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+@every_family
+def test_no_power_above_the_limit_is_sent(family):
+    with rig(family, max_level_dbm=-20) as lab:
+        vna, before = lab.bench.vna, len(lab.sent)
+        with pytest.raises(InputError, match="limit of -20 dBm"):
+            vna.configure(SweepSettings(power_dbm=-19))
+        assert len(lab.sent) == before
+        assert any("limit of -20 dBm" in warning for warning in lab.sweep()["S11"].warnings)
+        lab.close()
+    if family in WITH_PANEL:
+        assert lab.device.highest_power_swept_dbm == lab.device.power_dbm == -20
+
+
+@every_family
+@pytest.mark.parametrize("fault", ["late", "drop", "short", "garble"])
+def test_a_damaged_trace_ends_in_a_fresh_retry(family, fault):
+    with rig(family) as lab:
+        lab.sweep()
+        lab.world.setup = Setup(mounted="short")
+        lab.strike(fault)
+        trace = lab.bench.vna.sweep()["S11"]
+        assert fault not in lab.device.faults
+        # A shell is still waiting out its sweep when the late reply comes, and so takes it.
+        waited_out = fault == "late" and family in SHELL
+        assert any("taken again" in warning for warning in trace.warnings) != waited_out
+        assert lab.error(trace) < CLOSE
+        lab.world.setup = Setup(mounted="open")
+        assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE
+
+
+@every_family
+def test_replies_in_pieces_are_put_together(family):
+    with rig(family) as lab:
+        lab.device.faults.add("trickle")
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+@every_family
+def test_a_value_that_is_no_reading_is_refused(family):
+    with rig(family) as lab:
+        lab.device.faults.add("nan")
+        with pytest.raises(InstrumentError, match=r"not a reading|garbled"):
+            lab.sweep()
+
+
+@every_family
+@pytest.mark.parametrize("working_at_first", [False, True])
+def test_silence_is_given_up_on_within_15_s(family, working_at_first):
+    with rig(family) as lab:
+        if working_at_first:
+            lab.sweep()
+        lab.device.faults.add("silent")
+        with pytest.raises(InstrumentError, match=lab.server.resource):
+            lab.sweep()
+    assert 0 < lab.waited_s <= 10
+    assert any("MAY STILL BE ON" in text for text in lab.operator.warnings) == working_at_first
+
+
+@every_family
+def test_unplugging_is_a_clear_error_and_a_loud_warning(family):
+    with rig(family) as lab:
+        lab.sweep()
+        lab.strike("unplug")
+        with pytest.raises(InstrumentError, match="Check"):
+            lab.bench.vna.sweep()
+    assert "MAY STILL BE ON" in lab.operator.warnings[0]
+
+
+@pytest.mark.parametrize("family", [*WITH_PANEL, "nanovna", *RAW])
+@pytest.mark.parametrize("stop", [Cancelled, KeyboardInterrupt])
+def test_a_sweep_that_is_stopped_leaves_no_trace(family, stop):
+    def interrupt():
+        if armed:
+            armed.pop()
+            raise stop
+
+    with rig(family) as lab:
+        armed, found = [], panel(lab.device)
+        lab.operator.check_cancelled = interrupt
+        lab.sweep()
+        for then in ("sweep", "close"):
+            armed.append(True)
+            with pytest.raises(stop):
+                lab.bench.vna.sweep()
+            if then == "sweep":
+                lab.world.setup = Setup(mounted="short")
+                assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE
+        lab.close()
+        assert panel(lab.device) == found
+    assert lab.operator.warnings == []
+
+
+@pytest.mark.parametrize("family", [*WITH_PANEL, *SHELL])
+def test_the_front_panel_cannot_change_what_was_asked_for(family):
+    with rig(family) as lab:
+        first = lab.sweep()["S11"]
+        lab.device.start_hz, lab.device.points = 2_200_000_000, 51
+        lab.world.setup = Setup(mounted="short")
+        second = lab.bench.vna.sweep()["S11"]
+        assert list(second.frequency_hz) == list(first.frequency_hz)
+        assert lab.error(second) < CLOSE
+        lab.close()
+        assert (lab.device.start_hz, lab.device.points) == (2.2e9, 51)
+
+
+@pytest.mark.parametrize("family", [*WITH_PANEL, *SHELL])
+def test_what_was_not_asked_for_follows_the_front_panel(family):
+    with rig(family) as lab:
+        lab.sweep(None, None, None)
+        lab.device.start_hz = 2_200_000_000
+        lab.device.faults.add("uncalibrated")
+        trace = lab.bench.vna.sweep()["S11"]
+    assert trace.frequency_hz[0] == trace.origin.settings["start_hz"] == 2.2e9
+    assert trace.origin.correction == "off"
+    assert lab.error(trace) < CLOSE
