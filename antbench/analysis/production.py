@@ -18,15 +18,16 @@ FEWEST_FOR_CAPABILITY = 30
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """A column of text, as each entry's place among the distinct names."""
+    """A column of text, as the place in `names` where each entry first stands."""
 
     names: Sequence[str]
     codes: Indices
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> Self:
-        places = dict(zip(dict.fromkeys(texts), itertools.count()))
-        return cls(list(places), np.fromiter(map(places.__getitem__, texts), np.int64))
+        first_places: dict[str, int] = {}
+        codes = map(first_places.setdefault, texts, itertools.count())
+        return cls(texts, np.fromiter(codes, np.int64, len(texts)))
 
     def taken(self, places: Indices) -> Self:
         return type(self)(self.names, self.codes[places])
@@ -140,7 +141,7 @@ def _tally(history: History, first: Indices, last: Indices) -> Tally:
 def summarise_line(history: History, *, simulated: bool) -> Stats:
     """Figures and failures are of first verdicts, since retests are no sample of the process."""
     (first, last), checks = history.verdicts(), history.checks
-    rows = np.flatnonzero(np.isin(checks.attempt, first))
+    rows = np.flatnonzero(np.isin(checks.attempt, first, kind="table"))
     figure_id = checks.figure_id[rows]
     used = {key: checks.figures[key] for key in np.flatnonzero(np.bincount(figure_id)).tolist()}
     figures = [
@@ -201,9 +202,9 @@ def _groups(history: History, first: Indices, last: Indices) -> Iterator[Group]:
     passed = history.outcome.are("pass")
     for by, labels in history.labels.items():
         codes = labels.codes[first]
-        present, sizes = np.unique(codes, return_counts=True)
-        if len(present) < 2:
+        if not codes.size or codes.min() == codes.max():
             continue
+        present, sizes = np.unique(codes, return_counts=True)
         members = np.split(np.argsort(codes), np.cumsum(sizes)[:-1])
         for code, own in zip(present.tolist(), members, strict=True):
             counts = statistics.yield_of(passed[first[own]], passed[last[own]])

@@ -50,11 +50,12 @@ def load_history(database: Database, selection: Selection) -> History:
 
 
 def _columns(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[list[Any]]:
-    """A few rows at a time, since many live rows would keep the garbage collector busy."""
+    """Of text, integers and bytes, from the driver's own rows, which come sooner."""
     columns: list[list[Any]] = [[] for _ in query.selected_columns]
-    for rows in connection.execute(query).partitions(BATCH_SIZE):
-        for column, values in zip(columns, zip(*rows, strict=True), strict=True):
-            column.extend(values)
+    with connection.execute(query) as result:
+        while result.cursor and (rows := result.cursor.fetchmany(BATCH_SIZE)):
+            for column, values in zip(columns, zip(*rows, strict=True), strict=True):
+                column.extend(values)
     return columns
 
 
