@@ -63,13 +63,13 @@ MatchOrFile = Annotated[
 LossOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": LOSS, "path": True})]
 
 
-class OtherTerm(Table):
+class OtherTerm(Table, frozen=True):
     name: str
     limit_db: Limit = field(name="limit")
     distribution: Literal["normal", "rectangular", "U-shaped"] = "rectangular"
 
 
-class Uncertainty(Table):
+class Uncertainty(Table, frozen=True):
     """What is left out takes a default, and the budget marks it as assumed."""
 
     standard_gain_db: Limit | None = field(default=None, name="standard_gain")
@@ -93,7 +93,7 @@ class Uncertainty(Table):
         return replace(defaults, **given, stated=frozenset(given))
 
 
-class Range(Table):
+class Range(Table, frozen=True):
     distance_m: Annotated[float, typed_as(SPACING)] | None = field(default=None, name="distance")
     standard_gain: GainOrFile | None = None
     """dBi, or a table against frequency."""

@@ -26,7 +26,7 @@ REPLAY = "replay:"
 """Starts a resource that names a recording."""
 
 
-class Connection(Table):
+class Connection(Table, frozen=True):
     resource: str = ""
     """A VISA resource or a serial port. Empty for a manual driver, or on a simulated bench."""
     driver: str | None = None
@@ -34,7 +34,7 @@ class Connection(Table):
     baud: int | None = None
 
 
-class VnaConnection(Connection):
+class VnaConnection(Connection, frozen=True):
     port: Annotated[int, Meta(ge=1, le=9)] = 1
     """Where the antenna is. S21 runs from it to port 2, or to port 1 from any other."""
     binary: bool = True
@@ -52,16 +52,16 @@ class VnaConnection(Connection):
     """The residual directivity after calibration, linear."""
 
 
-class GeneratorConnection(Connection):
+class GeneratorConnection(Connection, frozen=True):
     level_dbm: Power | None = field(default=None, name="level")
     channel: int = 1
 
 
-class MeterConnection(Connection):
+class MeterConnection(Connection, frozen=True):
     averages: int | None = None
 
 
-class PositionerConnection(Connection):
+class PositionerConnection(Connection, frozen=True):
     azimuth_limits_deg: tuple[Angle, ...] | None = field(default=None, name="azimuth_limits")
     """Lowest and highest, on the controller's own scale."""
     boresight_deg: Angle = field(default=0.0, name="boresight")
@@ -90,7 +90,7 @@ class PositionerConnection(Connection):
             raise ValueError("tolerance, stall and degrees_per_second must be above zero")
 
 
-class Instruments(Table):
+class Instruments(Table, frozen=True):
     vna: VnaConnection | None = None
     generator: GeneratorConnection | None = None
     meter: MeterConnection | None = None
@@ -99,7 +99,7 @@ class Instruments(Table):
     """No command sets a source above this."""
 
 
-class BenchFile(Table):
+class BenchFile(Table, frozen=True):
     instruments: Instruments = field(default_factory=Instruments)
     range: Range = field(default_factory=Range)
     simulation: Simulation | None = None

@@ -19,7 +19,7 @@ _HENRIES = (1e-12, 1e-24, 1e-33, 1e-42)
 _SMALLEST_PRINTED = 1e-6
 
 
-class Offset(Table):
+class Offset(Table, frozen=True):
     delay_s: Delay = field(default=0.0, name="delay")
     """One way."""
     loss_gohm_per_s: Number = field(default=0.0, name="loss")
@@ -34,7 +34,7 @@ class Offset(Table):
         return standards.offset_line(frequency_hz, self.delay_s, loss, self.z0_ohm)
 
 
-class Reflect(Offset):
+class Reflect(Offset, frozen=True):
     file: FilePath | None = None
     """Measured S11, in place of the model."""
 
@@ -49,21 +49,21 @@ class Reflect(Offset):
         raise NotImplementedError
 
 
-class Open(Reflect):
+class Open(Reflect, frozen=True):
     c: tuple[Number, ...] = ()
 
     def _termination(self, frequency_hz: FloatArray) -> ComplexArray:
         return standards.open_gamma(frequency_hz, _in_si(self.c, _FARADS, "open.c"))
 
 
-class Short(Reflect):
+class Short(Reflect, frozen=True):
     inductance: tuple[Number, ...] = field(default=(), name="l")
 
     def _termination(self, frequency_hz: FloatArray) -> ComplexArray:
         return standards.short_gamma(frequency_hz, _in_si(self.inductance, _HENRIES, "short.l"))
 
 
-class Load(Reflect):
+class Load(Reflect, frozen=True):
     resistance_ohm: Resistance = field(default=standards.SYSTEM_Z0_OHM, name="resistance")
 
     def _termination(self, frequency_hz: FloatArray) -> ComplexArray:
@@ -71,7 +71,7 @@ class Load(Reflect):
         return gamma_from_impedance(resistance, standards.SYSTEM_Z0_OHM)
 
 
-class CalKit(Table):
+class CalKit(Table, frozen=True):
     name: str = ""
     open: Open = field(default_factory=Open)
     short: Short = field(default_factory=Short)

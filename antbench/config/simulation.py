@@ -7,7 +7,7 @@ from msgspec import Meta, field
 from antbench.config.loader import FilePath, Gain, Length, Percent, Permittivity, Table
 
 
-class Simulation(Table):
+class Simulation(Table, frozen=True):
     seed: Annotated[int, Meta(ge=0)] = 1
     """Draws the noise and this bench's hidden errors."""
     antenna: FilePath | None = None

@@ -17,6 +17,8 @@ export function runPanel(place, kind) {
     prompt.elements.text.hidden = !asked.wants_text;
     if (asked.id !== promptId) {
       prompt.reset();
+      // A new prompt can arrive before the reply to the last answer does.
+      prompt.ariaBusy = "false";
       (asked.wants_text ? prompt.elements.text : $("button", prompt)).focus();
     }
     promptId = asked.id;
