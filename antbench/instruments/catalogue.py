@@ -52,8 +52,12 @@ class Driver:
 
 def drivers(role: Role) -> list[Driver]:
     """Added drivers come first, so that they can take over a model."""
-    own = importlib.import_module(f"antbench.instruments.{role}s.drivers").DRIVERS
-    return [driver for driver in (*added_drivers(), *own) if driver.role == role]
+    return [driver for driver in (*added_drivers(), *_own(role)) if driver.role == role]
+
+
+def built_in(role: Role, name: str) -> Driver:
+    """One of antbench's own drivers, for another model that speaks the same way."""
+    return _choose(_own(role), role, name)
 
 
 @cache
@@ -73,14 +77,7 @@ def added_drivers() -> tuple[Driver, ...]:
 
 
 def driver_named(role: Role, connection: Connection) -> Driver | None:
-    if connection.driver is None:
-        return None
-    known = drivers(role)
-    for driver in known:
-        if driver.name.lower() == connection.driver.lower():
-            return driver
-    names = ", ".join(driver.name for driver in known)
-    raise InputError(f"There is no {role} driver '{connection.driver}'. Choose from: {names}.")
+    return None if connection.driver is None else _choose(drivers(role), role, connection.driver)
 
 
 def driver_for(role: Role, identity: str) -> Driver | None:
@@ -90,3 +87,15 @@ def driver_for(role: Role, identity: str) -> Driver | None:
         if driver.identifies and re.search(driver.identifies, identity, re.IGNORECASE)
     )
     return next(fitting, None)
+
+
+def _own(role: Role) -> list[Driver]:
+    return list(importlib.import_module(f"antbench.instruments.{role}s.drivers").DRIVERS)
+
+
+def _choose(known: list[Driver], role: Role, name: str) -> Driver:
+    for driver in known:
+        if driver.name.lower() == name.lower():
+            return driver
+    names = ", ".join(driver.name for driver in known)
+    raise InputError(f"There is no {role} driver '{name}'. Choose from: {names}.")

@@ -71,10 +71,11 @@ def ask_identity(transport: Transport, label: str, *, probe: bool) -> str:
     if probe and is_serial_port(resource) and (identity := probe_serial(transport)):
         return identity
     scpi = Scpi(transport, label)
-    with contextlib.suppress(LinkError):
-        return scpi.query("*IDN?", _FIRST_IDENTITY_S)
-    with contextlib.suppress(LinkTimeout):
-        return scpi.query("*IDN?", SIGN_OF_LIFE_S)
+    # A greeting may begin with an empty line.
+    for timeout_s, forgiven in ((_FIRST_IDENTITY_S, LinkError), (SIGN_OF_LIFE_S, LinkTimeout)):
+        with contextlib.suppress(forgiven):
+            if identity := scpi.query("*IDN?", timeout_s):
+                return identity
     if probe and socket_address(resource) and (identity := probe_serial(transport)):
         return identity
     raise LinkTimeout(

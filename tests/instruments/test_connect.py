@@ -57,7 +57,7 @@ def test_swapped_addresses_are_recognised():
     with rig(lambda world: make_device("generator", "keysight", world)) as lab:
         with pytest.raises(InstrumentError, match="is a generator, not a vna"):
             lab.sweep()
-        assert set(lab.sent.split()) == {b"*IDN?"}
+        assert set(bytes(lab.sent).split()) == {b"*IDN?"}
 
 
 @pytest.mark.parametrize("family", ["nanovna", "nanovna-v2"])
@@ -120,12 +120,9 @@ def test_visas_names_for_serial_ports_are_understood():
 
 
 PACKAGE = """
-from functools import partial
-from antbench.instruments.catalogue import Driver
-from antbench.instruments.vnas import dialects
-from antbench.instruments.vnas.scpi_vna import ScpiVna
+from antbench.drivers import Driver, built_in
 
-DRIVER = Driver("acme", "vna", partial(ScpiVna, dialects.PNA), identifies="^Acme,")
+DRIVER = Driver("acme", "vna", built_in("vna", "pna").build, identifies="^Acme,")
 """
 
 

@@ -23,7 +23,7 @@ _LEADING_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _FIELDS = re.compile(r"""(?:[^;'"]|'[^']*'|"[^"]*")+""")
 _HERTZ = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _LONGEST_ERROR_QUEUE = 128
-_REFUSAL_TIMEOUT_S = 1.0
+_REFUSAL_TIMEOUTS_S = (0.3, 2.0)
 _SLOWEST_BYTES_PER_S = 50e3
 
 
@@ -65,10 +65,11 @@ class Scpi:
 
     def query_if_known(self, command: str) -> str | None:
         """None if this model refuses the query, which it shows by staying silent."""
-        for _ in range(2):
+        for timeout_s in _REFUSAL_TIMEOUTS_S:
             with contextlib.suppress(LinkTimeout):
-                return self.query(command, _REFUSAL_TIMEOUT_S)
-            if self.pop_errors():
+                return self.query(command, timeout_s)
+            # Errors -400 to -499 say that the reply was not awaited, so it was only slow.
+            if any(not re.match(r"-4\d\d", entry) for entry in self.pop_errors()):
                 break
         return None
 

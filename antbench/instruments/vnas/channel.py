@@ -1,8 +1,8 @@
 """Channel 1 of a SCPI analyser: its settings, read in one line and changed as little as may be."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from antbench.errors import InputError
+from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
 from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import SweepSettings
@@ -29,10 +29,11 @@ class Channel:
         self.count = f"{dialect.average_root}COUN"
         self.power = dialect.power.format(port=port, other_port=port if port > 1 else "")
         self.panel = Panel(self._read, self._write)
-        self._transfer = {dialect.format: dialect.text}
+        self._transfer = self._text = {dialect.format: dialect.text}
         if binary and dialect.binary:
             self._transfer = {dialect.format: dialect.binary, "FORM:BORD": "SWAP"}
         self._headers: list[str] = []
+        self._write_only: list[str] = []
         self.entered: State = {}
         self.settled = False
         """False while a sweep from before the last change may still be running."""
@@ -66,6 +67,7 @@ class Channel:
 
     def apply(self, wanted: SweepSettings) -> None:
         """Call after `panel.refresh`."""
+        self._choose_transfer()
         dialect, state = self.dialect, self.panel.state
         settings = {**dialect.hold, **dialect.if_known, **self._transfer}
         settings |= self._span(wanted) | self._averaging(wanted.averages)
@@ -78,17 +80,17 @@ class Channel:
         # These two are set once the rest has been read back.
         for header in (dialect.output, dialect.group[0] if dialect.group else ""):
             settings[header] = state.get(header, "")
+        self._send_write_only(dialect.hold)
         self._hold({key: value for key, value in settings.items() if key in state})
 
     def arm(self) -> None:
         settings = {self.dialect.output: "1"}
         if self.dialect.group:
             settings[self.dialect.group[0]] = str(self.sweeps)
-        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+        self._change(settings)
 
     def rf_off(self) -> None:
-        settings = {**self.dialect.hold, self.dialect.output: "0"}
-        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+        self._change({**self.dialect.hold, self.dialect.output: "0"})
 
     def restore(self, max_level_dbm: float) -> list[str]:
         """Returns what could not be put back."""
@@ -102,10 +104,11 @@ class Channel:
                 )
                 del self.panel.found[self.power]
             # The trigger goes back last, so that nothing sweeps half restored.
-            self._hold(dict(self.dialect.hold))
+            self._hold({k: v for k, v in self.dialect.hold.items() if k in self.panel.state})
             self.panel.hold({})
             if self._corrected_over:
                 left.append("its correction is OFF, and would not go back on")
+        self._send_write_only(self.dialect.free_run)
         for header, value in reversed(self.entered.items()):
             self.scpi.write(f"{header} {value}")
         self.entered.clear()
@@ -139,7 +142,7 @@ class Channel:
 
     @property
     def is_binary(self) -> bool:
-        return not self.panel.state[self.dialect.format].upper().startswith("ASC")
+        return self._transfer is not self._text
 
     @property
     def averages(self) -> int:
@@ -167,11 +170,32 @@ class Channel:
     def _learn_headers(self, known: list[str]) -> list[str]:
         dialect = self.dialect
         needed = [self.start, self.stop, self.points, self.bandwidth, self.count, dialect.averaging]
-        needed += [*dialect.hold, *self._transfer, dialect.group[0] if dialect.group else ""]
-        optional = [self.power, self.time, dialect.output, dialect.average_mode]
+        always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
+        optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
         optional += [dialect.correction, dialect.impedance, *dialect.if_known]
         known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?") is not None]
+        self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
+
+    def _choose_transfer(self) -> None:
+        """Old firmware may refuse to send blocks."""
+        try:
+            self._change(self._transfer)
+        except InstrumentError as error:
+            if isinstance(error, LinkError) or not self.is_binary:
+                raise
+            self._transfer = self._text
+            self.panel.refresh()
+            self._change(self._text)
+
+    def _change(self, settings: Mapping[str, str]) -> None:
+        self._send_write_only(settings)
+        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+
+    def _send_write_only(self, settings: Mapping[str, str]) -> None:
+        """These are sent every time, since a change on the panel would go unseen."""
+        if changes := [(k, v) for k, v in settings.items() if k in self._write_only]:
+            self._write(changes)
 
     def _span(self, wanted: SweepSettings) -> State:
         settings: State = {}
@@ -191,15 +215,15 @@ class Channel:
     def _hold(self, settings: State) -> None:
         """A wider span switches some models' correction off, and a narrower one leaves it so."""
         switch, was_on = self.dialect.correction, self.is_on(self.dialect.correction)
-        before = self.grid()
-        if not self.panel.hold(settings):
-            return
+        if was_on:
+            # Noted first, since the span may be taken and a later setting refused.
+            before, users = self.grid(), self.grid(self.panel.users)
+            self._corrected_over = users if users.covers(before) else before
+        changed = self.panel.hold(settings)
+        may_go_back_on = changed and not was_on and self._corrected_over
         if self.is_on(switch):
             self._corrected_over = None
-        elif was_on:
-            users = self.grid(self.panel.users)
-            self._corrected_over = users if users.covers(before) else before
-        elif self._corrected_over and self._corrected_over.covers(self.grid()):
+        elif may_go_back_on and may_go_back_on.covers(self.grid()):
             self.scpi.write(f"{switch} ON")
             self.scpi.pop_errors()
             self.panel.doubt()

@@ -29,6 +29,8 @@ class Dialect:
     traces: NamedTraces | NumberedTraces
     hold: Mapping[str, str]
     """The settings under which it sweeps only when triggered."""
+    free_run: Mapping[str, str]
+    """Their usual values, to leave where the firmware does not tell what they were."""
     trigger: str
     """Starts a sweep that *OPC? waits for."""
     axis: tuple[str, ...] = ("SENS1:FREQ:DATA?",)
@@ -68,6 +70,7 @@ class Dialect:
 PNA = Dialect(
     traces=NamedTraces("CALC1:PAR:CAT:EXT?", "CALC1:PAR:DEF:EXT"),
     hold={"SENS1:SWE:MODE": "HOLD", "TRIG:SOUR": "IMM"},
+    free_run={"SENS1:SWE:MODE": "CONT"},
     trigger="SENS1:SWE:MODE SING",
     group=("SENS1:SWE:GRO:COUN", "SENS1:SWE:MODE GRO"),
     axis=("SENS1:X?", "CALC1:X?"),
@@ -90,19 +93,21 @@ PNA = Dialect(
 ENA = Dialect(
     traces=NumberedTraces(),
     hold={"TRIG:SOUR": "BUS", "INIT1:CONT": "ON"},
+    free_run={"TRIG:SOUR": "INT"},
     trigger="TRIG:SING",
     abort="ABOR",
     data="CALC1:DATA:SDAT?",
     binary="REAL",
     trace_correction="SENS1:CORR:TYPE{}?",
     trace_corrections={"NONE": "off"},
-    if_known={"TRIG:AVER": "OFF"},
+    if_known={"TRIG:AVER": "OFF", "TRIG:SCOP": "ALL", "TRIG:POIN": "OFF"},
 )
 COPPER_MOUNTAIN = replace(ENA, traces=NumberedTraces(most=16))
 FIELDFOX = Dialect(
     traces=NumberedTraces("CALC:PAR"),
     mode=("INST:SEL", '"NA"'),
     hold={"INIT:CONT": "0"},
+    free_run={"INIT:CONT": "1"},
     trigger="INIT:IMM",
     axis=("SENS:FREQ:DATA?",),
     data="CALC:DATA:SDATA?",
@@ -122,6 +127,7 @@ FIELDFOX = Dialect(
 ROHDE_SCHWARZ = Dialect(
     traces=NamedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF"),
     hold={"INIT1:CONT": "OFF"},
+    free_run={"INIT1:CONT": "ON"},
     trigger="INIT1:IMM",
     group=("SENS1:SWE:COUN", "INIT1:IMM"),
     axis=("CALC1:DATA:STIM?",),
@@ -149,6 +155,7 @@ ZVL = replace(ROHDE_SCHWARZ, mode=("INST", "NWA"))
 SHOCKLINE = Dialect(
     traces=NumberedTraces(most=16),
     hold={"SENS1:HOLD:FUNC": "HOLD"},
+    free_run={"SENS1:HOLD:FUNC": "CONT"},
     trigger="TRIG:SING",
     data="CALC1:PAR{}:DATA:SDAT?",
     power="SOUR1:POW:PORT{port}",

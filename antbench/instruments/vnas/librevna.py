@@ -13,6 +13,7 @@ from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import (
     SIGN_OF_LIFE_S,
     LinkError,
+    LinkTimeout,
     Transport,
 )
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
@@ -42,6 +43,7 @@ class LibreVna(Analyser):
             )
         self._scpi = Scpi(transport, self.identity)
         self._panel = Panel(self._read, self._write)
+        self._tells_pause = True
 
     def rf_off(self) -> None:
         with self._in_step():
@@ -124,9 +126,19 @@ class LibreVna(Analyser):
         for index, name in sorted(enumerate(names), key=lambda item: item[1] != parameter):
             handle = name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else str(index)
             measures_it = name and same(self._scpi.query(f"VNA:TRAC:PARAM? {handle}"), parameter)
-            if measures_it and not same(self._scpi.query(f"VNA:TRAC:PAUSED? {handle}"), "TRUE"):
+            if measures_it and not self._is_paused(handle):
                 return handle
         raise InputError(f"{self.label} has no running trace of {parameter}. Add or resume one.")
+
+    def _is_paused(self, trace: str) -> bool:
+        if self._tells_pause:
+            try:
+                return same(self._scpi.query(f"VNA:TRAC:PAUSED? {trace}", SIGN_OF_LIFE_S), "TRUE")
+            except LinkTimeout:
+                self._tells_pause = not int(self._scpi.query_number("*ESR?")) & _COMMAND_ERROR
+                if self._tells_pause:
+                    raise
+        return False
 
     def _data(self, name: str, grid: Grid) -> tuple[FloatArray, ComplexArray]:
         reply = self._scpi.query(f"VNA:TRAC:DATA? {name}")

@@ -45,6 +45,7 @@ class NanoVna(Analyser):
         self._bandwidth_hz: float | None = None
         self._users_divider: int | None = None
         self._is_dislord = self._read_bandwidth() is not None
+        self._is_original = not self._is_dislord and self._tops_hz == _TOPS_HZ[""]
         self._most_points = 401 if self._is_dislord and re.search(r"H.?4", board) else 101
         self._screen = self._read_screen()
         self._scanned_points: int | None = None
@@ -95,6 +96,11 @@ class NanoVna(Analyser):
             warnings += (
                 f"Above {format_frequency(self._tops_hz[1])} this model works on weak harmonics "
                 "and its readings are poor. Check them against a known load.",
+            )
+        if self._is_original and "cal'ed" in (status or ()):
+            warnings += (
+                "This firmware corrects with the calibration that was last SAVED on it. If yours "
+                "was not saved, calibrate again and save.",
             )
         if delay_ps := self._electrical_delay_ps():
             warnings += (f"The screen's electrical delay of {delay_ps:g} ps is in the phase.",)
@@ -160,7 +166,7 @@ class NanoVna(Analyser):
 
     def _set_bandwidth(self, wanted_hz: float | None) -> None:
         if not self._is_dislord:
-            if wanted_hz and self._tops_hz == _TOPS_HZ[""]:
+            if wanted_hz and self._is_original:
                 choice = min(_ORIGINAL_BANDWIDTHS_HZ, key=lambda hz: abs(np.log(hz / wanted_hz)))
                 self._shell.command(f"bandwidth {choice}")
                 self._bandwidth_hz = choice

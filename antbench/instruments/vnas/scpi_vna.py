@@ -1,5 +1,6 @@
 """One driver for the SCPI analysers, whose families differ in a table of spellings."""
 
+import contextlib
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -10,12 +11,12 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.trace import Correction
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkTimeout, Transport
+from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, LinkTimeout, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
 from antbench.instruments.vnas.channel import Channel
 from antbench.instruments.vnas.dialects import Dialect, NamedTraces
-from antbench.instruments.vnas.doubts import Grid, check_level
+from antbench.instruments.vnas.doubts import Grid, check_level, fixed_level_warnings
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
 _DATE_FORMATS = ("%m/%d/%y,%H:%M:%S", "%m/%d/%Y,%H:%M:%S", "%Y-%m-%d,%H:%M:%S")
@@ -50,6 +51,16 @@ class ScpiVna(Analyser):
         if not self._channel.panel.state and not self._channel.entered:
             return
         self._channel.meanwhile = lambda: None
+        try:
+            self._put_back()
+        except LinkTimeout:
+            # One that is still busy with a sweep answers nothing, but may act on this after it.
+            with contextlib.suppress(LinkError):
+                if self._dialect.output:
+                    self._scpi.write(f"{self._dialect.output} OFF")
+            raise
+
+    def _put_back(self) -> None:
         with self._in_step():
             self._scpi.write("*CLS")
             self._traces.restore()
@@ -97,6 +108,7 @@ class ScpiVna(Analyser):
             {name: correction for name, (_, correction) in read.items()},
             settings,
             channel.value(self._dialect.impedance) or 50.0,
+            () if "power_dbm" in settings else fixed_level_warnings(self.context.max_level_dbm),
         )
 
     def _trigger(self) -> None:
@@ -153,9 +165,9 @@ class ScpiVna(Analyser):
             self._scpi.write(select)
         query = self._dialect.data.format(number)
         values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
-        return values.view(np.complex128), self._correction(number)
+        return values.view(np.complex128), self._correction(parameter, number)
 
-    def _correction(self, number: int) -> Correction:
+    def _correction(self, parameter: Parameter, number: int) -> Correction:
         dialect, channel = self._dialect, self._channel
         has_switch = dialect.correction in channel.panel.state
         if has_switch and not channel.is_on(dialect.correction):
@@ -164,7 +176,8 @@ class ScpiVna(Analyser):
             word = unquoted(reply).partition(",")[0].strip().upper()
             if word in dialect.trace_corrections or "on" in dialect.trace_corrections.values():
                 return dialect.trace_corrections.get(word, "unknown")
-        if not has_switch:
+        # The channel's switch is on after a one-port calibration too, which leaves S21 raw.
+        if not has_switch or (parameter == "S21" and reply is None):
             return "unknown"
         return channel.grid(channel.panel.users).correction_at(channel.grid())
 

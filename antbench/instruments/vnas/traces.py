@@ -1,6 +1,7 @@
 """Getting a trace for each wanted parameter without disturbing the user's own."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from antbench.instruments.links.scpi import Scpi
 from antbench.instruments.vnas.dialects import NamedTraces, NumberedTraces
@@ -72,15 +73,22 @@ class Numbered:
         self._found: dict[str, str] = {}
         self._ours: dict[str, str] = {}
 
+    @cached_property
+    def _tells(self) -> bool:
+        queries = (f"{self._root}:COUN?", f"{self._root}1:DEF?")
+        return all(self._scpi.query_if_known(query) for query in queries)
+
     def read(self) -> dict[str, str]:
+        if not self._tells:
+            return self._ours
         count = min(int(self._scpi.query_number(f"{self._root}:COUN?")), 64)
         numbers = [str(index + 1) for index in range(count)]
         replies = self._ask([f"{self._root}{number}:DEF?" for number in numbers])
         return {n: unquoted(reply).upper() for n, reply in zip(numbers, replies, strict=True)}
 
     def provide(self, parameters: Sequence[str]) -> dict[str, str]:
-        traces = self.read()
-        if traces != self._ours:
+        traces = self.read() if self._tells else {}
+        if self._tells and traces != self._ours:
             self._found = dict(traces)
         self._ours = traces
         missing = [parameter for parameter in parameters if parameter not in traces.values()]
@@ -104,7 +112,7 @@ class Numbered:
         return f"{self._root}{number}:SEL", int(number)
 
     def restore(self) -> None:
-        if self._found == self._ours or self.read() != self._ours:
+        if not self._found or self._found == self._ours or self.read() != self._ours:
             return
         self._scpi.write(f"{self._root}:COUN {len(self._found)}")
         for number, parameter in self._found.items():

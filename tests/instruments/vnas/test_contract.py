@@ -94,7 +94,8 @@ def test_by_default_it_keeps_the_calibrated_sweep(family):
         trace = lab.sweep(None, None, None)["S11"]
     assert (trace.frequency_hz[0], trace.frequency_hz[-1], len(trace.values)) == found
     assert trace.origin.correction == "on"
-    assert [warning for warning in trace.warnings if "harmonics" not in warning] == []
+    warnings = [warning for warning in trace.warnings if "harmonics" not in warning]
+    assert ["last SAVED" in each for each in warnings] == [True] * (family == "nanovna-original")
 
 
 @pytest.mark.parametrize("family", [*WITH_PANEL, "nanovna"])

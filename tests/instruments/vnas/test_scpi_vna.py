@@ -8,6 +8,7 @@ import pytest
 
 from antbench.errors import Cancelled, InputError, InstrumentError
 from antbench.instruments.roles import Setup
+from antbench.instruments.sim.bench import families
 from antbench.instruments.sim.scpi import Refused
 from antbench.instruments.sim.vnas.named import Pna, RohdeSchwarz
 from antbench.instruments.sim.vnas.numbered import CopperMountain, Ena
@@ -49,15 +50,15 @@ def commands(lab, since=0):
 @pytest.mark.parametrize(
     ("family", "expected"),
     [
-        ("pna", "SENS1:SWE:MODE HOLD|FORM:DATA REAL,64|FORM:BORD SWAP|SENS1:AVER:COUN 2|"
+        ("pna", "FORM:DATA REAL,64|FORM:BORD SWAP|SENS1:SWE:MODE HOLD|SENS1:AVER:COUN 2|"
          "SENS1:AVER 1|CALC1:PAR:DEF:EXT 'antbench_S21','S21'|SENS1:SWE:GRO:COUN 2|SENS1:AVER:CLE|"
          "SENS1:SWE:MODE GRO|CALC1:PAR:SEL 'antbench_S21'"),
-        ("ena", "TRIG:SOUR BUS|FORM:DATA REAL|FORM:BORD SWAP|SENS1:AVER:COUN 2|SENS1:AVER 1|"
+        ("ena", "FORM:DATA REAL|FORM:BORD SWAP|TRIG:SOUR BUS|SENS1:AVER:COUN 2|SENS1:AVER 1|"
          "CALC1:PAR:COUN 2|CALC1:PAR2:DEF S21|ABOR|SENS1:AVER:CLE|TRIG:SING|TRIG:SING|"
          "CALC1:PAR2:SEL"),
         ("fieldfox", "INIT:CONT 0|AVER:COUN 2|CALC:PAR:COUN 2|CALC:PAR2:DEF S21|AVER:CLE|INIT:IMM|"
          "INIT:IMM|CALC:PAR2:SEL"),
-        ("rs", "INIT1:CONT OFF|FORM REAL,64|SENS1:AVER:COUN 2|SENS1:AVER 1|"
+        ("rs", "FORM REAL,64|INIT1:CONT OFF|SENS1:AVER:COUN 2|SENS1:AVER 1|"
          "CALC1:PAR:SDEF 'antbench_S21','S21'|SENS1:SWE:COUN 2|SENS1:AVER:CLE|INIT1:IMM|"
          "CALC1:PAR:SEL 'antbench_S21'"),
         ("anritsu", "SENS1:HOLD:FUNC HOLD|SENS1:AVER:COUN 2|SENS1:AVER 1|SENS1:AVER:CLE|TRIG:SING|"
@@ -130,6 +131,8 @@ def test_point_averaging_takes_one_sweep(family):
         ("ena", {"continuous": False}),
         ("ena", {"traces": {"1": "S21"}}),
         ("ena", {"averaging": True, "trigger_averages": True}),
+        ("ena", {"trigger_scope": "ACT", "active_channel": 2}),
+        ("cmt", {"trigger_points": True}),
         ("rs", {"continuous": True}),
         ("rs", {"trigger_source": "EXT"}),
         ("rs", {"sweep_type": "CW"}),
@@ -274,6 +277,63 @@ def test_old_firmware_may_lack_every_optional_query():
         assert lab.waited_s == waited_s
     assert lab.error(trace) < CLOSE
     assert "power cannot be set" in trace.warnings[-1]
+
+
+@pytest.mark.parametrize("family", ["fieldfox", "anritsu"])
+def test_a_channels_correction_says_nothing_of_s21(family):
+    with rig(family) as lab:
+        traces = lab.sweep(None, None, None, parameters=BOTH)
+    assert [traces[name].origin.correction for name in BOTH] == ["on", "unknown"]
+
+
+def test_a_level_that_cannot_be_read_is_not_taken_to_be_within_the_limit():
+    with rig(lacking(Pna, "SOURce#:POWer?"), max_level_dbm=-20) as lab:
+        assert "may pass the bench's limit" in lab.sweep()["S11"].warnings[-1]
+
+
+@pytest.mark.parametrize("family", WITH_PANEL)
+def test_settings_that_cannot_be_read_back_are_sent_every_time(family):
+    unread = (
+        "FORMat[:DATA]?", "FORMat:BORDer?", "TRIGger#:SOURce?", "INITiate#:CONTinuous?",
+        "SENSe#:SWEep:COUNt?", "SENSe#:SWEep:GROups:COUNt?", "SENSe#:HOLD:FUNCtion?",
+        "CALCulate#:PARameter:COUNt?", "CALCulate#:PARameter#:DEFine?", "VNA:TRACe:PAUSED?",
+    )  # fmt: skip
+    with rig(lacking(families("vna")[family], *unread)) as lab:
+        found = panel(lab.device)
+        lab.sweep(averages=2, parameters=BOTH)
+        lab.world.setup, lab.device.byte_order = Setup(mounted="short"), found["byte_order"]
+        assert max(map(lab.error, lab.bench.vna.sweep().values())) < CLOSE
+        lab.close()
+    for name in found.keys() & {"continuous", "trigger_source", "sweep_mode", "hold"}:
+        assert getattr(lab.device, name) == found[name]
+    assert lab.operator.warnings == []
+
+
+def test_firmware_that_refuses_blocks_is_read_as_text():
+    with rig("cmt") as lab:
+        set_format = lab.device.set_format
+        lab.device.on("FORMat[:DATA]", lambda text: set_format(text.replace("REAL", "refused")))
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+def test_a_refused_setting_does_not_leave_the_correction_off():
+    with rig(lacking(Pna, "SENSe#:AVERage:COUNt")) as lab:
+        lab.device.faults.add("narrow-calibration")
+        with pytest.raises(InstrumentError, match="Undefined header"):
+            lab.sweep(1e9, 2.6e9, averages=2)
+        assert not lab.device.correction
+        lab.close()
+    assert lab.device.correction
+
+
+def test_an_analyser_that_stops_answering_is_still_told_to_switch_off():
+    with rig("pna") as lab:
+        lab.sweep()
+        lab.device.on("*IDN?", lambda _: None)
+        lab.device.on("CALCulate#:PARameter:CATalog:EXTended?", lambda _: None)
+        lab.close()
+    assert not lab.device.output
+    assert "could not be put back" in lab.operator.warnings[0]
 
 
 def test_text_is_read_where_a_block_was_expected():

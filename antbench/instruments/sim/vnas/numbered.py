@@ -48,6 +48,7 @@ class Ena(_NumberedTraces):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.trigger_source, self.continuous, self.trigger_averages = "INT", True, False
+        self.trigger_scope, self.trigger_points, self.active_channel = "ALL", False, 1
         self._armed = False
         self.add_channel_commands()
         self.on_number("SOURce#:POWer", "power_dbm", -55, 10)
@@ -56,6 +57,8 @@ class Ena(_NumberedTraces):
         sources = ("INTernal", "EXTernal", "MANual", "BUS")
         self.on_choice("TRIGger[:SEQuence]:SOURce", "trigger_source", *sources)
         self.on_flag("TRIGger[:SEQuence]:AVERage", "trigger_averages")
+        self.on_choice("TRIGger[:SEQuence]:SCOPe", "trigger_scope", "ALL", "ACTive")
+        self.on_flag("TRIGger[:SEQuence]:POINt", "trigger_points")
         self.on_flag("INITiate#:CONTinuous", "continuous")
         self.on("INITiate#[:IMMediate]", lambda _: setattr(self, "_armed", True))
         self.on("TRIGger[:SEQuence]:SINGle", self._trigger)
@@ -74,6 +77,8 @@ class Ena(_NumberedTraces):
         if self.trigger_source != "BUS" or not (self.continuous or self._armed) or self.sweeping:
             raise Refused(-211, "Trigger ignored")
         self._armed = False
+        if self.trigger_points or (self.trigger_scope == "ACT" and self.active_channel != 1):
+            return
         all_at_once = self.trigger_averages and self.averaging
         self.start_sweeps(self.average_count if all_at_once else 1)
 
@@ -88,6 +93,7 @@ class CopperMountain(Ena):
         super().__init__(world)
         self.on("SERVice:CHANnel:COUNt?", lambda _: "16")
         self.on("SERVice:CHANnel:ACTive?", lambda _: "1")
+        self.on("SERVice:CHANnel#:TRACe:ACTive?", lambda _: self.selected)
         self.on("DISPlay:SPLit", to_nothing)
         self.on("DISPlay:WINDow#:ACTivate", to_nothing)
         self.on(
