@@ -6,9 +6,11 @@ from typing import Annotated, Literal
 from msgspec import Meta, field, structs
 from msgspec.structs import asdict, replace
 
+from antbench.analysis.reflection import Residuals
 from antbench.config.antenna_range import Range
 from antbench.config.loader import (
     Angle,
+    Decibels,
     Duration,
     FilePath,
     IfBandwidth,
@@ -48,8 +50,16 @@ class VnaConnection(Connection, frozen=True):
     """A file saved by `antbench calibrate`, applied to every sweep."""
     calibration_age_s: Duration = field(default=86400.0, name="calibration_age")
     """An older calibration gets a warning."""
-    directivity: Number | None = None
-    """The residual directivity after calibration, linear."""
+    directivity_db: Decibels | None = field(default=None, name="directivity")
+    source_match_db: Decibels | None = field(default=None, name="source_match")
+    tracking_db: Decibels | None = field(default=None, name="tracking")
+    """The three errors that its calibration leaves."""
+
+    def __post_init__(self) -> None:
+        self.residuals()
+
+    def residuals(self) -> Residuals:
+        return Residuals.from_db(self.directivity_db, self.source_match_db, self.tracking_db)
 
 
 class GeneratorConnection(Connection, frozen=True):

@@ -15,7 +15,6 @@ from antbench.config.bench import BenchFile
 def range_conditions(bench: BenchFile) -> Conditions:
     stated, vna = bench_range(bench), bench.instruments.vna
     losses = {"test": stated.test_cable_loss, "standard": stated.standard_cable_loss}
-    directivity = vna.directivity if vna else None
     return Conditions(
         standard_gain=None if stated.standard_gain is None else gain_curve(stated.standard_gain),
         standard_gain_kind=stated.standard_gain_kind,
@@ -23,7 +22,7 @@ def range_conditions(bench: BenchFile) -> Conditions:
         size_m=stated.size_m,
         cable_losses={name: loss_curve(loss) for name, loss in losses.items() if loss is not None},
         limits=range_limits(bench),
-        residuals=Residuals() if directivity is None else Residuals(directivity, assumed=False),
+        residuals=vna.residuals() if vna else Residuals(),
     )
 
 

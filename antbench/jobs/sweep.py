@@ -1,6 +1,5 @@
 """One fresh sweep from a network analyser, saved and analysed."""
 
-import math
 import os
 from dataclasses import replace
 from typing import Unpack
@@ -64,8 +63,10 @@ def sweep(
         if out is not None:
             write_touchstone(out, _for_one_file(traces), overwrite=force)
             traces = [replace(t, origin=replace(t.origin, file=os.fspath(out))) for t in traces]
-    if directivity := (opened.file.instruments.vna or VnaConnection()).directivity:
-        figures["directivity"] = figures.get("directivity") or -20 * math.log10(abs(directivity))
+    stated = opened.file.instruments.vna or VnaConnection()
+    for term in ("directivity", "source_match", "tracking"):
+        if figures.get(term) is None:
+            figures[term] = getattr(stated, f"{term}_db")
     try:
         return Sweep.of(analyze(traces[0], **figures), traces[1] if s21 else None)
     except InputError as error:

@@ -227,4 +227,4 @@ def _postgresql(location: Location) -> sa.Engine:
     try:
         return sa.create_engine(url, pool_pre_ping=True, json_serializer=_json)
     except ImportError:
-        raise InputError("PostgreSQL needs a driver: pip install 'antbench[postgres]'.") from None
+        raise InputError('PostgreSQL needs a driver: pip install "psycopg[binary]"') from None

@@ -116,3 +116,15 @@ def test_an_instrument_fault_is_exit_3_and_leaves_no_file(run, fault):
         shown = run("sweep", "--vna", lab.server.resource, "--out", "a.s1p", code=3)
     assert lab.server.resource in shown.stderr
     assert not Path("a.s1p").exists()
+
+
+def test_the_benchs_residual_errors_are_in_db_and_a_flag_overrules_them(run, run_json):
+    bench = Path("bench.toml")
+    stated = 'directivity = "46 dB", source_match = 40, tracking = "0.02 dB"'
+    bench.write_text(f"[simulation]\n[instruments]\nvna = {{ {stated} }}")
+    found = run_json("sweep", "--bench", bench, "--source-match", "20dB")["residuals"]
+    expected = {"directivity": 0.00501, "source_match": 0.1, "tracking": 0.0023, "assumed": False}
+    assert found == pytest.approx(expected, abs=1e-5)
+    bench.write_text("[simulation]\n[instruments]\nvna = { directivity = 0.01 }")
+    refusal = run("sweep", "--bench", bench, code=2).stderr
+    assert "bench.toml" in refusal and "in dB" in refusal

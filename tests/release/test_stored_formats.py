@@ -1,0 +1,111 @@
+"""What a release stored must open, whole, in every later one. Never regenerate the samples."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from antbench.config.bench import load_bench
+from antbench.config.cal_kit import load_kit
+from antbench.config.plan import load_plan
+from antbench.config.target import load_target
+from antbench.instruments.links.recording import ReplayTransport
+from tests.release.interface import SAMPLES
+
+
+@pytest.fixture(autouse=True)
+def copy_of_the_samples(run):
+    shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+
+
+def test_sweeps(run_json):
+    for sweep in run_json("analyze", "sweep.s1p", "sweep.s2p"):
+        assert sweep["best_match"]["frequency_hz"] == 2.44e9
+        assert sweep["best_match"]["return_loss_db"] == pytest.approx(16.95, abs=0.02)
+        assert (sweep["simulated"], sweep["origin"]["correction"]) == (True, "interpolated")
+        assert sweep["origin"]["settings"]["points"] == 31
+
+
+def test_config_files():
+    assert load_bench("bench.toml").range.distance_m == 2.0
+    assert load_plan("plan.toml").name == "2.44 GHz patch"
+    assert load_target("target.toml").patch.side_m == pytest.approx(0.036824)
+    assert load_kit("kit.toml").short.delay_s == pytest.approx(31.785e-12)
+
+
+def test_a_target_with_its_full_wave_result():
+    design = load_target("tuned/target.toml").design
+    assert design.basis == "full wave"
+    assert design.frequency_hz == pytest.approx(2.44e9, rel=0.003)
+
+
+def test_calibration(run_json):
+    Path("raw.toml").write_text("[simulation]\ncalibrated = false")
+    sweep = run_json("sweep", "--bench", "raw.toml", "--calibration", "calibration.json", "--s21")
+    assert sweep["best_match"]["return_loss_db"] == pytest.approx(16.95, abs=0.1)
+
+
+def test_gain(run_json):
+    (stored,) = json.loads(Path("gain.json").read_text("utf-8"))["points"]
+    gain = run_json("gain", "show", "gain.json")
+    assert gain["points"][0].items() >= stored.items()
+    assert gain["budget"]
+
+
+def test_pattern_folder(run_json):
+    (cut,) = run_json("pattern", "analyze", "pattern")["cuts"]
+    assert (cut["points"], cut["unit"]) == (24, "dBi")
+    assert cut["hpbw_deg"] == pytest.approx(87.5, abs=1)
+    points = Path("pattern/points.jsonl")
+    points.write_text("".join(points.read_text().splitlines(keepends=True)[:-5]))
+    again = ("--bench", "sim", "--freq", "2.44GHz", "--step", "15deg", "--out", "pattern")
+    assert run_json("pattern", "measure", *again, "--resume")["cuts"][0]["points"] == 24
+
+
+def test_recording():
+    replay = ReplayTransport("recording.jsonl", "vna")
+    replay.write(b"*IDN?\n")
+    assert b"N5222B" in replay.read_until(b"\n")
+
+
+def test_results_database(run, run_json):
+    listed = run_json("results", "list", "--db", "results.db")
+    assert [(each["serial"], each["outcome"]) for each in listed] == [
+        ("007", "pass"),
+        ("=1+1", "pass"),
+        ("007", "pass"),
+    ]
+    run("results", "export", "--db", "results.db", "--serial", "=1+1", "--out", "unit.s1p")
+    assert run_json("analyze", "unit.s1p")[0]["points"] == 401
+    run("results", "rejudge", "--db", "results.db", "--target", "target.toml")
+    run("jig", "run", "plan.toml", "--bench", "bench.toml", "--db", "results.db", "--serial", "007")
+    assert run_json("results", "show", "007", "--db", "results.db")["attempt"] == 3
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "command"),
+    [
+        ("sweep.s1p", "format: 1", "analyze sweep.s1p"),
+        ("bench.toml", "version = 1", "sweep --bench bench.toml"),
+        ("target.toml", "version = 1", "compare sweep.s1p --target target.toml"),
+        ("plan.toml", "version = 1", "jig check plan.toml --bench sim"),
+        ("kit.toml", "version = 1", "calibrate --bench sim --kit kit.toml --out new.json"),
+        ("calibration.json", '"version": 1', "sweep --bench sim --calibration calibration.json"),
+        ("gain.json", '"version": 1', "gain show gain.json"),
+        ("pattern/measurement.json", '"version": 1', "pattern analyze pattern"),
+    ],
+)
+def test_a_newer_version_is_refused(run, file, old, command):
+    Path(file).write_text(Path(file).read_text("utf-8").replace(old, f"{old}99", 1), "utf-8")
+    assert "upgrade" in run(*command.split(), code=2).stderr.lower()
+
+
+def test_a_newer_database_is_refused_untouched(run):
+    with closing(sqlite3.connect("results.db")) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = '9999'")
+    before = Path("results.db").read_bytes()
+    assert "upgrade" in run("results", "list", "--db", "results.db", code=2).stderr.lower()
+    assert Path("results.db").read_bytes() == before
