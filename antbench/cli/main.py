@@ -1,10 +1,13 @@
 """The `antbench` command: finds the subcommand, and turns errors into exit codes."""
 
+import difflib
 import importlib
 import os
 import pkgutil
 import signal
+import sys
 import threading
+from pathlib import Path
 from types import FrameType
 from typing import Any
 
@@ -32,6 +35,21 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"{commands.__name__}.{name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = args[0]
+        nearest = difflib.get_close_matches(name.lower(), self.list_commands(ctx), n=1)
+        if nearest and not ctx.resilient_parsing and self.get_command(ctx, name) is None:
+            ctx.fail(f"No such command {name!r}. Did you mean '{nearest[0]}'?")
+        return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Summaries are wrapped, where click would cut them short."""
+        found = ((name, self.get_command(ctx, name)) for name in self.list_commands(ctx))
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, c.get_short_help_str(200)) for name, c in found if c])
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # --debug is accepted anywhere, so that it can be added to the end of a failed command.
         ctx.meta["debug"] = "--debug" in args
@@ -40,8 +58,12 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        except (click.ClickException, click.exceptions.Exit):
             raise
+        except BrokenPipeError:
+            # The reader has left, as `head` does. click would exit with 1, a failed antenna.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(Cancelled.exit_code)
         except (Exception, KeyboardInterrupt) as error:
             if ctx.meta["debug"]:
                 raise
@@ -84,4 +106,6 @@ def main() -> None:
             number = getattr(signal, name, None)
             if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, _interrupt)
-    cli(prog_name="antbench")
+    # On Windows click would put file names and variables in place of a serial such as A* or $X.
+    args = [str(Path.home() / arg[2:]) if arg[:2] in ("~/", "~\\") else arg for arg in sys.argv[1:]]
+    cli(args, prog_name="antbench", windows_expand_args=False)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,6 +11,10 @@ from antbench.files.json_text import to_json
 from antbench.report.document import SIMULATED_NOTICE, Facts, Note, Report, Table
 from antbench.report.save import save_plots, save_report
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_UNWRAPPED_WIDTH = 200
 _COLOURS = {"good": "green", "bad": "red", "doubtful": "yellow", "neutral": "default"}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -53,13 +58,21 @@ def warn(message: str) -> None:
 
 
 def print_report(report: Report) -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Table as RichTable
 
     console = Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 200
+    if console.is_terminal:
+        _lay_out(report, console)
+        return
+    console.width = _UNWRAPPED_WIDTH
+    with console.capture() as page:
+        _lay_out(report, console)
+    click.echo("\n".join(line.rstrip() for line in page.get().splitlines()))
+
+
+def _lay_out(report: Report, console: "Console") -> None:
+    from rich import box
+    from rich.table import Table as RichTable
 
     def line(text: str, style: str = "") -> None:
         if text:

@@ -16,6 +16,8 @@ def check_writable(path: PathLike, *, overwrite: bool) -> Path:
     try:
         if target.is_dir():
             raise InputError(f"{target} is a folder. Give the name of a file.")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{target} is a device or a pipe. Give the name of a file.")
         if target.exists() and not overwrite:
             raise InputError(f"{target} exists. Choose another name, or replace it with --force.")
         folder = next(parent for parent in target.absolute().parents if parent.exists())

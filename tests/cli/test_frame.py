@@ -43,6 +43,19 @@ def test_debug_anywhere_shows_the_error_itself():
     assert isinstance(result.exception, InputError)
 
 
+def test_a_mistyped_command_gets_the_nearest_and_no_summary_is_cut_short(run):
+    assert "Did you mean 'sweep'?" in run("swep", code=2).stderr
+    assert "..." not in run("--help").stdout.partition("Commands:")[2]
+
+
+@pytest.mark.parametrize("form", [(), ("--json",)])
+def test_a_reader_that_leaves_is_not_a_failed_antenna(form):
+    command = [sys.executable, "-m", "antbench", "line", "--z0", "50", "--freq", "1GHz", *form]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
 def test_help_loads_no_heavy_library():
     imported = python("-X", "importtime", "-m", "antbench", "--help").stderr.decode()
     heavy = ("scipy", "matplotlib", "pyvisa", "skrf", "sqlalchemy", "uvicorn")

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ from antbench.analysis.trace import NOT_IN_JSON
 from antbench.errors import InputError
 from antbench.files.csv_text import to_csv
 from antbench.files.json_text import to_json
-from antbench.files.output import write_file
+from antbench.files.output import check_writable, write_file
 
 
 def test_a_write_that_breaks_off_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -31,6 +32,11 @@ def test_an_unusable_path_is_named(tmp_path, name, message):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=message):
         write_file(tmp_path / name, "", overwrite=True)
+
+
+def test_a_device_is_never_replaced():
+    with pytest.raises(InputError, match="device"):
+        check_writable(os.devnull, overwrite=True)
 
 
 def test_json_is_strict():
