@@ -33,6 +33,9 @@ class _Commands(click.Group):
         if name not in self.list_commands(ctx):
             return None
         command: click.Command = importlib.import_module(f"{commands.__name__}.{name}").command
+        # A summary that is set is wrapped in a list of commands, where click would cut it short.
+        for each in (command, *getattr(command, "commands", {}).values()):
+            each.short_help = each.get_short_help_str(limit=200)
         return command
 
     def resolve_command(
@@ -43,12 +46,6 @@ class _Commands(click.Group):
         if nearest and not ctx.resilient_parsing and self.get_command(ctx, name) is None:
             ctx.fail(f"No such command {name!r}. Did you mean '{nearest[0]}'?")
         return super().resolve_command(ctx, args)
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """Summaries are wrapped, where click would cut them short."""
-        found = ((name, self.get_command(ctx, name)) for name in self.list_commands(ctx))
-        with formatter.section("Commands"):
-            formatter.write_dl([(name, c.get_short_help_str(200)) for name, c in found if c])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # --debug is accepted anywhere, so that it can be added to the end of a failed command.

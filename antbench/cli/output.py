@@ -67,7 +67,7 @@ def print_report(report: Report) -> None:
     console.width = _UNWRAPPED_WIDTH
     with console.capture() as page:
         _lay_out(report, console)
-    click.echo("\n".join(line.rstrip() for line in page.get().splitlines()))
+    print(*(line.rstrip() for line in page.get().splitlines()), sep="\n", flush=True)
 
 
 def _lay_out(report: Report, console: "Console") -> None:

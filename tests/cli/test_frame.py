@@ -45,7 +45,8 @@ def test_debug_anywhere_shows_the_error_itself():
 
 def test_a_mistyped_command_gets_the_nearest_and_no_summary_is_cut_short(run):
     assert "Did you mean 'sweep'?" in run("swep", code=2).stderr
-    assert "..." not in run("--help").stdout.partition("Commands:")[2]
+    for group in ((), ("results",)):
+        assert "..." not in run(*group, "--help").stdout.partition("Commands:")[2]
 
 
 @pytest.mark.parametrize("form", [(), ("--json",)])
