@@ -48,7 +48,7 @@ class _Step:
 
 
 _STANDARD = _Step("standard", Setup("standard"), MOUNT_STANDARD, "standard")
-_THROUGH = _Step("through", Setup("through"), "Join the two antenna cables with an adapter.")
+_THROUGH = _Step("through", Setup("adapter"), "Join the two antenna cables with an adapter.")
 _TEST = _Step("test", Setup(), "Put the test antenna in the standard's place, aimed alike.", "test")
 _CROSS = _Step(
     "test_cross", Setup(roll_deg=90), "Turn the test antenna by 90° about its boresight."

@@ -134,21 +134,43 @@ class SolvedOnce:
         return self.solved[name]
 
 
-@pytest.mark.parametrize("terms", ["", ORDINARY_LAB])
-def test_the_interval_covers_the_truth_on_1000_benches(terms):
+ADAPTER = Setup("adapter")
+LINKS = {
+    "comparison": {
+        "standard": Setup("standard"),
+        "test": Setup(),
+        "standard_again": Setup("standard"),
+    },
+    "two-antenna": {"through": ADAPTER, "pair": Setup("test", "test"), "through_again": ADAPTER},
+    "three-antenna": {
+        "through": ADAPTER,
+        "ab": Setup("test", "source"),
+        "ac": Setup("test", "standard"),
+        "bc": Setup("source", "standard"),
+        "through_again": ADAPTER,
+    },
+}
+
+
+@pytest.mark.parametrize(
+    ("method", "terms"),
+    [("comparison", ""), *((method, ORDINARY_LAB) for method in LINKS)],
+    ids=["well-kept", *LINKS],
+)
+def test_the_interval_covers_the_truth_on_1000_benches(method, terms):
     """benchmarks/gain_coverage.py does the same through the drivers, which takes minutes."""
     covered, widest_db = 0, 0.0
     antennas = SolvedOnce(World(bench_file('realized_gain = "3.7 dBi"')).antennas)
+    s11 = dict.fromkeys(("test", "a"), abs(antennas.get("test").reflection(F)[0]))
     for seed in range(1, 1001):
         file = bench_file(f"seed = {seed}\n{terms}")
         world, links = World(file), {}
         world.antennas = antennas
-        for link in ("standard", "test", "standard_again"):
-            world.setup = Setup(link.removesuffix("_again"))
+        for link, setup in LINKS[method].items():
+            world.setup = setup
             repeats = [world.analyser_reading("S21", F, corrected=True) for _ in range(3)]
             links[link] = Reading(F, 20 * np.log10(np.abs(repeats)))
-        s11 = {"test": abs(world.antennas.get("test").reflection(F)[0])}
-        point = solve_gain("comparison", Readings(links, s11), range_conditions(file)).peak
+        point = solve_gain(method, Readings(links, s11), range_conditions(file)).peak
         covered += abs(point.realized_gain_dbi - 3.7) <= point.expanded_uncertainty_db
         widest_db = max(widest_db, point.expanded_uncertainty_db)
     assert 930 <= covered <= 980

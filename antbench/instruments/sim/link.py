@@ -4,12 +4,15 @@ The faults are physical (a wave that bounces, a mast that stands a little off) a
 within the limits that the bench file states. Nothing here shares a formula with the budget.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.curve import Curve
+from antbench.analysis.gain_readings import Limits
 from antbench.analysis.trace import Trace
 from antbench.config.antenna_range import (
     SIMULATED_DISTANCE_M,
@@ -26,6 +29,9 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
 _ECHO_DELAY_S = (18e-9, 24e-9)
 _CABLE_ROUND_TRIP_S = (1e-9, 3e-9)
+# Mounted and far antenna. Errors count from the link of the standard to the source, which has none.
+_FIRST_PAIRING = ("test", "source")
+_FURTHER_PAIRINGS = (("test", "test"), ("test", "standard"), ("source", "standard"))
 
 
 class Link:
@@ -33,10 +39,7 @@ class Link:
         self._antennas, self._random, self._range = antennas, random, bench.range
         self._limits = limits = range_limits(bench)
         self._certificate_error_db = random.normal(0, limits.standard_gain_db / 2)
-        self._nonlinearity_db = self._within(limits.linearity_db)
-        self._misalignment_db = self._within(limits.alignment_db)
-        self._misplacement_m = self._within(limits.distance_m)
-        self._echo = _Bounce(10 ** (limits.stray_signal_db / 20), _ECHO_DELAY_S, random)
+        self._flaws = {_FIRST_PAIRING: _Flaws.drawn(limits, random)}
         self._near_end = _Bounce(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
         self._far_end = _Bounce(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
         self._cable_errors_db = {
@@ -45,6 +48,9 @@ class Link:
         self._other_errors_db = sum(
             float(term.limit_db) * self._unit_error(term.distribution) for term in limits.other
         )
+        (further,) = random.spawn(1)
+        self._flaws |= {pairing: _Flaws.drawn(limits, further) for pairing in _FURTHER_PAIRINGS}
+        self._adapter_loss_db = limits.cable_loss_db * further.uniform(-1, 1)
         self._handled: tuple[str, str, str] | None = None
         self._drift_db = 0.0
         self._last: tuple[object, ComplexArray] | None = None
@@ -52,6 +58,11 @@ class Link:
     def cable_loss_db(self, frequency_hz: float) -> float:
         """Of both cables of the generator and meter path."""
         return float(1.5 * np.sqrt(frequency_hz / 1e9))
+
+    def through(self, frequency_hz: FloatArray, setup: Setup) -> ComplexArray:
+        """The two cables joined by an adapter whose loss is not quite what it is taken for."""
+        bounce = self._receiver_gamma(frequency_hz) * self._far_end.at(frequency_hz)
+        return np.asarray(10 ** ((self._drift(setup) - self._adapter_loss_db) / 20) / (1 - bounce))
 
     def transmission(
         self, frequency_hz: FloatArray, setup: Setup, position: Position
@@ -78,12 +89,12 @@ class Link:
         level_db = self._drift(setup) - self._own_cable_db(setup.mounted, frequency_hz)
         if "standard" in (setup.mounted, setup.source):
             level_db += self._standard_excess_db(frequency_hz)
-        if setup.mounted == "test":
-            # Only what differs from the horn's link matters. Its narrow beam misses the echo,
-            # which comes off the ceiling and so keeps to the direct path's azimuth.
-            distance_m = abs(distance_m + self._misplacement_m)
-            level_db += self._nonlinearity_db + self._misalignment_db + self._other_errors_db
-            s21 = s21 * (1 + self._echo.at(frequency_hz))
+        pairing = setup.mounted, setup.source
+        level_db += self._other_errors_db * pairing.count("test")
+        if flaws := self._flaws.get(pairing):
+            distance_m = abs(distance_m + flaws.misplacement_m)
+            level_db += flaws.nonlinearity_db + flaws.misalignment_db
+            s21 = s21 * (1 + flaws.echo.at(frequency_hz))
         wavelengths = distance_m * np.maximum(frequency_hz, 1.0) / SPEED_OF_LIGHT_M_PER_S
         path = np.exp(-2j * np.pi * wavelengths) / (4 * np.pi * wavelengths)
         return np.asarray(s21 * path * 10 ** (level_db / 20))
@@ -150,6 +161,26 @@ class _Bounce:
 
     def at(self, frequency_hz: FloatArray) -> ComplexArray:
         return np.asarray(self._phasor * np.exp(-2j * np.pi * frequency_hz * self._delay_s))
+
+
+@dataclass(frozen=True)
+class _Flaws:
+    """What goes wrong afresh with each pair of antennas that is set up."""
+
+    nonlinearity_db: float
+    misalignment_db: float
+    misplacement_m: float
+    echo: _Bounce
+    """It comes off the ceiling, and so keeps to the direct path's azimuth."""
+
+    @classmethod
+    def drawn(cls, limits: Limits, random: np.random.Generator) -> Self:
+        return cls(
+            limits.linearity_db * random.uniform(-1, 1),
+            limits.alignment_db * random.uniform(-1, 1),
+            limits.distance_m * random.uniform(-1, 1),
+            _Bounce(10 ** (limits.stray_signal_db / 20), _ECHO_DELAY_S, random),
+        )
 
 
 def _held_beyond_ends(curve: Curve, frequency_hz: FloatArray) -> FloatArray:

@@ -14,6 +14,9 @@ from antbench.instruments.sim.antennas import Antennas
 from antbench.instruments.sim.error_terms import STANDARDS, ErrorTerms
 from antbench.instruments.sim.link import Link
 
+# A calibration kit's through is perfect. The adapter that joins a range's cables is not.
+_NO_ANTENNA = STANDARDS | {"adapter": 0.0}
+
 
 class World:
     def __init__(self, bench: BenchFile | None = None) -> None:
@@ -46,12 +49,14 @@ class World:
 
     def reflection(self, frequency_hz: FloatArray) -> ComplexArray:
         """The true Γ of what is mounted."""
-        if self.setup.mounted in STANDARDS:
-            return np.full(len(frequency_hz), STANDARDS[self.setup.mounted], dtype=np.complex128)
+        if self.setup.mounted in _NO_ANTENNA:
+            return np.full(len(frequency_hz), _NO_ANTENNA[self.setup.mounted], dtype=np.complex128)
         return self.antennas.get(self.setup.mounted, self.setup.serial).reflection(frequency_hz)
 
     def transmission(self, frequency_hz: FloatArray) -> ComplexArray:
         """The true S21 between the two antenna connectors."""
+        if self.setup.mounted == "adapter":
+            return self.link.through(frequency_hz, self.setup)
         if self.setup.mounted in STANDARDS:
             through = self.setup.mounted == "through"
             return np.full(len(frequency_hz), through, dtype=np.complex128)
