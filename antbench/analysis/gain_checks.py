@@ -7,7 +7,7 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.gain import far_field_distance_m, smallest_aperture_m
 from antbench.analysis.gain_budget import Evidence
-from antbench.analysis.gain_readings import LINK_TITLES
+from antbench.analysis.gain_readings import LINK_TITLES, Reading
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.analysis.uncertainty import Term, effective_degrees_of_freedom
 from antbench.units import format_frequency, format_length
@@ -78,10 +78,12 @@ def _near_noise(evidence: Evidence) -> Iterator[str]:
         ):
             continue
         if margin_db is not None and margin_db.min() < NOISE_MARGIN_DB:
+            least_db = margin_db.min()
+            how = f"only {least_db:.1f} dB above" if least_db > 0 else "below"
             yield (
-                f"The reading of the {LINK_TITLES[name]} is only {margin_db.min():.1f} dB above "
-                f"the noise floor{_at(evidence.frequency_hz[margin_db.argmin()])}; "
-                f"{NOISE_MARGIN_DB:g} dB is needed. Raise the level, or average more."
+                f"The reading of the {LINK_TITLES[name]} is {how} the noise floor"
+                f"{_at(evidence.frequency_hz[margin_db.argmin()])}; it needs to be "
+                f"{NOISE_MARGIN_DB:g} dB above. Raise the level, or average more."
             )
 
 
@@ -127,13 +129,23 @@ def _cables(evidence: Evidence) -> Iterator[str]:
     links, stated = evidence.readings.links, "links" in evidence.conditions.cable_losses
     if "standard" in links:
         return
+    if evidence.conditions.cable_losses.keys() & {"test", "standard"}:
+        yield (
+            "The bench file's test_cable_loss and standard_cable_loss are for a comparison, and "
+            "are not used. A cable that stays on an antenna counts as part of it."
+        )
     if "through" not in links and not stated:
         yield (
             "S21 is taken as calibrated at the antennas' connectors. If it is not, the gain is low "
             "by half the cables' loss: give --through or --cable-loss."
         )
-    elif "through" in links and stated and links["through"].has_frequency:
+    elif "through" in links and stated and _was_read(links["through"]):
         yield "A through reading takes the cables out already. Is --cable-loss counted twice?"
+
+
+def _was_read(through: Reading) -> bool:
+    """Unlike a generator's level, which is one power, or 0 dB."""
+    return through.has_frequency or (through.unit == "dB" and bool(through.level_db.any()))
 
 
 def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:

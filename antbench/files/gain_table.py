@@ -16,8 +16,13 @@ from antbench.files.output import PathLike
 from antbench.files.table import Block, Column, Table, read_table
 from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
 
-_UNCERTAINTY = re.compile(r"uncert|^u$|±|\+/-|toleran", re.IGNORECASE)
-_NOT_A_GAIN = re.compile(r"factor|\baf\b|db/m|db\(1/m|s\d\d|swr|return|dbm|beam|deg", re.IGNORECASE)
+_UNCERTAINTY = re.compile(
+    r"uncert|^u(?![a-z])|(?:±|\+/-)(?!\s*\d)|toleran|accura|error", re.IGNORECASE
+)
+_NOT_A_GAIN = re.compile(
+    r"factor|(?<![a-z])ac?f(?![a-z])|db/m|db\(1/m|s\d\d|swr|return|loss|atten|db[mw]|beam|deg",
+    re.IGNORECASE,
+)
 _LINEAR = re.compile(r"numeric|(?<![a-z])(?:num|lin|linear|ratio|abs)(?![a-z])", re.IGNORECASE)
 _PLAUSIBLE_DBI = (-100, 80)
 _HIGHEST_BARE_GHZ = 120
@@ -39,6 +44,9 @@ def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
             f"{table.name}: {gain_dbi.min():g} to {gain_dbi.max():g} is not a gain in dBi. "
             "Head the columns as `Frequency (GHz), Gain (dBi)`."
         )
+    if not _states_unit(gain, table.main):
+        called = f"the column '{gain.header}'" if gain.header else "its second column"
+        warnings += (f"{table.name}: {called} names no unit of gain, and is read as dBi.",)
     marked = table.main.find("^simulated$")
     simulated = marked is not None and "true" in (cell.lower() for cell in marked.cells)
     origin = Origin(file=table.name, simulated=simulated)
@@ -65,7 +73,7 @@ def sorted_rows(
     table: Table, axis: Column, columns: Sequence[FloatArray], freq_unit: str | None
 ) -> tuple[FloatArray, list[FloatArray], tuple[str, ...]]:
     """The whole rows by rising frequency, and warnings. A missing frequency unit is inferred."""
-    whole = ~np.isnan([axis.values, *columns]).any(axis=0) & (axis.values > 0)
+    whole = np.isfinite([axis.values, *columns]).all(axis=0) & (axis.values > 0)
     if not whole.any():
         raise InputError(f"{table.name} has no row with both a frequency and a value.")
     unit = axis.unit if axis.unit.lower() in HERTZ else _unit_in_name(axis) or freq_unit
@@ -77,7 +85,8 @@ def sorted_rows(
     if not whole.all():
         line = table.main.lines[int(np.argmin(whole))]
         warnings.append(
-            f"{table.name}: {(~whole).sum()} incomplete rows are left out (line {line})."
+            f"{table.name}: {(~whole).sum()} of {len(whole)} rows lack a number and are left out, "
+            f"the first on line {line}."
         )
     rows = np.unique(np.column_stack([hertz, *(column[whole] for column in columns)]), axis=0)
     if (repeated := rows[1:, 0][np.diff(rows[:, 0]) == 0]).size:
@@ -113,6 +122,13 @@ def _expanded_db(uncertainty: Column) -> FloatArray:
     return np.asarray(
         in_db * (2 if re.search(r"k ?= ?1\b|standard unc|1 ?(σ|sigma)", label) else 1)
     )
+
+
+def _states_unit(gain: Column, block: Block) -> bool:
+    label = f"{gain.header} {gain.unit}".lower()
+    is_gain_in_db = "gain" in label and "db" in label
+    noted = re.search("db[id]", " ".join((label, *block.notes)).lower())
+    return bool(is_gain_in_db or noted or _LINEAR.search(label))
 
 
 def _in_dbi(gain: Column, block: Block) -> FloatArray:

@@ -24,7 +24,20 @@ from antbench.files.touchstone import ports_in_name
 from antbench.files.traces import Source, read_transmission
 
 _DBM_OF_ONE = {"w": 30.0, "mw": 0.0, "uw": -30.0, "µw": -30.0, "μw": -30.0, "nw": -60.0}
-_HEADER_WORDS = {"test": r"test|[ad]ut|\bp_?t\b", "standard": r"standard|std|ref|horn|\bp_?s\b"}
+# A microvolt across 50 Ω is -106.99 dBm.
+_DBM_OF_ZERO = {"dbm": 0.0, "dbw": 30.0, "dbuv": -106.99, "dbµv": -106.99, "dbμv": -106.99}
+_POWER_IN_DB = re.compile(rf"(?:{'|'.join(_DBM_OF_ZERO)})(?![a-z/])")
+_LINK_WORDS = {
+    "test": r"test|(?<![a-z])(?:[ad]ut|p_?t)(?![a-z])",
+    "standard": r"standard|std|ref|horn|(?<![a-z])p_?s(?![a-z])",
+    "through": r"through|thru",
+    **{name: rf"(?<![a-z]){name}(?![a-z])" for name in ("pair", "ab", "ac", "bc")},
+}
+_SUFFIX_WORDS = {"_cross": r"cross|x[-_ ]?pol", "_again": r"again|(?<![a-z])(?:end|after|last)"}
+_RECEIVED = re.compile(r"(?<![a-z])(?:p_?r|rx)(?![a-z])|receiv", re.IGNORECASE)
+_LOSS = re.compile(r"loss|atten|(?<![a-z])il(?![a-z])", re.IGNORECASE)
+_PER_LENGTH = re.compile(r"(?:/|per )\s*\d*\s*(?:k?m|ft|feet|met(?:er|re)s?)\b", re.IGNORECASE)
+_NOT_IN_DB = re.compile(r"(?<![a-z])(?:mag|lin|abs|ratio)|\|", re.IGNORECASE)
 
 
 def read_link(
@@ -41,12 +54,19 @@ def read_link(
             raise InputError(f"{source} has no reading of the {LINK_TITLES[link]}. It has: {held}.")
         return links[link]
     table = _as_table(source)
-    if table and (powers := [c for c in axis_and_values(table.main)[1] if _is_power(c)]):
-        column = _choose(powers, link, trace, table.name)
-        axis = axis_and_values(table.main)[0]
-        hertz, (dbm,), warnings = sorted_rows(table, axis, [_in_dbm(column)], freq_unit)
-        level_db = np.maximum(dbm, FLOOR_DB)[None]
-        return Reading(hertz, level_db, None, "dBm", None, Origin(file=table.name), warnings)
+    if table:
+        axis, columns = axis_and_values(table.main)
+        if powers := [column for column in columns if _is_power(column)]:
+            column = _choose(powers, link, trace, table.name)
+            floored_dbm = np.maximum(_in_dbm(column), FLOOR_DB)
+            hertz, (dbm,), warnings = sorted_rows(table, axis, [floored_dbm], freq_unit)
+            if not trace and {link, _link_of(column)} == {"test", "standard"}:
+                doubt = f"'{column.header}' is read as the {LINK_TITLES[link]}. Is that meant?"
+                warnings += (f"{table.name}: {doubt}",)
+            return Reading(hertz, dbm[None], None, "dBm", None, Origin(file=table.name), warnings)
+        named = _named_for(link, columns)
+        if not trace and len(named) == 1 and len(set(map(_link_of, columns)) - {None}) > 1:
+            trace = named[0].header
     swept = _transmission(source, trace, freq_unit, is_ratio)
     return Reading.of_traces([swept], "dB" if swept.has_phase else None)
 
@@ -54,13 +74,28 @@ def read_link(
 def read_loss(source: Source, freq_unit: str | None = None) -> Curve:
     """A cable's S21, or a table of its loss. Either sign means a loss."""
     table = _as_table(source)
-    if table and len(table.main.numeric) == 2:
-        axis, (column,) = axis_and_values(table.main)
+    if table and (column := _loss_column(table)):
+        axis = axis_and_values(table.main)[0]
         hertz, (loss_db,), warnings = sorted_rows(table, axis, [column.values], freq_unit)
         sign = np.sign(np.median(loss_db))
         return Curve(hertz, sign * loss_db, None, Origin(file=table.name), warnings)
     swept = read_transmission(source, freq_unit=freq_unit)
     return Curve(swept.frequency_hz, -swept.db, None, swept.origin, swept.warnings)
+
+
+def _loss_column(table: Table) -> Column | None:
+    """None for a table that only the trace reader can tell the format of."""
+    columns = axis_and_values(table.main)[1]
+    losses = [c for c in columns if _LOSS.search(c.header) and "return" not in c.header.lower()]
+    if len(possible := losses or columns) != 1:
+        return None
+    label = f"{possible[0].header} {possible[0].unit}"
+    if _PER_LENGTH.search(label) or re.search(r"db[im]|swr|return|s11|s22", label, re.IGNORECASE):
+        raise InputError(
+            f"{table.name}: '{possible[0].header}' is not the loss of a whole cable. Give its "
+            "S21, or a column headed `Loss (dB)`."
+        )
+    return None if _NOT_IN_DB.search(label) and "db" not in label.lower() else possible[0]
 
 
 def _transmission(
@@ -91,27 +126,48 @@ def _as_table(source: Source) -> Table | None:
 
 
 def _is_power(column: Column) -> bool:
-    return "dbm" in f"{column.header} {column.unit}".lower() or column.unit.lower() in _DBM_OF_ONE
+    return _zero_dbm(column) is not None or column.unit.lower() in _DBM_OF_ONE
+
+
+def _zero_dbm(column: Column) -> float | None:
+    found = _POWER_IN_DB.search(f"{column.header} {column.unit}".lower())
+    return _DBM_OF_ZERO[found[0]] if found else None
 
 
 def _in_dbm(column: Column) -> FloatArray:
-    if column.unit.lower() not in _DBM_OF_ONE:
-        return column.values
+    if (zero_dbm := _zero_dbm(column)) is not None:
+        return column.values + zero_dbm
     with np.errstate(divide="ignore"):
         level_db = 10 * np.log10(np.maximum(column.values, 0))
     return np.asarray(level_db + _DBM_OF_ONE[column.unit.lower()])
 
 
+def _link_of(column: Column) -> str | None:
+    def first(words: dict[str, str]) -> str:
+        return next((key for key in words if re.search(words[key], column.header.lower())), "")
+
+    name = first(_LINK_WORDS)
+    return name + first(_SUFFIX_WORDS) if name else None
+
+
+def _named_for(link: str, columns: list[Column]) -> list[Column]:
+    """One lab sheet often holds a column for each link. Beside a Pr, Pt is what was sent."""
+    if any(_RECEIVED.search(column.header) for column in columns):
+        columns = [c for c in columns if not re.match(r"p_?t(?![a-z])", c.header, re.IGNORECASE)]
+    return [column for column in columns if _link_of(column) == link]
+
+
 def _choose(columns: list[Column], link: str, trace: str | None, name: str) -> Column:
-    """One lab sheet often holds both the standard's and the test antenna's column."""
     if len(columns) == 1:
         return columns[0]
-    pattern = re.escape(trace) if trace else _HEADER_WORDS.get(link, rf"\b{link}\b")
-    named = [column for column in columns if re.search(pattern, column.header, re.IGNORECASE)]
+    named = _named_for(link, columns)
+    if trace:
+        named = [column for column in columns if trace.lower() in column.header.lower()]
     if len(named) != 1:
         headers = ", ".join(f"'{column.header}'" for column in columns)
+        words = link.replace("_", " ")
         raise InputError(
-            f"{name} has several columns of power ({headers}). Put the word '{link}' in the "
-            f"header of the {LINK_TITLES[link]}'s, or choose one with --trace."
+            f"{name} has several columns of power ({headers}). Put '{words}' in "
+            f"the header of the one for the {LINK_TITLES[link]}, or choose one with --trace."
         )
     return named[0]

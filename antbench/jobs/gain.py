@@ -70,7 +70,7 @@ def compute_gain(
         size=size,
         noise_floor=noise_floor,
         gate=gate,
-        cable_losses={**stated.cable_losses, **losses},
+        cable_losses=losses,
     )
     readings = Readings(links, range_reflections(file) | reader.reflections(s11))
     result = solve_gain("comparison", readings, conditions, parse_selection(freq, points))

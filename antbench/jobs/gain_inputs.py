@@ -123,7 +123,7 @@ def overridden(
         size_m=SIZE.optional(size) or stated.size_m,
         noise_floor_db=None if noise_floor is None else parse_level(noise_floor)[0],
         gate=None if gate is None else parse_gate(gate),
-        cable_losses=cable_losses,
+        cable_losses={**stated.cable_losses, **cable_losses},
     )
 
 

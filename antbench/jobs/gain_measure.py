@@ -67,14 +67,13 @@ def measure_gain(
     is_comparison = method == "comparison"
     if is_comparison and through_loss is not None:
         raise InputError("A comparison has no through. Leave out --through-loss.")
-    losses = stated.cable_losses if is_comparison else reader.losses({"through": through_loss})
     conditions = overridden(
         stated,
         distance=distance,
         size=size,
         noise_floor=noise_floor,
         gate=gate,
-        cable_losses=losses,
+        cable_losses=reader.losses({"through": through_loss}),
     )
     given = {"a" if method == "three-antenna" else "test": test_s11, "standard": standard_s11}
     known = (range_reflections(file) if is_comparison else {}) | reader.reflections(given)

@@ -8,7 +8,7 @@ from antbench.files.gain_record import gain_csv
 from antbench.files.gain_table import read_gain
 from antbench.files.json_text import to_json
 from antbench.files.link_files import read_loss
-from antbench.jobs.gain import compute_gain, load_gain
+from antbench.jobs.gain import absolute_gain, compute_gain, load_gain
 
 
 @pytest.fixture
@@ -52,7 +52,13 @@ def test_a_missing_frequency_unit_is_inferred_and_named(written, low, unit):
 
 @pytest.mark.parametrize(
     ("header", "expanded_db"),
-    [("Uncertainty (dB)", 0.4), ("U", 0.4), ("Standard uncertainty (dB)", 0.8)],
+    [
+        ("Uncertainty (dB)", 0.4),
+        ("U", 0.4),
+        ("U (k=2)", 0.4),
+        ("Accuracy (dB)", 0.4),
+        ("Standard uncertainty (dB)", 0.8),
+    ],
 )
 def test_a_certificates_uncertainty(written, header, expanded_db):
     curve = read_gain(written(f"Frequency (GHz),Gain (dBi),{header}\n2,8,0.4\n3,9,0.4\n"))
@@ -63,6 +69,8 @@ def test_a_certificates_uncertainty(written, header, expanded_db):
     ("text", "message"),
     [
         ("Frequency (GHz),Antenna factor (dB/m)\n2,28\n3,31\n", "no column that is the gain"),
+        ("Frequency (GHz),ACF (dB)\n2,28\n3,31\n", "no column that is the gain"),
+        ("Frequency (GHz),Loss (dB)\n2,1\n3,2\n", "no column that is the gain"),
         ("Frequency (GHz),Gain 1m (dBi),Gain 3m (dBi)\n2,8,8.2\n3,9,9.1\n", "several columns"),
         ("Frequency (GHz),Gain (dBi)\n2,8\n2,8.5\n3,9\n", "different values at 2 GHz"),
         ("8,2000\n9,3000\n", "is not a gain in dBi"),
@@ -137,3 +145,73 @@ def test_a_real_chamber_pair(shared):
     expected = test[:, 1] - standard[:, 1] + np.interp(test[:, 0], *horn.T)
     assert result.curve().frequency_hz == pytest.approx(test[:, 0] * 1e9)
     assert result.curve().values_db == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("unit", [" (dBm)", " (dB)", " S21 (dB)", ""])
+def test_a_sheet_with_a_column_for_every_link(written, unit):
+    names = ("Test horn, cross", "Standard horn again", "Test horn", "Standard horn")
+    header = ";".join(name + unit for name in names)
+    sheet = written(f"f (MHz);{header}\n2400;-42;-38.1;-42;-37.9\n2440;-41;-38.1;-41;-37.9\n")
+    result = compute_gain(sheet, sheet, "8dBi", test_cross=sheet, standard_again=sheet)
+    assert result.curve().values_db == pytest.approx([7.0103, 8.0103], abs=1e-4)
+    assert result.drift_db == pytest.approx(-0.2)
+
+
+def test_the_power_that_was_sent_is_not_the_test_antennas(written):
+    friis = written("f (MHz),Pt (dBm),Pr (dBm)\n2400,-10,-42\n2440,-10,-42\n")
+    with pytest.raises(InputError, match="several columns of power"):
+        compute_gain(friis, "-38dBm", 8, freq="2.4GHz")
+    gain = compute_gain(friis, "-38dBm", 8, freq="2.4GHz", trace="Pr")
+    assert gain.peak.realized_gain_dbi == pytest.approx(4)
+    both = written("f (MHz),Pt (dBm),Ps (dBm)\n2400,-42,-38\n2440,-42,-38\n")
+    assert compute_gain(both, both, 8).peak.realized_gain_dbi == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("unit", "level"), [("dBW", -72), ("dBuV", 64.99), ("dBµV", 64.99)])
+def test_powers_in_other_decibels(written, unit, level):
+    test = written(f"f (MHz),Level ({unit})\n2400,{level}\n2440,{level}\n")
+    gain = compute_gain(test, "-38dBm", 8, freq="2.4GHz")
+    assert gain.peak.realized_gain_dbi == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("S21 (mag)", "0.5"), ("Loss (dB),VSWR", "6.0206,1.2"), ("IL", "6.0206")]
+)
+def test_other_forms_of_a_loss(written, header, cells):
+    loss = read_loss(written(f"Frequency (GHz),{header}\n2,{cells}\n3,{cells}\n"))
+    assert loss.at(2.5e9) == pytest.approx(6.0206, abs=1e-4)
+
+
+@pytest.mark.parametrize("header", ["Attenuation (dB/100m)", "Loss (dB/ft)", "Gain (dBi)"])
+def test_what_is_not_a_cables_loss(written, header):
+    with pytest.raises(InputError, match="not the loss of a whole cable"):
+        read_loss(written(f"Frequency (GHz),{header}\n2,4\n3,5\n"))
+
+
+def test_a_gain_without_a_unit_is_said_to_be_read_as_dbi(written):
+    assert "read as dBi" in read_gain(written("f (GHz),Gain\n2,10\n3,15\n")).warnings[0]
+    assert not read_gain(written("f (GHz),Gain (dBi) ±0.5\n2,10\n3,15\n")).warnings
+
+
+def test_cable_losses_that_friis_does_not_use_or_counts_twice(written):
+    def warnings(**options):
+        result = absolute_gain(pair="-36dB", distance="2m", freq="2.44GHz", **options)
+        return " ".join(result.warnings)
+
+    assert "counted twice" in warnings(through="-3dB", cable_loss="3dB")
+    assert not warnings(through="0dB", cable_loss="3dB")
+    bench = written('[range]\ntest_cable_loss = "1.5 dB"\n', "bench.toml")
+    assert "are not used" in warnings(through="-3dB", bench=bench)
+
+
+def test_an_infinite_cell_is_no_number(written):
+    sheet = written("f (MHz),Standard (dBm),Test (dBm)\n2400,inf,-42\n2440,-38,-42\n2480,-38,-42\n")
+    assert compute_gain(sheet, sheet, 8).curve().values_db == pytest.approx([4, 4])
+    loss = read_loss(written("f (MHz),Loss (dB)\n2400,1\n2440,inf\n2480,2\n"))
+    assert loss.at(2.44e9) == pytest.approx(1.5)
+
+
+def test_files_the_wrong_way_round_are_noticed(written):
+    standard = written("f (MHz),Standard (dBm)\n2400,-38\n2440,-38\n")
+    warnings = compute_gain(standard, "-42dBm", 8, freq="2.4GHz").warnings
+    assert "'Standard (dBm)' is read as the test antenna" in warnings[0]
