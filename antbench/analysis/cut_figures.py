@@ -17,6 +17,7 @@ OMNIDIRECTIONAL_RIPPLE_DB = 6.0
 LOBE_PROMINENCE_DB = 1.0
 _BACK_LOBE_WITHIN_DEG = 45.0
 _FEWEST_STEPS_IN_BEAM = 4
+_LONE_PEAK_DB = 15.0
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,11 @@ def cut_figures(cut: Cut) -> CutFigures:
         cross_polar_level_db=cross_level_db,
         cross_polar_discrimination_db=discrimination_db,
         polarisation=_polarisation(cut, top),
-        warnings=(*cut.warnings, *_doubts(cut, walks, back_db, cross_level_db or 0.0)),
+        warnings=(
+            *cut.warnings,
+            *_lone_peak(peak_deg, walks),
+            *_doubts(cut, walks, back_db, cross_level_db or 0.0),
+        ),
         cut=cut,
     )
 
@@ -213,6 +218,16 @@ def _polarisation(cut: Cut, top: int) -> Ellipse | None:
     if cut.components is None or not np.abs(cut.components[top]).sum() > 0:
         return None
     return ellipse_of(*map(complex, cut.components[top]))
+
+
+def _lone_peak(peak_deg: float, walks: tuple[_Walk, _Walk]) -> list[str]:
+    beside_db = max((walk.level_db[1] for walk in walks if len(walk.level_db) > 1), default=0.0)
+    if beside_db > -_LONE_PEAK_DB:
+        return []
+    return [
+        f"The peak is one reading, at {peak_deg:zg}°, more than {_LONE_PEAK_DB:g} dB above those "
+        "beside it. If it is a slip, such as a lost minus sign, every figure is wrong."
+    ]
 
 
 def _doubts(cut: Cut, walks: tuple[_Walk, _Walk], back_db: float, cross_db: float) -> list[str]:

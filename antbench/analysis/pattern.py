@@ -92,6 +92,8 @@ class Sphere:
     """A row for each θ; NaN where nothing was measured."""
     frequency_hz: float | None = None
     scale: Scale = RELATIVE
+    one_polarisation: bool = False
+    """True where the levels are not the total, which leaves the radiated power unknown."""
 
 
 @dataclass(frozen=True, eq=False)

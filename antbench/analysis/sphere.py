@@ -34,7 +34,7 @@ class SphereFigures:
     peak_theta_deg: float
     peak_phi_deg: float
     directivity_dbi: float | None
-    """The peak over the mean power. None unless the whole sphere is covered."""
+    """The peak over the mean power. It needs the whole sphere, in both polarisations."""
     radiation_efficiency: float | None
     """Radiated over accepted power: the mean of a gain pattern."""
     total_efficiency: float | None
@@ -70,7 +70,8 @@ def make_sphere(
 def sphere_figures(sphere: Sphere) -> SphereFigures:
     row, column = np.unravel_index(np.nanargmax(sphere.level_db.round(9)), sphere.level_db.shape)
     peak_db = float(sphere.level_db[row, column])
-    mean = _mean_power(sphere) if _is_whole(sphere) else None
+    is_whole = _is_whole(sphere)
+    mean = _mean_power(sphere) if is_whole and not sphere.one_polarisation else None
     directivity_dbi = None if mean is None else peak_db - 10 * math.log10(mean)
     efficiency = mean if sphere.scale.unit == "dBi" else None
     return SphereFigures(
@@ -78,7 +79,7 @@ def sphere_figures(sphere: Sphere) -> SphereFigures:
         quantity=sphere.scale.quantity,
         unit=sphere.scale.unit,
         points=int(np.isfinite(sphere.level_db).sum()),
-        full_sphere=mean is not None,
+        full_sphere=is_whole,
         peak_db=peak_db,
         peak_theta_deg=float(sphere.theta_deg[row]),
         peak_phi_deg=float(sphere.phi_deg[column]),
@@ -117,6 +118,11 @@ def _theta_weights(theta_deg: FloatArray) -> FloatArray:
 
 
 def _doubts(sphere: Sphere, directivity_dbi: float | None, mean: float | None) -> tuple[str, ...]:
+    if sphere.one_polarisation:
+        return (
+            "It holds one polarisation, so there is no directivity or efficiency. Give the total, "
+            "or two columns headed as `Gain theta (dBi)` and `Gain phi (dBi)`.",
+        )
     if directivity_dbi is None:
         return ("Part of it is missing, so there is no directivity or efficiency.",)
     doubts = []

@@ -38,7 +38,8 @@ def spheres_csv(pattern: Pattern) -> str:
         if not np.isnan(level)
     ]
     level = _level_header(_common([sphere.scale for sphere in pattern.spheres]))
-    return to_csv(["theta_deg", "phi_deg", f"total_{level}", "frequency_hz", "simulated"], rows)
+    part = "co_polar" if any(sphere.one_polarisation for sphere in pattern.spheres) else "total"
+    return to_csv(["theta_deg", "phi_deg", f"{part}_{level}", "frequency_hz", "simulated"], rows)
 
 
 def _co_db(cut: Cut) -> FloatArray:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray, amplitude_db
-from antbench.analysis.pattern import Quantity, Scale, Unit, floored, power_db
+from antbench.analysis.pattern import Plane, Quantity, Scale, Unit, floored, power_db
 from antbench.errors import InputError
 from antbench.files.frequency_column import HERTZ, is_frequency
 from antbench.files.pattern_angles import degrees, words
@@ -42,15 +42,20 @@ _QUANTITIES: dict[Quantity, str] = {
 _OTHER_MATTER = re.compile(
     r"ax(?:ial|\.)? ?_?ratio|(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|temp\w*|std\w*|"
     r"uncertainty|error|tilt|s11|vswr|noise|step|point|sample|distance)(?![a-z])|^#$"
+    r"|(?<![a-z])(?:tx|transmit\w*|source|generator)[ _]?(?:power|level)"
 )
 _LEVEL_WORD = re.compile(r"gain|level|power|ampl|mag|rssi|s21|signal|field|volt|abs|dir|atten")
 _SOLVER_HEADER = re.compile(r"\[\s*\]|abs ?\(|(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
 _VOLTS = re.compile(r"volt|field|(?<![a-z])(?:[mµμu]?v|a/m|re(?:total|theta|phi|[lr]hcp))(?![a-z])")
+_BARE_VOLTS = re.compile(r"volt|(?<![a-z])[mµμu]?v(?![a-z])")
+_FIELD = re.compile(r"field|v/m|(?<![a-z])r?e(?:total|theta|phi|[lr]hcp)?(?![a-z])")
 _PREFIXED = re.compile(r"(?<![a-z])([mµμunp])[vw](?![a-z])")
 _PREFIXES = {"m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _FIXED = re.compile(r"([\w$]+)\s*=\s*'?([^'\s]*)'?")
 _NUMBER_AND_UNIT = re.compile(r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)\s*([a-z°]*)", re.IGNORECASE)
-_FREQUENCY = re.compile(r"(\d+(?:\.\d+)?)\s*([kmg]?hz)", re.IGNORECASE)
+_FREQUENCY = re.compile(r"(\d+(?:[.,p]\d+)?)\s*([kmg]?hz)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"\d,\d{3}\s*mhz", re.IGNORECASE)
+_PLANE = re.compile(r"(?<![a-z])([eh])[-_ ]?plane|^([eh])(?:[-_ ](?:co|cross|x[-_ ]?pol)\S*)?$")
 
 
 @dataclass(frozen=True)
@@ -133,8 +138,19 @@ def _held(header: str, fixed: str) -> Held:
             others.append(f"{key}={value}")
     stated = re.search(r"\bfreq='([^']*)'", fixed, re.IGNORECASE)
     frequency = _FREQUENCY.search(stated[1] if stated else header)
-    hertz = round(float(frequency[1]) * HERTZ[frequency[2].lower()], 3) if frequency else None
+    hertz = _hertz(frequency) if frequency else None
     return Held(hertz, angles.get("theta"), angles.get("phi"), " ".join(others))
+
+
+def _hertz(found: re.Match[str]) -> float:
+    """Headers write 2.4 GHz as `2,4 GHz`, `2p4GHz` and `2,400 MHz` too."""
+    number = re.sub("[,pP]", "" if _THOUSANDS.fullmatch(found[0]) else ".", found[1])
+    return round(float(number) * HERTZ[found[2].lower()], 3)
+
+
+def plane_named(name: str) -> Plane | None:
+    found = _PLANE.search(name.lower())
+    return None if not found else "E" if (found[1] or found[2]) == "e" else "H"
 
 
 def phase_deg(meaning: Meaning) -> FloatArray:
@@ -158,7 +174,7 @@ def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> 
     prefixed = _PREFIXED.search(meaning.subject) or _PREFIXED.search(meaning.column.unit.lower())
     size = _PREFIXES[prefixed[1]] if prefixed else 1.0
     if unit == "voltage":
-        return Levels(floored(amplitude_db(values * size)), Scale())
+        return Levels(floored(amplitude_db(values * size)), Scale(), warnings)
     if unit == "watts":
         return Levels(power_db(values * size * 1e3), Scale("level", "dBm"))
     if unit == "attenuation":
@@ -187,6 +203,11 @@ def _unit_of(
         return f"dB{found[1] if found else ''}", ()
     if re.fullmatch("[mµμunp]?w", stated):
         return "watts", ()
+    if _BARE_VOLTS.search(own) and not _FIELD.search(own):
+        return "voltage", (
+            f"{_called(meaning, 'The')} is read as an RF voltage. A square-law detector's output "
+            "follows the power instead: for that, add --unit linear.",
+        )
     if _VOLTS.search(subject) or (re.search(r"s\(?2,?1", own) and not (values < 0).any()):
         return "voltage", ()
     if (quantity or "power" in own or "w/m" in own) and (
@@ -198,7 +219,7 @@ def _unit_of(
     # In dBi a beam's nulls would be negative.
     if quantity not in (None, "level") and np.nanmin(values) < np.nanmax(values) / 10:
         return "linear", (
-            f"{_called(meaning).capitalize()} has no unit and no negative value, so it is read "
+            f"{_called(meaning, 'The')} has no unit and no negative value, so it is read "
             "as a linear power ratio. --unit sets another.",
         )
     raise InputError(
@@ -208,5 +229,6 @@ def _unit_of(
     )
 
 
-def _called(meaning: Meaning) -> str:
-    return f"the column '{meaning.column.header}'" if meaning.column.header else "the level column"
+def _called(meaning: Meaning, article: str = "the") -> str:
+    header = meaning.column.header
+    return f"{article} column '{header}'" if header else f"{article} level column"

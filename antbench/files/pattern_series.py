@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -22,6 +23,7 @@ from antbench.files.pattern_levels import (
     may_be_level,
     meaning_of,
     phase_deg,
+    plane_named,
     read_levels,
 )
 from antbench.files.table import Block, Column, Table
@@ -212,9 +214,10 @@ def _by_column(
 ) -> Iterator[Series]:
     """A series takes the columns that were held alike, until a part comes a second time."""
     bundles: dict[Held, list[list[Meaning]]] = {}
-    for meaning in meanings:
-        alike = bundles.setdefault(meaning.held, [[]])
-        home = next((bundle for bundle in alike if _fits(meaning, bundle)), None)
+    for meaning in sorted(meanings, key=lambda each: each.part == "cross" or each.form == "phase"):
+        alike = bundles.setdefault(meaning.held, [])
+        fitting = (bundle for bundle in alike if _fits(meaning, bundle))
+        home = max(fitting, key=partial(_likeness, meaning), default=None)
         if home is None:
             alike.append(home := [])
         home.append(meaning)
@@ -237,7 +240,15 @@ def _by_column(
 
 
 def _fits(meaning: Meaning, bundle: list[Meaning]) -> bool:
-    return not any((other.part, other.form) == (meaning.part, meaning.form) for other in bundle)
+    planes = {plane_named(each.column.name) for each in (meaning, *bundle)} - {None}
+    taken = any((other.part, other.form) == (meaning.part, meaning.form) for other in bundle)
+    return len(planes) < 2 and not taken
+
+
+def _likeness(meaning: Meaning, bundle: list[Meaning]) -> int:
+    """How many words and numbers its header shares with those of the bundle."""
+    own, *others = (set(re.findall(r"[^\W_]+", each.subject)) for each in (meaning, *bundle))
+    return max(len(own & other) for other in others)
 
 
 def _parts(

@@ -8,14 +8,14 @@ from pathlib import PurePath
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.pattern import Cut, Pattern, Plane, Sphere, make_cut, sum_db, turned
+from antbench.analysis.pattern import Cut, Pattern, Sphere, make_cut, sum_db, turned
 from antbench.analysis.pattern_edits import paired
 from antbench.analysis.sphere import make_sphere
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files.origin_notes import read_origin
 from antbench.files.pattern_angles import Axis
-from antbench.files.pattern_levels import Part
+from antbench.files.pattern_levels import Part, plane_named
 from antbench.files.pattern_series import Series, TableOptions, read_series
 from antbench.files.table import Table
 
@@ -26,6 +26,9 @@ _FEWEST_IN_A_CUT = 3
 _FEWEST_IN_A_LINE = 5
 _FEWEST_LINES_IN_A_SPHERE = 4
 _MOST_PLANES_LISTED = 5
+_A_POLARISATION = re.compile(
+    r"(?<![a-z])(?:(?:[hvx]|co|cross)(?:pol)?|hor|ver|horiz\w*|vert\w*|theta|phi|[lr]hcp)(?![a-z=])"
+)
 
 
 def table_pattern(table: Table, options: TableOptions) -> Pattern:
@@ -58,13 +61,6 @@ def table_origin(table: Table) -> Origin:
     origin = read_origin(table.blocks[0].notes, "S21", table.name)
     mark = table.main.find("^simulated$")
     return replace(origin, simulated=origin.simulated or bool(mark and "yes" in mark.cells))
-
-
-def plane_named(name: str) -> Plane | None:
-    found = re.search(
-        r"(?<![a-z])([eh])[-_ ]?plane|^([eh])(?: co\S*| cross\S*)?$", name, re.IGNORECASE
-    )
-    return None if not found else "E" if (found[1] or found[2]).upper() == "E" else "H"
 
 
 def _total_db(series: Series) -> FloatArray:
@@ -143,7 +139,15 @@ def _sphere(series: Series) -> Sphere | None:
         return None
     first, second = (axis.grid_deg for axis in series.axes)
     theta, phi = (first, second) if series.axes[0].kind == "theta" else (90 - second, first)
-    return make_sphere(theta, phi, _total_db(series), series.frequency_hz, series.scale)
+    sphere = make_sphere(theta, phi, _total_db(series), series.frequency_hz, series.scale)
+    return replace(sphere, one_polarisation=_is_one_polarisation(series))
+
+
+def _is_one_polarisation(series: Series) -> bool:
+    parts = series.level_db.keys()
+    if parts == {"plain"}:
+        return bool(_A_POLARISATION.search(series.name.lower()))
+    return not (parts & {"total", "plain"} or any(parts >= set(pair) for pair in _PAIRS))
 
 
 def _cuts_of_two_axes(series: Series, is_sphere: bool) -> Iterator[Cut]:

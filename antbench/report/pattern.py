@@ -159,7 +159,14 @@ def _sphere_table(spheres: Sequence[SphereFigures]) -> Table:
         )
         for sphere in spheres
     ]
-    header = ("Frequency", "Peak, both polarisations", "At", "Directivity", "Efficiency")
+    partial = any(each.sphere.one_polarisation for each in spheres)
+    header = (
+        "Frequency",
+        "Peak" if partial else "Peak, both polarisations",
+        "At",
+        "Directivity",
+        "Efficiency",
+    )
     return Table(header, rows, "Sphere")
 
 

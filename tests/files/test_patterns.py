@@ -356,3 +356,55 @@ def test_any_table_gives_figures_or_a_refusal(tmp_path_factory, header, rows):
         assert "cut.csv" in str(error)
     else:
         assert '"peak_db": null' not in to_json(result)
+
+
+@pytest.mark.parametrize(
+    ("header", "below_db", "expected_db"),
+    [
+        ("E-plane (dB),H-plane (dB),H-plane cross (dB)", [0, 0, 15], [None, -15]),
+        ("E co (dB),H co (dB),H cross (dB),E cross (dB)", [0, 0, 15, 22], [-22, -15]),
+        ("Ant 2 cross (dB),Ant 1 co (dB),Ant 2 co (dB)", [15, 0, 0], [None, -15]),
+        ("E-plane (dB),H-plane co (dB)", [0, 0], [None, None]),
+    ],
+)
+def test_a_cross_polar_column_goes_with_its_own_cut(file, header, below_db, expected_db):
+    table(file, f"Angle,{header}", ANGLE, *(DB - each for each in below_db))
+    found_db = [cut.cross_polar_level_db for cut in analyze_pattern(file).cuts]
+    assert found_db == pytest.approx(expected_db)
+
+
+@pytest.mark.parametrize("typed", ["2.45 GHz", "2,45 GHz", "S21_2p45GHz", "2,450 MHz", "2450,0MHz"])
+def test_a_frequency_in_a_header(file, typed):
+    table(file, f"Angle;{typed} (dB)", ANGLE, DB, separator=";")
+    assert analyze_pattern(file).cuts[0].frequency_hz == 2.45e9
+
+
+def test_the_power_that_was_sent_is_no_cut(file):
+    table(file, "Angle,Tx power (dBm),Rx power (dBm)", ANGLE, 0, DB - 50)
+    assert [cut.peak_db for cut in analyze_pattern(file).cuts] == [-44]
+
+
+def test_a_detectors_voltage_may_follow_the_power(file):
+    table(file, "Angle,Detector (mV)", ANGLE, LINEAR)
+    assert "square-law" in analyze_pattern(file).warnings[0]
+    assert analyze_pattern(file, unit="linear").cuts[0].hpbw_deg == pytest.approx(60)
+
+
+def test_a_lost_minus_sign_is_noticed(file):
+    table(file, "Angle,Level (dBm)", ANGLE, np.where(ANGLE == 70, 50 - DB, DB - 50))
+    assert "one reading, at 70°" in analyze_pattern(file).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "names", [["Gain Theta"], ["Co-pol gain"], ["GainRHCP"], ["Gain H", "Gain V"]]
+)
+def test_one_polarisation_of_a_sphere_gives_no_efficiency(file, names):
+    half_db = 10 * np.log10(HUYGENS / 2 + 1e-9)
+    header = ",".join(f"{name} (dBi)" for name in names)
+    table(file, f"Theta,Phi,{header}", THETA, PHI, *[half_db] * len(names))
+    result = analyze_pattern(file)
+    exported = export_pattern(result, file.with_name("out.csv"))[1]
+    for each in (result, analyze_pattern(exported)):
+        figures = {(s.directivity_dbi, s.radiation_efficiency) for s in each.spheres}
+        assert figures == {(None, None)}
+        assert any("one polarisation" in warning for warning in each.warnings)
