@@ -15,6 +15,7 @@ from antbench.units import format_frequency, format_span
 
 # A step between samples is a hole once it exceeds this share of the frequency and half the band.
 _WIDEST_STEP = 0.02
+_TOO_COARSE = "too few points lie there; sweep with more"
 
 
 def _swept(trace: Trace) -> str:
@@ -29,12 +30,19 @@ def check_resonance(limit: ResonanceLimit, trace: Trace, limits: Limits) -> Chec
         if covered:
             return unjudged(limit, "Hz", "the sweep holds no resonance", "fail")
         return unjudged(limit, "Hz", _swept(trace))
-    uncertainty_hz = dip.uncertainty_hz(limits.residuals)
-    check = check_value(limit, "Hz", dip.frequency_hz, uncertainty_hz, limits.decision)
-    step_hz = float(np.diff(trace.frequency_hz[dip.index - 1 : dip.index + 2]).max())
+    around = slice(dip.index - 1, dip.index + 2)
+    step_hz = float(np.diff(trace.frequency_hz[around]).max())
+    # A dip that climbs far within one step is no parabola, and may lie up to half a step away.
+    doubt_hz = min(float(np.ptp(np.abs(trace.values[around]) ** 2)), 1.0) * step_hz / 2
+    error_hz = dip.uncertainty_hz(limits.residuals)
+    check = check_value(limit, "Hz", dip.frequency_hz, error_hz + doubt_hz, limits.decision)
     if not covered:
         return replace(check, verdict="incomplete", margin=None, reason=_swept(trace))
-    if step_hz > max(window) - min(window) and abs(check.margin or 0.0) < step_hz:
+    if step_hz > max(window) - min(window):
+        doubt_hz = step_hz
+    elif doubt_hz < error_hz:
+        return check
+    if abs(check.margin or 0.0) < doubt_hz:
         reason = f"steps of {format_frequency(step_hz, 3)} are too coarse for the tolerance"
         return replace(check, verdict="incomplete", margin=None, reason=reason)
     return check
@@ -54,7 +62,8 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     value, residuals = figure(gamma), limits.residuals
     margin = sign * (value - bound)
     error = residuals.gamma_error(gamma)  # type: ignore[arg-type]
-    toward_limit = np.where(margin >= 0, gamma + error, np.maximum(gamma - error, 0.0))
+    highest = _highest_between_samples(trace, frequency)
+    toward_limit = np.where(margin >= 0, highest + error, np.maximum(gamma - error, 0.0))
     with np.errstate(invalid="ignore"):
         uncertainty = np.nan_to_num(np.abs(figure(toward_limit) - value), posinf=np.inf)
     room = margin
@@ -75,7 +84,14 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
         return check.unproven(_swept(trace))
     if hole := _hole(limit, trace.frequency_hz):
         return check.unproven(f"no sample lies from {format_span(*hole)}")
+    if np.any((highest > gamma + error) & (sign * (figure(highest) - bound) < 0)):
+        return check.unproven(_TOO_COARSE)
     return check
+
+
+def _highest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArray:
+    """The most that |Γ| may be. A line in dB flatters a dip's flank; one in power lies above it."""
+    return np.sqrt(np.interp(frequency_hz, trace.frequency_hz, np.abs(trace.values) ** 2))
 
 
 def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -115,10 +131,12 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace, limits: Limits) -> Chec
         reason = f"no {criterion.name} at {format_frequency(inside_hz)}"
         return check_value(limit, "Hz", 0.0, 0.0, limits.decision, reason)
     low_hz, high_hz = band.edges_within(trace)
-    uncertainty_hz = _width_uncertainty(trace, band, criterion, limits.residuals)
-    check = check_value(
-        limit, "Hz", high_hz - low_hz, uncertainty_hz, limits.decision, criterion.name
-    )
+    width_hz, flattered_hz = high_hz - low_hz, _width_between_samples(trace, band, criterion)
+    error_hz = _width_uncertainty(trace, band, criterion, limits.residuals)
+    uncertainty_hz = min(error_hz + flattered_hz, width_hz)
+    check = check_value(limit, "Hz", width_hz, uncertainty_hz, limits.decision, criterion.name)
+    if flattered_hz > error_hz and width_hz - flattered_hz < (limit.minimum or 0.0):
+        check = check.unproven(_TOO_COARSE)
     if not band.open:
         return check
     if check.verdict == "pass" and limit.maximum is None:
@@ -133,6 +151,17 @@ def _band_holding(trace: Trace, criterion: Criterion, frequency_hz: float) -> Ba
         if (band.f_low_hz or 0.0) <= frequency_hz <= (band.f_high_hz or np.inf):
             return band
     return None
+
+
+def _width_between_samples(trace: Trace, band: Band, criterion: Criterion) -> float:
+    """What the band would lose if its edges were interpolated in power."""
+    level, lost_hz = 10 ** (-criterion.return_loss_db / 10), 0.0
+    for edge_hz in filter(None, (band.f_low_hz, band.f_high_hz)):
+        above = max(int(np.searchsorted(trace.frequency_hz, edge_hz)), 1)
+        pair = sorted((above - 1, above), key=lambda index: abs(trace.values[index]))
+        power = np.abs(trace.values[pair]) ** 2
+        lost_hz += abs(edge_hz - float(np.interp(level, power, trace.frequency_hz[pair])))
+    return lost_hz
 
 
 def _width_uncertainty(

@@ -80,8 +80,7 @@ def check_value(
     if math.isnan(value):
         return unjudged(limit, unit, "the reading is not a number")
     low, high = limit.minimum, limit.maximum
-    sides = [] if low is None else [(value - low, low)]
-    margin, bound = min(sides if high is None else [*sides, (high - value, high)])
+    margin, bound = _nearest_bound(value, low, high)
     verdict = decide(margin, uncertainty or 0.0, decision)
     if verdict == "fail" and margin >= 0:
         reason = ", ".join(filter(None, (reason, "inside the guard band")))
@@ -103,6 +102,12 @@ def check_value(
     return check
 
 
+def _nearest_bound(value: float, low: float | None, high: float | None) -> tuple[float, float]:
+    """The least margin, and the bound that leaves it."""
+    sides = [] if low is None else [(value - low, low)]
+    return min(sides if high is None else [*sides, (high - value, high)])
+
+
 def unjudged(limit: Limit, unit: str, reason: str, verdict: Verdict = "incomplete") -> Check:
     """A check with no value."""
     bound = (limit.maximum or 0.0) if limit.minimum is None else limit.minimum
@@ -115,7 +120,14 @@ def not_measured(limit: Limit, unit: str) -> Check:
 
 
 def worst_check(checks: Iterable[Check]) -> Check:
-    return min(checks, key=lambda c: (_WORST_FIRST.index(c.verdict), c.margin or 0.0))
+    return min(checks, key=lambda c: (_WORST_FIRST.index(c.verdict), _room(c)))
+
+
+def _room(check: Check) -> float:
+    """The margin, also of a check that shows none because it is incomplete."""
+    if check.value is None:
+        return 0.0
+    return _nearest_bound(check.value, check.minimum, check.maximum)[0]
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:

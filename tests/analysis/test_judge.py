@@ -239,3 +239,25 @@ def test_a_snapshot_loads_back_and_a_newer_one_is_refused():
     assert limits.s11_span_hz == pytest.approx((2.4156e9, 2.4644e9))
     with pytest.raises(InputError, match="Upgrade"):
         Limits.from_snapshot(stored | {"version": 2})
+
+
+def test_a_coarse_sweep_does_not_pass_what_lies_between_its_samples():
+    """The truth is 8.5 dB and 8.1 MHz; a line in dB through the samples gives 22 dB and 17 MHz."""
+    trace = resonator(2.435e9, 200, 51, np.arange(2.205e9, 2.7e9, 10e6))
+    match, width = judged(AT + 'return_loss = 10\nbandwidth = "12 MHz"', trace).checks
+    assert (match.verdict, width.verdict) == ("incomplete", "incomplete")
+    assert match.value - match.uncertainty < 8.5
+    assert width.value - width.uncertainty < 8.1e6
+
+
+def test_the_frequency_uncertainty_holds_a_dip_between_coarse_samples():
+    limits, rng = target_of(AT + 'tolerance = "6 MHz"').limits, np.random.default_rng(1)
+    for f0_hz, q in rng.uniform((2.43e9, 40), (2.45e9, 250), (100, 2)):
+        (check,) = judge(limits, resonator(f0_hz, q, 55, np.arange(2.2e9, 2.7e9, 10e6))).checks
+        assert abs(check.value - f0_hz) < check.uncertainty
+
+
+def test_an_incomplete_check_still_shows_the_worst_value():
+    text = 'decision = "guarded"\nbeamwidth = { min = "60 deg" }'
+    check = only(text, cuts=[beam(90, "E"), beam(70, "H")])
+    assert (check.verdict, check.value) == ("incomplete", pytest.approx(70, abs=0.1))
