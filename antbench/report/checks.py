@@ -1,5 +1,6 @@
 """Checks and limits as people read them."""
 
+import math
 from collections.abc import Sequence
 
 from antbench.analysis.limits import Limits
@@ -21,6 +22,7 @@ VERDICT_TONES: dict[Verdict, Tone] = {
 _YES_OR_NO = "yes"
 # A sloping limit is drawn as this many level steps.
 _STEPS_IN_SLOPE = 12
+_MOST_DECIMALS = 4
 
 
 def format_value(value: float | None, unit: str) -> str:
@@ -31,39 +33,61 @@ def format_value(value: float | None, unit: str) -> str:
     return format_number(value, "°", 1) if unit == "deg" else format_number(value, unit)
 
 
-def _difference(value: float | None, unit: str) -> str:
-    if value is not None and unit == "Hz":
-        return format_frequency(float(f"{value:.3g}"))
-    return format_value(value, "dB" if unit == "dBi" else unit)
+def checks_table(checks: Sequence[Check], title: str = "") -> Table:
+    """A check's note stands under its value, so that the table fits 80 columns."""
+    rows = [
+        (check.name, _value_and_note(check), _limit(check), _margin(check), check.verdict)
+        for check in checks
+    ]
+    header = ("Check", "Value", "Limit", "Margin", "Verdict")
+    return Table(header, rows, title, [VERDICT_TONES[check.verdict] for check in checks])
+
+
+def _unit(check: Check) -> tuple[str, float]:
+    """What follows each of a check's numbers, and its size. GHz would bury a margin in zeros."""
+    if check.unit == "Hz":
+        unit, size = frequency_unit(min(check.limit, 1e6))
+        return f" {unit}", size
+    return "°" if check.unit == "deg" else f" {check.unit}".rstrip(), 1.0
+
+
+def _decimals(check: Check) -> int:
+    """Those that show two digits of the uncertainty."""
+    if not (check.uncertainty and math.isfinite(check.uncertainty)):
+        return 1 if check.unit in ("Hz", "deg") else 2
+    rounded = float(f"{check.uncertainty / _unit(check)[1]:.2g}")
+    return min(max(1 - math.floor(math.log10(rounded)), 0), _MOST_DECIMALS)
+
+
+def _value_and_note(check: Check) -> str:
+    if check.value is None:
+        return check.reason or MISSING
+    (unit, size), decimals = _unit(check), _decimals(check)
+    numbers = [check.value, *filter(None, [check.uncertainty])]
+    text = " ± ".join(format_number(number / size, "", decimals) for number in numbers) + unit
+    if check.unit == _YES_OR_NO:
+        text = format_value(check.value, check.unit)
+    return f"{text}\n({check.reason})" if check.reason else text
 
 
 def _limit(check: Check) -> str:
     if check.unit == _YES_OR_NO:
         return "yes"
+    unit, size = _unit(check)
     if check.minimum is None or check.maximum is None:
-        return f"{'≤' if check.minimum is None else '≥'} {format_value(check.limit, check.unit)}"
-    unit, size = frequency_unit(check.maximum) if check.unit == "Hz" else (check.unit, 1.0)
-    ends = f"{check.minimum / size:.6g} to {check.maximum / size:.6g}"
-    return f"{ends}°" if unit == "deg" else f"{ends} {unit}"
+        return f"{'≤' if check.minimum is None else '≥'} {check.limit / size:.6g}{unit}"
+    return f"{check.minimum / size:.6g} to {check.maximum / size:.6g}{unit}"
 
 
-def checks_table(checks: Sequence[Check], title: str = "") -> Table:
-    rows = [
-        (
-            check.name,
-            format_value(check.value, check.unit),
-            _difference(check.uncertainty, check.unit),
-            _limit(check),
-            MISSING
-            if check.margin is None or check.unit == _YES_OR_NO
-            else "+" * (check.margin > 0) + _difference(check.margin, check.unit),
-            check.verdict,
-            check.reason,
-        )
-        for check in checks
-    ]
-    header = ("Check", "Value", "±", "Limit", "Margin", "Verdict", "Note")
-    return Table(header, rows, title, [VERDICT_TONES[check.verdict] for check in checks])
+def _margin(check: Check) -> str:
+    if check.margin is None or check.unit == _YES_OR_NO:
+        return MISSING
+    (unit, size), decimals = _unit(check), _decimals(check)
+    margin = check.margin / size
+    # A value that rounds onto its limit still shows on which side it lies.
+    while decimals < _MOST_DECIMALS and margin and not round(margin, decimals):
+        decimals += 1
+    return "+" * (margin > 0) + format_number(margin, "", decimals) + unit.replace("dBi", "dB")
 
 
 def limit_lines(limits: Limits) -> list[LimitLine]:
