@@ -6,8 +6,9 @@ from typing import Annotated
 from msgspec import Meta, field
 
 from antbench.analysis.limits import Rule
-from antbench.config import quantities, substrate
+from antbench.config import quantities
 from antbench.config.loader import FilePath, Permittivity, Resistance, Table, Vswr, typed_as
+from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE
 from antbench.design.patch import FeedKind
 from antbench.design.triangle import DEFAULT_MODEL, Model
 
@@ -15,9 +16,9 @@ _Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1,
 _Level = Annotated[float, typed_as(quantities.DECIBELS)]
 _LevelError = Annotated[float, typed_as(replace(quantities.DECIBELS, allowed=(0, 30)))]
 _AngleError = Annotated[float, typed_as(replace(quantities.ANGLE, allowed=(0, 180)))]
-_Size = Annotated[float, typed_as(substrate.SIZE)]
+_Size = Annotated[float, typed_as(SIZE)]
 _Reach = Annotated[float, typed_as(quantities.LENGTH)]
-_Height = Annotated[float, typed_as(substrate.LAYER_HEIGHT)]
+_Height = Annotated[float, typed_as(LAYER_HEIGHT)]
 
 
 class Bounds(Table, frozen=True):
@@ -61,11 +62,12 @@ class DesignTable(Table, frozen=True):
     side: _Size
     er: Permittivity
     height: _Height
-    tand: Annotated[float, typed_as(substrate.LOSS_TANGENT)]
+    tand: Annotated[float, typed_as(LOSS_TANGENT)]
+    substrate: str | None = None
     feed: FeedKind = "proximity"
     model: Model = DEFAULT_MODEL
     board: _Size | None = None
-    er_tolerance: Annotated[float, typed_as(substrate.EPS_R_TOLERANCE)] | None = None
+    er_tolerance: Annotated[float, typed_as(EPS_R_TOLERANCE)] | None = None
     width: _Size | None = None
     overlap: _Reach | None = None
     offset: _Reach | None = None
@@ -85,6 +87,7 @@ class FullWaveTable(Table, frozen=True):
     height: _Height | None = None
     overlap: _Reach | None = None
     offset: _Reach | None = None
+    transformer_width: _Size | None = None
 
 
 class UncertaintyTable(Table, frozen=True):

@@ -15,6 +15,7 @@ from antbench.analysis.bands import Criterion, find_bands
 from antbench.analysis.trace import Trace
 from antbench.config.loader import FORMAT_VERSION
 from antbench.config.target import FEED_KEYS, Target
+from antbench.config.target_tables import FullWaveTable
 from antbench.design.patch import Patch
 from antbench.design.predict import predict, predict_s11
 from antbench.design.prediction import Design, Solved
@@ -39,9 +40,11 @@ def target_for(
     full_wave: Trace | None = None,
     full_wave_file: str = "full-wave.s1p",
     eps_r_tolerance: float | None = None,
+    laminate: str | None = None,
 ) -> Text:
     """A target whose limits the patch meets if it comes out as predicted."""
-    design = Design(patch, model, eps_r_tolerance, Solved(full_wave, patch) if full_wave else None)
+    solved = Solved(full_wave, patch) if full_wave else None
+    design = Design(patch, model, eps_r_tolerance, solved, laminate)
     trace, predicted = design.full_wave or predict_s11(patch, model=model), predict(patch, model)
     depth_db = -float(np.interp(design.frequency_hz, trace.frequency_hz, trace.db))
     room_db = min(_RETURN_LOSS_ROOM_DB, depth_db / 2)
@@ -111,12 +114,13 @@ def _patch_keys(patch: Patch) -> dict[str, Any]:
 
 
 def _design_tables(design: Design, full_wave_file: str) -> dict[str, Any]:
-    tables = {"design": _patch_keys(design.patch) | {"model": design.model}}
+    named = {"substrate": design.laminate} if design.laminate else {}
+    tables = {"design": named | _patch_keys(design.patch) | {"model": design.model}}
     if design.eps_r_tolerance is not None:
         tables["design"]["er_tolerance"] = design.eps_r_tolerance
     if design.solved:
         solved = _patch_keys(design.solved.patch)
-        kept = [key for key in ("side", "er", "height", "overlap", "offset") if key in solved]
+        kept = [key for key in FullWaveTable.__struct_fields__ if key in solved]
         tables["full_wave"] = {"file": full_wave_file, **{key: solved[key] for key in kept}}
     return tables
 

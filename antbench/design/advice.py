@@ -25,7 +25,7 @@ _FEED_FAULTS = {
     "edge": "the transformer's width, and the connector",
 }
 _NO_BETTER_FEED = {
-    "proximity": "If the overlap is as drawn, no other matches much better: try `design --fork`.",
+    "proximity": "If the overlap is as drawn, no other is much better. Try `design --feed probe`.",
     "probe": "No nearby offset matches much better. Try `design` with another height or feed.",
     "edge": "No other transformer matches much better. Try `design --feed probe`.",
 }

@@ -8,12 +8,15 @@ from antbench.analysis.limits import Limits
 from antbench.analysis.reflection import vswr
 from antbench.analysis.resonance_fit import ResonanceFit, fit_magnitude
 from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.analysis.verdicts import Judgement
 from antbench.design import advice, trim
 from antbench.design.advice import CouplingState
 from antbench.design.correction import Correction, correct
+from antbench.design.failed_bands import failed_bands, meets_s11_limits
 from antbench.design.patch import Feed
 from antbench.design.prediction import Design
 from antbench.errors import InputError
+from antbench.units import format_frequency
 
 # The feed is left alone while the dip is this deep, and deeper than every limit by the room.
 _DEEP_ENOUGH_DB = 12.0
@@ -45,14 +48,56 @@ class Diagnosis:
     findings: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
     withheld: str | None = None
-    """Why there is no advice."""
+    """Why there is no advice on the first band."""
     correction: Correction | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
 
-def diagnose(
-    trace: Trace, limits: Limits, design: Design | None = None, *, passed: bool = False
-) -> Diagnosis:
-    """`passed` says that the trace met its limits, so that no change is urged."""
+def diagnose(trace: Trace, limits: Limits, design: Design | None, judged: Judgement) -> Diagnosis:
+    """The figures are those of the first band. Any other that fails gets its own sentences."""
+    first, failed_hz = _diagnose_band(trace, limits, design), failed_bands(limits, judged)
+    failed = [
+        _diagnose_band(trace, replace(limits, frequency_hz=hertz), None)
+        for hertz in failed_hz
+        if hertz != first.target_hz
+    ]
+    others = [band for band in failed if _is_another_band(band, first)]
+    findings, steps = list(first.findings), []
+    for other in others:
+        where = f"In the band at {format_frequency(other.target_hz)}:"
+        findings.append(" ".join((where, *other.findings, other.withheld or "")).rstrip())
+        if urged := _urged(other, limits):
+            steps.append(" ".join((where, *urged)))
+    if judged.passed:
+        steps += _unurged(first, "")
+    elif meets_s11_limits(limits, judged):
+        steps += _unurged(first, " in the match")
+    elif others and len(others) == len(failed_hz):
+        steps += _unurged(first, f" at {format_frequency(first.target_hz)}")
+    else:
+        steps += _urged(first, limits)
+    return replace(first, findings=tuple(findings), advice=tuple(steps))
+
+
+def _is_another_band(other: Diagnosis, first: Diagnosis) -> bool:
+    if not (other.target_hz and first.target_hz and other.frequency_hz):
+        return False
+    is_far = abs(other.target_hz / first.target_hz - 1) > trim.LARGEST_SHIFT
+    return is_far or other.frequency_hz != first.frequency_hz
+
+
+def _urged(band: Diagnosis, limits: Limits) -> tuple[str, ...]:
+    if band.withheld or not (band.q and band.target_hz):
+        return band.advice
+    return (*band.advice, *advice.bandwidth_advice(band.q, limits, band.target_hz))
+
+
+def _unurged(band: Diagnosis, where: str) -> tuple[str, ...]:
+    if band.withheld or not band.target_hz:
+        return ()
+    return (f"No change is needed{where}." + " For more margin:" * bool(band.advice), *band.advice)
+
+
+def _diagnose_band(trace: Trace, limits: Limits, design: Design | None) -> Diagnosis:
     wanted_hz = limits.frequency_hz or (design.frequency_hz if design else None)
     found = Diagnosis(target_hz=wanted_hz)
     if design:
@@ -75,19 +120,11 @@ def diagnose(
         return replace(found, withheld=reason)
     mend = coupling_to_mend(found.coupling, limits)
     if design:
-        found = _explained(found, design, dip.frequency_hz, wanted_hz, mend)
-    else:
-        ratio = dip.frequency_hz / wanted_hz
-        steps = [trim.scale_words(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
-        steps += [advice.general_feed_advice(mend)] if mend else []
-        found = replace(found, advice=tuple(steps))
-    if found.withheld:
-        return found
-    if passed:
-        lead = "No change is needed." + " For more margin:" * bool(found.advice)
-        return replace(found, advice=(lead, *found.advice))
-    too_narrow = advice.bandwidth_advice(found.q, limits, wanted_hz) if found.q else ()
-    return replace(found, advice=(*found.advice, *too_narrow))
+        return _explained(found, design, dip.frequency_hz, wanted_hz, mend)
+    ratio = dip.frequency_hz / wanted_hz
+    steps = [trim.scale_words(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
+    steps += [advice.general_feed_advice(mend)] if mend else []
+    return replace(found, advice=tuple(steps))
 
 
 def coupling_to_mend(coupling: float | None, limits: Limits) -> float | None:

@@ -11,6 +11,7 @@ from antbench.design import advice, trim
 from antbench.design.correction import Correction, correct
 from antbench.design.diagnosis import Diagnosis, coupling_to_mend
 from antbench.design.prediction import Design
+from antbench.units import format_frequency
 
 _FEWEST_FOR_OUTLIERS = 5
 _OUTLIER_SIGMAS = 5.0
@@ -69,7 +70,7 @@ def lot_shift(
             sum(abs(hz - wanted_hz) <= half_hz for hz in centred_hz) if half_hz else None
         ),
     )
-    lot = replace(lot, findings=tuple(_findings(lot)))
+    lot = replace(lot, findings=tuple(_findings(lot, wanted_hz)))
     couplings = list(filter(None, (diagnoses[index].coupling for index in errors)))
     mend = coupling_to_mend(statistics.geometric_mean(couplings) if couplings else None, limits)
     return _advised(lot, wanted_hz, design, mend)
@@ -84,10 +85,11 @@ def _without_outliers(errors: dict[int, float]) -> dict[int, float]:
     return {index: error for index, error in errors.items() if abs(error - middle) <= reach}
 
 
-def _findings(lot: LotShift) -> Iterator[str]:
+def _findings(lot: LotShift, wanted_hz: float) -> Iterator[str]:
     yield (
         f"{lot.boards} boards share a shift of {lot.shift_pct:+.2f} ± "
-        f"{lot.shift_uncertainty_pct:.2f} % and spread by {lot.spread_pct:.2f} % (1 σ)."
+        f"{lot.shift_uncertainty_pct:.2f} % from {format_frequency(wanted_hz)} and spread by "
+        f"{lot.spread_pct:.2f} % (1 σ)."
     )
     if lot.left_out:
         names = ", ".join(Path(name).name for name in lot.left_out[:3])

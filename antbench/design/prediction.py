@@ -31,6 +31,8 @@ class Design:
     model: Model = DEFAULT_MODEL
     eps_r_tolerance: float | None = None
     solved: Solved | None = None
+    laminate: str | None = None
+    """Its name, for the board house. The figures are those of `patch`."""
 
     @property
     def basis(self) -> str:
@@ -61,11 +63,17 @@ class Design:
     @cached_property
     def coupling(self) -> float | None:
         """The predicted β, found as a measured one is."""
-        trace = self.full_wave or predict_s11(self.patch, model=self.model)
+        trace = self.full_wave if self.is_feed_solved else None
         try:
+            trace = trace or predict_s11(self.patch, model=self.model)
             return fit_circuit(trace, self.frequency_hz).coupling
         except InputError:
             return None
+
+    @property
+    def is_feed_solved(self) -> bool:
+        """Whether the solver's depth of match still holds: the feed has not been moved since."""
+        return self.solved is not None and self.solved.patch.feed == self.patch.feed
 
     @cached_property
     def _full_wave_ratio(self) -> float:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.design import prediction
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import Spread, SubstrateChoice
 from antbench.design.networks import Network
@@ -51,6 +52,8 @@ class Design:
     patch: Patch = field(metadata=NOT_IN_JSON, repr=False)
     trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
     """The cavity model's S11."""
+    given: prediction.Design | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    """The design of the target that it was built from."""
 
     @property
     def is_tuned(self) -> bool:

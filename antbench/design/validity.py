@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from antbench.design.fullwave.result import FullWave
 from antbench.design.microstrip import ACCURATE_ASPECT, NARROWEST_TRACK_M, Line
 from antbench.design.patch import Patch
-from antbench.design.predict import Prediction
+from antbench.design.predict import Prediction, band_around
+from antbench.design.prediction import Design
 from antbench.design.radiation import LARGEST_BOARD_WAVELENGTHS
 from antbench.design.triangle import DEFAULT_MODEL, Model, resonance
 from antbench.units import SPEED_OF_LIGHT_M_PER_S, format_frequency, format_length
@@ -13,6 +14,7 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S, format_frequency, format_leng
 _THICKEST_PER_SIDE = 0.1
 _CHECKED_EPS_R = (2.0, 11.5)
 _LEAST_GROUND_HEIGHTS = 3
+_SMA_PIN_REACH_M = 4e-3
 _NOTABLE_DISPERSION = 0.015
 _THICKEST_LINE_WAVELENGTHS = 0.13
 _THINNEST_COVER_PER_WIDTH = 0.01
@@ -27,7 +29,7 @@ def patch_doubts(patch: Patch, model: Model) -> Iterator[str]:
     height_m, eps_r = patch.total_height_m, patch.substrate.eps_r
     if height_m > _THICKEST_PER_SIDE * patch.side_m:
         yield (
-            f"The patch is {format_length(height_m)} above ground, {height_m / patch.side_m:.0%} "
+            f"The patch is {format_length(height_m)} above ground, {height_m / patch.side_m:.1%} "
             f"of its side. The models hold up to {_THICKEST_PER_SIDE:.0%}, so the frequency may be "
             "off by more than 2 % and the match by much. Use a thinner substrate or --full-wave."
         )
@@ -64,6 +66,11 @@ def _feed_doubts(patch: Patch) -> Iterator[str]:
                 "The feed line is wider than a quarter of the side, so it disturbs the patch more "
                 "than the model allows for. Use a thinner substrate or --feed probe."
             )
+    if feed.transformer_length_m and patch.margin_m - feed.transformer_length_m < _SMA_PIN_REACH_M:
+        yield (
+            "The transformer begins so near the board's edge that the connector's pin would lie "
+            "on it and change its impedance. Use a larger --board."
+        )
 
 
 def match_doubts(
@@ -77,7 +84,7 @@ def match_doubts(
         )
     if predicted.s11_db > -10:
         yield (
-            f"The predicted return loss reaches only {-predicted.s11_db:.1f} dB. "
+            f"The predicted return loss reaches only {min(-predicted.s11_db, 9.9):.1f} dB. "
             + _BETTER_MATCH[patch.feed.kind]
         )
     elif wanted_hz and low_hz and high_hz and not low_hz <= wanted_hz <= high_hz:
@@ -85,6 +92,17 @@ def match_doubts(
             f"The match is predicted at {format_frequency(predicted.frequency_hz)}, and its band "
             f"misses {format_frequency(wanted_hz)}. Use --tune, or design for "
             f"{format_frequency(wanted_hz**2 / predicted.frequency_hz)}."
+        )
+
+
+def carried_doubts(design: Design, wanted_hz: float | None) -> Iterator[str]:
+    """For a target's design, whose earlier full-wave result outranks the cavity model."""
+    trace = design.full_wave if design.is_feed_solved else None
+    if wanted_hz and trace and not band_around(trace, wanted_hz):
+        yield (
+            f"By the target's full-wave result the match lies at "
+            f"{format_frequency(design.frequency_hz)}, and the return loss at "
+            f"{format_frequency(wanted_hz)} is under 10 dB. Use --tune."
         )
 
 

@@ -86,7 +86,7 @@ class _Comparer:
         used = s11 and against_reference(s11, self.limits.z0_ohm)
         diagnosis = Diagnosis(withheld="A diagnosis needs a sweep of S11.")
         if used:
-            diagnosis = diagnose(used, self.limits, self.design, passed=judged.passed)
+            diagnosis = diagnose(used, self.limits, self.design, judged)
         given = [*([summarise(s11)] if s11 else []), *self.radiation.given]
         return Comparison(
             file=given[0].origin.file or given[0].origin.instrument or "measurement",

@@ -13,7 +13,7 @@ from antbench.config.substrate import (
     SIZE,
     choose_substrate,
 )
-from antbench.design import triangle, validity
+from antbench.design import prediction, triangle, validity
 from antbench.design.first_guess import first_guess
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import (
@@ -76,7 +76,7 @@ def design_patch(
             "build the patch that it holds."
         )
     wanted_hz, chosen_model = DESIGN_FREQUENCY.optional(freq), choose(model, _MODELS, "model")
-    given = None
+    given, held = None, None
     if target is None:
         choice = choose_substrate(substrate, er, height, tand)
         kind = choose(feed or "proximity", _FEEDS, "feed")
@@ -91,11 +91,15 @@ def design_patch(
         )
     else:
         shaping = (substrate, er, height, tand, feed, overlap, fork_spacing, offset, probe_diameter)
-        if fork or any(each is not None for each in (*shaping, board)):
+        if fork or chosen_model != DEFAULT_MODEL or any(v is not None for v in (*shaping, board)):
             raise InputError("--target holds the whole patch. To change it, edit its [design].")
-        given, patch, chosen_model = _design_of(target)
-        layer, wanted_hz = patch.substrate, given.limits.frequency_hz
-        choice = choose_substrate(None, layer.eps_r, f"{layer.height_m} m", layer.tan_delta)
+        given, held = _design_of(target)
+        patch, chosen_model, layer = held.patch, held.model, held.patch.substrate
+        choice = choose_substrate(
+            held.laminate, layer.eps_r, f"{layer.height_m} m", layer.tan_delta
+        )
+        wanted_hz = given.limits.frequency_hz
+        er_tolerance = held.eps_r_tolerance if er_tolerance is None else er_tolerance
     if tune and wanted_hz is None:
         raise InputError("--tune changes the side to reach a frequency, so it needs --freq.")
     spread = _spread(patch, chosen_model, choice, er_tolerance, etch_tolerance)
@@ -105,20 +109,20 @@ def design_patch(
     if full_wave or tune:
         frequency_hz = wanted_hz or triangle.resonance(patch, chosen_model)
         patch, solved = _solve(patch, frequency_hz, tune, openems, time_limit, operator)
-    result = _describe(patch, chosen_model, choice, wanted_hz, spread, solved)
+    result = _describe(patch, chosen_model, choice, wanted_hz, spread, solved, held)
     if out is None:
         return result
     files, warnings = write_design(Path(out), result, wanted_hz, given)
     return replace(result, files=files, warnings=(*result.warnings, *warnings))
 
 
-def _design_of(path: PathLike) -> tuple["Target", Patch, Model]:
+def _design_of(path: PathLike) -> tuple["Target", prediction.Design]:
     from antbench.config.target import load_target
 
     target = load_target(path)
     if target.design is None:
         raise InputError(f"{target.file} has no [design] table, so it holds no patch to build.")
-    return target, target.design.patch, target.design.model
+    return target, target.design
 
 
 def _feed(
@@ -184,6 +188,7 @@ def _describe(
     wanted_hz: float | None,
     spread: Spread,
     solved: FullWave | None,
+    given: prediction.Design | None,
 ) -> Design:
     effective_m = triangle.effective_side(patch.side_m, choice.eps_r, patch.total_height_m, model)
     modes = (
@@ -192,7 +197,9 @@ def _describe(
     )
     predicted = predict(patch, model)
     doubts = list(solved.warnings if solved else ())
-    if not (solved and solved.tuning):
+    if given and given.solved and not solved:
+        doubts += validity.carried_doubts(given, wanted_hz)
+    elif not (solved and solved.tuning):
         doubts += validity.match_doubts(patch, solved or predicted, wanted_hz)
     return Design(
         frequency_hz=wanted_hz or triangle.resonance(patch, model),
@@ -213,6 +220,7 @@ def _describe(
         simulated=solved is not None,
         patch=patch,
         trace=predict_s11(patch, model=model),
+        given=given,
     )
 
 

@@ -73,5 +73,6 @@ def _target(
         full_wave=trace,
         full_wave_file=_FULL_WAVE,
         eps_r_tolerance=design.spread.eps_r_tolerance,
+        laminate=design.substrate.name,
     )
     return text, trace

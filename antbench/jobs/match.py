@@ -21,7 +21,7 @@ from antbench.design.networks import Network, Problem, build_network
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
 from antbench.files.traces import Source, read_trace
-from antbench.units import format_frequency, format_impedance
+from antbench.units import format_frequency, format_impedance, format_length
 
 _TYPED_SWEEP = np.linspace(0.5, 1.5, 1001)
 _HIGHEST_GAMMA = 0.9999
@@ -147,6 +147,13 @@ def _doubts(problem: Problem, networks: list[Network]) -> Iterator[str]:
         yield from validity.line_doubts(line, problem.design_hz)
     if not problem.dispersion:
         yield from validity.dispersion_doubts(next(iter(lines)), problem.design_hz)
+    for network in networks:
+        if network.kind == "double-stub" and (gap := network.elements[-2]).length_m < gap.width_m:
+            yield (
+                f"The two stubs are {format_length(gap.width_m, 2)} wide and only "
+                f"{format_length(gap.length_m, 2)} apart, so they would merge. Use a wider "
+                "--spacing, such as 0.375, or a thinner substrate."
+            )
     matchers = [network for network in networks if network.kind != "wilkinson"]
     if matchers and problem.trace(problem.load_ohm).db[problem.design_index] < _WELL_MATCHED_DB:
         yield "The load is already matched to better than 20 dB; a network would only add loss."

@@ -28,7 +28,8 @@ def _is_single(found: Comparisons) -> bool:
 
 def _one(found: Comparisons, one: Comparison) -> Report:
     diagnosis = one.diagnosis
-    advice = [f"Withheld. {diagnosis.withheld}"] if diagnosis.withheld else diagnosis.advice
+    advice = [f"Withheld. {diagnosis.withheld}"] if diagnosis.withheld else []
+    advice += diagnosis.advice
     summary: list[Block] = [checks_table(one.checks)]
     sections = []
     if one.trace:

@@ -28,10 +28,11 @@ def design_report(result: Design) -> Report:
         summary.append(full_wave_facts(result.full_wave))
         sections.insert(0, full_wave_section(result.full_wave, result.trace))
     else:
-        what = _FIRST_GUESS[result.feed.kind]
-        summary.append(Note(f"A closed-form {what} is a first guess. Check it with --full-wave."))
+        summary.append(Note(_how_far_checked(result)))
     headline = f"Side {format_length(result.side_m)} for {format_frequency(result.frequency_hz)}"
-    how = "Tuned in full wave." if result.is_tuned else f"By the {result.model} model."
+    how = "As the target gives it." if result.given else f"By the {result.model} model."
+    if result.is_tuned:
+        how = "Tuned in full wave."
     if result.tuning_fell_short:
         how = "Tuning did not reach its match; this is the best that it found."
     tone: Tone = "bad" if result.tuning_fell_short else "neutral"
@@ -45,16 +46,28 @@ def design_report(result: Design) -> Report:
     )
 
 
+def _how_far_checked(result: Design) -> str:
+    given = result.given
+    words = f"A closed-form {_FIRST_GUESS[result.feed.kind]} is a first guess."
+    words += " Check it with --full-wave."
+    if not (given and given.solved):
+        return words
+    carried = (
+        f"The target's full-wave result puts the match at {format_frequency(given.frequency_hz)}."
+    )
+    return carried if given.is_feed_solved else f"{carried}\n{words}"
+
+
 def _other_models(result: Design) -> list[str]:
     return [
         f"The {answer.model} model gives "
         + (
             f"{format_frequency(answer.frequency_hz)}."
-            if answer.side_m == result.side_m
+            if answer.frequency_hz != result.frequency_hz
             else f"{format_length(answer.side_m)}."
         )
         for answer in result.models
-        if result.is_tuned or answer.model != result.model
+        if result.is_tuned or result.given or answer.model != result.model
     ]
 
 

@@ -1,7 +1,6 @@
 """The dimensioned drawing of a patch, with its stack and the notes for a board house."""
 
 import textwrap
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from antbench.design.boards import Board, Disc, build_boards
@@ -43,9 +42,11 @@ def drawing(design: Design) -> Plot:
 
 def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
     screw = format_length(boards[0].unplated[0].diameter_m, 1)
+    layer, named = design.substrate, f"{design.substrate.name}, " if design.substrate.name else ""
     notes = [
         "Millimetres, seen from the patch's side. Not to scale.",
-        f"Laminate: {replace(design.substrate, assumed=()).description}. Copper 35 µm.",
+        f"Laminate: {named}{format_length(layer.height_m)} thick, with 35 µm of copper. The design "
+        f"takes εr as {layer.eps_r:g} and tan δ as {layer.tan_delta:g}.",
         "No solder mask or print. Finish with OSP or immersion silver; nickel adds loss.",
         f"Do not alter the copper. Edges within ±{design.spread.etch_tolerance_m * 1e6:.0f} µm.",
         f"Four unplated holes of {screw}. Use nylon screws.",
@@ -65,6 +66,8 @@ def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
             "raises the frequency."
         )
     origin = "come from closed forms; the feed's position is a first guess"
+    if design.given and design.given.is_feed_solved:
+        origin = "rest on an earlier simulation of this feed"
     if design.full_wave:
         origin = f"were {'tuned' if design.is_tuned else 'checked, not tuned,'} in a simulation"
     if design.tuning_fell_short:
@@ -89,7 +92,7 @@ def _plan(axes: "Axes", patch: Patch, boards: tuple[Board, ...]) -> None:
         centre, radius = (hole.x_m * 1e3, hole.y_m * 1e3), hole.diameter_m * 500
         axes.add_patch(Circle(centre, radius, facecolor="white", edgecolor="black", lw=0.6))
     _board_dimensions(axes, patch, boards[0].unplated)
-    _feed_dimensions(axes, patch)
+    _feed_dimensions(axes, patch, max(hole.y_m for hole in boards[0].plated))
     axes.set_aspect("equal")
 
 
@@ -105,14 +108,15 @@ def _board_dimensions(axes: "Axes", patch: Patch, screws: tuple[Disc, ...]) -> N
     _upright(axes, (0, -corner), (0, corner), patch.apex_m + step / 2, "side ")
 
 
-def _feed_dimensions(axes: "Axes", patch: Patch) -> None:
+def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
     feed, step = patch.feed, patch.board_m / 16
     below = -patch.side_m / 2 - step
     base = (0.0, -patch.side_m / 2)
     if feed.kind == "probe":
         _across(axes, base, (feed.size("offset_m"), 0), below, "offset ")
         return
-    _callout(axes, (-0.72 * patch.margin_m, feed.size("width_m") / 2), step, "line", feed.width_m)
+    on_line = (-0.72 * patch.margin_m, feed.size("width_m") / 2)
+    _callout(axes, on_line, step, "line", feed.width_m, landing_y_m)
     if feed.kind == "edge":
         length_m, width_m = feed.size("transformer_length_m"), feed.size("transformer_width_m")
         _across(axes, (-length_m, 0), base, below)
@@ -127,13 +131,14 @@ def _feed_dimensions(axes: "Axes", patch: Patch) -> None:
         _callout(axes, (back_m, branch_y_m), step, "fork", feed.fork_width_m)
 
 
-def _callout(axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None) -> None:
+def _callout(
+    axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None, above_m: float = 0.0
+) -> None:
     x, y = at[0] * 1e3, at[1] * 1e3
+    place = (x - step_m * 300, max(y, above_m * 1e3) + step_m * 1600)
     text = f"{name}\n{format_length(width_m).removesuffix(' mm')} wide"
     arrow = {"arrowstyle": "->", "linewidth": 0.6, "shrinkB": 0}
-    axes.annotate(
-        text, (x, y), (x - step_m * 600, y + step_m * 1600), arrowprops=arrow, ha="center"
-    )
+    axes.annotate(text, (x, y), place, arrowprops=arrow, ha="center")
 
 
 def _across(axes: "Axes", first: Point, second: Point, y_m: float, name: str = "") -> None:

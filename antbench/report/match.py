@@ -68,10 +68,10 @@ def _part(element: Element) -> tuple[str, ...]:
     return (
         element.role,
         f"{element.z0_ohm:.1f} Ω",
-        format_length(element.width_m),
-        format_length(element.length_m),
-        f"{element.length_wavelengths:.4f}",
-        format_length(element.cut_length_m) if element.role == "open stub" else "",
+        format_length(element.width_m, 2),
+        format_length(element.length_m, 2),
+        f"{element.length_wavelengths:.3f}",
+        format_length(element.cut_length_m, 2) if element.role == "open stub" else "",
     )
 
 

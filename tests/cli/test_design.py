@@ -142,3 +142,9 @@ def test_plots(run):
     run("design", *AT, "--feed", "edge", "--plots", "plots", "--plot-format", "svg")
     names = {path.stem for path in Path("plots").iterdir()}
     assert names == {"s11", "impedance", "e-plane", "h-plane", "tm10", "tm11", "drawing"}
+
+
+def test_a_transformer_under_the_connector_is_warned_of(run):
+    command = ["design", "--freq", "2.44GHz", "--feed", "edge"]
+    assert "pin" not in run(*command).stderr
+    assert "pin would lie on it" in run(*command, "--board", "60mm").stderr

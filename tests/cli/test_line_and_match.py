@@ -103,3 +103,9 @@ def test_a_file_without_phase_is_refused(run):
 )
 def test_mistakes(run, typed, words):
     assert words in run(*typed, *AT, code=2).stderr
+
+
+def test_double_stubs_that_would_merge_are_warned_of(run):
+    command = ["match", "30+20j", "--freq", "10GHz", "--kind", "double-stub"]
+    assert "would merge" in run(*command).stderr
+    assert "would merge" not in run(*command, "--spacing", "0.375").stderr

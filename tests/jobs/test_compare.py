@@ -266,3 +266,35 @@ def test_any_trace_gets_a_verdict_in_strict_json(seed):
     (result,) = json.loads(to_json(found.results))
     assert result["verdict"] != "pass" or count > 3
     assert compare_report(found).verdict.headline == result["verdict"].upper()
+
+
+@pytest.mark.parametrize("limit", ["vswr = 2", 'tolerance = "2 %"'])
+def test_the_band_that_fails_is_the_one_advised_on(limit):
+    frequency = np.linspace(2e9, 6.2e9, 2101)
+    ohm = sum(50 / (1 + 30j * (frequency / hz - hz / frequency)) for hz in (2.443e9, 5.225e9))
+    bands = "".join(f'[[band]]\nfrequency = "{ghz} GHz"\n{limit}\n' for ghz in (2.44, 5.5))
+    diagnosis = diagnosed(Trace(frequency, (ohm - 50) / (ohm + 50)), target_of(bands))
+    assert diagnosis.target_hz == 2.44e9
+    assert (
+        diagnosis.advice[0] == "In the band at 5.5 GHz: Make the resonant length about 5 % shorter."
+    )
+    assert diagnosis.advice[1].startswith("No change is needed at 2.44 GHz.")
+
+
+def test_low_gain_does_not_urge_a_change_to_a_good_match():
+    found = compare(resonator(2.445e9), target_of(PLAIN + '\ngain = "5 dBi"'), gain="3dBi")
+    assert not found.passed
+    assert found.compared[0].diagnosis.advice[0].startswith("No change is needed in the match.")
+
+
+def test_a_corrected_target_remembers_the_transformer_that_was_solved(tmp_path):
+    patch = with_feed(designed("edge").patch, transformer_width_m=3.5e-3)
+    write_touchstone(tmp_path / "full-wave.s1p", made(patch), overwrite=False)
+    text = target_for(patch, full_wave=made(patch)).text
+    (tmp_path / "target.toml").write_text(text, encoding="utf-8")
+    design = load_target(
+        compare(made(patch), tmp_path, out=tmp_path / "2.toml").corrected_target
+    ).design
+    assert design.patch.feed.transformer_width_m < 3e-3
+    assert design.solved.patch.feed.transformer_width_m == pytest.approx(3.5e-3)
+    assert design.coupling == pytest.approx(1, abs=0.2)
