@@ -40,6 +40,7 @@ class Scpi:
     def __init__(self, transport: Transport, identity: str) -> None:
         self.transport = transport
         self.label = f"{' '.join(part.strip() for part in identity.split(',')[:2])}".strip()
+        self._identity = identity
         self._out_of_step = False
 
     def write(self, command: str) -> None:
@@ -66,12 +67,27 @@ class Scpi:
     def query_if_known(self, command: str) -> str | None:
         """None if this model refuses the query, which it shows by staying silent."""
         for timeout_s in _REFUSAL_TIMEOUTS_S:
-            with contextlib.suppress(LinkTimeout):
-                return self.query(command, timeout_s)
-            # Errors -400 to -499 say that the reply was not awaited, so it was only slow.
-            if any(not re.match(r"-4\d\d", entry) for entry in self.pop_errors()):
+            if (reply := self.query_unless_ignored(command, timeout_s)) is not None:
+                return reply
+            # Errors -400 to -499 say that the reply was thrown away, so it was only slow.
+            if {bool(re.match(r"-4\d\d", entry)) for entry in self.pop_errors()} != {True}:
                 break
         return None
+
+    def query_unless_ignored(
+        self, command: str, timeout_s: float = _REFUSAL_TIMEOUTS_S[0]
+    ) -> str | None:
+        """Replies keep their order, so if a later *IDN? is answered first, none is coming."""
+        with self._exchange(command):
+            with contextlib.suppress(LinkTimeout):
+                return self._read_line(timeout_s)
+            self.transport.write(b"*IDN?\n")
+            reply = self._read_line(DEFAULT_TIMEOUT_S)
+            if reply == self._identity:
+                return None
+            if self._read_line(DEFAULT_TIMEOUT_S) != self._identity:
+                raise LinkError(f"{self.transport.name}: its replies are out of step.")
+            return reply
 
     def wait(self, command: str, timeout_s: float, meanwhile: Callable[[], None]) -> str:
         """A query with a short reply that may take long. `meanwhile` can raise to stop waiting."""

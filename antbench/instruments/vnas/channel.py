@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
-from antbench.instruments.links.transport import LinkError
+from antbench.instruments.links.transport import LinkError, LinkTimeout
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.dialects import Dialect
 from antbench.instruments.vnas.doubts import Grid, span_between
@@ -37,12 +37,22 @@ class Channel:
         self.entered: State = {}
         self.settled = False
         """False while a sweep from before the last change may still be running."""
+        self.joins = dialect.joins
+        self._has_joined = False
         self._corrected_over: Grid | None = None
 
     def ask(self, commands: Sequence[str]) -> list[str]:
-        if self.dialect.joins:
-            return self.scpi.query_all(commands)
-        return [reply for command in commands for reply in self.scpi.query_all([command])]
+        """If the first joined line goes unanswered, the retry asks one by one, which either
+        works or names the query at fault."""
+        if not self.joins:
+            return [reply for command in commands for reply in self.scpi.query_all([command])]
+        try:
+            replies = self.scpi.query_all(commands)
+        except LinkTimeout:
+            self.joins = self._has_joined
+            raise
+        self._has_joined = True
+        return replies
 
     def enter(self, wanted: SweepSettings | None) -> None:
         """Get to a frequency sweep, outside which some queries go unanswered, and learn which
@@ -56,6 +66,7 @@ class Channel:
                 self._switch(header, mode, value)
         has_kind = self.kind in self._headers if self._headers else bool(self.kind)
         kind = self.scpi.query_if_known(f"{self.kind}?") if has_kind else None
+        kind = kind if kind and kind[0].isalpha() else None
         if kind and not kind.upper().startswith(_FREQUENCY_SWEEPS):
             if wanted and None in (wanted.start_hz, wanted.stop_hz):
                 raise InputError(
@@ -173,7 +184,7 @@ class Channel:
         always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
         optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
         optional += [dialect.correction, dialect.impedance, *dialect.if_known]
-        known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?") is not None]
+        known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?")]
         self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
 

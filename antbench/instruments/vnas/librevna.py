@@ -10,12 +10,7 @@ from antbench.analysis.trace import Correction
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
-from antbench.instruments.links.transport import (
-    SIGN_OF_LIFE_S,
-    LinkError,
-    LinkTimeout,
-    Transport,
-)
+from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, Transport
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
 from antbench.instruments.vnas.doubts import Grid, check_level, span_between
 from antbench.instruments.vnas.panel import Panel, State, same
@@ -131,14 +126,11 @@ class LibreVna(Analyser):
         raise InputError(f"{self.label} has no running trace of {parameter}. Add or resume one.")
 
     def _is_paused(self, trace: str) -> bool:
-        if self._tells_pause:
-            try:
-                return same(self._scpi.query(f"VNA:TRAC:PAUSED? {trace}", SIGN_OF_LIFE_S), "TRUE")
-            except LinkTimeout:
-                self._tells_pause = not int(self._scpi.query_number("*ESR?")) & _COMMAND_ERROR
-                if self._tells_pause:
-                    raise
-        return False
+        if not self._tells_pause:
+            return False
+        reply = self._scpi.query_unless_ignored(f"VNA:TRAC:PAUSED? {trace}")
+        self._tells_pause = reply is not None
+        return same(reply or "", "TRUE")
 
     def _data(self, name: str, grid: Grid) -> tuple[FloatArray, ComplexArray]:
         reply = self._scpi.query(f"VNA:TRAC:DATA? {name}")

@@ -124,9 +124,9 @@ class ScpiVna(Analyser):
         grouped = dialect.group if channel.sweeps > 1 else None
         triggers = [grouped[1]] if grouped else [dialect.trigger] * channel.sweeps
         for trigger in triggers:
-            if not dialect.joins:
+            if not channel.joins:
                 self._scpi.write(trigger)
-            command = f"{trigger};*OPC?" if dialect.joins else "*OPC?"
+            command = f"{trigger};*OPC?" if channel.joins else "*OPC?"
             reply = self._scpi.wait(command, timeout_s, channel.meanwhile)
             if reply.lstrip("+") != "1":
                 self.transport.reconnect()

@@ -2,11 +2,14 @@
 
 import threading
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from antbench.errors import Cancelled, InputError, InstrumentError
+from antbench.instruments.links.tcp import TcpTransport
+from antbench.instruments.links.transport import LinkTimeout
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.bench import families
 from antbench.instruments.sim.scpi import Refused
@@ -263,6 +266,41 @@ def test_a_refused_correction_query_means_unknown():
         trace = lab.sweep()["S11"]
     assert trace.origin.correction == "unknown"
     assert "does not say" in trace.warnings[0]
+
+
+@pytest.mark.parametrize("queues_errors", [True, False])
+def test_an_unknown_query_costs_one_short_wait_and_no_new_connection(queues_errors):
+    with rig(lacking(Pna, "SENSe#:SWEep:TYPE?")) as lab:
+        if not queues_errors:
+            lab.device.on("SYSTem:ERRor?", lambda _: lab.device.no_error)
+        with mock.patch.object(TcpTransport, "reconnect", side_effect=AssertionError):
+            assert lab.error(lab.sweep()["S11"]) < CLOSE
+    assert commands(lab).count("SENS1:SWE:TYPE?") == 1
+
+
+def test_a_slow_reply_to_an_optional_query_is_still_its_answer():
+    with rig("pna") as lab:
+        timed_out = threading.Event()
+        read = TcpTransport.read_until
+
+        def impatient(link, *arguments):
+            if lab.sent.endswith(b"MAGN?\n") and not timed_out.is_set():
+                timed_out.set()
+                raise LinkTimeout("slow")
+            return read(link, *arguments)
+
+        lab.device.on("SENSe:CORRection:IMPedance:INPut:MAGNitude?", lambda _: "75")
+        with mock.patch.object(TcpTransport, "read_until", impatient):
+            assert lab.sweep()["S11"].z0_ohm == 75
+    assert timed_out.is_set()
+
+
+@pytest.mark.parametrize("family", ["pna", "ena", "fieldfox", "rs"])
+def test_an_analyser_that_takes_one_command_a_line_is_asked_that_way(family):
+    with rig(family) as lab:
+        answer = lab.device.answer
+        lab.device.answer = lambda line: b"" if ";" in line else answer(line)
+        assert lab.error(lab.sweep(averages=2)["S11"]) < CLOSE
 
 
 def test_old_firmware_may_lack_every_optional_query():
