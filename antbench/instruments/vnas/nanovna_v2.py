@@ -1,8 +1,10 @@
 """NanoVNA V2 (S-A-A-2), V2 Plus and LiteVNA, after the V2's USB register protocol."""
 
 import struct
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from antbench.analysis.arrays import ComplexArray
 from antbench.instruments.catalogue import SIMULATED_MARK, Context
@@ -41,7 +43,7 @@ class NanoVnaV2(Analyser):
         mark = SIMULATED_MARK if protocol == SIMULATED_PROTOCOL else ""
         self.identity = f"NanoVNA,{model},{mark},{major}.{minor}"
         self._first_point_is_bad = (major, minor) <= (1, 1)
-        self._start_hz = self._step_hz = self._points = 0
+        self._stretches: list[NDArray[np.int64]] = []
 
     def rf_off(self) -> None:
         """It sweeps without pause, and has no way to stop."""
@@ -66,31 +68,35 @@ class NanoVnaV2(Analyser):
             raise NeedsSpan(f"{self.label} does not tell its span. Give a start and a stop.")
         check_reach(self.label, start_hz, stop_hz, (50e3, self._top_hz))
         axis = whole_hertz(start_hz, stop_hz, self.wanted.points or _DEFAULT_POINTS)
-        self._start_hz, self._points = int(axis[0]), len(axis)
-        self._step_hz = int(axis[-1] - axis[0]) // max(len(axis) - 1, 1)
+        self._stretches = _whole_steps(int(axis[0]), int(axis[-1]), len(axis))
 
     def _measure(self) -> Reading:
-        averages, parts = self.wanted.averages or 1, []
-        for first, end, unsettled in segments(self._points, _MOST_POINTS - 1):
-            start_hz = self._start_hz + first * self._step_hz
-            lead = int(self._first_point_is_bad and not first and start_hz > self._step_hz)
-            read = self._scan(start_hz - lead * self._step_hz, end - first + lead, averages)
-            parts.append(read[unsettled + lead :])
-        values = np.concatenate(parts)
+        averages = self.wanted.averages or 1
+        axis = _joined(self._stretches).astype(np.float64)
+        values = _joined([self._stitch(stretch, averages) for stretch in self._stretches])
         columns: dict[Parameter, ComplexArray] = {"S11": values[:, 0], "S21": values[:, 1]}
         return Reading(
-            self._start_hz + self._step_hz * np.arange(self._points, dtype=np.float64),
+            axis,
             {name: columns[name].copy() for name in self.wanted.parameters},
             dict.fromkeys(self.wanted.parameters, "off"),
             {"averages": averages, "port": 1},
             warnings=fixed_level_warnings(self.context.max_level_dbm),
         )
 
-    def _scan(self, start_hz: int, points: int, averages: int) -> ComplexArray:
+    def _stitch(self, axis: NDArray[np.int64], averages: int) -> ComplexArray:
+        step_hz, parts = int(axis[1] - axis[0]) if len(axis) > 1 else 0, []
+        for first, end, unsettled in segments(len(axis), _MOST_POINTS - 1):
+            start_hz = int(axis[first])
+            lead = int(self._first_point_is_bad and not first and start_hz > step_hz)
+            read = self._scan(start_hz - lead * step_hz, step_hz, end - first + lead, averages)
+            parts.append(read[unsettled + lead :])
+        return np.concatenate(parts)
+
+    def _scan(self, start_hz: int, step_hz: int, points: int, averages: int) -> ComplexArray:
         """Records start at any index and wrap, and some are lost when the FIFO overflows."""
         self.transport.write(
             bytes([WRITE, MODE, _NORMAL_MODE])
-            + struct.pack("<BBQBBQ", WRITE_8, START, start_hz, WRITE_8, STEP, self._step_hz)
+            + struct.pack("<BBQBBQ", WRITE_8, START, start_hz, WRITE_8, STEP, step_hz)
             + struct.pack("<BBHBBH", WRITE_2, POINTS, points, WRITE_2, REPEATS, 1)
             + bytes([WRITE, FIFO, 0])
         )
@@ -115,3 +121,16 @@ class NanoVnaV2(Analyser):
             self.context.operator.check_cancelled()
             data += self.transport.read_exactly(_RECORD.itemsize)
         return data
+
+
+def _whole_steps(start_hz: int, stop_hz: int, points: int) -> list[NDArray[np.int64]]:
+    """It has no stop, only a step in whole hertz. Where that would fall short, a second stretch
+    goes on from the last point of the first, in steps 1 Hz longer."""
+    step_hz, longer = divmod(stop_hz - start_hz, max(points - 1, 1))
+    first = start_hz + step_hz * np.arange(points - longer, dtype=np.int64)
+    second = first[-1] + (step_hz + 1) * np.arange(longer + 1, dtype=np.int64)
+    return [first, second] if longer else [first]
+
+
+def _joined(stretches: list[NDArray[Any]]) -> NDArray[Any]:
+    return np.concatenate([stretches[0], *(each[1:] for each in stretches[1:])])

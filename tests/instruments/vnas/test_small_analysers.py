@@ -91,10 +91,15 @@ def test_the_v2_gets_its_registers_as_in_the_manual():
 
 
 @pytest.mark.parametrize("family", RAW)
-def test_the_v2s_axis_is_its_own_with_a_whole_step(family):
+def test_the_v2_reaches_the_stop_in_whole_steps(family):
     with rig(family) as lab:
         axis = lab.sweep(2e9, 2.1e9, 4)["S11"].frequency_hz
-    assert list(axis) == [2e9 + index * 33_333_333 for index in range(4)]
+        assert list(axis) == [2e9, 2_033_333_333, 2_066_666_666, 2.1e9]
+        trace = lab.sweep(2.3e9, 2.6e9, 1400)["S11"]
+        assert lab.error(trace) < CLOSE
+    axis = trace.frequency_hz
+    assert (len(axis), axis[0], axis[-1]) == (1400, 2.3e9, 2.6e9)
+    assert set(axis[1:] - axis[:-1]) == {214_438, 214_439}
 
 
 def test_the_v2_may_lose_records_or_send_them_slowly():
