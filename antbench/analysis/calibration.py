@@ -15,6 +15,9 @@ _SAME_READING = 0.05
 # A load swapped with an open or a short solves to a source match of about 3.
 _IMPOSSIBLE_SOURCE_MATCH = 0.9
 _THROUGH_ABOVE_LEAKAGE_DB = 15.0
+# A bare type N connector ends 17 ps from its reference plane, and smaller ones nearer.
+_BARE_END_S = 20e-12
+_BARE_END_DEG = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,3 +149,16 @@ def mix_up(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
             "or they have offsets that need a kit file (--kit)."
         )
     return None
+
+
+def offset_doubt(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
+    """Standards that are longer or shorter than their models move the reference plane."""
+    phase = np.unwrap(np.angle(terms.correct_reflection(raw_bare_port)))
+    delay_s = abs(np.median(phase / (4 * np.pi * terms.frequency_hz)))
+    if delay_s < _BARE_END_S or np.degrees(abs(np.median(phase))) < _BARE_END_DEG:
+        return None
+    return (
+        f"The bare cable end reads {delay_s * 1e12:.0f} ps away from the calibration's plane. "
+        "Unless an adapter explains that, the open was not on, or the standards' offsets are not "
+        "those of the kit (--kit), and what is measured with this calibration will be wrong."
+    )

@@ -42,14 +42,13 @@ def calibrate(bench: Bench, settings: SweepSettings, kit: CalKit, port: int) -> 
         ideal_s21 = kit.through.line(axis)[1]
         tracking = solver.transmission_tracking(terms, raw["S11"], raw["S21"], ideal_s21)
         terms = replace(terms, transmission_tracking=tracking)
-    result = Calibration.of(terms, bare.origin, port, kit.name)
+    warnings = [doubt] if (doubt := solver.offset_doubt(terms, bare.values)) else []
     if bare.origin.correction not in ("off", "unknown"):
-        warning = (
+        warnings.append(
             "The analyser's own correction is on, and this calibration sits on top of it. "
             "It holds only until the analyser is calibrated again."
         )
-        return replace(result, warnings=(warning,))
-    return result
+    return replace(Calibration.of(terms, bare.origin, port, kit.name), warnings=tuple(warnings))
 
 
 class _Steps:

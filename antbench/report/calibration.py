@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from antbench.analysis.arrays import amplitude_db
 from antbench.analysis.calibration import Calibration
-from antbench.report.document import Facts, Plot, Report, Section, Verdict
+from antbench.report.document import Facts, Plot, Report, Section, Tone, Verdict
 from antbench.report.plotting import frequency_axis
 from antbench.units import MISSING, format_span
 
@@ -32,9 +32,10 @@ def calibration_report(calibration: Calibration) -> Report:
         ("Made", calibration.origin.taken_at or MISSING),
     ]
     corrects = "S11 and S21" if calibration.through else "S11"
+    tone: Tone = "doubtful" if calibration.warnings else "good"
     return Report(
         "Calibration",
-        Verdict(f"{corrects} calibrated", "good", f"{span}, {calibration.points} points"),
+        Verdict(f"{corrects} calibrated", tone, f"{span}, {calibration.points} points"),
         [Facts(facts)],
         [Section("Error terms", [Plot("error-terms", "What the calibration removes", draw)])],
         calibration.warnings,

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from antbench.config.bench import BenchFile, Instruments, VnaConnection
+from antbench.config.cal_kit import CalKit, Open, Short
 from antbench.config.simulation import Simulation
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
@@ -137,6 +138,21 @@ def test_a_wrong_standard_is_noticed_and_nothing_is_saved(tmp_path, mistakes, me
     with with_hands(raw_bench(), mistakes) as bench, pytest.raises(InputError, match=message):
         calibrate(bench, out=tmp_path / "cal.json", through=True, **SWEEP)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("delay_ps", [0, 10, 30])
+def test_standards_that_are_not_the_kits_are_warned_about(tmp_path, delay_ps):
+    kit = CalKit(open=Open(delay_s=delay_ps * 1e-12), short=Short(delay_s=delay_ps * 1e-12))
+    with raw_bench() as bench:
+        made = calibrate(bench, out=tmp_path / "cal.json", kit=kit, **SWEEP)
+    assert ["reads 30 ps away" in each for each in made.warnings] == [True] * (delay_ps == 30)
+
+
+def test_a_v2_sweeps_the_span_that_it_was_calibrated_over(tmp_path):
+    with raw_bench(tmp_path / "cal.json", "nanovna-v2") as bench:
+        calibrate(bench, out=tmp_path / "cal.json", start="1MHz", stop="30MHz", points=100)
+        bench.vna.configure(SweepSettings(1e6, 30e6, 100))
+        assert bench.vna.sweep()["S11"].origin.correction == "on"
 
 
 def test_a_repeated_standard_is_asked_for_again(tmp_path, saved):
