@@ -108,7 +108,7 @@ def test_a_stronger_signal_nearby_is_not_taken_for_the_carrier(bench):
         ),
         (
             "tinysa",
-            "mode low input|rbw 100|sweep 2439500000 2440500000|sweep"
+            "mode low input|rbw 100|trace dBm|calc off|sweep 2439500000 2440500000|sweep"
             "|scan 2439500000 2440500000 101 3",
         ),
         (

@@ -1,12 +1,14 @@
 """tinySA and tinySA Ultra as a receiver, over the text shell."""
 
+import contextlib
+
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.trace import Settings
 from antbench.errors import InstrumentError
 from antbench.instruments.catalogue import SIMULATED_MARK, Context, is_simulated
-from antbench.instruments.links.shell import Shell
+from antbench.instruments.links.shell import Refusal, Shell
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.meters.carrier_search import RBW_HZ, SPAN_HZ, CarrierSearch
 from antbench.units import format_frequency
@@ -36,9 +38,7 @@ class TinySa:
     def read_dbm(self, frequency_hz: float) -> float:
         self._choose_input(frequency_hz)
         span = " ".join(str(round(frequency_hz + side * SPAN_HZ / 2)) for side in (-1, 1))
-        # `scan` takes any frequency without a word; `sweep` clamps to what it can receive.
-        self._shell.command(f"sweep {span}")
-        if not " ".join(self._shell.command("sweep")).startswith(f"{span} "):
+        if not self._reaches(span):
             raise InstrumentError(f"tinySA: {format_frequency(frequency_hz)} is outside its range.")
         axis_hz, level_dbm = self._scan(span)
         peak = int(np.argmax(level_dbm))
@@ -60,7 +60,19 @@ class TinySa:
         if wanted != self._input:
             self._shell.command(f"mode {wanted} input")
             self._shell.command(f"rbw {RBW_HZ / 1e3:.0f}")
+            # A scan prints in the screen's unit, and after any max-hold or averaging.
+            for command in ("trace dBm", "calc off"):
+                with contextlib.suppress(Refusal):
+                    self._shell.command(command)
             self._input = wanted
+
+    def _reaches(self, span: str) -> bool:
+        """`scan` takes any frequency without a word; `sweep` clamps to what it can receive."""
+        try:
+            self._shell.command(f"sweep {span}")
+            return " ".join(self._shell.command("sweep")).startswith(f"{span} ")
+        except Refusal:
+            return True
 
     def _scan(self, span: str) -> tuple[FloatArray, FloatArray]:
         command = f"scan {span} {_POINTS} {_FREQUENCY_AND_LEVEL}"

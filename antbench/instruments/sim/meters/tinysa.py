@@ -1,4 +1,4 @@
-"""A simulated tinySA Ultra, left in its output mode."""
+"""A simulated tinySA Ultra, left in its output mode and showing dBmV."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from antbench.instruments.sim.shell import ShellDevice, to_unsigned
 from antbench.instruments.sim.world import World
 
 _HIGHEST_HZ = 6_000_000_000
+_ABOVE_DBM = {"dBm": 0.0, "dBmV": 46.99}
 
 
 class TinySa(ShellDevice):
@@ -17,10 +18,12 @@ class TinySa(ShellDevice):
         super().__init__(world)
         self.mode, self.continuous, self.rbw_hz = "output", True, 600e3
         self._span = [0, 800_000_000]
+        self.unit = "dBmV"
         self.on("info", lambda _: "tinySA ULTRA\nVersion: tinySA4_v1.4 SIMULATED")
         self.on("version", lambda _: "tinySA4_v1.4")
         self.on("mode", lambda words: setattr(self, "mode", words[-1]))
         self.on("rbw", lambda words: setattr(self, "rbw_hz", to_unsigned(words[0]) * 1e3))
+        self.on("trace", lambda words: setattr(self, "unit", words[0]))
         self.on("resume", lambda _: setattr(self, "continuous", True))
         self.on("sweep", self._sweep)
         self.on("scan", self._scan)
@@ -40,6 +43,7 @@ class TinySa(ShellDevice):
         self.wait(0.05)
         axis = np.linspace(start, stop, points).round()
         levels = spectrum_dbm(self.world, axis, self.rbw_hz, interferer="interferer" in self.faults)
+        levels += _ABOVE_DBM.get(self.unit, 0.0)
         if "not-a-number" in self.faults:
             levels[points // 2] = np.nan
         return "\n".join(f"{hz:.0f} {dbm:.6e} 0 " for hz, dbm in zip(axis, levels, strict=True))
