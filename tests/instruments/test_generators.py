@@ -73,6 +73,15 @@ def test_rf_that_will_not_go_off_gets_a_loud_warning(bench):
     assert "RF MAY STILL BE ON" in bench.operator.warnings[0]
 
 
+def test_one_found_on_that_will_not_switch_off_says_so_loudly(bench):
+    bench.generator.tune(2.44e9, 0.0)
+    bench.generator.rf_on()
+    bench.simulator.device("generator").faults.add("stuck-on")
+    bench.release("generator")
+    with pytest.raises(InstrumentError, match="RF IS STILL ON"):
+        bench.instrument("generator")
+
+
 @pytest.mark.parametrize(
     ("driver", "expected"),
     [

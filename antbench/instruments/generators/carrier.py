@@ -5,6 +5,7 @@ import math
 from antbench.errors import InputError, InstrumentError
 from antbench.units import format_frequency
 
+STILL_ON = "RF IS STILL ON: its output does not switch off"
 _FREQUENCY_TOLERANCE = 1e-6
 _LEVEL_TOLERANCE_DB = 0.06
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from antbench.analysis.trace import Settings
 from antbench.errors import InstrumentError
 from antbench.instruments.catalogue import Context
-from antbench.instruments.generators.carrier import check_carrier, check_level
+from antbench.instruments.generators.carrier import STILL_ON, check_carrier, check_level
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import LinkError, Transport
 
@@ -103,7 +103,8 @@ class ScpiGenerator:
     def _switch(self, state: str) -> None:
         self._scpi.write(f"OUTP {state}")
         if self._scpi.query_flag("OUTP?") != (state == "ON"):
-            raise self._scpi.error(f"OUTP {state}", "the output did not follow")
+            problem = "the output stays off" if state == "ON" else STILL_ON
+            raise self._scpi.error(f"OUTP {state}", problem)
 
     def _check_errors(self, after: str) -> None:
         if self._dialect.has_error_queue:

@@ -6,7 +6,7 @@ import time
 from antbench.analysis.trace import Settings
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
-from antbench.instruments.generators.carrier import check_carrier, check_level
+from antbench.instruments.generators.carrier import STILL_ON, check_carrier, check_level
 from antbench.instruments.links.transport import LinkError, Transport
 
 _LOCK_TIMEOUT_S = 1.0
@@ -72,7 +72,7 @@ class SynthHd:
     def _switch_off(self) -> None:
         self._send(self._channel, *(f"{stage}0" for stage in _OUTPUT_STAGES))
         if self._is_unmuted():
-            raise InstrumentError(f"{self._label}, h0: the output did not switch off.")
+            raise InstrumentError(f"{self._label}, h0: {STILL_ON}.")
         self._on = False
 
     def _is_unmuted(self) -> bool:
