@@ -97,7 +97,8 @@ class _SocketServer(Server):
         try:
             self._listener = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError) as error:
-            raise InputError(f"Cannot serve on port {port}: {error}. Choose another.") from error
+            reason = str(error).rstrip(".")
+            raise InputError(f"Cannot serve on port {port}: {reason}. Choose another.") from error
         self.resource = f"TCPIP0::127.0.0.1::{self._listener.getsockname()[1]}::SOCKET"
         self._client: socket.socket | None = None
         self._arrivals: queue.SimpleQueue[socket.socket] = queue.SimpleQueue()
