@@ -91,7 +91,8 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
 
 def _highest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArray:
     """The most that |Γ| may be. A line in dB flatters a dip's flank; one in power lies above it."""
-    return np.sqrt(np.interp(frequency_hz, trace.frequency_hz, np.abs(trace.values) ** 2))
+    power = np.interp(frequency_hz, trace.frequency_hz, np.abs(trace.values) ** 2)
+    return np.asarray(np.sqrt(power))
 
 
 def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray, FloatArray]:

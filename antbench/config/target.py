@@ -15,7 +15,7 @@ from antbench.analysis.reflection import Residuals
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
-from antbench.design.laminates import find_laminate
+from antbench.design.laminates import LAMINATES, find_laminate
 from antbench.design.patch import SYSTEM_OHM, Feed, Patch, Substrate
 from antbench.errors import InputError
 from antbench.files.output import PathLike
@@ -123,8 +123,17 @@ def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Desi
         changed = {key: size for key, size in sizes.items() if key != "file" and size is not None}
         as_solved = _patch(msgspec.structs.replace(table, **changed))
         solved = Solved(read_trace(full_wave.file), as_solved)
-    laminate = None if table.substrate is None else find_laminate(table.substrate).name
-    return Design(_patch(table), table.model, table.er_tolerance, solved, laminate)
+    return Design(_patch(table), table.model, table.er_tolerance, solved, _laminate(table))
+
+
+def _laminate(table: DesignTable) -> str | None:
+    try:
+        return None if table.substrate is None else find_laminate(table.substrate).name
+    except InputError as error:
+        known = ", ".join(laminate.name for laminate in LAMINATES)
+        raise InputError(
+            f"design.substrate is '{table.substrate}'. Choose from {known}, or leave it out."
+        ) from error
 
 
 def _patch(table: DesignTable) -> Patch:

@@ -7,8 +7,9 @@ from typing import Literal
 from antbench.analysis.bands import Criterion
 from antbench.analysis.circuit import CircuitFit
 from antbench.analysis.limits import Limits
-from antbench.design.correction import FEED_SIZES, Correction, other_errors
+from antbench.design.correction import Correction, other_errors
 from antbench.design.losses import mode_losses
+from antbench.design.patch import FEED_SIZES
 from antbench.design.prediction import Design
 from antbench.design.trim import ON_FREQUENCY
 from antbench.units import format_frequency, format_length

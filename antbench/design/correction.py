@@ -12,14 +12,13 @@ from antbench.design.first_guess import with_feed
 from antbench.design.geometry import check_fit, longest_overlap, offset_range
 from antbench.design.laminates import DEFAULT_ETCH_TOLERANCE_M, FR4, frequency_spread
 from antbench.design.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch import Patch
+from antbench.design.patch import FEED_SIZES, Patch
 from antbench.design.predict import best_match, reflection
 from antbench.design.prediction import Design
 from antbench.design.solve import find_minimum
 from antbench.design.triangle import Model
 from antbench.errors import InputError
 
-FEED_SIZES = {"proximity": "overlap_m", "probe": "offset_m", "edge": "transformer_width_m"}
 # A feed is moved only if that lowers the VSWR at the dip by this factor.
 _WORTH_MOVING = 1.15
 

@@ -10,6 +10,8 @@ FeedKind = Literal["proximity", "probe", "edge"]
 
 SYSTEM_OHM = 50.0
 SMA_PIN_DIAMETER_M = 1.27e-3
+# The size of each feed that sets its coupling.
+FEED_SIZES = {"proximity": "overlap_m", "probe": "offset_m", "edge": "transformer_width_m"}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import amplitude_db
-from antbench.analysis.bands import Band, Criterion, find_bands
+from antbench.analysis.bands import Band
 from antbench.analysis.dip import find_dip
 from antbench.analysis.reflection import impedance_from_gamma
 from antbench.analysis.trace import Origin, Trace
@@ -17,6 +17,7 @@ from antbench.design.fullwave.result import FullWave, MeshRun
 from antbench.design.fullwave.signals import SETTLED
 from antbench.design.fullwave.solver import Solver
 from antbench.design.patch import SYSTEM_OHM, Patch
+from antbench.design.predict import band_around
 from antbench.errors import InputError, StationError
 from antbench.units import format_span
 
@@ -108,11 +109,7 @@ def _best_match(trace: Trace) -> _Match:
             "Move the feed, or leave its position out so that it is chosen for you."
         )
     gamma = complex(np.interp(dip.frequency_hz, trace.frequency_hz, trace.values))
-    for band in find_bands(trace, Criterion.of()):
-        low_hz, high_hz = band.edges_within(trace)
-        if low_hz <= dip.frequency_hz <= high_hz:
-            return _Match(dip.frequency_hz, gamma, band)
-    return _Match(dip.frequency_hz, gamma, None)
+    return _Match(dip.frequency_hz, gamma, band_around(trace, dip.frequency_hz))
 
 
 def _ring_down_warnings(name: str, drift: float) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ from antbench.design.geometry import longest_overlap, offset_range
 from antbench.design.impedance import circuit
 from antbench.design.losses import mode_losses
 from antbench.design.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch import SYSTEM_OHM, Patch
+from antbench.design.patch import FEED_SIZES, SYSTEM_OHM, Patch
 from antbench.design.predict import best_match, sweep_around
 from antbench.design.solve import find_minimum
 from antbench.design.triangle import DEFAULT_MODEL, resonance, side_from_frequency
@@ -33,7 +33,6 @@ WANTED_GAMMA = 10 ** (-WANTED_RETURN_LOSS_DB / 20)
 _AMPLE_GAMMA = 0.08
 _WORTHWHILE_GAMMA = 0.01
 _NEARBY_SHARE = 0.2
-_ADJUSTED = {"proximity": "overlap_m", "probe": "offset_m", "edge": "transformer_width_m"}
 
 
 @dataclass(frozen=True)
@@ -144,7 +143,7 @@ def _depth(log_coupling: float) -> float:
 
 
 def _feed_size(patch: Patch) -> float:
-    return patch.feed.size(_ADJUSTED[patch.feed.kind])
+    return patch.feed.size(FEED_SIZES[patch.feed.kind])
 
 
 def _carried(patch: Patch, side_m: float) -> float:
@@ -153,7 +152,7 @@ def _carried(patch: Patch, side_m: float) -> float:
 
 
 def _placed(patch: Patch, size_m: float) -> Patch:
-    return with_feed(patch, **{_ADJUSTED[patch.feed.kind]: size_m})
+    return with_feed(patch, **{FEED_SIZES[patch.feed.kind]: size_m})
 
 
 def _feed_range(patch: Patch) -> tuple[float, float]:
