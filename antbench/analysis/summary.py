@@ -18,6 +18,8 @@ from antbench.units import format_frequency, format_span
 
 FEWEST_POINTS_IN_BAND = 5
 _MOST_BANDS_NAMED = 3
+# A step this many times as long as those on both sides of it is a gap in the sweep.
+_GAP_STEPS = 5
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ def summarise(
         best_match if index == best else match_at_sample(trace, index, residuals)
         for index in find_resonances(trace)
     )
+    used_hz = [*(b.edges_within(trace) for b in bands), *ranges_hz, *((f, f) for f in at_hz)]
     return Analysis(
         file=trace.origin.file,
         parameter=trace.parameter,
@@ -98,7 +101,12 @@ def summarise(
         worst_cases=tuple(worst_case(low, high) for low, high in ranges_hz),
         residuals=residuals,
         origin=trace.origin,
-        warnings=(*trace.warnings, *_trace_doubts(trace, best), *_band_doubts(trace, bands)),
+        warnings=(
+            *trace.warnings,
+            *_trace_doubts(trace, best),
+            *_band_doubts(trace, bands),
+            *_gap_doubts(trace, used_hz),
+        ),
         trace=trace,
     )
 
@@ -136,3 +144,20 @@ def _band_doubts(trace: Trace, bands: Sequence[Band]) -> Iterator[str]:
         )
     if len(sparse) > _MOST_BANDS_NAMED:
         yield f"{len(sparse) - _MOST_BANDS_NAMED} more bands hold too few points to trust."
+
+
+def _gap_doubts(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Iterator[str]:
+    """Between the segments of a sweep, or where rows were left out, figures are interpolated."""
+    frequency, steps = trace.frequency_hz, np.diff(trace.frequency_hz)
+    if len(steps) < 3 or steps.max() <= _GAP_STEPS * steps.min():
+        return
+    beside = np.maximum(np.append(steps[1:], 0), np.append(0, steps[:-1]))
+    lows, highs = np.reshape(used_hz, (-1, 2)).T
+    for gap in np.flatnonzero(steps > _GAP_STEPS * beside):
+        start, end = frequency[gap : gap + 2]
+        if np.any((lows < end) & (highs > start)):
+            yield (
+                f"Nothing was measured from {format_span(start, end)}, so a band or a figure that "
+                "reaches into that gap is a guess. Sweep across it."
+            )
+            return

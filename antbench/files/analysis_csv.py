@@ -9,6 +9,7 @@ from antbench.analysis.lot import Refused
 from antbench.analysis.reflection import Match, impedance_from_gamma, return_loss_db, vswr
 from antbench.analysis.summary import Analysis
 from antbench.analysis.trace import Trace
+from antbench.errors import InputError
 from antbench.files.csv_text import to_csv
 from antbench.files.output import PathLike, check_writable, write_file
 
@@ -20,18 +21,34 @@ _BAND = (
 )
 _IMPEDANCE = ("resistance_ohm", "reactance_ohm")
 _LOT_START = ("file", *_SWEEP)
+_LOT_HEADER = ",".join(_LOT_START)
 _POINTS = (*_MATCH, "phase_deg", *_IMPEDANCE, "mismatch_loss_db", "simulated")
 
 
 def check_export_path(path: PathLike, *, force: bool) -> Path:
     """An earlier export may be replaced. Any other file could be a measurement."""
+    if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"The export is CSV, which a spreadsheet opens. Name it .csv, not {path}.")
+    return check_writable(path, overwrite=force or is_export(path))
+
+
+def is_export(path: PathLike) -> bool:
+    """Whether the file is an earlier export, or empty."""
+    line = _first_line(path)
+    return line is not None and (not line or line.startswith((_LOT_HEADER, ",".join(_POINTS))))
+
+
+def is_lot_export(path: str) -> bool:
+    """Its columns of frequency and S11 make it look like a sweep."""
+    return path.lower().endswith(".csv") and (_first_line(path) or "").startswith(_LOT_HEADER)
+
+
+def _first_line(path: PathLike) -> str | None:
     try:
         with Path(path).open("rb") as stream:
-            first_line = stream.readline(1000).decode("utf-8-sig", "replace")
+            return stream.readline(1000).decode("utf-8-sig", "replace")
     except OSError:
-        return check_writable(path, overwrite=force)
-    is_ours = not first_line or first_line.startswith((",".join(_LOT_START), ",".join(_POINTS)))
-    return check_writable(path, overwrite=force or is_ours)
+        return None
 
 
 def write_lot_csv(

@@ -17,7 +17,7 @@ from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
 from antbench.files.text import Text, split_lines
 
-_FORMS = {"RI": "ri", "MAGANGLE": "ma", "MA": "ma", "DBANGLE": "db"}
+_FORMS = {"RI": "ri", "MAGANGLE": "ma", "MA": "ma", "MAG": "ma", "DBANGLE": "db", "DB": "db"}
 _ENDS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
 _MOST_SWEEPS = 10_000
 
@@ -64,7 +64,7 @@ def _packages(lines: list[str], name: str) -> list[_Package]:
         elif keyword == "VAR" and words:
             package.variables.append(line.split()[1])
         elif keyword == "DATA" and len(words) >= 2:
-            package.declared.append((words[0], words[1]))
+            package.declared.append(("".join(words[:-1]), words[-1]))
         elif keyword in _ENDS:
             body = []
             for _, row in numbered:
@@ -112,13 +112,14 @@ def _candidates(package: _Package, warnings: tuple[str, ...], name: str) -> list
         rows = slice(sweep * len(frequency_hz), (sweep + 1) * len(frequency_hz))
         parameter = parameter_name(*ports or (1, 1))
         origin = read_origin(package.comments, parameter, name)
-        trace = Trace(frequency_hz, arrays[key][rows], True, None, parameter, origin, warnings)
+        values, has_phase = arrays[key]
+        trace = Trace(frequency_hz, values[rows], has_phase, None, parameter, origin, warnings)
         reference = arrays.get(f"PORTZ[{ports[1] if ports else 1}]")
-        return trace if reference is None else with_reference(trace, reference[rows])
+        return trace if reference is None else with_reference(trace, reference[0][rows])
 
     offered = []
     for key in arrays:
-        if found := re.fullmatch(r"S(?:\[(\d{1,2}),(\d{1,2})\]|(\d)(\d))?", key):
+        if found := re.fullmatch(r"S(?:[\[(](\d{1,2}),(\d{1,2})[\])]|(\d)(\d)|\[\d\])?", key):
             numbers = [int(port) for port in found.groups() if port]
             ports = (numbers[0], numbers[1]) if numbers else None
             for index, values in enumerate(sweeps):
@@ -128,7 +129,8 @@ def _candidates(package: _Package, warnings: tuple[str, ...], name: str) -> list
     return offered
 
 
-def _arrays(package: _Package, name: str) -> dict[str, ComplexArray]:
+def _arrays(package: _Package, name: str) -> dict[str, tuple[ComplexArray, bool]]:
+    """Each array's values, and whether they have a phase."""
     variables, axes = package.variables, package.axes
     if not axes or len(axes) != len(variables) or not variables[-1].lower().startswith("freq"):
         raise InputError(f"{name} lists no frequencies for its data. Export it as Touchstone.")
@@ -140,8 +142,10 @@ def _arrays(package: _Package, name: str) -> dict[str, ComplexArray]:
             f"{name} is cut off or damaged: it should hold {len(package.declared)} lists of "
             f"{count} values. Save or copy it again."
         )
-    return {
-        key: from_pair(array[:, 0], array[:, 1], _FORMS[form])
-        for (key, form), array in zip(package.declared, package.arrays, strict=True)
-        if form in _FORMS and array.shape[1] == 2
-    }
+    arrays = {}
+    for (key, form), array in zip(package.declared, package.arrays, strict=True):
+        if form in _FORMS and array.shape[1] == 2:
+            arrays[key] = from_pair(array[:, 0], array[:, 1], _FORMS[form]), True
+        elif array.shape[1] == 1 and (form == "DB" or (form == "MAG" and array.min() >= 0)):
+            arrays[key] = from_pair(array[:, 0], np.zeros(count), _FORMS[form]), False
+    return arrays

@@ -11,21 +11,31 @@ from antbench.files.column_meaning import (
     Meaning,
     Part,
     Ports,
+    is_in_ohms,
     meaning_of,
     meaning_of_notes,
     names_reflection,
 )
 from antbench.files.column_values import gives_magnitude, unnamed_pair
-from antbench.files.frequency_column import HERTZ, frequency_column, is_frequency
+from antbench.files.frequency_column import (
+    HERTZ,
+    frequency_column,
+    is_frequency,
+    is_named_frequency,
+)
 from antbench.files.table import Block, Column, Table
 from antbench.files.table_vendors import design_variables, full_header, noted_axis_unit
 
 _OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
 _COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)
-_SECOND_PARTS = {"im", "deg", "rad", "phase", "x"}
+_ANGLES = {"deg", "rad", "phase"}
+_SECOND_PARTS = {"im", "x", *_ANGLES}
 _REFLECTION_PARTS = {"vswr", "r", "x"}
 _FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
 _GROUPS_SEARCHED = 32
+_NOTHING_NOTED = Meaning(None, None, "")
+# Above every |Γ| and every passive level in dB.
+_FEWEST_OHMS = 1.2
 
 
 @dataclass
@@ -95,17 +105,53 @@ def _block_groups(block: Block) -> list[Group]:
     noted, groups = meaning_of_notes(block.notes), list[Group]()
     # Unnamed columns before the frequency are counters or settings, unless it comes last.
     takes_unnamed = axis is block.numeric[-1]
+    for column, label, meaning in _meanings(block):
+        if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
+            if column is axis or _takes_over(column, axis, groups):
+                axis, takes_unnamed = column, True
+        elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
+            # Numbers jotted beside a headed table are not what its title speaks of.
+            is_aside = not column.header and any(group.ports for group in groups) and axis.header
+            new = Group(label, meaning.ports, meaning.rest, block, axis)
+            values = column.values * meaning.scale
+            _place(groups, new, meaning.part, values, _NOTHING_NOTED if is_aside else noted)
+    return groups
+
+
+def _meanings(block: Block) -> list[tuple[Column, str, Meaning]]:
+    """The numeric columns, each with its label and what it holds in view of its neighbour."""
+    found: list[tuple[Column, str, Meaning]] = []
     for number, column in enumerate(block.columns, start=1):
         if not column.is_numeric:
             continue
         header = full_header(column, block)
         meaning = meaning_of(header, column.unit)
-        if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
-            axis, takes_unnamed = column, True
-        elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
-            new = Group(header or f"column {number}", meaning.ports, meaning.rest, block, axis)
-            _place(groups, new, meaning.part, column.values, noted)
-    return groups
+        if found:
+            before, label, earlier = found[-1]
+            if earlier.part == "other" and meaning.part in _ANGLES and not meaning.ports:
+                # The phase of the column before it, such as |Z|, and not that of Γ.
+                meaning = replace(meaning, part="other")
+            elif earlier.part != "x" and _is_smith_pair(before, column):
+                found[-1] = before, label, replace(earlier, part="r")
+                meaning = replace(meaning, part="x")
+        found.append((column, header or f"column {number}", meaning))
+    return found
+
+
+def _is_smith_pair(first: Column, second: Column) -> bool:
+    """An analyser that shows R + jX saves both under the same header."""
+    if first.header != second.header or not np.any(second.values < 0):
+        return False
+    is_ena = first.header.lower() == "formatted data"
+    return is_in_ohms(first.header) or (is_ena and float(np.median(first.values)) > _FEWEST_OHMS)
+
+
+def _takes_over(column: Column, axis: Column, groups: list[Group]) -> bool:
+    """Whether a further column in hertz is the axis of those after it, and not a bandwidth."""
+    if is_named_frequency(column) or not is_named_frequency(axis):
+        return True
+    is_axis_used = bool(groups) and groups[-1].axis is axis
+    return is_axis_used and bool(np.all(np.diff(column.values[~np.isnan(column.values)]) > 0))
 
 
 def _place(

@@ -10,15 +10,30 @@ Part = Literal["db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "
 Ports = tuple[int, int]
 
 _NUMBERED = re.compile(
-    r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))s[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
+    r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))s(?:[dc]{2})?[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
     r"|(?<![a-z])[sz]t?\s?[(\[]?(\d{1,2})(?:\(\d\)|:\d)?[,;.] ?(\d{1,2})(?:\(\d\)|:\d)?"
     r"|(?<![a-z])z([1-9])([1-9])(?!\d)"
 )
 _NAMED_PORTS = re.compile(r"(?<![a-z])[sz]t?\(([^(),]+),([^(),]+)\)")
 _VSWR_PORT = re.compile(r"swrt?\((\d)\)")
 _IMPEDANCE = re.compile(r"(?<![a-z])(?:z(?:in|t|\d\d|\d)?|impedance|ohms?|ω)(?![a-z])")
-_REFLECTION = re.compile(r"return.?loss|(?<![a-z])rl(?![a-z])|swr|refle|gamma|γ|rho|rückfluss")
-_TRANSMISSION = re.compile(r"transmission|insertion|cable.?loss|(?<![a-z])(?:il|tl|thru)(?![a-z])")
+_VSWR = r"v?swrt?|v\.s\.w\.r|standing.?wave(?:.?ratio)?|(?<![a-z])ro[se](?![a-z])|ксвн?|驻波比?"
+_RETURN_LOSS = r"(?:ret(?:urn)?|refl(?:ection)?)[\W_]*loss|(?<![a-z])r\.?l(?![a-z])|rückfluss\w*"
+_THROUGH_LOSS = r"(?:insertion|transmission|cable|path).?loss|(?<![a-z])[it]l(?![a-z])"
+# Losses too, unless they only describe a reflection, as in `VSWR, proximity coupling`.
+_COUPLING = re.compile("attenuation|isolation|coupling")
+_REFLECTION = re.compile(rf"{_VSWR}|{_RETURN_LOSS}|refle|gamma|γ|rho")
+_TRANSMISSION = re.compile(rf"{_THROUGH_LOSS}|transmission|insertion|(?<![a-z])thru(?![a-z])")
+# Where words are run together, as in PeakGain, MeasS21, ReZ and Zreal.
+_JOINT = re.compile(
+    r"(?<=[a-z])(?=(?!B)[A-Z][a-z]{2}|S\d\d|[YZ](?:in)?\b)|(?<=\b[YZ])(?=(?i:re|im|mag|ph|ang))"
+)
+# How the trace was taken, as in `S11 (dB) at 45 deg` or CST's `S1,1 (z=3)`, and not what it holds.
+_CONDITION = re.compile(
+    r"\b\w+ ?= ?[-+]?[\d.]+ ?(?:ohms?|ω|deg)?"
+    r"|(?<![\w.,])(?<!\bs )(?:0|\d[\d.]+) ?(?:ohms?|ω|dbm|deg(?:rees?)?|°|%)(?![a-z])"
+)
+_KILOHMS = re.compile(r"(?<![a-z])k ?(?=ohm|ω)")
 
 
 def _word(pattern: str) -> re.Pattern[str]:
@@ -27,30 +42,33 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 
 _OTHER = _word(
-    "limit|spec|mask|margin|gain|efficiency|directivity|delay|time|power|temp(?:erature)?|theta"
-    "|db[micd]|uncertainty|bounds?|index|point|no|admittance|y(?:in|\\d\\d|(?=\\(\\d))|q|mismatch"
-    r"|ref\W*imp\w*|z\d(?![\d,])|[(\[][mnpu]?s[)\]]|tolerance|target"
+    r"limit|spec|mask|margin|tolerance|target|uncertainty|bounds?|mismatch|delay|efficiency"
+    r"|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
+    r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
+    r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
 )
+# Other quantities, unless they only describe a level, as in `S11 (dB), no case`.
+_OTHER_OR_REMARK = _word("gain|time|power|temp(?:erature)?|theta|index|point|no|q|quality")
+_SQUARED = re.compile(r"\|\^?2|\^2|\*\*2|squared")
+_NOT_SERIES_OHMS = re.compile(r"parallel|shunt|norm|\|\||(?<![a-z])m ?(?:ohm|ω)")
 _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
-    ("vswr", re.compile(r"v?swrt?")),
+    ("vswr", re.compile(_VSWR)),
     ("rad", _word("rad(?:ians?)?")),
     ("deg", _word("deg(?:rees?)?|°|ang(?=:|s\\d\\d|trc)")),
     ("phase", _word("c?ang(?:le)?|arg|phase?")),
-    (
-        "loss",
-        re.compile(
-            r"(?:return|insertion|transmission|cable).?loss|(?<![a-z])[rit]l(?![a-z])|rückfluss\w*"
-        ),
-    ),
+    ("loss", re.compile(f"{_RETURN_LOSS}|{_THROUGH_LOSS}")),
     ("db", _word(r"db(?:20)?|log.?mag(?:nitude)?|mlog|logm")),
     ("re", _word("re|real")),
     ("im", _word("im|imag(?:inary)?")),
-    ("r", re.compile(r"^(?:r|rs|rin|resistance)(?![a-z0-9])")),
-    ("x", re.compile(r"^(?:j?x|xs|xin|reactance)(?![a-z0-9])")),
-    ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho|(?<=[(\[])u")),
+    ("r", re.compile(r"^r(?:s|in)?(?![a-z0-9])|resistance|(?<=smith)\(r\)")),
+    ("x", re.compile(r"^j?x(?:s|in)?(?![a-z0-9])|reactance|(?<=smith)\(j?x\)")),
+    ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho")),
 )
 # A magnitude may be linear or in dB.
-_NO_NEWS = _word("mag(?:nitude)?|abs|amplitude|part|in|of|value|data|formatted|coefficient|ohms?|ω")
+_NO_NEWS = _word(
+    "mag(?:nitude)?|abs|amplitude|part|in|of|value|data|formatted|coefficient|ohms?|ω|unwrapped"
+    r"|smith|(?<=[(\[])u"
+)
 _SETTING = re.compile(
     r"\W*(?:(?:trace |data |graph )?(?:format|type)|name|meas\w*(?: type| mode)?|mode|parameter"
     r"|y.?(?:axis|unit))\s*[,;:=\t]\W*(.+)"
@@ -63,24 +81,48 @@ class Meaning:
     part: Part | None
     rest: str
     """What else the header says, which tells one trace from another."""
+    scale: float = 1.0
+    """What brings its values to ohms."""
 
 
 def meaning_of(header: str, unit: str = "") -> Meaning:
-    text = _plain(f"{header[:300]} {unit.removeprefix(':1')}")
+    text = _plain(_JOINT.sub(" ", f"{header[:300]} {unit.removeprefix(':1')}"))
     # HFSS follows a header with the variables that were held fixed.
     subject, _, fixed = text.partition("] - ")
-    part = next((part for part, pattern in _PARTS if pattern.search(subject)), None)
-    if _IMPEDANCE.search(subject) and part not in ("r", "x", "vswr", "loss"):
-        part = "r" if part == "re" else "x" if part == "im" else "other"
-    elif _OTHER.search(subject):
-        part = "other"
+    conditions = " ".join(_CONDITION.findall(subject))
+    subject, in_kilohms = _KILOHMS.subn(" ", _CONDITION.sub(" ", subject))
     rest = subject
     for pattern in (_NUMBERED, _NAMED_PORTS, _VSWR_PORT, *(p for _, p in _PARTS), _NO_NEWS):
         rest = pattern.sub(" ", rest)
     rest = _IMPEDANCE.sub(" ", re.sub(r"reflection|transmission|gamma|γ", " ", rest))
-    return Meaning(
-        _ports(subject), part, " ".join(re.findall(r"\w+", f"{rest} {fixed}".replace("_", " ")))
+    words = re.findall(r"[^\W_]+", f"{rest} {conditions} {fixed}")
+    return Meaning(_ports(subject), _part(subject), " ".join(words), 1e3 if in_kilohms else 1.0)
+
+
+def _part(subject: str) -> Part | None:
+    # HFSS's ports bear the user's names, which may hold any word.
+    subject = _NAMED_PORTS.sub(lambda found: f"{found[0][0]}(1,1)", subject)
+    part = next((part for part, pattern in _PARTS if pattern.search(subject)), None)
+    if _IMPEDANCE.search(subject) and part not in ("r", "x", "vswr", "loss"):
+        part = "r" if part == "re" else "x" if part == "im" else "other"
+    if part in ("db", None) and _is_coupling(subject):
+        part = "loss"
+    is_named = part in ("vswr", "loss") or bool(part and _NUMBERED.search(subject))
+    is_other = (
+        _OTHER.search(subject)
+        or (not is_named and _OTHER_OR_REMARK.search(subject))
+        or (part in ("r", "x") and _NOT_SERIES_OHMS.search(subject))
+        or (part in ("mag", None) and _SQUARED.search(subject))
     )
+    return "other" if is_other else part
+
+
+def _is_coupling(text: str) -> bool:
+    return bool(_COUPLING.search(text)) and not (_REFLECTION.search(text) or _NUMBERED.search(text))
+
+
+def is_in_ohms(header: str) -> bool:
+    return bool(re.search(r"[(\[](?:ohms?|ω)[)\]]", _plain(header)))
 
 
 def meaning_of_notes(notes: Sequence[str]) -> Meaning:
@@ -125,4 +167,4 @@ def _ports(text: str) -> Ports | None:
         return (1, 1) if found[1].strip() == found[2].strip() else (2, 1)
     if found := _VSWR_PORT.search(text):
         return int(found[1]), int(found[1])
-    return (2, 1) if _TRANSMISSION.search(text) else None
+    return (2, 1) if _TRANSMISSION.search(text) or _is_coupling(text) else None

@@ -17,6 +17,9 @@ _MAGNITUDES = {"db", "loss", "mag", "vswr", None}
 _HIGHEST_MAGNITUDE = 1.2
 _HIGHEST_DB = 3.0
 _LOWEST_VSWR = 1.00001
+_ROUNDING_DEG = 1.0
+# Unnamed values that stay below this are likelier siemens or seconds than an antenna's Γ.
+_SMALLEST_UNNAMED = 0.15
 _HEADER_ADVICE = (
     "Head the column with what it holds: `S11 (dB)`, `Return loss (dB)`, `VSWR`, `S11 (linear)`, "
     "or `S11 real` and `S11 imag`."
@@ -42,15 +45,32 @@ def linear_values(
         return Values(from_pair(parts["re"], parts["im"], "ri"), True)
     degrees, phase_warnings = _degrees(parts)
     has_magnitude = bool(_MAGNITUDES & parts.keys())
-    if "r" in parts and "x" in parts and (degrees is None or not has_magnitude):
+    if "r" in parts and "x" in parts:
+        if degrees is not None and _is_angle_of(degrees, parts["r"], parts["x"]):
+            degrees = None
         from_impedance = _from_impedance(parts["r"], parts["x"], reference_ohm)
-        if not has_magnitude or _agree(from_impedance, _magnitude(parts, is_reflection, what)[0]):
+        if not has_magnitude or (
+            degrees is None and _agree(from_impedance, _magnitude(parts, is_reflection, what)[0])
+        ):
             return from_impedance
     magnitude, warnings = _magnitude(parts, is_reflection, what)
     if degrees is None:
         return Values(magnitude.astype(np.complex128), False, warnings + phase_warnings)
     is_polar = magnitude is parts.get(None)
     return Values(from_pair(magnitude, degrees, "ma"), True, () if is_polar else warnings)
+
+
+def implied_reference(parts: Parts, values: Values) -> ComplexArray | None:
+    """The resistance that ties Γ to the R and X beside it, where that is not the usual one."""
+    if not (values.has_phase and "r" in parts and "x" in parts):
+        return None
+    ohms = (parts["r"] + 1j * parts["x"]) * (1 - values.linear) / (1 + values.linear)
+    ohms = ohms[np.isfinite(ohms)]
+    usual = float(f"{np.median(ohms.real):.3g}") if len(ohms) > 1 else ASSUMED_Z0_OHM
+    is_one_value = np.count_nonzero(np.abs(ohms - usual) < usual / 100) > 0.9 * len(ohms)
+    if not is_one_value or abs(usual / ASSUMED_Z0_OHM - 1) < 0.02:
+        return None
+    return np.full(len(values.linear), usual, dtype=np.complex128)
 
 
 def _degrees(parts: Parts) -> tuple[FloatArray | None, tuple[str, ...]]:
@@ -69,6 +89,8 @@ def unnamed_pair(first: FloatArray, second: FloatArray) -> tuple[Part, Part] | N
     """The forms of two columns that name none, where their values leave one reading."""
     (first_low, first_high), (second_low, second_high) = _extent(first), _extent(second)
     if max(-first_low, first_high, -second_low, second_high) <= _HIGHEST_MAGNITUDE:
+        if first_low > 0 and max(first_high, -second_low, second_high) < _SMALLEST_UNNAMED:
+            return None
         changes_sign = first_low < 0 < first_high or second_low < 0 < second_high
         return ("re", "im") if changes_sign or first_low * second_low < 0 else None
     if max(-second_low, second_high) > 360:
@@ -96,6 +118,12 @@ def _from_impedance(
     return Values(gamma, True, (note, "X is never negative: the analyser may not give its sign."))
 
 
+def _is_angle_of(degrees: FloatArray, resistance: FloatArray, reactance: FloatArray) -> bool:
+    """Antenna analysers list the impedance's angle as `Phase`. Some give X without its sign."""
+    off_deg = np.abs(np.abs(degrees) - np.degrees(np.arctan2(np.abs(reactance), resistance)))
+    return bool(np.count_nonzero(off_deg < _ROUNDING_DEG) > len(degrees) / 2)
+
+
 def _agree(values: Values, magnitude: FloatArray) -> bool:
     return not np.any(np.abs(np.abs(values.linear) - magnitude) > 0.01)
 
@@ -117,12 +145,12 @@ def _magnitude(parts: Parts, is_reflection: bool, what: str) -> tuple[FloatArray
         return _from_db(-parts["loss"]), ()
     if "mag" in parts:
         low, high = _extent(parts["mag"])
-        if low < 0 or (is_reflection and low > _HIGHEST_MAGNITUDE):
+        if low < 0 or (is_reflection and low >= 1 and high > _HIGHEST_MAGNITUDE):
             raise InputError(f"{what} ({low:g} to {high:g}) cannot be linear. {_HEADER_ADVICE}")
         return parts["mag"], ()
     if "vswr" in parts:
         return _from_vswr(parts["vswr"], what)
-    return _unnamed_magnitude(parts[None], what)
+    return _unnamed_magnitude(parts[None], is_reflection, what)
 
 
 def _from_db(level_db: FloatArray) -> FloatArray:
@@ -140,12 +168,14 @@ def _from_vswr(ratio: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...
     return magnitude, (note,) if np.any(ratio == 1) else ()
 
 
-def _unnamed_magnitude(values: FloatArray, what: str) -> tuple[FloatArray, tuple[str, ...]]:
+def _unnamed_magnitude(
+    values: FloatArray, is_reflection: bool, what: str
+) -> tuple[FloatArray, tuple[str, ...]]:
     low, high = _extent(values)
     if (low < -_HIGHEST_MAGNITUDE and high < _HIGHEST_DB) or low == high == 0:
         magnitude = _from_db(values) if low else values
         return magnitude, ("The file names no format; the values are read as dB.",)
-    if 0 <= low < 1 and high <= _HIGHEST_MAGNITUDE:
+    if 0 <= low < 1 and _SMALLEST_UNNAMED * is_reflection <= high <= _HIGHEST_MAGNITUDE:
         return values, ("The file names no format; the values are read as linear magnitudes.",)
     raise InputError(
         f"{what} names no format, and its values ({low:g} to {high:g}) do not show which it is. "

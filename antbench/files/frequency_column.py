@@ -20,7 +20,11 @@ HIGHEST_FREQUENCY_HZ = 1e13
 
 
 def is_frequency(column: "Column") -> bool:
-    return column.unit.lower() in HERTZ or bool(_FREQUENCY_NAME.match(column.name))
+    return column.unit.lower() in HERTZ or is_named_frequency(column)
+
+
+def is_named_frequency(column: "Column") -> bool:
+    return bool(_FREQUENCY_NAME.match(column.name))
 
 
 def frequency_column(block: "Block") -> "Column | None":
@@ -28,11 +32,12 @@ def frequency_column(block: "Block") -> "Column | None":
 
 
 def hertz_per(freq_unit: str) -> float:
-    if freq_unit.strip().lower() not in HERTZ:
+    unit = str(freq_unit).strip().lower()
+    if unit not in HERTZ:
         raise InputError(
             f"'{freq_unit}' is not a frequency unit. Use one of {', '.join(HERTZ_PER_UNIT)}."
         )
-    return HERTZ[freq_unit.strip().lower()]
+    return HERTZ[unit]
 
 
 def scaled(values: FloatArray, size_hz: float) -> FloatArray:

@@ -1,6 +1,6 @@
 """Traces from and to scikit-rf Networks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -91,7 +91,9 @@ def to_network(traces: Trace | Sequence[Trace]) -> "Network":
     """A scikit-rf Network, with the origin in its comments."""
     from skrf import Frequency, Network
 
-    given = [traces] if isinstance(traces, Trace) else list(traces)
+    given = list(traces) if isinstance(traces, Iterable) else [traces]
+    if not given or not all(isinstance(each, Trace) for each in given):
+        raise InputError("to_network takes a trace, such as `analyze(path).trace`, or several.")
     matrix, first = s_matrix(given), given[0]
     return Network(
         frequency=Frequency.from_f(first.frequency_hz, unit="Hz"),

@@ -1,7 +1,6 @@
 """Writing files so that a crash leaves the old one or the new one, never half of either."""
 
 import os
-import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -32,7 +31,7 @@ def write_file(path: PathLike, content: str | bytes | Iterable[str], *, overwrit
     """Write atomically and durably, making folders as needed. Text is UTF-8."""
     target = check_writable(path, overwrite=overwrite)
     pieces: Iterable[str | bytes] = [content] if isinstance(content, str | bytes) else content
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:

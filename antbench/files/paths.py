@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from antbench.errors import InputError
+from antbench.files.analysis_csv import is_lot_export
 from antbench.files.output import PathLike
 
 # What lies beside the sweeps in a folder. A file that is named outright is always tried.
@@ -17,29 +18,27 @@ _NOT_DATA = re.compile(
 )
 
 
-def expand_paths(
-    paths: PathLike | Iterable[PathLike], leave_out: Iterable[PathLike] = ()
-) -> list[str]:
+def expand_paths(paths: PathLike | Iterable[PathLike]) -> list[str]:
     """Each file once, in the order given; a folder's or a pattern's in natural order.
 
     A folder gives the files directly in it, and `lots/**/*.s1p` goes down through folders.
-    What matches nothing is passed on as it is, so that reading it reports it. `leave_out` is for
-    the command's own output files.
+    What matches nothing is passed on as it is, so that reading it reports it.
     """
     named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not all(isinstance(each, str | os.PathLike) for each in named):
+        raise InputError("A lot is given as paths. Analyse scikit-rf Networks one at a time.")
     files: dict[str, str] = {}
     for path in [os.fspath(each) for each in named]:
         for file in _expand(path) or [path]:
-            files.setdefault(_identity(file), file)
-    for output in leave_out:
-        files.pop(_identity(output), None)
+            files.setdefault(identity(file), file)
     if not files:
-        raise InputError("Name at least one file or folder to read, apart from those to write.")
+        raise InputError("Name at least one file or folder to read.")
     return list(files.values())
 
 
-def _identity(path: PathLike) -> str:
-    return os.path.normcase(Path(path).absolute())
+def identity(path: PathLike) -> str:
+    """The same for two spellings of one path."""
+    return os.path.normcase(os.path.abspath(path))  # noqa: PTH100
 
 
 def _expand(path: str) -> list[str]:
@@ -48,11 +47,15 @@ def _expand(path: str) -> list[str]:
         return _files_in(path)
     if os.path.lexists(path) or not re.search(r"[*?\[]", path):
         return []
-    matches = sorted(glob.glob(os.path.expanduser(path), recursive=True), key=_natural)  # noqa: PTH111, PTH207
+    pattern = os.path.expanduser(path)  # noqa: PTH111
+    # Brackets are likelier to be part of a folder's name than a set of characters.
+    literal_brackets = pattern.replace("[", "[[]")
+    found = glob.glob(literal_brackets, recursive=True) or glob.glob(pattern, recursive=True)  # noqa: PTH207
     return [
         file
-        for match in matches
+        for match in sorted(found, key=_natural)
         for file in (_files_in(match) if Path(match).is_dir() else [match])
+        if not is_lot_export(file)
     ]
 
 
@@ -62,7 +65,7 @@ def _files_in(folder: str) -> list[str]:
             files = [e.path for e in entries if e.is_file() and not _NOT_DATA.search(e.name)]
     except OSError as error:
         raise InputError(f"Cannot list the folder {folder}: {error.strerror}.") from error
-    return sorted(files, key=_natural)
+    return sorted((file for file in files if not is_lot_export(file)), key=_natural)
 
 
 def _natural(path: str) -> list[str]:

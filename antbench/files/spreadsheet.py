@@ -8,7 +8,7 @@ from typing import IO
 
 from antbench.errors import InputError
 from antbench.files import limits
-from antbench.files.table_rows import COMMENT_MARKS, Row
+from antbench.files.table_rows import Row, is_comment
 from antbench.files.text import plain_signs
 
 _MOST_CELLS = 20_000_000
@@ -44,7 +44,7 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[Row]]:
 def _row(line: int, values: Sequence[object]) -> Row:
     cells = [" ".join(plain_signs(_text(value)).split()) for value in values]
     text = "\t".join(cells).strip()
-    return Row(line, text, [] if text.startswith(COMMENT_MARKS) and text[1:2] != "\t" else cells)
+    return Row(line, text, [] if is_comment(text, "\t") else cells)
 
 
 def _text(value: object) -> str:

@@ -150,7 +150,7 @@ def _upright(run: Run) -> Run:
 def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
     width = run.width
     limits.check_width(width, limits.MOST_COLUMNS, "columns", name)
-    headers = find_headers(run.above, width)
+    headers = _unindented(find_headers(run.above, width), run)
     _check_widths(run, headers, name)
     by_column = list(zip_longest(*(row.cells for row in run.rows), fillvalue=""))[:width]
     parted = (half for pair in zip(headers, by_column, strict=False) for half in _halves(*pair))
@@ -173,6 +173,15 @@ def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
             f"out{more}."
         )
     return Block(columns, tuple(row.text for row in run.above), lines, sheet), warnings
+
+
+def _unindented(headers: list[str], run: Run) -> list[str]:
+    """One header too many, and none over a full first column that is no row counter."""
+    if len(headers) != run.width + 1 or headers[0]:
+        return headers
+    first = [row.cells[0] for row in run.rows[:3]]
+    is_counter = first in (["0", "1", "2"], ["1", "2", "3"])
+    return headers[1:] if all(map(is_number, first)) and not is_counter else headers
 
 
 def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:

@@ -43,7 +43,7 @@ def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
         run = runs[-1] if runs else None
         if key is None:
             pending.append(row)
-        elif run and key == run.key and (not pending or _goes_on(run, pending, row)):
+        elif run and _lines_up(run, row, key) and (not pending or _goes_on(run, pending, row)):
             run.rows.append(row)
             run.skipped += pending
             pending = []
@@ -70,6 +70,26 @@ def _first_numeric(cells: list[str]) -> int | None:
     return None
 
 
+def _lines_up(run: Run, row: Row, key: int) -> bool:
+    """Columns on the left may be empty: a merged cell, a note, or a shorter trace."""
+    if key == run.key:
+        return True
+    recent, start = run.rows[-2:], max(key, run.key)
+    emptier = row if key > run.key else run.rows[0]
+    if (
+        _was_text(run)
+        or any(emptier.cells[min(key, run.key) : start])
+        or any(filled_width(each) != filled_width(row) for each in recent)
+        or any(sum(map(is_number, each.cells[start:])) < 2 for each in (*recent, row))
+    ):
+        return False
+    if len(recent) == 1 or any(_first_numeric(each.cells) == key for each in recent):
+        return True
+    # Otherwise it must carry an axis on, which a row of totals or of column titles does not.
+    before, last, new = (first_number(each.cells[start]) for each in (*recent, row))
+    return last != before and 0.2 < (new - last) / (last - before) < 5
+
+
 def _has_number(row: Row) -> bool:
     return _first_numeric(row.cells) is not None
 
@@ -93,7 +113,9 @@ def _goes_on(run: Run, between: list[Row], row: Row) -> bool:
         is_new_header = other.cells and other.text not in known and _is_header(other, width)
         if (is_new_header and is_parted) or _BLOCK_KEYWORD.match(other.text):
             return False
-    first, last, new = (first_number(r.cells[run.key]) for r in (run.rows[0], run.rows[-1], row))
+    key = max(_first_numeric(each.cells) or 0 for each in (run.rows[-1], row))
+    earliest = next(each for each in run.rows if len(each.cells) > key)
+    first, last, new = (first_number(each.cells[key]) for each in (earliest, run.rows[-1], row))
     return new > last if last >= first else new < last
 
 

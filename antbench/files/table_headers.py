@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from antbench.files.table_cells import UNIT, is_number
 from antbench.files.table_rows import Row
@@ -58,9 +59,11 @@ def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:
         # Further up, a pair of words is more likely a setting than a header.
         if cells is None or (index and not names_an_axis(cells)):
             continue
-        if all(map(_BARE_UNIT.fullmatch, cells)) and index + 1 < len(nearest_first):
+        if index + 1 == len(nearest_first):
+            return cells
+        if all(map(_BARE_UNIT.fullmatch, cells)):
             return _with_units(nearest_first[index + 1], cells)
-        return cells
+        return _with_titles(nearest_first[index + 1], cells)
     return []
 
 
@@ -92,6 +95,28 @@ def _with_units(names_row: Row, units: list[str]) -> list[str]:
     return headers
 
 
+def _with_titles(titles_row: Row, headers: list[str]) -> list[str]:
+    """Repeated headers under the titles that tell them apart, such as `Board A` and `Board B`."""
+    titles = _trimmed(titles_row.cells)
+    # A setting such as `Model,E5071C,MY123` fills its first cells.
+    is_setting = all(titles[:2]) and not names_an_axis(titles[:1])
+    if is_setting or not _repeats(headers) or len(titles) > len(headers):
+        return headers
+    if any(map(is_number, titles)):
+        return headers
+    titled, title = [], ""
+    for own_title, header in zip_longest(titles, headers, fillvalue=""):
+        title = own_title or title
+        is_titled = header and not names_an_axis([header]) and not names_an_axis([title])
+        titled.append(f"{title} {header}".strip() if is_titled else header or own_title)
+    return headers if _repeats(titled) else titled
+
+
+def _repeats(headers: Sequence[str]) -> bool:
+    names = [header for header in headers if header and not names_an_axis([header])]
+    return len(set(names)) < len(names)
+
+
 def _fieldfox_headers(rows: Sequence[Row]) -> list[str]:
     stated = {}
     for row in rows:
@@ -108,6 +133,9 @@ def _ways_to_split(row: Row) -> Iterator[list[str]]:
     text = _uncommented(row)
     if row.cells and not _splits_a_name(row.cells):
         yield _trimmed(row.cells)
+        # The text has lost the empty cells at its start, so splitting it would shift the headers.
+        if not row.cells[0] and sum(map(bool, row.cells)) > 1:
+            return
     for separator in (r"\t", ";", _PARTING_COMMA, r"(?<=\S)\s{2,}(?=[^\s\[\])])"):
         yield _trimmed(re.split(separator, text))
     if not re.search(r"[;\t]", text):

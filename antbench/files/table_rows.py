@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from antbench.files.table_cells import UNIT, is_number
 
-COMMENT_MARKS = ("!", "#", "%", "//")
+# A spreadsheet's error, such as #N/A, is a cell and no comment.
+_COMMENT = re.compile(r'[\s"]*(?:[!%]|//|#(?!N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL)!))')
 SPACES = " "
 # In order of preference, since a comma or a space may also lie inside a number.
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
@@ -31,8 +32,14 @@ def split_rows(lines: Sequence[str]) -> Iterator[Row]:
     for number, line in _whole_lines(lines):
         text = line.strip()
         if text.strip(',;|\t "'):
-            is_comment = text.lstrip('"').startswith(COMMENT_MARKS) and text[1:2] != separator
-            yield Row(number, text, [] if is_comment else split_cells(line, separator))
+            yield Row(
+                number, text, [] if is_comment(text, separator) else split_cells(line, separator)
+            )
+
+
+def is_comment(text: str, separator: str) -> bool:
+    """A `#` that fills a cell heads a counter."""
+    return bool(_COMMENT.match(text)) and text[1:2] != separator
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -67,7 +74,7 @@ def _whole_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
 
 
 def _find_separator(lines: Sequence[str]) -> str:
-    filled = [line for line in lines if line and not line.lstrip().startswith(COMMENT_MARKS)]
+    filled = [line for line in lines if line and not _COMMENT.match(line)]
     sample = filled[:: len(filled) // _LINES_SAMPLED + 1]
 
     def score(separator: str) -> float:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,11 +12,11 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, Kind, parameter_name
 from antbench.files.column_groups import Group, find_groups
-from antbench.files.column_values import linear_values
+from antbench.files.column_values import implied_reference, linear_values
 from antbench.files.frequency_column import HERTZ, is_frequency, to_hertz
 from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
-from antbench.files.table import Table
+from antbench.files.table import Block, Table
 from antbench.files.table_vendors import (
     design_variables,
     noted_axis_unit,
@@ -25,6 +26,8 @@ from antbench.files.table_vendors import (
 
 
 def table_candidates(table: Table, kind: Kind, freq_unit: str | None) -> list[Candidate]:
+    if table.main.find("^criterion_return_loss_db$"):
+        raise InputError(f"{table.name} holds the results of a lot, not a sweep. Leave it out.")
     groups = find_groups(table)
     # Markers and single readings stand above the trace in some exports.
     groups = [group for group in groups if not group.block.find("marker")] or groups
@@ -49,11 +52,16 @@ def table_candidates(table: Table, kind: Kind, freq_unit: str | None) -> list[Ca
 def _labels(groups: Sequence[Group]) -> Iterator[str]:
     """With what tells a block from others that have the same headers."""
     repeats = Counter(group.label for group in groups)
+    in_block = Counter((group.label, group.block) for group in groups)
+    seen = Counter[tuple[str, Block]]()
     variables = [design_variables(group.block) for group in groups]
     shared = frozenset.intersection(*variables)
     for group, own in zip(groups, variables, strict=True):
         block = group.block
-        if own - shared:
+        if in_block[group.label, block] > 1:
+            seen[group.label, block] += 1
+            yield f"{group.label} ({seen[group.label, block]} of {in_block[group.label, block]})"
+        elif own - shared:
             yield " ".join([group.label, *sorted(own - shared)])
         elif repeats[group.label] > 1:
             sheet = f"sheet {block.sheet}, " if block.sheet else ""
@@ -94,12 +102,17 @@ def _load(
     unit = axis.unit if axis.unit.lower() in HERTZ else noted_axis_unit(block)
     frequency_hz, unit_warnings = to_hertz(axis.values[rows], unit, freq_unit, table.name)
     parameter = parameter_name(*group.ports or (1, 1))
+    origin = read_origin(notes_for(block, table.blocks[0]), parameter, table.name)
+    if (flags := block.find("^simulated$")) and flags.cells[0].lower() == "true":
+        origin = replace(origin, simulated=True)
+    if reference is None:
+        reference = implied_reference(parts, values)
     trace = Trace(
         frequency_hz,
         values.linear,
         values.has_phase,
         parameter=parameter,
-        origin=read_origin(notes_for(block, table.blocks[0]), parameter, table.name),
+        origin=origin,
         warnings=(*table.warnings, *unit_warnings, *group.warnings, *values.warnings),
     )
     return trace if reference is None else with_reference(trace, reference)

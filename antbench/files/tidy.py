@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from antbench.analysis.arrays import FloatArray
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files import limits
@@ -17,7 +18,12 @@ from antbench.units import format_frequency
 _FILLER_MAGNITUDE = 1.001e-10
 # Others write a constant such as -100 dB.
 _NOISE_FLOOR = 1e-4
-_LOWEST_LIKELY_HZ = 1e4
+# Below the rounding error of any model: -999 dB and the like.
+_MARKER_MAGNITUDE = 1e-20
+# In a full sweep, a zero at either end that its neighbour does not lead up to is padding.
+_FEWEST_FOR_PADDING = 10
+_GOOD_MATCH = 0.1
+_LIKELY_HZ = (1e4, 3.3e11)
 # SCPI instruments write 9.91e37 for "not a number".
 _ABSURD_MAGNITUDE = 1e6
 
@@ -38,7 +44,7 @@ def tidy(raw: Trace) -> Trace:
             f"{name} is a sweep of zero span: {rows} at one frequency, {format_frequency(low)}. "
             "Sweep with a start below the stop."
         )
-    if high < _LOWEST_LIKELY_HZ:
+    if not _LIKELY_HZ[0] <= high <= _LIKELY_HZ[1]:
         return trace.warned(
             f"The sweep ends at {format_frequency(high)}: check the frequency unit."
         )
@@ -98,16 +104,31 @@ def _without_filler(trace: Trace) -> Trace:
             f"{trace.parameter} in {trace.origin.name} was not measured: every row holds the "
             f"filler value {level}. Measure it, or choose another trace with --trace."
         )
-    if not filler.any():
+    if len(magnitude) > 2 and magnitude[0] <= 0.01 and np.all(trace.values == magnitude[0]):
+        return trace.warned(
+            f"{trace.parameter} is {trace.db[0]:.0f} dB in every row, which may be a filler."
+        )
+    if magnitude.min() >= _NOISE_FLOOR:
         return trace
-    # A lone zero may be the exact match of a model; a run of them is a sweep that was not finished.
-    beside_filler = np.append(filler[1:], False) | np.append(False, filler[:-1])
-    marker = np.abs(magnitude - 1e-10) < 1e-13
-    unmeasured = filler & (beside_filler | marker)
-    trace = _dropping(trace, unmeasured, "a filler value (zero or -200 dB), not a measurement")
+    unmeasured = _unmeasured(trace, magnitude, filler)
+    trace = _dropping(trace, unmeasured, "a filler value (such as zero or -200 dB)")
     if np.any(filler & ~unmeasured):
         return trace.warned(f"{trace.parameter} is exactly zero at a point, which may be a filler.")
     return trace
+
+
+def _unmeasured(
+    trace: Trace, magnitude: FloatArray, filler: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """A lone zero may be the exact match of a model; a run is a sweep that was not finished."""
+    is_floor = (magnitude < _NOISE_FLOOR) & (trace.values == magnitude)
+    pairs = (filler[1:] & filler[:-1]) | (is_floor[1:] & (trace.values[1:] == trace.values[:-1]))
+    unmeasured: NDArray[np.bool_] = np.append(pairs, False) | np.append(False, pairs)
+    unmeasured |= np.abs(magnitude - 1e-10) < 1e-13
+    unmeasured |= (magnitude > 0) & (magnitude < _MARKER_MAGNITUDE)
+    if len(magnitude) > _FEWEST_FOR_PADDING:
+        unmeasured[[0, -1]] |= filler[[0, -1]] & (magnitude[[1, -2]] > _GOOD_MATCH)
+    return unmeasured
 
 
 def _dropping(trace: Trace, unwanted: NDArray[np.bool_], what: str) -> Trace:

@@ -17,7 +17,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.candidates import Candidate, parameter_name
-from antbench.files.frequency_column import HERTZ, HIGHEST_FREQUENCY_HZ, to_hertz
+from antbench.files.frequency_column import HERTZ, to_hertz
 from antbench.files.networks import with_reference
 from antbench.files.origin_notes import read_origin
 from antbench.files.text import Text
@@ -26,8 +26,12 @@ from antbench.files.touchstone_text import Document, scan
 
 _EXTENSION = re.compile(r"\.[syzgh]([1-9]\d?)p$", re.IGNORECASE)
 _ONE_MEASUREMENT = re.compile(
-    r"(?:measurements?\s*:|^\s*freq\S*\s+(?:re:|db:|mag:)?(?:trc\d+_)?)\s*S([1-9])([1-9])\b", re.I
+    r"(?:(?:measurements?|param(?:eter)?s?)\s*:|^\s*freq\S*\s+(?:(?:re|db|mag):?)?(?:trc\d+_)?)"
+    r"\s*S([1-9])([1-9])(?!\d)",
+    re.IGNORECASE,
 )
+# Without a stated unit, larger numbers are likelier to be megahertz.
+_HIGHEST_DEFAULT_GHZ = 110
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,8 @@ def _options(document: Document, name: str) -> Options:
         )
         return Options()
     line = re.sub(r"(?<=\d),(?=\d)", ".", document.option_line.lower())
+    # Python writes a complex 50 Ω as (50+0j).
+    line = re.sub(r"[+-](?:0[.0]*j|j0[.0]*)(?![\d.])", "", line)
     fields: dict[str, str] = {}
     resistances = []
     for word in re.findall(r"[a-z]+|[+-]?\d[\d.]*(?:e[+-]?\d+)?", line):
@@ -171,10 +177,21 @@ def _check_records(
         document.warnings.append(
             f"The header promises {promised} frequencies, but there are {len(records)}.{cut}"
         )
+    elif not promised and "network data" in document.keywords and "end" not in document.keywords:
+        document.warnings.append("The data have no [End] line, so the file may be cut off.")
+    if options.form != "ri" and _wraps_like_radians(records[:, 2]):
+        document.warnings.append(
+            "The angles look like radians, but are read as degrees, as Touchstone defines them. "
+            "If they are radians, ignore the impedance."
+        )
+
+
+def _wraps_like_radians(angles: FloatArray) -> bool:
+    return bool(np.abs(angles).max() < 3.15 and np.any(np.abs(np.diff(angles)) > 5))
 
 
 def _default_unit(document: Document, frequencies: FloatArray) -> str:
-    if np.any(frequencies > HIGHEST_FREQUENCY_HZ / 1e10):
+    if np.any(frequencies > _HIGHEST_DEFAULT_GHZ):
         return ""
     if document.option_line is not None:
         document.warnings.append("The option line names no frequency unit; GHz is assumed.")
@@ -221,10 +238,11 @@ def _port_impedances(comments: Sequence[str], count: int, ports: int) -> Complex
 def _parse_with_skrf(
     document: Document, options: Options, records: FloatArray, reference: ComplexArray, name: str
 ) -> tuple[ComplexArray, ComplexArray]:
-    """The S-matrix by frequency, and its reference. Rows that hold NaN stay NaN."""
+    """The S-matrix by frequency, and its reference. A NaN spoils a row that is converted."""
     from skrf.io.touchstone import Touchstone
 
-    ports, usable = reference.shape[1], ~np.isnan(records).any(axis=1)
+    needed = records[:, :1] if options.parameter == "s" else records
+    ports, usable = reference.shape[1], ~np.isnan(needed).any(axis=1)
     # Version 1 holds normalised values, and scikit-rf would scale Y, G and H as if they were Z.
     is_normalised = "version" not in document.keywords
     ohms = np.ones(ports) if is_normalised else np.nan_to_num(reference[0].real, nan=50.0)
@@ -240,7 +258,10 @@ def _parse_with_skrf(
             f"{name} is not valid Touchstone ({str(error)[:100]}). Export it as S-parameters."
         ) from error
     if options.parameter != "s":
-        document.warnings.append(f"{options.parameter.upper()}-parameters are converted to S.")
+        scale = f", taken as normalised to {reference[0, 0].real:g} Ω as in all version 1 files"
+        document.warnings.append(
+            f"{options.parameter.upper()}-parameters are converted to S{scale * is_normalised}."
+        )
     if "mixed-mode order" in document.keywords and usable.any():
         document.warnings.append(f"The ports are mixed-mode: {', '.join(parsed.port_modes)}.")
         reference = reference * parsed.z0[0] / ohms

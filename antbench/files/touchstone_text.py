@@ -8,9 +8,14 @@ from antbench.files.text import plain_signs, split_lines
 
 _OPTION = r"[kmgt]?hz|[syzgh]|ri|ma|db|r|r?\d[\d.,]*(?:e[+-]?\d+)?|ohms?"
 _OPTION_LINE = re.compile(
-    rf'[ \t"]*#[ \t,;]*(?:(?:{_OPTION})(?:[ \t,;="]+|$|(?=!)))*(?:!.*)?', re.I
+    rf'[ \t"]*#[ \t,;]*(?:(?:{_OPTION})(?:[ \t,;="]+|$|(?=[!#])))*(?:[!#].*)?', re.I
+)
+# One that has lost its `#`, or was made a comment.
+_UNMARKED_OPTION_LINE = re.compile(
+    r"[\s#]*[kmg]?hz\s+[syz]\s+(?:ri|ma|db)\s+r\s*\d[\d.,]*\s*", re.IGNORECASE
 )
 _LOOSE_OPTION_LINE = re.compile(r"\s*#\s*[kmgt]?hz\s+[syzgh]\s.*", re.IGNORECASE)
+_REMARK = re.compile(r"\s#")
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
 _STARTS_WITH_NUMBER = re.compile(r'"?(?:[+-]?[.,]?\d|[+-]?nan\b)', re.IGNORECASE)
 _CHARACTERS_SEARCHED = 400_000
@@ -39,8 +44,10 @@ class Document:
 
 
 def has_touchstone_header(text: str) -> bool:
-    start = text[: max(text.rfind(mark, 0, _CHARACTERS_SEARCHED) for mark in "#[") + 300]
+    start = text[: max(text.rfind(mark, 0, _CHARACTERS_SEARCHED) for mark in "!#[") + 300]
     for line in start.split("\n"):
+        if _UNMARKED_OPTION_LINE.fullmatch(line):
+            return True
         if _is_option_line(line) and re.search(r"\b(?:[kmgt]?hz|s|ri|ma)\b", line, re.IGNORECASE):
             is_table_header = re.fullmatch(r"\W*[kmgt]?hz\W+db\W*", line, re.IGNORECASE)
             return not is_table_header
@@ -51,7 +58,9 @@ def has_touchstone_header(text: str) -> bool:
 
 def _is_option_line(line: str) -> bool:
     line = plain_signs(line[:300])
-    return "#" in line and bool(_OPTION_LINE.fullmatch(line) or _LOOSE_OPTION_LINE.fullmatch(line))
+    if "#" not in line or re.match(r"\W*(?:#\s*#|\d[\W\d]*$)", line):
+        return False
+    return bool(_OPTION_LINE.fullmatch(line) or _LOOSE_OPTION_LINE.fullmatch(line))
 
 
 def scan(text: str, name: str) -> Document:
@@ -66,6 +75,8 @@ def scan(text: str, name: str) -> Document:
     if section in _DATA_SECTIONS:
         document.rows += plain_rows
         document.lines += range(len(head) + 1, len(head) + 1 + len(plain_rows))
+    if document.option_line is None:
+        _recover_options(document)
     if prose:
         document.warnings.append(
             f"Text that is not Touchstone is left out: {len(prose)} line{'s' * (len(prose) > 1)}, "
@@ -73,6 +84,12 @@ def scan(text: str, name: str) -> Document:
         )
     document.is_ended = not document.lines or document.lines[-1] < len(lines)
     return document
+
+
+def _recover_options(document: Document) -> None:
+    if found := next(filter(_UNMARKED_OPTION_LINE.fullmatch, document.comments), None):
+        document.option_line = found
+        document.warnings.append(f"'{found.strip(' #')[:40]}' is taken for the option line.")
 
 
 def _plain_ending(text: str, lines: list[str]) -> list[str]:
@@ -93,7 +110,7 @@ def _take_line(
     """File one line, and return the section that the next lies in."""
     content, mark, comment = line.partition("!")
     if section in _DATA_SECTIONS and _STARTS_WITH_NUMBER.match(content):
-        document.rows.append(content)
+        document.rows.append(_REMARK.split(content)[0] if "#" in content else content)
         document.lines.append(number)
     elif not content.strip('",; \t'):
         document.comments += [comment] if mark else []
@@ -102,7 +119,7 @@ def _take_line(
             # What began with a digit above the option line, such as a date, was not data.
             prose += document.lines
             document.rows, document.lines = [], []
-        _set_options(document, content, number, name)
+        _set_options(document, "#".join(content.split("#")[:2]).strip(), number, name)
     elif keyword := _KEYWORD.match(content):
         title = " ".join(keyword[1].lower().split())
         if title in _KEYWORDS:
@@ -118,9 +135,10 @@ def _take_line(
 
 
 def _set_options(document: Document, line: str, number: int, name: str) -> None:
-    if document.option_line is None:
+    # A bare `#` means the defaults, but beside a full option line it is an empty comment.
+    if document.option_line is None or (document.option_line == "#" and not document.rows):
         document.option_line = line
-    elif line.lower().split() != document.option_line.lower().split():
+    elif line != "#" and line.lower().split() != document.option_line.lower().split():
         if document.rows:
             raise InputError(
                 f"{name}, line {number}: a second, different option line follows data, as if two "

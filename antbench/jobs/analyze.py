@@ -1,6 +1,5 @@
 """The figures of saved sweeps: one, or a whole lot."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypedDict, Unpack
@@ -90,16 +89,22 @@ def analyze_lot(
     A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
     """
     analyser, files = _analyser(options), expand_paths(paths)
-    keep_every = math.ceil(len(files) / MOST_TRACES_KEPT)
     results: list[Analysis | Refused] = []
-    spread, analysed = None, 0
+    kept: list[tuple[int, Analysis]] = []
+    spread, analysed, keep_every = None, 0, 1
     for result in map_files(analyser, files, operator, "Analysing", processes):
         if isinstance(result, Analysis) and result.trace:
             spread = spread_of([result.trace], spread)
-            results.append(replace(result, trace=None) if analysed % keep_every else result)
+            if not analysed % keep_every:
+                kept.append((len(results), result))
+            if len(kept) > MOST_TRACES_KEPT:
+                kept, keep_every = kept[::2], 2 * keep_every
+            results.append(replace(result, trace=None))
             analysed += 1
         else:
             results.append(result)
+    for index, whole in kept:
+        results[index] = whole
     return Lot(tuple(results), spread)
 
 

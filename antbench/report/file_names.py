@@ -14,8 +14,10 @@ def short_names(names: Sequence[str]) -> list[str]:
     return [name[start:] or Path(name).name for name in names]
 
 
-def some_names(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
+def some_names(names: Sequence[str], most: int = 3) -> str:
+    if len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[: most - 2])} and {len(names) - most + 2} more"
 
 
 def grouped_warnings(names: Sequence[str], warnings: Iterable[Sequence[str]]) -> list[str]:

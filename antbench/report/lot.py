@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from antbench.analysis.lot import Lot
 from antbench.analysis.summary import Analysis
-from antbench.report.document import Block, Note, Plot, Report, Section, Table, Verdict
+from antbench.report.document import Block, Note, Plot, Report, Section, Table, Tone, Verdict
 from antbench.report.file_names import grouped_warnings, short_names, some_names
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection_plots import LimitLine, reflection_plots
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS_IN_SUMMARY = 60
 _MOST_ROWS = 1000
+_MOST_NAMED = 10
 _FEWEST_FOR_STATISTICS = 3
 
 
@@ -43,7 +44,7 @@ def lot_report(lot: Lot) -> Report:
         sections.append(Section("Origin of the data", [_origins(analyses, labels)]))
     return Report(
         title=f"Reflection of {len(lot.results)} file{'s' * (len(lot.results) != 1)}",
-        verdict=_verdict(lot),
+        verdict=_verdict(lot, labels),
         summary=summary,
         sections=sections,
         warnings=_warnings(analyses, labels),
@@ -51,31 +52,39 @@ def lot_report(lot: Lot) -> Report:
     )
 
 
-def _verdict(lot: Lot) -> Verdict:
+def _verdict(lot: Lot, labels: Sequence[str]) -> Verdict:
     analyses = lot.analyses
     refused = f"Refused: {len(lot.refused)} of {len(lot.results)} files." if lot.refused else ""
     if not analyses:
         return Verdict("No file could be read", "bad", refused)
     first = analyses[0]
     if first.worst_cases:
-        good = sum(all(case.meets_criterion for case in a.worst_cases) for a in analyses)
         spans = " and ".join(format_span(c.f_low_hz, c.f_high_hz) for c in first.worst_cases)
         claim = f"matched over {spans}"
     else:
-        good, claim = sum(bool(analysis.bands) for analysis in analyses), "with a matched band"
+        claim = "with a matched band"
+    poor = [label for label, a in zip(labels, analyses, strict=True) if not _is_matched(a)]
+    good = len(analyses) - len(poor)
+    detail = f"Not matched: {some_names(poor, _MOST_NAMED)}. {refused}".strip() if poor else refused
     headline = f"{good} of {len(analyses)} {claim} ({first.criterion.name})"
-    return Verdict(headline, "good" if good == len(lot.results) else "doubtful", refused)
+    return Verdict(headline, "good" if good == len(lot.results) else "doubtful", detail)
+
+
+def _is_matched(analysis: Analysis) -> bool:
+    cases = analysis.worst_cases
+    return all(case.meets_criterion for case in cases) if cases else bool(analysis.bands)
 
 
 def _file_tables(analyses: Sequence[Analysis], labels: Sequence[str]) -> list[Block]:
     shown = list(zip(labels, analyses, strict=True))[:_MOST_ROWS]
     header = ("File", "Best match", "Return loss", "VSWR", "Band around it", "Width")
-    blocks: list[Block] = [Table(header, [[label, *_cells(a)] for label, a in shown])]
+    tones: list[Tone] = ["neutral" if _is_matched(a) else "bad" for _, a in shown]
+    blocks: list[Block] = [Table(header, [[label, *_cells(a)] for label, a in shown], tones=tones)]
     if asked := _asked(analyses[0]):
         rows = [
             [label, *(format_number(v, "dB") for v in _asked(a).values())] for label, a in shown
         ]
-        blocks.append(Table(["File", *asked], rows, "Return loss"))
+        blocks.append(Table(["File", *asked], rows, "Return loss", tones))
     if len(analyses) > len(shown):
         blocks.append(Note(f"These are the first {len(shown)} files; --csv gives them all."))
     return blocks
@@ -153,7 +162,7 @@ def _origins(analyses: Sequence[Analysis], labels: Sequence[str]) -> Table:
         origin = analysis.origin
         key = (
             (origin.instrument or "not stated") + (" (simulated)" if origin.simulated else ""),
-            origin.correction,
+            origin.correction.replace("unknown", "not stated"),
             f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}, {analysis.points} points",
             f"{analysis.z0_ohm:g} Ω" if analysis.z0_ohm else MISSING,
         )

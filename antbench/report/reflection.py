@@ -7,7 +7,7 @@ from antbench.analysis.bands import Band
 from antbench.analysis.lot import Lot, Refused
 from antbench.analysis.reflection import Match, Residuals
 from antbench.analysis.summary import Analysis
-from antbench.analysis.trace import Origin
+from antbench.analysis.trace import ASSUMED_Z0_OHM, Origin
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
 from antbench.report.reflection_plots import LimitLine, reflection_plots
 from antbench.report.reflection_words import band_span, band_width
@@ -81,10 +81,13 @@ def _single_report(analysis: Analysis) -> Report:
 
 def _verdict(analysis: Analysis) -> Verdict:
     best, band, criterion = analysis.best_match, analysis.main_band, analysis.criterion.name
+    against = (
+        "" if analysis.z0_ohm in (None, ASSUMED_Z0_OHM) else f", against {analysis.z0_ohm:g} Ω"
+    )
     detail = (
         f"Best match: {analysis.parameter} {format_number(best.s11_db, 'dB')} at "
         f"{format_frequency(best.frequency_hz)}, of {analysis.points} points from "
-        f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}."
+        f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}{against}."
     )
     for case in analysis.worst_cases:
         if not case.meets_criterion:

@@ -180,3 +180,38 @@ def test_no_heavy_library_is_loaded_for_a_plain_file(patch, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "antbench", "analyze", patch]
     imports = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stderr
     assert not [name for name in (b"scipy", b"matplotlib", b"pyvisa") if name in imports]
+
+
+def test_a_wildcard_in_a_folder_with_brackets(run_json, tmp_path):
+    (tmp_path / "lot [7]").mkdir()
+    save(tmp_path / "lot [7]", touchstone(), "a.s1p")
+    assert run_json("analyze", tmp_path / "lot [7]" / "*.s1p")[0]["points"] == 31
+
+
+def test_an_earlier_export_is_not_taken_for_a_sweep(run, run_json, lot):
+    count = len(run_json("analyze", lot, "--csv", lot / "lot.csv"))
+    assert len(run_json("analyze", lot)) == count
+    assert "results of a lot" in run("analyze", lot / "lot.csv", code=2).stderr
+
+
+def test_no_export_takes_the_place_of_a_sweep_or_of_another(run, patch, lot, tmp_path):
+    before, export = Path(patch).read_bytes(), tmp_path / "out.csv"
+    assert "files to read" in run("analyze", lot, patch, "--csv", patch, "--force", code=2).stderr
+    assert Path(patch).read_bytes() == before
+    run("analyze", patch, "--csv", export, "--points-csv", export, code=2)
+    run("analyze", patch, "--csv", export.with_suffix(".xlsx"), code=2)
+
+
+def test_exported_points_keep_their_reference_and_stay_simulated(run, run_json, tmp_path):
+    sweep = save(tmp_path, "! antbench format: 1\n! antbench simulated: true\n" + touchstone())
+    export = tmp_path / "points.csv"
+    assert "against 75 Ω" in run("analyze", sweep, "--z0", "75", "--points-csv", export).stdout
+    (result,) = run_json("analyze", export, "--at", "2.44GHz")
+    assert (result["z0_ohm"], result["simulated"]) == (75, True)
+    assert result["at"][0]["impedance_ohm"] == pytest.approx([57, 0], abs=1e-6)
+
+
+def test_a_lot_names_the_files_that_are_not_matched(run, patch, tmp_path):
+    detuned = save(tmp_path, touchstone(patch_gamma(resonance_hz=2.55e9)), "detuned.s1p")
+    printed = run("analyze", patch, detuned.name, "--band", "2.42:2.46GHz").stdout
+    assert "Not matched: detuned.s1p." in printed

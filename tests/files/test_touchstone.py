@@ -57,6 +57,18 @@ def test_every_port_of_what_scikit_rf_writes(tmp_path, ports, form, version):
 SAME_SWEEP = {
     "options in any order and case": ("#  r 50.0 ri hZ s\n" + "".join(ROWS), None),
     "no space after the hash": ("#Hz S RI R50 ! options\n" + "".join(ROWS), None),
+    "a year after a hash": ("# 2024\n#\n" + PLAIN, "1 line, from line 1"),
+    "remarks after a hash": ("# Hz S RI R 50 # note\n" + rows("{hz} {re} {im} # {n}"), None),
+    "options without a hash": (PLAIN.removeprefix("# "), "taken for the option line"),
+    "a complex 50": (PLAIN.replace("R 50", "R (50+0j)"), None),
+    "unfinished at -100 dB": (FIXED + "2700 -100 0\n2800 -100 0\n", "2 rows"),
+    "a row of -999 dB": (FIXED + "2700 -999 0\n", "filler"),
+    "a first row of zeros": (HEAD + "0 0 0\n" + "".join(ROWS), "filler"),
+    "version 2 with no end, and NaN at other ports": (
+        f"[Version] 2.0\n{HEAD}[Number of Ports] 2\n[Network Data]\n"
+        + rows("{hz} {re} {im}" + " nan" * 6),
+        "may be cut off",
+    ),
     "no reference": ("# Hz S RI\n" + "".join(ROWS), "50 Ω is assumed"),
     "defaults": ("# S\n" + rows("{ghz} {mag} {deg}"), "GHz is assumed"),
     "prose": ("Board 7\n2024-03-01 10:00\n" + PLAIN + "end of data\n", "3 lines, from line 1"),
@@ -289,3 +301,32 @@ def test_a_complex_reference_never_gives_a_wrong_impedance(waves):
     if trace.has_phase:
         ours = impedance_from_gamma(trace.values, trace.reference_ohm)
         np.testing.assert_allclose(ours, network.z[:, 0, 0])
+
+
+def test_an_option_line_in_a_comment_beats_the_defaults(tmp_path):
+    trace = read_trace(save(tmp_path, "! MHz S MA R 75\n" + rows("{mhz} {mag} {deg}"), "a.s1p"))
+    assert_is_patch(trace)
+    assert trace.z0_ohm == 75
+
+
+def test_hundreds_are_not_taken_for_gigahertz(tmp_path):
+    with pytest.raises(InputError, match="--freq-unit MHz"):
+        read_trace(save(tmp_path, "430 0.5 10\n440 0.4 20\n", "a.s1p"))
+
+
+@pytest.mark.parametrize("comment", ["!freq ReS21 ImS21", "! freq magS21 angS21", "! Params: S21"])
+def test_a_one_port_file_that_holds_a_transmission(tmp_path, comment):
+    with pytest.raises(InputError, match="only transmission"):
+        read_trace(save(tmp_path, f"{comment}\n{PLAIN}"))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("# GHz S RI R 50\n" + rows("{mhz} {re} {im}"), "check the frequency unit"),
+        ("# MHz S DB R 50\n" + rows("{mhz} -60 0"), "may be a filler"),
+        ("# MHz S MA R 50\n1 0.5 -2\n2 0.5 -3.1\n3 0.5 3\n", "look like radians"),
+    ],
+)
+def test_what_is_valid_but_unlikely_is_told(tmp_path, text, warning):
+    assert warning in " ".join(read_trace(save(tmp_path, text)).warnings)

@@ -1,6 +1,7 @@
 """Exports and typed tables. The layouts are the makers'; the numbers are one synthetic sweep."""
 
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -70,6 +71,20 @@ WITH_PHASE = {
     "two header rows": "Frequency,S11,,S21,\nGHz,dB,deg,dB,deg\n"
     + rows("{ghz},{db},{deg},-30,{n}"),
     "no header": rows("{hz} {db} {deg}"),
+    "LibreVNA impedance": "Frequency,S11_Resistance,S11_Reactance,S11_Inductance\n"
+    + rows("{hz},{r},{x},1e-9"),
+    "ENA Smith": "# Trace 1\nFrequency, Formatted Data, Formatted Data\n" + rows("{hz}, {r}, {x}"),
+    "Smith in ohms": "! Stimulus(Hz), S11(Ohm), S11(Ohm)\n" + rows("{hz}, {r}, {x}"),
+    "CST variables": '#"Frequency / GHz"\t"S1,1 (z=3) [Re]"\t"S1,1 (z=3) [Im]"\n'
+    + rows("{ghz}\t{re}\t{im}"),
+    "a setting above twin headers": "Model,E5071C,MY1\nFrequency,Data,Data\n"
+    + rows("{hz},{re},{im}"),
+    "a numbered trace": "Freq (MHz),Trace 1 dB,Trace 1 deg\n" + rows("{mhz},{db},{deg}"),
+    "kilohms": "Freq [GHz],re(Z(1,1)) [kOhm],ImZ [Ohm]\n" + rows("{ghz},{r}e-3,{x}"),
+    "unwrapped phase": "Freq(Hz),S11 Lin Mag(U),S11 Unwrapped Phase(°)\n"
+    + rows("{hz},{mag},{deg}"),
+    "phase of the impedance": "Freq (MHz),R,X,Rho,Phase (deg)\n"
+    + rows("{mhz},{r},{x},{mag},{z_deg}"),
     "CITI": citi("RI", "{re},{im}"),
     "CITI in dB": citi("DBANGLE", "{db}, {deg}"),
 }
@@ -114,6 +129,24 @@ MAGNITUDE_ONLY = {
     + rows("{db}").replace("\n", ","),
     "phase of zeros": "Freq (MHz),S11 (dB),Phase (deg)\n" + rows("{mhz},{db},0"),
     "phase in no unit": "Freq (MHz),S11 (dB),Phase\n" + rows("{mhz},{db},{rad}"),
+    "phase of |Z|": "Freq (MHz),SWR,|Z|,Phase (deg)\n" + rows("{mhz},{vswr},50,{z_deg}"),
+    "conditions in the header": "Freq (MHz),S11 (dB) no case at 45 deg 50 ohm\n" + "".join(ROWS),
+    "a second column in hertz": "Freq (MHz),Offset (MHz),S11 (dB)\n" + rows("{mhz},{n},{db}"),
+    "margin and an empty column": "\tFreq (MHz)\tS11 (dB)\tVSWR\n" + rows("\t{mhz}\t{db}\t"),
+    "HFSS port names": '"Freq [GHz]","mag(St(rad_T1,rad_T1)) []"\n' + rows("{ghz},{mag}"),
+    "a feed's name": "Freq (MHz),VSWR proximity coupling\n" + rows("{mhz},{vswr}"),
+    "an antenna's name": "Freq (MHz),S11 (dB) high gain\n" + "".join(ROWS),
+    "indented header": "\tFreq (MHz)\tS11 (dB)\n" + rows("{mhz}\t{db}"),
+    "row numbers and an empty column": "\tFreq (MHz)\tS11 (dB)\tVSWR\n" + rows("{n}\t{mhz}\t{db}"),
+    "merged cell on the left": "Board," + HEAD + "7" + rows(",{mhz},{db}"),
+    "number jotted on the left": "," + HEAD + rows(",{mhz},{db}").replace(",2400", "3,2400"),
+    "totals under it": "Freq (MHz),S11 (dB),VSWR\n" + rows("{mhz},{db},{vswr}") + ",-9,2\n",
+    "numbers jotted on the right": TYPED.replace("\n2320", ",,-23\n2320").replace(
+        "\n2330", ",,-2\n2330"
+    ),
+    "parameters in a row above": ",S21,S11\nFreq (MHz),Mag (dB),Mag (dB)\n" + rows("{mhz},-3,{db}"),
+    "VSWR in Chinese": "频率(MHz),驻波比\n" + rows("{mhz},{vswr}"),
+    "CITI without angle": citi("DB", "{db}"),
     "reactance without sign": "Freq (MHz),SWR,R,X\n" + rows("{mhz},{vswr},{r},5"),
 }
 
@@ -141,6 +174,7 @@ def test_a_clear_table_has_no_warnings_whatever_its_name(tmp_path):
         (MAGNITUDE_ONLY["grouped digits"], "2,300 on line 2 is read as 2300"),
         (MAGNITUDE_ONLY["phase in no unit"], "degrees or radians"),
         (TYPED + "2700,#N/A\n", "1 row at 2.7 GHz"),
+        (HEAD + "#DIV/0!,-1\n" + "".join(ROWS), "Line 2 ('#DIV/0!,-1')"),
         (TYPED + "2700,-inf\n", "1 row at 2.7 GHz"),
         (fieldfox("S11", "dB", "{hz},{db}").removesuffix("END\n"), "may be cut off"),
         (fieldfox("S11", "dB", "{hz},{db}").replace(" ON", " OFF"), "correction was off"),
@@ -169,6 +203,13 @@ CHOICES = {
     ),
     "one after another": (HEAD + rows("{mhz},-3") + "\n" + "".join(ROWS), "sweep 2"),
     "VSWR or return loss": ("Freq (MHz),S11\n" + rows("{mhz},{rl}"), "return loss"),
+    "titles above": (",A,B\nf (MHz),S11 (dB),S11 (dB)\n" + rows("{mhz},-3,{db}"), "B"),
+    "no case": ("f (MHz),S11 (dB),S11 (dB) no case\n" + rows("{mhz},-3,{db}"), "no case"),
+    "beside a shorter trace": (
+        "Freq (MHz),S11 (dB),Freq (GHz),S11 (dB) tuned\n"
+        + rows(",,{ghz},{db}").replace(",,", "{},-3,", 5).format(*range(1, 6)),
+        "tuned",
+    ),
     "side by side": (
         "Freq (MHz),S11 (dB),Freq (GHz),S11 (dB) tuned\n1,-3,,\n"
         + rows(",,{ghz},{db}").replace(",,", "{},-3,").format(*range(2, 33)),
@@ -212,6 +253,15 @@ REFUSED = {
     ),
     "another port": ("Freq (MHz),S22 (dB)\n" + "".join(ROWS), "no S11.*--trace.*S22"),
     "gain": ("Freq (MHz),Gain (dB)\n" + "".join(ROWS), "no S-parameter"),
+    "HFSS gain": ("Freq [MHz],dB(RealizedGainTotal) []\n" + "".join(ROWS), "no S-parameter"),
+    "axial ratio": ("Freq (MHz),Axial ratio (dB)\n" + "".join(ROWS), "no S-parameter"),
+    "isolation": ("Freq (MHz),Isolation (dB)\n" + "".join(ROWS), "only transmission"),
+    "mixed mode": ("Freq (MHz),Sdd21 (dB)\n" + "".join(ROWS), "only transmission"),
+    "power": ("Freq (MHz),|S11|²\n" + rows("{mhz},{mag}"), "no S-parameter"),
+    "admittance": ("freq[Hz];re:Y<-S11;im:Y<-S11\n" + rows("{hz};0.02;{im}"), "no S-parameter"),
+    "parallel": ("f (MHz),R parallel,X parallel\n" + rows("{mhz},{r},{x}"), "no S-parameter"),
+    "unnamed delay": ("Frequency,Formatted Data\n" + rows("{hz},{n}e-9"), "names no format"),
+    "unitless VSWR": ("freq[Hz];Trc1_S11[U]\n" + rows("{hz};{vswr}"), "--trace.*as VSWR"),
     "spectrum": ("Freq (MHz),Level (dBm)\n" + "".join(ROWS), "no S-parameter"),
     "pattern": ("Angle (deg),S11 (dB)\n" + rows("{n},{db}"), "against frequency"),
     "phase alone": (
@@ -247,6 +297,11 @@ def test_a_transmission_is_read_and_a_reflection_is_not_taken_for_one(tmp_path):
     assert_is_patch(read_transmission(loss), has_phase=False)
     with pytest.raises(InputError, match="only reflection"):
         read_transmission(save(tmp_path, TYPED))
+
+
+def test_an_attenuation_is_a_loss(tmp_path):
+    path = save(tmp_path, "Freq (MHz),Attenuation (dB)\n" + rows("{mhz},{rl}"))
+    assert_is_patch(read_transmission(path), has_phase=False)
 
 
 def test_stated_references(tmp_path):
@@ -302,6 +357,23 @@ def test_a_sheet_is_chosen_by_name(tmp_path):
     with pytest.raises(InputError, match=r"sheet before.*sheet after"):
         read_trace(path)
     assert_is_patch(read_trace(path, trace="after"), has_phase=False)
+
+
+def test_an_open_document_spreadsheet(tmp_path):
+    def row(*cells):
+        padding = '<table:table-cell table:number-columns-repeated="16000"/>'
+        return f"<table:table-row>{''.join(cells)}{padding}</table:table-row>"
+
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    number = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    body = row(text.format("Freq (GHz)"), text.format("S11 (dB)"))
+    body += "".join(row(*map(number.format, level)) for level in LEVELS)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="a">{body}</table:table>')
+    assert_is_patch(read_trace(save(tmp_path, content.getvalue())), has_phase=False)
 
 
 def test_a_cut_off_workbook(tmp_path):

@@ -41,6 +41,14 @@ def test_mistakes_in_a_call():
         analyze([1, 2])
 
 
+def test_the_wrong_kind_of_argument_is_explained(tmp_path):
+    result = analyze(save(tmp_path, touchstone()))
+    with pytest.raises(InputError, match="takes a trace"):
+        to_network(result)
+    with pytest.raises(InputError, match="given as paths"):
+        analyze_lot([to_network(result.trace)])
+
+
 def test_a_large_lot_keeps_figures_and_spread_but_few_traces(tmp_path):
     gammas = [patch_gamma(resonance_hz=2.4e9 + 1e6 * number) for number in range(60)]
     for number, gamma in enumerate(gammas):
@@ -91,3 +99,21 @@ def test_several_processes_keep_the_order_and_the_refusals(tmp_path):
     numbers, processes = zip(*(r for r in results if not isinstance(r, Refused)), strict=True)
     assert list(numbers) == [number for number in range(1000) if number % 100 != 99]
     assert len(set(processes)) == 2
+
+
+def test_figures_across_a_gap_between_segments_are_doubted(tmp_path):
+    frequency_hz = FREQUENCY_HZ + 3e9 * (FREQUENCY_HZ > 2.445e9)
+    assert "Nothing was measured from 2.44 GHz to 5.45 GHz" in " ".join(
+        analyze(save(tmp_path, touchstone(GAMMA, frequency_hz))).warnings
+    )
+    beyond_the_band = save(
+        tmp_path, touchstone(GAMMA, FREQUENCY_HZ + 3e9 * (FREQUENCY_HZ > 2.55e9))
+    )
+    assert not analyze(beyond_the_band).warnings
+    assert analyze(beyond_the_band, at="4GHz").warnings
+
+
+def test_a_few_good_files_among_many_bad_all_keep_their_traces(tmp_path):
+    for number in range(40):
+        save(tmp_path, touchstone() if number < 5 else "", f"{number}.s1p")
+    assert [bool(each.trace) for each in analyze_lot(tmp_path).analyses] == [True] * 5

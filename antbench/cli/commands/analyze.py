@@ -58,15 +58,13 @@ def command(
     antbench analyze patch.s1p --at 2.44GHz --band 2.4:2.4835GHz
     antbench analyze lot7/ --csv lot7.csv --report lot7.html
     """
-    from antbench.files.analysis_csv import check_export_path, write_lot_csv, write_points_csv
+    from antbench.files.analysis_csv import write_lot_csv, write_points_csv
     from antbench.files.json_text import to_json
-    from antbench.files.paths import expand_paths
     from antbench.jobs.analyze import analyze_lot
     from antbench.jobs.lots import usable_cores
     from antbench.report.reflection import analysis_report
 
-    exports = [check_export_path(path, force=force) for path in (csv, points_csv) if path]
-    files = expand_paths(paths, leave_out=exports)
+    files = _files_to_read(paths, [path for path in (csv, points_csv) if path], force)
     if points_csv and len(files) > 1:
         raise InputError(f"--points-csv takes one file, and {len(files)} were given.")
     with TerminalOperator() as operator:
@@ -83,3 +81,21 @@ def command(
         tell(f"Error: {refused.error}")
     if lot.refused:
         click.get_current_context().exit(InputError.exit_code)
+
+
+def _files_to_read(paths: tuple[str, ...], exports: list[Path], force: bool) -> list[str]:
+    """Without the earlier exports that a wildcard caught. No sweep is written over."""
+    from antbench.files.analysis_csv import check_export_path, is_export
+    from antbench.files.paths import expand_paths, identity
+
+    if len(set(map(identity, exports))) < len(exports):
+        raise InputError("Give --csv and --points-csv different names.")
+    files = expand_paths(paths)
+    for export in exports:
+        check_export_path(export, force=force)
+        written = identity(export)
+        others = [file for file in files if identity(file) != written]
+        if len(others) < len(files) and not (others and is_export(export)):
+            raise InputError(f"{export} is one of the files to read. Export to another name.")
+        files = others
+    return files
