@@ -7,24 +7,20 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.gain import far_field_distance_m, smallest_aperture_m
 from antbench.analysis.gain_budget import Evidence
-from antbench.analysis.gain_readings import LINK_TITLES, Reading
+from antbench.analysis.gain_readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.analysis.uncertainty import Term, effective_degrees_of_freedom
-from antbench.units import format_frequency, format_length
+from antbench.units import format_frequency, format_length, format_span
 
 NOISE_MARGIN_DB = 20.0
 DRIFT_WARNING_DB = 0.2
 _RINGING_WARNING_DB = 0.1
 _UNSWAPPED_DB = 0.06
+_WIDEST_FLAT_RATIO = 1.2
 _IMPLAUSIBLE_GAIN_DBI = 45.0
 _IMPLAUSIBLE_STANDARD_DBI = -20.0
 _IMPLAUSIBLE_LEVEL_DB = {"dBm": 20.0, "dB": 0.5, None: 0.5}
 _FEWEST_DEGREES_OF_FREEDOM = 20
-_ANTENNA_TITLES = {
-    "test": "the test antenna",
-    "standard": "the standard",
-    "receiver": "the receiver",
-}
 
 
 def doubts(evidence: Evidence, gains_dbi: Sequence[FloatArray], terms: list[Term]) -> list[str]:
@@ -36,6 +32,7 @@ def doubts(evidence: Evidence, gains_dbi: Sequence[FloatArray], terms: list[Term
         *_gate_cuts(evidence),
         *_not_alike(evidence),
         *_cables(evidence),
+        *_flat_standard(evidence),
         *_implausible(evidence, gains_dbi[0]),
         *_reflections(evidence),
         *_too_few_repeats(terms),
@@ -148,6 +145,19 @@ def _was_read(through: Reading) -> bool:
     return through.has_frequency or (through.unit == "dB" and bool(through.level_db.any()))
 
 
+def _flat_standard(evidence: Evidence) -> Iterator[str]:
+    standard, reading = evidence.conditions.standard_gain, evidence.readings.links.get("standard")
+    # The simulator's standard is flat indeed.
+    if standard is None or reading is None or reading.origin.simulated:
+        return
+    low_hz, high_hz = evidence.frequency_hz[[0, -1]]
+    if standard.frequency_hz is None and high_hz > _WIDEST_FLAT_RATIO * low_hz:
+        yield (
+            f"One value of the standard's gain is used from {format_span(low_hz, high_hz)}. No "
+            "antenna is that flat, and the budget does not cover it: give its table."
+        )
+
+
 def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
     links, levels = evidence.readings.links, evidence.levels
     too_high = [
@@ -173,7 +183,7 @@ def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
 
 def _reflections(evidence: Evidence) -> Iterator[str]:
     for antenna, known in evidence.readings.reflections.items():
-        title = _ANTENNA_TITLES.get(antenna, f"antenna {antenna.upper()}")
+        title = antenna_title(antenna)
         gamma = evidence.gamma_mag(antenna)
         if np.isnan(evidence.frequency_hz[0]) and isinstance(known, Trace):
             yield f"The S11 of {title} is not used, since the readings have no frequency (--freq)."

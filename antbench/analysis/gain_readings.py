@@ -38,6 +38,15 @@ LINK_TITLES = {
     "bc": "link B to C",
 }
 """By the names under which readings are stored."""
+_ANTENNA_TITLES = {
+    "test": "the test antenna",
+    "standard": "the standard",
+    "receiver": "the receiver",
+}
+
+
+def antenna_title(antenna: str) -> str:
+    return _ANTENNA_TITLES.get(antenna, f"antenna {antenna.upper()}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,6 +105,10 @@ def read_result(path: PathLike) -> GainResult:
     return replace(result, readings=_readings(document, path))
 
 
+def is_finished(path: PathLike) -> bool:
+    return _document(path).get("complete") is not False
+
+
 def read_readings(path: PathLike) -> Readings:
     return _readings(_document(path), path)
 

@@ -1,5 +1,7 @@
 """Gain from readings that were taken already: typed values, files or scikit-rf Networks."""
 
+from dataclasses import replace
+
 from antbench.analysis.gain_methods import solve_gain
 from antbench.analysis.gain_readings import GainKind, Readings
 from antbench.analysis.gain_result import GainResult, Method
@@ -9,9 +11,16 @@ from antbench.config.frequencies import Frequencies
 from antbench.config.quantities import Typed
 from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import InputError
-from antbench.files.gain_record import read_result, write_record
+from antbench.files.gain_record import is_finished, read_result, write_record
 from antbench.files.output import PathLike
-from antbench.jobs.gain_inputs import Levels, Reader, overridden, parse_selection, with_standard
+from antbench.jobs.gain_inputs import (
+    Levels,
+    Reader,
+    overridden,
+    parse_selection,
+    saved_files,
+    with_standard,
+)
 
 
 def compute_gain(
@@ -74,7 +83,7 @@ def compute_gain(
     )
     readings = Readings(links, range_reflections(file) | reader.reflections(s11))
     result = solve_gain("comparison", readings, conditions, parse_selection(freq, points))
-    return _saved(result, out, force)
+    return _saved(_beside_earlier(result, test), out, force)
 
 
 def absolute_gain(
@@ -129,7 +138,8 @@ def absolute_gain(
     s11 = reader.reflections({"test" if is_pair else "a": test_s11, "b": b_s11, "c": c_s11})
     readings, selection = Readings(references | links, s11), parse_selection(freq, points)
     method: Method = "two-antenna" if is_pair else "three-antenna"
-    return _saved(solve_gain(method, readings, conditions, selection), out, force)
+    result = solve_gain(method, readings, conditions, selection)
+    return _saved(_beside_earlier(result, pair if is_pair else ab), out, force)
 
 
 def load_gain(path: PathLike) -> GainResult:
@@ -143,6 +153,21 @@ def _real_range(bench: PathLike | BenchFile | None) -> BenchFile:
         return BenchFile()
     file = load_bench(bench)
     return BenchFile(instruments=file.instruments, range=file.range)
+
+
+def _beside_earlier(result: GainResult, reading: "Levels | None") -> GainResult:
+    """A saved gain gives its raw readings, without the corrections that were made to them."""
+    forgotten = []
+    for path in filter(is_finished, saved_files(reading)):
+        earlier = read_result(path)
+        if earlier.peak.cable_loss_db and not result.peak.cable_loss_db:
+            forgotten.append(
+                f"The gain in {path} was corrected by {earlier.peak.cable_loss_db:+.2f} dB for "
+                "cables or a pad, and this one is not. Give those losses again."
+            )
+        if earlier.gates and not result.gates:
+            forgotten.append(f"The gain in {path} was gated, and this one is not. See --gate.")
+    return replace(result, warnings=(*result.warnings, *forgotten))
 
 
 def _saved(result: GainResult, out: PathLike | None, force: bool) -> GainResult:

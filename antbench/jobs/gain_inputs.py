@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard, cast
 
 import numpy as np
 
@@ -32,7 +32,9 @@ from antbench.config.antenna_range import (
 from antbench.config.frequencies import Frequencies, is_range, listed, parse_frequencies
 from antbench.config.quantities import DECIBELS, DELAY, FREQUENCY, POWER, Typed, parse_range
 from antbench.errors import InputError
+from antbench.files.gain_record import is_record, read_readings
 from antbench.files.link_files import read_link
+from antbench.files.output import PathLike
 
 Levels: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"
 """A value, a file or a Network; several are repeats of one reading."""
@@ -48,16 +50,18 @@ class Reader:
     is_ratio: bool = True
 
     def links(self, named: Mapping[str, "Levels | None"]) -> dict[str, Reading]:
-        repeats = {
-            link: list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
-            for link, given in named.items()
-            if given is not None
-        }
-        return {
+        repeats = {link: _repeats_of(given) for link, given in named.items()}
+        links = {
             link: _as_repeats([self._link(source, link) for source in sources], link)
             for link, sources in repeats.items()
             if sources
         }
+        brought: dict[str, Reading] = {}
+        for link in links:
+            brought |= _saved_with(link, repeats[link])
+        if "test_cross" not in links | brought:
+            brought.pop("standard_cross", None)
+        return links | {name: each for name, each in brought.items() if name not in links}
 
     def reflections(self, named: Mapping[str, "ValueOrFile | None"]) -> dict[str, Reflection]:
         return {
@@ -137,6 +141,32 @@ def with_standard(
         standard_gain=stated.standard_gain if gain is None else gain_curve(gain, freq_unit),
         standard_gain_kind=kind or stated.standard_gain_kind,
     )
+
+
+def saved_files(given: "Levels | None") -> list[PathLike]:
+    """The saved gains among a reading's repeats."""
+    return [each for each in _repeats_of(given) if _is_saved(each)]
+
+
+def _repeats_of(given: "Levels | None") -> list[ValueOrFile]:
+    if isinstance(given, list | tuple | np.ndarray):
+        return list(given)
+    return [] if given is None else [cast("ValueOrFile", given)]
+
+
+def _is_saved(source: object) -> TypeGuard[PathLike]:
+    return not is_value(source) and is_record(source)
+
+
+def _saved_with(link: str, sources: list[ValueOrFile]) -> dict[str, Reading]:
+    """A saved gain brings the whole readings that belong with this one."""
+    saved = [read_readings(source).links for source in saved_files(sources)]
+    return {
+        name: _as_repeats([links[name] for links in saved], name)
+        for name in (f"{link}_cross", f"{link}_again")
+        if len(saved) == len(sources)
+        and all(name in links and _same_axis(links[name], links[link]) for links in saved)
+    }
 
 
 def _as_repeats(readings: list[Reading], link: str) -> Reading:

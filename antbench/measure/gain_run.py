@@ -17,6 +17,7 @@ from antbench.analysis.gain_readings import (
     Reading,
     Readings,
     Reflection,
+    antenna_title,
 )
 from antbench.analysis.gain_result import GainResult, Method
 from antbench.analysis.trace import Trace
@@ -74,7 +75,6 @@ _WIRING = {
     "meter": "The generator feeds the far antenna. Mount the others on the meter's cable.",
     "vna": "The far antenna is on the analyser's second port. Mount the others on its first.",
 }
-_S11_TITLES = {"test": "the test antenna", "a": "antenna A", "standard": "the standard"}
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ def _sweep_antennas(
         if antenna not in notebook.reflections:
             try:
                 bench.instrument("vna")
-                instruction = f"Connect {_S11_TITLES[antenna]} to the analyser, for its S11."
+                instruction = f"Connect {antenna_title(antenna)} to the analyser, for its S11."
                 bench.arrange(Setup(mounted), instruction)
                 s11 = _sweep_s11(bench, procedure.frequency_hz)
             except InstrumentError as error:

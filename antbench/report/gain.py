@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from antbench.analysis.gain_readings import LINK_TITLES, Reading
+from antbench.analysis.gain_readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.gain_result import GainPoint, GainResult
 from antbench.analysis.trace import Trace
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
@@ -186,7 +186,7 @@ def _reading_blocks(result: GainResult) -> list[Block]:
         blocks.append(Facts(origin_facts(last).rows, "Instruments, at the last reading"))
     for antenna, s11 in result.readings.reflections.items():
         facts = _source_rows(s11) if isinstance(s11, Trace) else [("|Γ|", f"{s11:.3f}")]
-        blocks.append(Facts(facts, f"S11 ({antenna})"))
+        blocks.append(Facts(facts, f"S11 of {antenna_title(antenna)}"))
     return blocks
 
 

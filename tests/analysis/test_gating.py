@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from antbench.analysis.curve import Curve
 from antbench.analysis.gating import ringing_loss_db
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
@@ -38,7 +39,8 @@ def test_ringing_loss():
 def test_a_gate_removes_an_echo_wherever_the_cables_put_the_signal(delay_s, echo_after_s):
     links = link(PATCH, delay_s, 0.2, echo_after_s), link(1.0, delay_s, 0.05, echo_after_s)
     options = {"freq": "1.9:2.98GHz", "points": 28}
-    result = compute_gain(*links, 8, gate="16ns", **options)
+    certificate = Curve(np.array([1e9, 4e9]), np.array([8.0, 8.0]))
+    result = compute_gain(*links, certificate, gate="16ns", **options)
     assert error_db(result) < 0.05
     assert not result.warnings
 

@@ -129,6 +129,7 @@ def test_the_bench_files_terms_are_no_longer_assumed(run_json, files, tmp_path):
         ("gain measure --bench sim --freq 2.44GHz --gate 12ns --via meter", "only a VNA"),
         ("gain measure --bench sim --freq 2.44GHz --circular --method two-antenna", "comparison"),
         ("gain measure --bench bench.toml --freq 2.44GHz", "a generator and a meter, or a vna"),
+        ("gain show g.json --csv g.json --force", "saved gain's name"),
         ("gain show horn.csv", "not a whole result"),
     ],
 )

@@ -215,3 +215,23 @@ def test_files_the_wrong_way_round_are_noticed(written):
     standard = written("f (MHz),Standard (dBm)\n2400,-38\n2440,-38\n")
     warnings = compute_gain(standard, "-42dBm", 8, freq="2.4GHz").warnings
     assert "'Standard (dBm)' is read as the test antenna" in warnings[0]
+
+
+def test_a_sum_that_is_redone_keeps_the_cross_polar_part_and_the_last_reference(tmp_path):
+    path = tmp_path / "gain.json"
+    compute_gain(-42, -37.9, 8, test_cross=-42, standard_again=-38.1, out=path)
+    assert compute_gain(path, path, 9).peak.realized_gain_dbi == pytest.approx(8.0103, abs=1e-4)
+    assert compute_gain(-40, path, 9).peak.realized_gain_dbi == pytest.approx(7)
+
+
+def test_a_sum_that_is_redone_without_its_losses_says_so(tmp_path):
+    path, link = tmp_path / "gain.json", {"distance": "2m", "freq": "2.44GHz"}
+    absolute_gain(pair="-36dB", through="-13dB", through_loss="10dB", out=path, **link)
+    assert "by -5.00 dB" in absolute_gain(pair=path, through=path, **link).warnings[0]
+    assert not absolute_gain(pair=path, through=path, through_loss="10dB", **link).warnings
+
+
+def test_one_value_of_a_standard_does_not_hold_over_an_octave(written):
+    sheet = written("f (GHz),Standard (dBm),Test (dBm)\n2,-38,-43\n2.1,-38,-43\n4,-38,-42\n")
+    assert "give its table" in compute_gain(sheet, sheet, 8).warnings[0]
+    assert not compute_gain(sheet, sheet, 8, freq="2:2.1GHz").warnings

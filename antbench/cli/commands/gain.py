@@ -47,6 +47,8 @@ def _delivers_gain(job: Command) -> Command:
         from antbench.files.gain_record import check_record_path, gain_csv
         from antbench.report.gain import gain_report
 
+        if csv and csv.suffix.lower() == ".json":
+            raise click.UsageError(f"--csv writes a table, and {csv} is a saved gain's name.")
         if csv:
             check_writable(csv, overwrite=options["force"])
         if out := options.get("out"):

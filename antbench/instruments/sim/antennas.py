@@ -16,7 +16,8 @@ from antbench.design.first_guess import first_guess
 from antbench.design.patch import SYSTEM_OHM, Patch, Substrate
 from antbench.errors import InputError
 
-HORN_GAINS_DBI = {"standard": 8.0, "source": 10.0}
+# Realized gain in dBi, and the |Γ| that a budget assumes of a standard and of any other antenna.
+_HORNS = {"standard": (8.0, 0.1), "source": (10.0, 0.2)}
 
 Field = tuple[ComplexArray, ComplexArray]
 
@@ -34,12 +35,12 @@ class Antenna:
         return np.asarray(10 * np.log10(np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2))
 
 
-def horn(realized_gain_dbi: Callable[[FloatArray], FloatArray], gamma_mag: float) -> Antenna:
+def _horn(realized_gain_dbi: float, gamma_mag: float) -> Antenna:
     """A linearly polarised wideband horn."""
 
     def field(frequency_hz: FloatArray, theta_deg: float, phi_deg: float) -> Field:
         shape = 0.05 + 0.95 * ((1 + np.cos(np.radians(theta_deg))) / 2) ** 4
-        co_polar = (10 ** (realized_gain_dbi(frequency_hz) / 20) * shape).astype(np.complex128)
+        co_polar = np.full(len(frequency_hz), 10 ** (realized_gain_dbi / 20) * shape, np.complex128)
         return co_polar * np.cos(np.radians(phi_deg)), -co_polar * np.sin(np.radians(phi_deg))
 
     return Antenna(lambda hz: np.asarray(gamma_mag * np.exp(-2j * np.pi * hz * 1.3e-9)), field)
@@ -64,7 +65,7 @@ class Antennas:
     def get(self, name: str, serial: str = "") -> Antenna:
         """`test`, `standard` or `source`. Each serial number is a slightly different board."""
         if name != "test":
-            return horn(lambda hertz: np.full(len(hertz), HORN_GAINS_DBI[name]), 0.1)
+            return _horn(*_HORNS[name])
         board = self._board(serial)
 
         def reflection(frequency_hz: FloatArray) -> ComplexArray:
