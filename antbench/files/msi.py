@@ -128,7 +128,7 @@ def _rows(cut: Cut, peak_dbi: float) -> list[str]:
 def _two_cuts(result: PatternResult) -> tuple[CutFigures, CutFigures]:
     cuts = result.cuts
     if len({cut.frequency_hz for cut in cuts} - {None}) > 1:
-        raise InputError("An MSI file holds one frequency. Choose it with --freq.")
+        raise InputError("An MSI file holds one frequency. Choose it: `pattern analyze --freq`.")
     if len(cuts) != 2:
         raise InputError(
             f"An MSI file holds a horizontal and a vertical cut, and this pattern has {len(cuts)}. "
@@ -140,7 +140,7 @@ def _two_cuts(result: PatternResult) -> tuple[CutFigures, CutFigures]:
         if cut.unit != "dBi":
             raise InputError(
                 f"An MSI file states a gain, and '{cut.name}' is in {cut.unit}. Give the "
-                "antenna's gain with --peak-gain."
+                "antenna's gain: `pattern analyze --peak-gain`."
             )
     horizontal, vertical = sorted(cuts, key=_uprightness)
     return horizontal, vertical

@@ -9,8 +9,6 @@ from antbench.analysis.pattern import Cut, Pattern, Scale, power_db
 from antbench.analysis.polarisation import ProbeTurn
 from antbench.files.csv_text import to_csv
 
-_MARKS = {True: "yes", False: "no"}
-
 
 def cuts_csv(pattern: Pattern) -> str:
     scale = _common([cut.scale for cut in pattern.cuts])
@@ -24,14 +22,14 @@ def cuts_csv(pattern: Pattern) -> str:
         if crossed:
             nothing = np.full(len(cut.angle_deg), np.nan)
             columns.append(_written(cut.cross.at(cut.angle_deg)) if cut.cross else nothing)
-        label = cut.frequency_hz, cut.name, _MARKS[pattern.origin.simulated]
+        label = cut.frequency_hz, cut.name, pattern.origin.simulated
         rows += [(*row, *label) for row in np.column_stack(columns).tolist()]
     return to_csv([*header, "frequency_hz", "cut", "simulated"], rows)
 
 
 def spheres_csv(pattern: Pattern) -> str:
     rows = [
-        (theta, phi, level, sphere.frequency_hz, _MARKS[pattern.origin.simulated])
+        (theta, phi, level, sphere.frequency_hz, pattern.origin.simulated)
         for sphere in pattern.spheres
         for theta, ring in zip(sphere.theta_deg, _written(sphere.level_db), strict=True)
         for phi, level in zip(sphere.phi_deg, ring, strict=True)
@@ -67,5 +65,5 @@ def probe_turns_csv(turns: Sequence[ProbeTurn], simulated: bool) -> str:
     for turn in turns:
         phases = [turn.phase_deg.round(3)] if has_phase and turn.phase_deg is not None else []
         readings = np.column_stack([turn.angle_deg, _written(turn.level_db), *phases]).tolist()
-        rows += [(*row, turn.frequency_hz, _MARKS[simulated]) for row in readings]
+        rows += [(*row, turn.frequency_hz, simulated) for row in readings]
     return to_csv(header, rows)

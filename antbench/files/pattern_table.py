@@ -60,7 +60,8 @@ def table_pattern(table: Table, options: TableOptions) -> Pattern:
 def table_origin(table: Table) -> Origin:
     origin = read_origin(table.blocks[0].notes, "S21", table.name)
     mark = table.main.find("^simulated$")
-    return replace(origin, simulated=origin.simulated or bool(mark and "yes" in mark.cells))
+    marked = mark is not None and any(cell.lower() in ("true", "yes") for cell in mark.cells)
+    return replace(origin, simulated=origin.simulated or marked)
 
 
 def _total_db(series: Series) -> FloatArray:

@@ -33,7 +33,7 @@ _PLANES: dict[str, tuple[Plane, ...]] = {"e": ("E",), "h": ("H",), "both": ("E",
 
 
 def analyze_pattern(
-    source: PathLike | Sequence[PathLike] | Pattern,
+    source: PathLike | Sequence[PathLike] | Pattern | PatternResult,
     *,
     freq: Typed | None = None,
     peak_gain: Typed | None = None,
@@ -49,8 +49,8 @@ def analyze_pattern(
     say what a table does not say itself.
     """
     options = table_options(unit, angle_column, level_column, freq_unit, turn_time)
-    if isinstance(source, Pattern):
-        patterns = [source]
+    if isinstance(source, Pattern | PatternResult):
+        patterns = [source if isinstance(source, Pattern) else source.pattern]
     else:
         paths = [source] if isinstance(source, str | os.PathLike) else source
         patterns = [read_pattern(path, options) for path in paths]
@@ -92,7 +92,7 @@ def measure_pattern(
     from antbench.measure.scan import plan_scan
     from antbench.measure.turntable import Turntable
 
-    if plane.lower() not in _PLANES:
+    if str(plane).lower() not in _PLANES:
         raise InputError(f"The plane is E, H or both, not '{plane}'.")
     if resume and out is None:
         raise InputError("--resume needs the measurement's folder as --out.")

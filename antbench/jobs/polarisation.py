@@ -10,6 +10,7 @@ import numpy as np
 from antbench.analysis.polarisation import (
     PolarisationPoint,
     PolarisationResult,
+    ProbeTurn,
     ellipse_of,
     summarise_polarisation,
 )
@@ -66,7 +67,8 @@ def measure_polarisation(
 ) -> PolarisationResult:
     """Read the link through half a turn of the source, or of the antenna on its roll axis.
 
-    A VNA is used where the bench has one, since only phase gives the sense.
+    A VNA is used where the bench has one, since only phase gives the sense. `out` is brought up to
+    date after each angle.
     """
     from antbench.instruments.bench import use_bench
     from antbench.measure.polarisation import turn_probe
@@ -80,13 +82,24 @@ def measure_polarisation(
     if out is not None:
         check_writable(out, overwrite=force)
     angles_deg = np.arange(0, 180 - 1e-6, step_deg).round(6).tolist()
+    kept = 0
+
+    def keep(turns: list[ProbeTurn]) -> None:
+        nonlocal kept
+        if out is not None:
+            write_file(out, probe_turns_csv(turns, opened.simulated), overwrite=True)
+            kept += 1
+
     with use_bench(bench, operator) as opened:
         receiver = open_receiver(
             opened, frequency_hz, via or ("vna" if opened.has("vna") else None)
         )
-        turns, origin, warnings = turn_probe(opened, receiver, angles_deg, by)
-    if out is not None:
-        write_file(out, probe_turns_csv(turns, origin.simulated), overwrite=force)
+        try:
+            turns, origin, warnings = turn_probe(opened, receiver, angles_deg, by, keep)
+        except BaseException as error:
+            if kept:
+                error.add_note(f"The readings of {kept} of {len(angles_deg)} angles are in {out}.")
+            raise
     return summarise_polarisation(turns, origin, warnings)
 
 

@@ -58,10 +58,11 @@ def measure_session(
         if moves and not table.travel.by_hand:
             run.return_to_boresight()
     pattern = assemble(run.progress)
-    if folder is None:
-        return pattern
-    folder.finish(pattern)
-    return replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))
+    if folder:
+        folder.finish(pattern)
+        pattern = replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))
+    bench.rf_off()
+    return pattern
 
 
 def _begin(

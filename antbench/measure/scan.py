@@ -65,11 +65,23 @@ def fit_scan(scan: Scan, table: Turntable) -> Scan:
     if full_circle and not scan.sphere and len(reachable) >= _FEWEST_ANGLES:
         scan = replace(scan, angle_deg=reachable)
     table.route(dict(enumerate((0.0, *scan.angle_deg))))
+    if scan.sphere and travel.second_deg:
+        scan = replace(scan, turns=_folded(scan.turns, travel.second_deg[1]))
     if scan.sphere and table.connection.second_axis == "elevation" and travel.second_deg:
         tilted = (Turn(0.0, turn.source_roll_deg, turn.roll_deg) for turn in scan.turns)
         scan = replace(scan, turns=tuple(tilted))
     check_second_axis(table, [second_axis_deg(turn, table) for turn in scan.turns])
     return scan
+
+
+def _folded(turns: Sequence[Turn], highest_deg: float) -> tuple[Turn, ...]:
+    """A full circle is the same one half a turn lower, so any 180° of travel make a sphere."""
+    return tuple(
+        replace(turn, roll_deg=round(turn.roll_deg - 180, 6))
+        if turn.roll_deg > highest_deg
+        else turn
+        for turn in turns
+    )
 
 
 def rolls_by_motor(table: Turntable) -> bool:
@@ -82,8 +94,9 @@ def second_axis_deg(turn: Turn, table: Turntable) -> float:
 
 def check_second_axis(table: Turntable, needed_deg: Sequence[float]) -> None:
     low, high = table.travel.second_deg or (0.0, 0.0)
-    if not low <= 0 <= max(needed_deg) <= high:
+    least, most = min(0.0, *needed_deg), max(needed_deg)
+    if least < low or most > high:
         raise InputError(
-            f"This needs the second axis from 0° to {max(needed_deg):g}°, and it travels from "
+            f"This needs the second axis from {least:g}° to {most:g}°, and it travels from "
             f"{low:g}° to {high:g}°. Without second_axis in the bench file, it is done by hand."
         )

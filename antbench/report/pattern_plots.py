@@ -127,7 +127,7 @@ def sphere_plots(sphere: Sphere, name: str, title: str) -> list[Plot]:
     """The pattern as a solid, and as a map from which levels can be read."""
     peak_db = float(np.nanmax(sphere.level_db))
     bottom_db = peak_db - _SPHERE_RANGE_DB
-    label = f"Total level ({sphere.scale.unit})"
+    label = f"{'Level' if sphere.one_polarisation else 'Total level'} ({sphere.scale.unit})"
 
     def draw_solid(figure: "Figure") -> None:
         from matplotlib import cm, colors

@@ -4,7 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from antbench.analysis.polarisation import Ellipse, PolarisationPoint, PolarisationResult
+from antbench.analysis.polarisation import (
+    CIRCULAR_UP_TO_DB,
+    Ellipse,
+    PolarisationPoint,
+    PolarisationResult,
+)
 from antbench.report.document import Block, Plot, Report, Section, Table, Verdict
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection import origin_facts
@@ -112,6 +117,6 @@ def _axial_ratio_plot(points: tuple[PolarisationPoint, ...]) -> Plot:
         size = frequency_axis(axes, np.nanmax(hertz))
         axes.plot(hertz / size, [point.axial_ratio_db for point in points], marker=".")
         axes.set_ylabel("Axial ratio (dB)")
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * max(CIRCULAR_UP_TO_DB, *(point.axial_ratio_db for point in points)))
 
     return Plot("axial-ratio", "Axial ratio against frequency", draw)

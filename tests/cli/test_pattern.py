@@ -55,6 +55,9 @@ def test_a_table_turned_by_hand_is_prompted_for_each_angle(run, tmp_path):
         (("--sphere", "--step", "7"), "divides 90°"),
         (("--resume", "--force"), "Choose one"),
         (("--csv", "cuts.txt"), ".csv"),
+        (("--csv", "cuts.msi"), "ends in .csv"),
+        (("--plane", "both", "--msi", "cuts.csv"), "ends in .msi"),
+        (("--plane", "both", "--msi", "two.msi", "--relative"), "states a gain"),
         (("--msi", "one.msi"), "--plane both"),
     ],
 )

@@ -408,3 +408,9 @@ def test_one_polarisation_of_a_sphere_gives_no_efficiency(file, names):
         figures = {(s.directivity_dbi, s.radiation_efficiency) for s in each.spheres}
         assert figures == {(None, None)}
         assert any("one polarisation" in warning for warning in each.warnings)
+
+
+def test_a_result_can_be_given_its_gain(file):
+    relative = analyze_pattern(table(file, "Angle,Level (dBm)", ANGLE, DB - 50))
+    (cut,) = analyze_pattern(relative, peak_gain="5dBi").cuts
+    assert (cut.peak_db, cut.unit) == (5, "dBi")

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from antbench.analysis.cut_figures import cut_figures
 from antbench.analysis.pattern import make_cut
 from antbench.config.bench import BenchFile, Instruments, PositionerConnection, VnaConnection
+from antbench.config.loader import parse_toml
 from antbench.errors import Cancelled, InputError, InstrumentError, StationError
 from antbench.files.pattern_folder import open_folder, read_folder
 from antbench.instruments.roles import Setup
@@ -107,6 +109,13 @@ def test_a_sphere_gives_directivity_and_efficiency_on_every_mount(tmp_path, axis
         error_db = 10 * np.log10(sphere.total_efficiency / 0.6)
         assert abs(error_db) < result.expanded_uncertainty_db
     assert len(person.instructions) == prompts
+
+
+@pytest.mark.parametrize("axis", ["roll", "elevation"])
+def test_a_second_axis_of_90_degrees_each_way_makes_a_sphere(tmp_path, axis):
+    mount = f'driver = "grbl", second_axis = "{axis}", second_axis_limits = [-90, 90]'
+    (sphere,) = measured(tmp_path, mount, sphere=True, step=45).spheres
+    assert sphere.directivity_dbi == pytest.approx(4.771, abs=0.03)
 
 
 @pytest.mark.parametrize("driver", ["rotctld", "gs232"])
@@ -317,3 +326,29 @@ def test_polarisation_is_the_same_whichever_end_turns(tmp_path, positioner, via,
         assert point.axial_ratio_db == pytest.approx(4.77, abs=0.1)
         assert point.tilt_deg == pytest.approx(45, abs=0.5)
     assert saved.simulated
+
+
+BY_HAND = """
+[instruments]
+generator.driver = "manual"
+meter.driver = "manual"
+positioner.driver = "manual"
+"""
+
+
+def test_a_finished_run_has_a_manual_generator_switched_off():
+    file = parse_toml(BY_HAND, BenchFile, Path("bench.toml"))
+    turning, probing = Person("-40", *["", "-40"] * 3), Person("-40", "-43", "-46", "-43")
+    measure_pattern(file, FREQ, step=45, span="0:90", operator=turning)
+    measure_polarisation(file, FREQ, step=45, operator=probing)
+    for person in (turning, probing):
+        assert ("RF off" in person.instructions[-1], person.warnings) == (True, [])
+
+
+def test_a_probes_readings_outlive_a_stop_half_way(tmp_path):
+    file, out = parse_toml(BY_HAND, BenchFile, Path("bench.toml")), tmp_path / "probe.csv"
+    with pytest.raises(IndexError) as stopped:
+        measure_polarisation(file, FREQ, out=out, operator=Person("-40", "-41.5"))
+    assert "2 of 12 angles" in stopped.value.__notes__[0]
+    kept = np.loadtxt(out, delimiter=",", skiprows=1, usecols=(0, 1))
+    assert kept.tolist() == [[0, -40], [15, -41.5]]

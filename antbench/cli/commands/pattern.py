@@ -66,6 +66,12 @@ def _delivers_pattern(job: Command) -> Command:
         from antbench.jobs.pattern import check_export, export_pattern
         from antbench.report.pattern import pattern_report
 
+        if csv and csv.suffix.lower() != ".csv":
+            raise click.UsageError(f"--csv needs a name that ends in .csv, not {csv}.")
+        if msi and msi.suffix.lower() not in (".msi", ".pln"):
+            raise click.UsageError(f"--msi needs a name that ends in .msi or .pln, not {msi}.")
+        if msi and options.get("relative"):
+            raise click.UsageError("An MSI file states a gain. Leave out --relative or --msi.")
         exports = [check_export(path, force=options["force"]) for path in (csv, msi) if path]
         if msi and options.get("plane", "both") != "both" and not options["sphere"]:
             raise click.UsageError("An MSI file holds two cuts. Add --plane both.")
@@ -184,6 +190,8 @@ def polarisation(
     elif {"bench", "freq"} <= given.keys() and not (file or components or of_table):
         with TerminalOperator() as operator:
             result = jobs.measure_polarisation(**given, operator=operator)
+        if "out" in given:
+            tell(f"Wrote {given['out']}")
     else:
         raise click.UsageError(
             "Give one of: a FILE, --components, or --bench with --freq; each with its own options."
