@@ -119,6 +119,8 @@ class FigureStats(Figure):
 
 @dataclass(frozen=True)
 class Stats(Tally):
+    scope: dict[str, str]
+    """What was selected, and the product, variant, lot or station that all the units share."""
     groups: tuple[Group, ...]
     pareto: tuple[statistics.ParetoBar, ...]
     figures: tuple[FigureStats, ...]
@@ -153,6 +155,7 @@ def summarise_line(history: History, *, simulated: bool) -> Stats:
         failed[each.name] += each.failures
     return Stats(
         **vars(_tally(history, first, last)),
+        scope=dict(_shared_labels(history, first)),
         groups=tuple(_groups(history, first, last)),
         pareto=statistics.pareto(failed),
         figures=tuple(figures),
@@ -196,6 +199,13 @@ def _describe(figure: Figure, label: str, history: History, rows: Indices) -> Fi
         drift=Drift(serials.names[serials.codes[shift.index]], shift) if shift else None,
         values=values,
     )
+
+
+def _shared_labels(history: History, first: Indices) -> Iterator[tuple[str, str]]:
+    for by, labels in history.labels.items():
+        codes = labels.codes[first]
+        if codes.size and codes.min() == codes.max() and (name := labels.names[codes[0]]):
+            yield by, name
 
 
 def _groups(history: History, first: Indices, last: Indices) -> Iterator[Group]:

@@ -17,6 +17,7 @@ from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
 from antbench.measure.record import Attempt, Kind, Outcome, Record
 from antbench.store.database import Database
 from antbench.store.history import count_attempts, load_history
+from antbench.store.location import locate
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 from antbench.store.sync import push
 
@@ -73,6 +74,8 @@ def show_result(
             ids = find_ids(database, selection, last=1)
         else:
             ids = _attempts_of_one_unit(database, selection, attempt)
+            if not ids and not filters.get("kind"):
+                ids = _attempts_of_one_unit(database, replace(selection, kind="golden"), attempt)
         if not ids:
             what = "record" if serial is None else f"record of '{serial}'"
             raise InputError(f"{database.name} holds no such {what}. See `antbench results list`.")
@@ -104,7 +107,18 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
         selection, notes = one_world(database, selection_of(filters))
         history = load_history(database, selection)
     stats = summarise_line(history, simulated=bool(selection.simulated))
-    return replace(stats, warnings=(*notes, *stats.warnings))
+    return replace(stats, scope=stats.scope | _named(selection), warnings=(*notes, *stats.warnings))
+
+
+def _named(selection: Selection) -> dict[str, str]:
+    """What a report must say of its selection, or it would pass for the whole line's."""
+    return {
+        name: value.astimezone().isoformat(timespec="seconds")
+        if isinstance(value, datetime)
+        else value
+        for name, value in vars(selection).items()
+        if value is not None and name != "simulated" and (name, value) != ("kind", "unit")
+    }
 
 
 def rejudge_results(
@@ -142,6 +156,12 @@ def rejudge_results(
 
 def sync_results(db: PathLike, to: PathLike, *, operator: Operator | None = None) -> Synced:
     """Send the records that `to` lacks. It may be repeated, or broken off, at any moment."""
+    # A share that is not mounted, or a URL without its scheme, must not become a local file.
+    if (path := locate(to).path) and not path.parent.is_dir():
+        raise StationError(
+            f"There is no folder {path.parent} for the central database. Make or mount it, or "
+            "give a URL such as postgresql://user@host/name."
+        )
     with Database(db) as source, Database(to, write=True) as destination:
         if source.location.url == destination.location.url:
             raise InputError(f"--db and --to are both {source.name}.")

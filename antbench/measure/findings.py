@@ -24,10 +24,9 @@ from antbench.analysis.verdicts import (
     unjudged,
 )
 from antbench.files.json_text import to_plain
-from antbench.measure.record import Measurement, Outcome, unpack_trace
+from antbench.measure.record import YES_OR_NO, Measurement, Outcome, unpack_trace
 
 GOLDEN_CHECK = "golden_difference"
-YES_OR_NO = "yes"
 
 
 def pack_reading(kind: str, reading: Reading) -> Measurement:

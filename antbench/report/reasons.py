@@ -1,9 +1,12 @@
 """Why a unit did not pass, in one line for the operator."""
 
 from antbench.analysis.verdicts import Check, Judgement
-from antbench.measure.findings import YES_OR_NO, outcome_of
-from antbench.measure.record import FAILING
+from antbench.measure.findings import outcome_of
+from antbench.measure.record import FAILING, YES_OR_NO
 from antbench.report.checks import format_value
+from antbench.units import format_frequency, format_number
+
+_MOST_EXTRA_DIGITS = 6
 
 
 def reason_of(judgement: Judgement) -> str:
@@ -19,7 +22,22 @@ def reason_of(judgement: Judgement) -> str:
 def _explained(check: Check) -> str:
     if check.value is None or check.margin is None or check.unit == YES_OR_NO:
         return f"{check.name}: {check.reason}"
-    value, limit = (format_value(number, check.unit) for number in (check.value, check.limit))
+    value, limit = _told_apart(check.value, check.limit, check.unit)
     if check.margin >= 0:
         return f"{check.name} {value} is within its guard band of {limit}"
     return f"{check.name} {value} is {'below' if check.value < check.limit else 'above'} {limit}"
+
+
+def _told_apart(value: float, limit: float, unit: str) -> list[str]:
+    """With more digits where the usual ones would say that 2.00 is above 2.00."""
+    texts = [format_value(number, unit) for number in (value, limit)]
+    for extra in range(1, _MOST_EXTRA_DIGITS + 1):
+        if texts[0] != texts[1] or value == limit:
+            break
+        texts = [
+            format_frequency(number, 5 + extra)
+            if unit == "Hz"
+            else format_number(number, unit.replace("deg", "°"), 2 + extra)
+            for number in (value, limit)
+        ]
+    return texts

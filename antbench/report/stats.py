@@ -1,10 +1,12 @@
 """The statistics of a line: yield, what fails, and how each figure behaves."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from antbench.analysis.production import FigureStats, Group, Stats, Tally
+from antbench.measure.record import YES_OR_NO
 from antbench.report.checks import format_value
-from antbench.report.document import Block, Note, Report, Section, Table, Tone, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, Verdict
 from antbench.report.stats_plots import control_plot, histogram_plot, pareto_plot
 from antbench.units import MISSING, format_frequency, format_number
 
@@ -41,7 +43,8 @@ def _counted(count: int, noun: str) -> str:
 
 
 def stats_report(stats: Stats) -> Report:
-    summary: list[Block] = []
+    scope = [(by.capitalize(), name) for by, name in stats.scope.items()]
+    summary: list[Block] = [Facts(scope)] if scope else []
     sections = []
     if len(stats.groups) > _GROUPS_IN_SUMMARY:
         lowest = sorted(stats.groups, key=lambda group: group.first_pass_yield_pct or 0.0)
@@ -53,11 +56,15 @@ def stats_report(stats: Stats) -> Report:
         rows = [(bar.name, str(bar.count), percent(bar.share_pct)) for bar in stats.pareto]
         summary.append(Table(("Check", "Failures", "Share"), rows, "Failures at the first test"))
         sections.append(Section("Failures", [pareto_plot(stats.pareto)]))
-    measured = [figure for figure in stats.figures if figure.capability and figure.unit != "yes"]
+    measured = [
+        figure for figure in stats.figures if figure.capability and figure.unit != YES_OR_NO
+    ]
     if measured:
         summary.append(_capability_table(measured))
     summary += [Note(note) for figure in measured if (note := _drift_note(figure))]
-    headline = yield_line(stats) if stats.units else "No unit had its first verdict here"
+    headline = (
+        yield_line(stats) if stats.units else "No unit had its first verdict in this selection"
+    )
     return Report(
         title="Yield and capability",
         verdict=Verdict(headline, "neutral", attempts_line(stats)),
@@ -84,16 +91,24 @@ def _groups_table(groups: Sequence[Group], title: str) -> Table:
 def _capability_table(figures: Sequence[FigureStats]) -> Table:
     rows: list[Sequence[str]] = []
     tones: list[Tone] = []
+    named = Counter((figure.product, figure.variant, figure.name) for figure in figures)
     for figure in figures:
         if found := figure.capability:
             spread = _spread(found.sigma_overall, figure.unit)
             indices = (format_number(index) for index in (found.cp, found.cpk, found.ppk))
             mean, drift = format_value(found.mean, figure.unit), "DRIFT" if figure.drift else ""
-            rows.append((figure.label, str(figure.count), mean, spread, *indices, drift))
+            changed = named[figure.product, figure.variant, figure.name] > 1
+            label = f"{figure.label}: {_limits(figure)}" if changed else figure.label
+            rows.append((label, str(figure.count), mean, spread, *indices, drift))
             weak = found.cpk is not None and min(found.cpk, found.ppk or 0.0) < CAPABLE_CPK
             tones.append("doubtful" if weak or figure.drift else "neutral")
-    header = ("Figure", "Units", "Mean", "Std dev", "Cp", "Cpk", "Ppk", "")
+    header = ("Figure", "Units", "Mean", "σ overall", "Cp", "Cpk", "Ppk", "")
     return Table(header, rows, "Capability at the first test", tones)
+
+
+def _limits(figure: FigureStats) -> str:
+    sides = (("≥", figure.minimum), ("≤", figure.maximum))
+    return ", ".join(f"{s} {format_value(at, figure.unit)}" for s, at in sides if at is not None)
 
 
 def _spread(sigma: float | None, unit: str) -> str:
@@ -115,8 +130,24 @@ def _drift_note(figure: FigureStats) -> str | None:
     )
 
 
+def _figure_facts(figure: FigureStats) -> Facts:
+    def span(low: float, high: float) -> str:
+        return f"{format_value(low, figure.unit)} to {format_value(high, figure.unit)}"
+
+    rows = [("Limits", _limits(figure))]
+    if found := figure.capability:
+        rows += [
+            ("Values", span(found.minimum, found.maximum)),
+            ("σ within, for Cp and Cpk", _spread(found.sigma_within, figure.unit)),
+            ("σ overall, for Ppk", _spread(found.sigma_overall, figure.unit)),
+        ]
+    if figure.control_limits:
+        rows.append(("Control limits", span(*figure.control_limits)))
+    return Facts(rows)
+
+
 def _figure_section(figure: FigureStats) -> Section:
-    blocks: list[Block] = [histogram_plot(figure)]
+    blocks: list[Block] = [histogram_plot(figure), _figure_facts(figure)]
     if figure.control_limits:
         rows = [
             (_RULES[signal.rule], str(signal.count), f"{signal.expected_by_chance:.1f}")

@@ -50,11 +50,14 @@ def histogram_plot(stats: FigureStats) -> Plot:
         if stats.histogram:
             edges = np.array(stats.histogram.edges) / size
             counts = stats.histogram.counts
-            axes.bar(edges[:-1], counts, np.diff(edges), align="edge", edgecolor="white", lw=0.4)
+            limits = [at / size for at in (stats.minimum, stats.maximum) if at is not None]
+            # Far from the limits the bars are hairlines, which white edges would wipe out.
+            outline = "white" if edges[1] - edges[0] > np.ptp([*edges, *limits]) / 100 else "C0"
+            axes.bar(edges[:-1], counts, np.diff(edges), align="edge", edgecolor=outline, lw=0.4)
         for name, limit in (("minimum", stats.minimum), ("maximum", stats.maximum)):
             if limit is not None:
                 style = "--" if name == "minimum" else "-."
-                axes.axvline(limit / size, color=LIMIT_COLOUR, linestyle=style, label=name)
+                axes.axvline(limit / size, color=LIMIT_COLOUR, ls=style, label=f"{name} allowed")
         axes.set(xlabel=label, ylabel="Units")
         axes.locator_params(axis="y", integer=True)
         _legend(axes)

@@ -1,10 +1,11 @@
 """One attempt at one unit. For a unit that stands as passed, this is its certificate."""
 
 from antbench.analysis.curve import Curve
+from antbench.analysis.judge import against_reference
 from antbench.analysis.limits import Limits
 from antbench.measure import findings
 from antbench.measure.outcomes import UnitResult
-from antbench.measure.record import Record
+from antbench.measure.record import Measurement, Record
 from antbench.report.checks import checks_table, limit_lines
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
 from antbench.report.pattern_plots import Line, polar_plot
@@ -24,7 +25,11 @@ def unit_report(record: Record) -> Report:
     judged = [check for check in record.checks if check.verdict != "skipped"]
     summary: list[Block] = [_identity(record)]
     if judged:
-        summary += [checks_table(judged), Note(limits.decision.text)]
+        summary += [
+            checks_table(judged),
+            Note(f"± is the expanded uncertainty. {limits.decision.text}"),
+        ]
+    summary += [_levels_table(each) for each in record.measurements if each.kind == "standard"]
     if len(history) > 1:
         summary.append(attempts_table(history, "All attempts"))
     notes = (
@@ -55,7 +60,10 @@ def _identity(record: Record) -> Facts:
 def _plots(record: Record, limits: Limits) -> list[Block]:
     blocks: list[Block] = []
     if trace := record.trace:
-        blocks.append(return_loss_plot([(record.serial, trace)], limits=limit_lines(limits)))
+        judged = against_reference(trace, limits.z0_ohm) or trace
+        blocks.append(return_loss_plot([(record.serial, judged)], limits=limit_lines(limits)))
+        if judged is not trace:
+            blocks.append(Note(f"Against the target's {judged.z0_ohm:g} Ω."))
     if gain := findings.gain_of(record.measurements):
         blocks.append(_gain_table(gain))
     if cuts := findings.cuts_of(record.measurements):
@@ -73,12 +81,22 @@ def _gain_table(gain: Curve) -> Table:
     return Table(("Frequency", "Realized gain", "Uncertainty, k = 2"), rows, "Gain")
 
 
+def _levels_table(standard: Measurement) -> Table:
+    reading = findings.unpack_reading(standard)
+    levels = zip(reading.frequency_hz, reading.level_db.mean(axis=0), strict=True)
+    unit = reading.unit or "dB"
+    rows = [(format_frequency(hz), format_number(level, unit)) for hz, level in levels]
+    return Table(("Frequency", "Level"), rows)
+
+
 def _traceability(record: Record) -> Section:
     trace = record.trace
     others = {role: each for role, each in record.instruments.items() if role != "vna" or not trace}
+    standard_read = (each.details.get("standard_taken_at") for each in record.measurements)
     rows = [
         *(origin_facts(trace.origin).rows if trace else ()),
         *((role.capitalize(), each["identity"]) for role, each in others.items()),
+        *(("Standard antenna read", when) for when in standard_read if when),
         ("Software", f"antbench {record.run.software_version}"),
         ("Record", f"{record.run.id}, number {record.number}"),
     ]

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from antbench.errors import Cancelled, InputError, InstrumentError
 from antbench.files.touchstone_out import write_touchstone
@@ -278,9 +279,19 @@ def test_the_standard_is_measured_once_a_shift(line, via):
     for record in records:
         truth = world.antennas.get("test", record.serial).realized_gain_dbi(np.array([2.44e9]))
         assert record.checks[-1].value == pytest.approx(truth[0], abs=record.checks[-1].uncertainty)
-    assert "Reading of the standard" in render_html(
-        unit_report(show_result(line.db, kind="standard"))
-    )
+    standard = show_result(line.db, kind="standard")
+    page = render_html(unit_report(standard))
+    assert "Reading of the standard" in page
+    assert f"{standard.measurements[0].arrays['level_db'].mean():.2f} dB" in page
+    assert "Standard antenna read" in dict(unit_report(records[2]).sections[-1].blocks[0].rows)
+
+
+def test_a_certificate_plots_the_trace_that_was_judged(line):
+    record = line.open(target='frequency = "2.44 GHz"\nvswr = 3\nimpedance = "75 ohm"').test("A")
+    ohm = 50 * (1 + record.trace.values) / (1 - record.trace.values)
+    unit_report(record).plots[0].draw(figure := Figure())
+    drawn = max((each.get_ydata() for each in figure.axes[0].lines), key=len)
+    assert drawn == pytest.approx(-20 * np.log10(np.abs((ohm - 75) / (ohm + 75))))
 
 
 def test_the_standard_is_measured_again_when_due_or_when_the_bench_differs(line):

@@ -3,7 +3,7 @@ import io
 import json
 import math
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,12 +11,20 @@ import pytest
 import skrf
 from pypdf import PdfReader
 
-from antbench.analysis.limits import Limit, Limits, MatchLimit
-from antbench.errors import InputError
+from antbench.analysis.limits import Decision, Limit, Limits, MatchLimit
+from antbench.analysis.verdicts import Judgement, check_value
+from antbench.errors import InputError, StationError
 from antbench.files.traces import read_trace
-from antbench.jobs.results import list_results, rejudge_results, result_stats, show_result
+from antbench.jobs.results import (
+    list_results,
+    rejudge_results,
+    result_stats,
+    show_result,
+    sync_results,
+)
 from antbench.jobs.results_export import export_results, write_certificates
 from antbench.report.html import render_html
+from antbench.report.reasons import reason_of
 from antbench.report.results import list_report
 from antbench.report.stats import percent, stats_report
 from antbench.report.unit import unit_report
@@ -121,6 +129,36 @@ def test_other_limits_make_another_figure(db):
     assert [(figure.minimum, figure.count) for figure in stats.figures] == [(10, 1), (12, 1)]
     assert len({figure.label for figure in stats.figures}) == 2
     assert stats.pareto[0].count == 2
+    assert "return_loss (limits 2): ≥ 12.00 dB" in render_html(stats_report(stats))
+
+
+def test_statistics_say_what_they_cover(shift):
+    product = make_run().product
+    assert result_stats(shift).scope["product"] == product
+    stats = result_stats(shift, lot="L2", since=START)
+    assert (stats.scope["lot"], datetime.fromisoformat(stats.scope["since"])) == ("L2", START)
+    assert ("Lot", "L2") in stats_report(stats).summary[0].rows
+    store(shift, make_record(make_run(product="horn"), "Z"))
+    assert "product" not in result_stats(shift).scope
+
+
+@pytest.mark.parametrize(
+    ("unit", "value", "limit", "words"),
+    [
+        ("", 2.0036, 2.0, "2.004 is above 2.000"),
+        ("deg", 100.02, 100.0, "100.020° is above 100.000°"),
+        ("Hz", 2.458004e9, 2.458e9, "2.458004 GHz is above 2.458 GHz"),
+    ],
+)
+def test_a_near_miss_does_not_read_as_its_limit(unit, value, limit, words):
+    check = check_value(Limit(name="x", maximum=limit), unit, value, None, Decision())
+    assert reason_of(Judgement("fail", (check,))) == f"x {words}"
+
+
+def test_a_sync_makes_no_folder_in_place_of_a_server(shift, tmp_path):
+    with pytest.raises(StationError, match="no folder"):
+        sync_results(shift, tmp_path / "server" / "antennas")
+    assert not (tmp_path / "server").exists()
 
 
 def test_under_a_sloping_limit_the_margin_is_the_figure(db):
@@ -165,6 +203,7 @@ def test_show_finds_an_attempt_and_says_that_it_was_superseded(shift):
     report = unit_report(show_result(shift, "E", attempt=1))
     assert report.title == "Test record E"
     assert "Attempt 2 came later" in report.warnings[0]
+    assert show_result(shift, "GOLD").kind == "golden"
     with pytest.raises(InputError, match="no such record"):
         show_result(shift, "E", attempt=3)
     store(shift, make_record(make_run(product="horn"), "E"))
@@ -185,7 +224,7 @@ def test_only_units_that_stand_as_passed_get_a_certificate(shift, tmp_path):
     paths = write_certificates(shift, tmp_path / "out")
     assert [path.name for path in paths] == ["A_1.pdf", "C_2.pdf", "B_2.pdf"]
     text = PdfReader(paths[2]).pages[0].extract_text()
-    assert all(part in text for part in ("Test certificate B", "20.00 dB", "rework", "fail"))
+    assert all(part in text for part in ("Test certificate B", "20.00 ± 0.40 dB", "rework", "fail"))
     with pytest.raises(InputError, match="nothing to certify"):
         write_certificates(shift, tmp_path / "E.pdf", serial="E")
 
