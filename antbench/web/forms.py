@@ -85,6 +85,7 @@ class Unit(Start):
     serial: str
     lot: str = ""
     operator_name: str = ""
+    variant: str = ""
 
 
 class Files(Form):

@@ -77,7 +77,7 @@ class Guided:
                 run.show(report=self._shelf.put(measure(bench, run, out)))
             finally:
                 # What a stopped run had measured is there too.
-                saved = (path for path in (out, *sorted(out.glob("*"))) if path.is_file())
+                saved = (path for path in (out, *sorted(out.glob("[!.]*"))) if path.is_file())
                 run.show(files=[self._folder.name_of(path) for path in saved])
 
         self._station.begin(kind, form.id, kind.capitalize(), work)

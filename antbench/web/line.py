@@ -17,14 +17,18 @@ class Line:
     def __init__(self, station: Station, board: Board, plan: Plan | None, db: str | Path) -> None:
         self._station, self._board, self._plan, self._db = station, board, plan, db
         self._jig: Jig | None = None
-        self._lot = self._operator_name = ""
+        self._names = {"lot": "", "operator_name": "", "variant": ""}
+        self._new_shift = False
         self._publish()
 
     def test(self, form: forms.Unit) -> None:
         def work(bench: Bench, run: Run) -> None:
             try:
                 record = self._opened(bench, form).test(form.serial)
-                run.show(outcome=record.outcome, reason=record.reason)
+                self._new_shift &= not record.checks
+                run.show(
+                    outcome=record.outcome, reason=record.reason, record_warnings=record.warnings
+                )
                 self._station.show_origin(trace.origin if (trace := record.trace) else None)
             finally:
                 self._publish()
@@ -33,8 +37,12 @@ class Line:
 
     def resume(self, form: forms.Start) -> None:
         def work(bench: Bench, run: Run) -> None:
+            # Kept here too, since the next unit may open another run.
+            self._new_shift = True
             if self._jig:
                 self._jig.resume()
+            if self._has_station_checks:
+                run.note("The station will be checked before the next unit.")
             self._publish()
 
         self._station.begin("jig", form.id, "", work)
@@ -45,20 +53,32 @@ class Line:
             self._jig = None
 
     def _opened(self, bench: Bench, form: forms.Unit) -> Jig:
-        """Another lot or operator is another run of records."""
+        """Another lot, operator or variant is another run of records."""
         if self._plan is None:
             raise InputError("The jig needs a plan. Start `antbench serve` with --plan.")
-        lot, name = form.lot.strip(), form.operator_name.strip()
-        if self._jig and (lot, name) != (self._lot, self._operator_name):
+        names = {key: getattr(form, key).strip() for key in self._names}
+        if self._jig and names != self._names:
             if self._jig.stop_reason:
                 raise InputError(self._jig.stop_reason)
             self.close()
         if self._jig is None:
             self._jig = Jig(
-                self._plan, bench=bench, db=self._db, lot=lot, operator_name=name or None
+                self._plan,
+                bench=bench,
+                db=self._db,
+                lot=names["lot"],
+                operator_name=names["operator_name"] or None,
+                variant=names["variant"] or None,
+                new_shift=self._new_shift,
             )
-            self._lot, self._operator_name = lot, name
+            self._names = names
         return self._jig
+
+    @property
+    def _has_station_checks(self) -> bool:
+        if (plan := self._plan) is None:
+            return False
+        return bool(plan.file.golden) or any(each.step("gain") for each in plan.variants.values())
 
     def _publish(self) -> None:
         jig = self._jig
@@ -66,8 +86,9 @@ class Line:
             "jig",
             {
                 "plan": self._plan and self._plan.name,
-                "lot": self._lot,
-                "operator_name": self._operator_name,
+                "variants": list(self._plan.file.variants) if self._plan else [],
+                "has_checks": self._has_station_checks,
+                **self._names,
                 "stop_reason": jig and jig.stop_reason,
                 "recent": [_row(record) for record in (jig.recent if jig else ())],
                 "yield": jig and jig.running_yield(),
@@ -77,4 +98,5 @@ class Line:
 
 def _row(record: Record) -> tuple[str, ...]:
     time = f"{record.finished_at.astimezone():%H:%M:%S}"
-    return time, record.serial, str(record.attempt), record.outcome, record.reason
+    name = record.serial + " (golden unit)" * (record.kind == "golden")
+    return time, name, str(record.attempt), record.outcome, record.reason

@@ -9,7 +9,7 @@ import numpy as np
 
 from antbench.analysis.arrays import covers
 from antbench.analysis.bands import Criterion
-from antbench.analysis.judge import judge
+from antbench.analysis.judge import against_reference, judge
 from antbench.analysis.reflection import Match, match_at, vswr
 from antbench.analysis.summary import Analysis, summarise
 from antbench.analysis.trace import Trace
@@ -18,7 +18,7 @@ from antbench.design.trim import trim_advice
 from antbench.errors import InputError
 from antbench.files.touchstone_out import write_touchstone
 from antbench.report.checks import VERDICT_TONES, checks_table, limit_lines
-from antbench.units import MISSING, format_frequency, format_impedance, format_number, format_span
+from antbench.units import format_frequency, format_impedance, format_number, format_span
 from antbench.web.board import Board
 
 MOST_HELD = 5
@@ -35,7 +35,7 @@ class Live:
         self._count = 0
         self._target: Target | None = None
         self._markers_hz: list[float] = []
-        self._held: list[dict[str, object]] = []
+        self._held: list[tuple[str, Trace]] = []
 
     def show(self, trace: Trace, sweep_s: float) -> None:
         with self._lock:
@@ -68,6 +68,7 @@ class Live:
                 ],
             }
             self._board.publish("target", shown)
+            self._publish_held()
             self._publish_frame()
 
     def add_marker(self, frequency_hz: float) -> None:
@@ -91,13 +92,13 @@ class Live:
             label = (
                 Path(held.origin.file).name if held.origin.file else f"{datetime.now():%H:%M:%S}"
             )
-            self._held.append({"label": label, "best_db": float(-held.db.min()), **_curves(held)})
-            self._board.publish("held", self._held)
+            self._held.append((label, held))
+            self._publish_held()
 
     def clear_held(self) -> None:
         with self._lock:
             self._held = []
-            self._board.publish("held", self._held)
+            self._publish_held()
 
     def save(self, path: Path) -> Path:
         return write_touchstone(path, self._last_trace(), overwrite=False)
@@ -107,10 +108,23 @@ class Live:
             raise InputError("There is no sweep yet. Start sweeping first.")
         return self._trace
 
+    def _as_judged(self, trace: Trace) -> Trace:
+        """Against the target's impedance, or the curve would contradict the verdict."""
+        z0_ohm = self._target.limits.z0_ohm if self._target else None
+        return against_reference(trace, z0_ohm) or trace
+
+    def _publish_held(self) -> None:
+        shown = [(label, self._as_judged(trace)) for label, trace in self._held]
+        self._board.publish(
+            "held",
+            [{"label": name, "best_db": float(-t.db.min()), **_curves(t)} for name, t in shown],
+        )
+
     def _publish_frame(self) -> None:
-        if (trace := self._trace) is None:
+        if (swept := self._trace) is None:
             return
-        target = self._target
+        trace, target = self._as_judged(swept), self._target
+        reference = "" if trace is swept else f", against {trace.z0_ohm:g} Ω"
         widths = target.limits.bandwidths if target else ()
         analysis = summarise(trace, widths[0].criterion if widths else None)
         markers = [
@@ -124,7 +138,7 @@ class Live:
             "count": self._count,
             "taken_at": self._taken_at,
             "sweep_s": self._sweep_s,
-            "sweep": f"{span}, {analysis.points} points",
+            "sweep": f"{span}, {analysis.points} points{reference}",
             **_curves(trace),
             "criterion": analysis.criterion,
             "bands": [band.edges_within(trace) for band in analysis.bands],
@@ -134,7 +148,7 @@ class Live:
                 *(_marker(f"M{number}", match) for number, match in enumerate(markers, start=1)),
             ],
             "advice": trim_advice(trace, *aim).text,
-            "judgement": target and _judgement(target, trace),
+            "judgement": target and _judgement(target, swept),
             "warnings": analysis.warnings,
         }
         self._board.publish("frame", frame)
@@ -189,6 +203,6 @@ def _judgement(target: Target, trace: Trace) -> dict[str, object]:
     return {
         "verdict": judgement.verdict,
         "tone": VERDICT_TONES[judgement.verdict],
-        "rows": [[row[column] or MISSING for column in columns] for row in table.rows],
+        "rows": [[row[column].partition("\n")[0] for column in columns] for row in table.rows],
         "tones": table.tones,
     }

@@ -14,6 +14,7 @@ from antbench.config.plan import load_plan
 from antbench.config.starter import TEMPLATES
 from antbench.config.target import load_target
 from antbench.errors import InputError
+from antbench.store.location import locate
 from antbench.web.app import MOST_FORM_BYTES, Site, make_app
 from antbench.web.guard import Access, is_loopback
 
@@ -43,13 +44,14 @@ def serve(
         return home / name if home and (home / name).is_file() else None
 
     target, plan = chosen(target, "target.toml"), chosen(plan, "plan.toml")
+    records = db or data / "results.db"
     site = Site(
         # Names in reports and errors are then the short ones that the page lists.
         folder=Path(),
         bench=load_bench(bench if simulated else Path(bench).absolute()) if bench else None,
         target=load_target(target) if target else None,
         plan=load_plan(plan) if plan else None,
-        db=db if db and "://" in db else Path(db or data / "results.db").absolute(),
+        db=locate(records).path or records,
         access=choose_access(host, names),
     )
     with _listen(host, port) as listener:

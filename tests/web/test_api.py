@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 import skrf
 from starlette.testclient import TestClient
@@ -176,6 +177,30 @@ def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):
     assert frame["frequency_hz"] == pytest.approx(network.f)
     assert frame["return_loss_db"] == pytest.approx(-network.s_db[:, 0, 0], abs=1e-3)
     assert frame["vswr"] == pytest.approx(network.s_vswr[:, 0, 0], abs=1e-3)
+
+
+def test_the_live_trace_is_shown_against_the_target_s_impedance(client, data):
+    client.post("/api/live", json={"start": "2.34GHz", "stop": "2.54GHz", "points": "21"})
+    with client.websocket_connect(FEED) as feed:
+        while "frame" not in feed.receive_json():
+            feed.send_text("next")
+    client.post("/api/stop")
+    eventually(lambda: not client.app.state.station._stopping)
+    client.post("/api/live/held")
+    (data / "t.toml").write_text('frequency = "2.44 GHz"\nvswr = 2\nimpedance = "75 ohm"')
+    assert client.post("/api/target", json={"file": "t.toml"}).is_success
+    client.post("/api/live/save", json={"name": "raw"})
+    with (data / "raw.s1p").open() as text:
+        ohm = skrf.Network(text).z[:, 0, 0]
+    expected = -20 * np.log10(np.abs((ohm - 75) / (ohm + 75)))
+    for shown in (topic(client, "frame"), *topic(client, "held")):
+        assert shown["return_loss_db"] == pytest.approx(expected, abs=1e-3)
+    assert topic(client, "frame")["sweep"].endswith("against 75 Ω")
+
+
+def test_serve_quotes_no_password(run):
+    refused = run("serve", "postgresql://jig:hunter2@127.0.0.1/x", code=2).stderr
+    assert "jig:***@" in refused
 
 
 def test_a_request_or_an_answer_sent_twice_acts_once(client):

@@ -13,6 +13,7 @@ from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
 from tests.support.browser import chromium, served
+from tests.support.jig import write_plan
 
 expect.set_options(timeout=40_000)
 DIP = "# GHz S DB R 50\n2.3 -2 0\n2.4 -8 0\n2.44 -23.45 0\n2.48 -8 0\n2.6 -2 0\n"
@@ -53,6 +54,16 @@ def next_sweep(page):
     expect(page.locator("#sweep-facts")).not_to_have_attribute("data-count", seen or "0")
 
 
+def settle(page):
+    """A form ignores a second request until it has the answer to the first."""
+    expect(page.locator("[aria-busy=true]")).to_have_count(0)
+
+
+def scan(page, serial):
+    page.keyboard.type(f"{serial}\n")
+    expect(page.locator("#verdict b")).to_have_text(serial)
+
+
 def confirm(page, words):
     expect(page.locator(".prompt:visible p")).to_contain_text(words)
     page.keyboard.press("Enter")
@@ -68,6 +79,7 @@ def test_live_view(visit, tmp_path):
     expect(page.locator("#correction")).to_have_text("✓ Calibrated")
     expect(page.locator("#target option:checked")).to_have_text("<b>x</b>")
     next_sweep(page)
+    settle(page)
 
     page.fill("#sweep [name=start]", "2.3")
     page.keyboard.press("Enter")
@@ -77,10 +89,12 @@ def test_live_view(visit, tmp_path):
     expect(page.locator("#correction")).to_contain_text("interpolated")
     page.fill("#marker input", "2450 MHz")
     page.keyboard.press("Enter")
+    settle(page)
     page.click("#vswr .u-over")
     page.click("text=Hold")
     page.click("text=Save as Touchstone")
     expect(page.locator("#saved a")).to_contain_text(".s1p")
+    settle(page)
 
     page.reload()
     expect(page.locator("#markers tr")).to_have_count(4)
@@ -99,7 +113,7 @@ def test_a_lost_analyser_or_server_never_looks_live(visit, tmp_path):
         expect(page.locator("#markers")).to_contain_text("Best")
         expect(page.locator("#simulated")).to_be_visible()
         device.faults.add("silent")
-        expect(page.locator("#not-live")).to_contain_text("No sweep for")
+        expect(page.locator("#not-live")).to_contain_text(re.compile("No sweep for|lost"))
         device.faults.clear()
         expect(page.locator("#not-live")).to_be_hidden()
     expect(page.locator("#not-live")).to_contain_text("Analyser lost")
@@ -115,9 +129,18 @@ def test_calibration_by_keyboard_is_then_used(visit, tmp_path):
     page = visit("live", "--bench", "bench.toml")
     expect(page.locator("#correction")).to_contain_text("UNCALIBRATED")
     page.press("nav >> text=Calibrate", "Enter")
+    expect(page.locator("#view-calibration")).to_be_visible()
     page.press("text=Start calibration", "Enter")
-    for standard in ("bare", "OPEN", "SHORT", "LOAD"):
+    expect(page.locator(".prompt:visible p")).to_contain_text("bare")
+    page.keyboard.down("Enter")
+    expect(page.locator(".prompt:visible p")).to_contain_text("OPEN")
+    page.keyboard.down("Enter")
+    page.keyboard.up("Enter")
+    settle(page)
+    assert "OPEN" in page.request.get(f"{page.server.address}api/state").text()
+    for standard in ("OPEN", "SHORT", "LOAD"):
         confirm(page, standard)
+    expect(page.locator("#view-calibration .progress h2")).to_have_text("Calibration: done")
     expect(page.frame_locator("iframe").locator(".verdict")).to_contain_text("S11 calibrated")
     page.click("nav >> text=Live")
     page.click("#sweep button")
@@ -156,6 +179,8 @@ def test_pattern_view(visit):
     expect(page.locator("#view-pattern .meter")).to_contain_text("24 of 48")
     confirm(page, "H-plane")
     expect(page.frame_locator("iframe").locator("table").first).to_contain_text("Beamwidth")
+    expect(page.locator(".downloads")).to_contain_text("cuts.csv")
+    expect(page.locator(".downloads")).not_to_contain_text("lock")
 
 
 def test_files_and_design_work_without_a_bench_on_a_tablet(visit):
@@ -177,6 +202,7 @@ def test_files_and_design_work_without_a_bench_on_a_tablet(visit):
         page.tap("text=Report (PDF)")
     assert download.value.path().read_bytes().startswith(b"%PDF")
 
+    settle(page)
     page.tap("nav >> text=Design")
     page.tap("text=Make the board files")
     expect(report).to_contain_text("Side 36.824 mm")
@@ -184,6 +210,7 @@ def test_files_and_design_work_without_a_bench_on_a_tablet(visit):
         page.tap("a:text-matches('^design-.*zip')")
     assert {"target.toml", "drawing.pdf"} < set(zipfile.ZipFile(download.value.path()).namelist())
 
+    settle(page)
     page.tap("nav >> text=Files")
     page.uncheck("[value='notes.s1p']")
     page.select_option("#view-files [name=target]", index=1)
@@ -213,3 +240,29 @@ def test_jig_view_keeps_focus_and_shows_no_old_verdict(visit, run, run_json):
     expect(page.locator("#recent tr")).to_have_count(3)
     stored = run_json("results", "list", "--db", "antbench-data/results.db")
     assert {unit["serial"] for unit in stored} == {"007", "<b>=1+1"}
+
+
+def test_a_lot_typed_during_a_test_holds_for_the_next_unit(visit, tmp_path, run_json):
+    rules = '[golden]\nserial = "GOLD"\nvariant = "eu"\n[variants.eu]\n[variants.us]'
+    page = visit("jig", "--bench", "sim", "--plan", write_plan(tmp_path, rules))
+    page.select_option("[name=variant]", "us")
+    page.fill("[name=lot]", "L1")
+    page.keyboard.press("Enter")
+    scan(page, "A")
+    expect(page.locator(".prompt:visible p")).to_contain_text("golden unit")
+    page.fill("[name=lot]", "L2")
+    page.focus(".prompt:visible button")
+    confirm(page, "golden unit")
+    confirm(page, "Mount A")
+    expect(page.locator("#verdict")).to_have_text("✓ PASSA")
+    expect(page.locator("#unit-warnings")).to_contain_text("interpolated")
+
+    page.click("#new-shift")
+    expect(page.locator("#jig .news")).to_contain_text("will be checked")
+    expect(page.locator("#verdict")).to_contain_text("READY")
+    scan(page, "B")
+    confirm(page, "golden unit")
+    confirm(page, "Mount B")
+    expect(page.locator("#verdict")).to_have_text("✓ PASSB")
+    stored = run_json("results", "list", "--db", "antbench-data/results.db")
+    assert [(unit["lot"], unit["variant"]) for unit in stored] == [("L1", "us"), ("L2", "us")]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from antbench.cli.database_options import DiscreetCommand
 from antbench.cli.options import PATH
 from antbench.cli.output import tell
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from antbench.web.app import Site
 
 
-@click.command()
+@click.command(cls=DiscreetCommand)
 @click.option("--bench", metavar="FILE", help="A bench file, or `sim`. Files and Design need none.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8240, show_default=True)
 @click.option(
@@ -25,7 +26,12 @@ if TYPE_CHECKING:
 )
 @click.option("--target", type=PATH, metavar="FILE", help="[default: target.toml beside the bench]")
 @click.option("--plan", type=PATH, metavar="FILE", help="[default: plan.toml beside the bench]")
-@click.option("--db", metavar="DB", help="The jig's records.  [default: results.db in --data]")
+@click.option(
+    "--db",
+    envvar="ANTBENCH_DB",
+    metavar="DB",
+    help="The jig's records.  [env: ANTBENCH_DB; default: results.db in --data]",
+)
 @click.option(
     "--host",
     default="127.0.0.1",

@@ -33,15 +33,6 @@ export function label(pen, text, x, y, colour = MUTED) {
   pen.fillText(text, x, y);
 }
 
-export function marker(pen, name, x, y, scale = 1) {
-  pen.beginPath();
-  pen.arc(x, y, 3.5 * scale, 0, 2 * Math.PI);
-  Object.assign(pen, { fillStyle: INK, font: font(scale), textAlign: "center", textBaseline: "middle" });
-  pen.fill();
-  // The best match is named on the other side, as a marker is often set right beside it.
-  label(pen, name, x + (name === "Best" ? 0 : 16) * scale, y - (name === "Best" ? 13 : 0) * scale, INK);
-}
-
 function stroke(pen, strokeStyle, lineWidth, dash) {
   Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" });
   pen.setLineDash(dash);

@@ -10,7 +10,9 @@ export const fileUrl = (name) => `api/files/${name.split("/").map(encodeURICompo
 export const fileLink = (name, text = name) => element("a", { href: fileUrl(name), download: "" }, text);
 
 export async function refreshFiles() {
-  update({ files: await request("GET", "files").catch(() => state.files) });
+  const files = await request("GET", "files").catch(() => state.files);
+  // Rebuilding the same lists would take the focus, and close one that is open.
+  if (JSON.stringify(files) !== JSON.stringify(state.files)) update({ files });
 }
 
 // Show `file` as chosen; without a file in the folder, show its `name`.

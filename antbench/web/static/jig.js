@@ -1,6 +1,6 @@
 // The jig view: scan a serial, read one verdict.
 
-import { $, fillFacts, fillTable, onSubmit, setText, showError, valuesOf } from "./dom.js";
+import { $, attempt, element, fillFacts, fillTable, onSubmit, setText, showError, valuesOf } from "./dom.js";
 import { runPanel } from "./run.js";
 import { newId, on, post, state } from "./server.js";
 
@@ -11,9 +11,10 @@ const OUTCOMES = {
   aborted: ["trouble", "ABORTED", "doubtful"],
 };
 const form = $("#unit");
-const { serial, lot, operator_name: operator } = form.elements;
+const { serial, lot, variant, operator_name: operator } = form.elements;
 // From a scan until the server takes it up, the last unit's verdict must not stand for this one.
 let scanned = null;
+let lastNamed = {};
 
 function verdict() {
   const run = state["run.jig"];
@@ -21,6 +22,7 @@ function verdict() {
   if (!state.online) return ["trouble", "OFFLINE", "", "Do not scan."];
   if (scanned?.error) return ["trouble", "NOT TESTED", scanned.serial, scanned.error];
   if (scanned) return ["", "TESTING…", scanned.serial, ""];
+  if (!run?.title && run?.status === "running") return ["", "WAIT", "", ""];
   if (!run?.title) return ["", "READY", "", "Put a unit in the fixture and scan its serial."];
   if (run.status === "running") return ["", run.prompt ? "WAITING" : "TESTING…", run.title, ""];
   if (!run.outcome) return ["trouble", "NOT TESTED", run.title, run.error];
@@ -31,20 +33,37 @@ function showVerdict() {
   const [className, ...texts] = verdict();
   $("#verdict").className = className;
   [...$("#verdict").children].forEach((line, index) => setText(line, texts[index]));
+  const doubts = (!scanned && state["run.jig"]?.record_warnings) || [];
+  $("#unit-warnings").replaceChildren(...doubts.map((text) => element("li", {}, text)));
+}
+
+// Only a name that is new is taken over, or the end of a test would undo what was typed during it.
+function showNames(named, variants) {
+  if (variant.length !== variants.length + 1) {
+    variant.replaceChildren(variant.options[0], ...variants.map((name) => new Option(name, name)));
+  }
+  variant.parentElement.hidden = !variants.length;
+  for (const field of [lot, operator, variant]) {
+    const name = named[field.name];
+    if (name && name !== lastNamed[field.name] && !field.dataset.edited) field.value = name;
+  }
+  lastNamed = named;
 }
 
 function showShift() {
-  const { plan, recent, stop_reason: stopped, yield: tally, ...named } = state.jig;
+  const { plan, variants, has_checks: hasChecks, recent, stop_reason: stopped, yield: tally, ...named } = state.jig;
   $("#no-plan").hidden = Boolean(plan);
   $("#jig").hidden = !plan;
   $("#line-stopped").hidden = !stopped;
   setText($("#line-stopped strong"), stopped);
   setText($("#plan-name"), plan);
-  for (const field of [lot, operator]) if (field !== document.activeElement) field.value = named[field.name];
+  $("#new-shift").hidden = !hasChecks;
+  showNames(named, variants);
   const rows = recent.map((row) => row.with(3, OUTCOMES[row[3]][1]));
   const tones = recent.map((row) => OUTCOMES[row[3]][2]);
   fillTable($("#recent"), ["Time", "Serial", "Attempt", "Outcome", "Reason"], rows, tones);
-  const share = (percent) => (percent == null ? "–" : `${percent.toFixed(1)} %`);
+  // A yield with a failure in it never reads 100 %.
+  const share = (percent) => (percent == null ? "–" : `${(percent < 100 ? Math.min(percent, 99.9) : 100).toFixed(1)} %`);
   fillFacts($("#yield"), [
     ["Units", tally?.units ?? 0],
     ["First-pass yield", share(tally?.first_pass_yield_pct)],
@@ -67,6 +86,7 @@ form.onsubmit = (event) => {
   serial.value = "";
   serial.focus();
   if (!values.serial) return;
+  for (const field of form.elements) delete field.dataset.edited;
   const unit = (scanned = { id: newId(), serial: values.serial });
   showVerdict();
   post("jig/test", { ...values, id: unit.id }).catch((error) => {
@@ -76,14 +96,24 @@ form.onsubmit = (event) => {
     unit.error = error.message;
     showError(form, busy && `${unit.serial} was NOT tested. ${error.message}`);
     showVerdict();
+    $("#jig .prompt:not([hidden]) :is(input, button):not([hidden])")?.focus();
   });
   showError(form, null);
 };
+
+async function resume() {
+  await post("jig/resume", { id: newId() });
+  if (scanned?.error) scanned = null;
+  showVerdict();
+}
 
 runPanel($("#jig .run"), "jig");
 on("run.jig online", showVerdict);
 on("jig", showShift);
 on("view run.jig jig", () => keepFocus());
 addEventListener("keydown", keepFocus);
-addEventListener("click", () => keepFocus());
-onSubmit($("#line-stopped"), () => post("jig/resume", { id: newId() }));
+addEventListener("click", ({ target }) => variant.contains(target) || keepFocus());
+form.oninput = ({ target: field }) => (field.dataset.edited = "yes");
+variant.onchange = () => serial.focus();
+onSubmit($("#line-stopped"), resume);
+$("#new-shift").onclick = () => attempt(form, resume);

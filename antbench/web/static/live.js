@@ -13,7 +13,7 @@ const onPick = (hertz) => attempt($("#marker"), () => addMarker(`${hertz.toFixed
 // The scale moves in steps, so that the trace does not jump about while someone trims.
 function returnLossRange(_, least, most) {
   const deepest = Math.max(most ?? 0, ...(state.held ?? []).map((held) => held.best_db));
-  return [Math.min(0, Math.floor(least + 0.3 || 0)), Math.min(60, Math.max(20, 10 * Math.ceil((deepest + 1) / 10)))];
+  return [Math.min(0, Math.floor(least + 0.3 || 0)), Math.min(60, Math.max(20, 10 * Math.ceil(deepest / 9)))];
 }
 
 const plots = [
@@ -71,9 +71,11 @@ function showHeld() {
   $("#held").replaceChildren(...items);
 }
 
+// Only a change is shown, or a reconnection would wipe what is being typed.
 function showSettings() {
   for (const name of ["start", "stop", "points"]) {
-    $("#sweep").elements[name].value = state.sweep?.[name] ?? "";
+    const [field, value] = [$("#sweep").elements[name], `${state.sweep?.[name] ?? ""}`];
+    if (field.defaultValue !== value) field.value = field.defaultValue = value;
   }
 }
 

@@ -31,11 +31,17 @@ function showView() {
   if (state.view !== view) update({ view });
 }
 
+// As in the reports, since 03/04 is March to some and April to others.
+function localTime(moment) {
+  const shifted = new Date(moment - 60_000 * moment.getTimezoneOffset());
+  return shifted.toJSON()?.slice(0, 16).replace("T", " ");
+}
+
 function showBench() {
   const { simulated, correction, calibration, calibrated_at: date, instrument } = state.bench;
-  const unmeasured = hasBench() ? "Calibration: not yet read" : "No bench";
+  const unmeasured = !hasBench() ? "No bench" : calibration ? "Calibration loaded" : "Calibration not yet read";
   const [tone, words] = CORRECTIONS[correction] ?? ["", unmeasured];
-  const day = date && new Date(date).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+  const day = date && localTime(new Date(date));
   $("#simulated").hidden = !simulated;
   $("#stop").hidden = !hasBench();
   $("#correction").className = `chip ${tone}`;

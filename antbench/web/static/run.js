@@ -53,5 +53,7 @@ export function runPanel(place, kind) {
 
   on(`run.${kind} view`, show);
   new ResizeObserver(show).observe(polar);
+  // An Enter that is held down would confirm the next prompt unseen.
+  prompt.onkeydown = (event) => !(event.repeat && event.key === "Enter");
   onSubmit(prompt, ({ text }) => post("answer", { prompt: promptId, text }));
 }

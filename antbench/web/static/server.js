@@ -1,6 +1,7 @@
 // Requests to the server, and its state as it is pushed to this page.
 
 const SILENCE_MS = 3000;
+const OWN_TOPICS = ["view", "files"];
 const listeners = new Map();
 
 export const state = {};
@@ -49,7 +50,7 @@ export function connect(afresh = true) {
     clearTimeout(watchdog);
     watchdog = setTimeout(lose, SILENCE_MS);
     // A server that was restarted knows nothing of what this page last saw.
-    const forgotten = Object.keys(afresh ? state : {}).filter((topic) => topic !== "view");
+    const forgotten = Object.keys(afresh ? state : {}).filter((topic) => !OWN_TOPICS.includes(topic));
     const blank = Object.fromEntries(forgotten.map((topic) => [topic, null]));
     const news = { ...blank, ...JSON.parse(data), ...(afresh && { online: true }) };
     afresh = false;

@@ -1,6 +1,7 @@
 // A quantity against frequency, with its bands, limits, held traces and markers.
 
-import { COLOURS, GRID, LIMIT, MUTED, font, line, marker } from "./canvas.js";
+import { COLOURS, GRID, LIMIT, MUTED, font, line } from "./canvas.js";
+import { markerPainter } from "./markers.js";
 
 const UNITS = [[1e9, "GHz"], [1e6, "MHz"], [1e3, "kHz"], [0, "Hz"]];
 
@@ -12,6 +13,7 @@ function inUnit(hertz, highest) {
 // `key` names the quantity in a frame; `limitColumn` is its place in a target's limit rows.
 export function sweepPlot(place, { key, limitColumn, scale, unit, onPick }) {
   let shown = null;
+  const paintMarkers = markerPainter();
   const axis = { stroke: MUTED, font: font(), grid: { stroke: GRID, width: 1 }, ticks: { show: false } };
   const plot = new uPlot(
     {
@@ -32,6 +34,7 @@ export function sweepPlot(place, { key, limitColumn, scale, unit, onPick }) {
     place,
   );
   const at = (hertz, value) => [plot.valToPos(hertz, "x", true), plot.valToPos(value, "y", true)];
+  const curve = (trace) => trace.frequency_hz.map((hertz, point) => at(hertz, trace[key][point]));
 
   function clipped(draw) {
     if (!shown?.frame) return;
@@ -62,16 +65,14 @@ export function sweepPlot(place, { key, limitColumn, scale, unit, onPick }) {
       const widen = Math.max(0, 6 * pixel - (right - left) / 2);
       line(pen, [[left - widen, y], [right + widen, y]], LIMIT, 4 * pixel);
     }
-    held.forEach((trace, index) => {
-      const points = trace.frequency_hz.map((hertz, point) => at(hertz, trace[key][point]));
-      line(pen, points, COLOURS[index + 1], 1.2 * pixel);
-    });
+    held.forEach((trace, index) => line(pen, curve(trace), COLOURS[index + 1], 1.2 * pixel));
   }
 
   function drawMarkers(pen, { frame }, pixel) {
-    for (const each of frame.markers) {
-      if (each[key] !== null) marker(pen, each.name, ...at(each.frequency_hz, each[key]), pixel);
-    }
+    const { left, top, width, height } = plot.bbox;
+    const valued = frame.markers.filter((each) => each[key] !== null);
+    const markers = valued.map((each) => [each.name, ...at(each.frequency_hz, each[key])]);
+    paintMarkers(pen, markers, curve(frame), [left, top, left + width, top + height], { pixel });
   }
 
   plot.over.addEventListener("click", (event) => onPick(plot.posToVal(event.offsetX, "x")));
