@@ -15,6 +15,8 @@ from antbench.units import format_frequency, format_span
 
 # A step between samples is a hole once it exceeds this share of the frequency and half the band.
 _WIDEST_STEP = 0.02
+# A resonance sags further between two samples than the parabola through its flanks does.
+_DIP_SHARPNESS = 1.5
 _TOO_COARSE = "too few points lie there; sweep with more"
 
 
@@ -63,7 +65,8 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     margin = sign * (value - bound)
     error = residuals.gamma_error(gamma)  # type: ignore[arg-type]
     highest = _highest_between_samples(trace, frequency)
-    toward_limit = np.where(margin >= 0, highest + error, np.maximum(gamma - error, 0.0))
+    lowest = np.minimum(gamma, _lowest_between_samples(trace, frequency))
+    toward_limit = np.where(margin >= 0, highest + error, np.maximum(lowest - error, 0.0))
     with np.errstate(invalid="ignore"):
         uncertainty = np.nan_to_num(np.abs(figure(toward_limit) - value), posinf=np.inf)
     room = margin
@@ -80,6 +83,9 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
         f"{'worst ' if np.ptp(frequency) else ''}at {format_frequency(frequency[at])}",
         float(frequency[at]),
     )
+    may_pass = (lowest < gamma - error) & (sign * (figure(lowest) - bound) >= 0)
+    if margin.min() < 0 and may_pass[margin < 0].all():
+        return replace(check, verdict="incomplete", margin=None, reason=_TOO_COARSE)
     if not covers(trace.frequency_hz, (limit.segments[0][0], limit.segments[-1][1])):
         return check.unproven(_swept(trace))
     if hole := _hole(limit, trace.frequency_hz):
@@ -93,6 +99,20 @@ def _highest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArr
     """The most that |Γ| may be. A line in dB flatters a dip's flank; one in power lies above it."""
     power = np.interp(frequency_hz, trace.frequency_hz, np.abs(trace.values) ** 2)
     return np.asarray(np.sqrt(power))
+
+
+def _lowest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArray:
+    """The least that |Γ| may be. A line cuts across a dip's bottom; a parabola in power fits it."""
+    swept_hz, power = trace.frequency_hz, np.abs(trace.values) ** 2
+    level = np.interp(frequency_hz, swept_hz, power)
+    if len(swept_hz) > 2:
+        bend = np.pad(
+            np.diff(np.diff(power) / np.diff(swept_hz)) / (swept_hz[2:] - swept_hz[:-2]), 1
+        )
+        above = np.clip(np.searchsorted(swept_hz, frequency_hz), 1, len(swept_hz) - 1)
+        reach = (frequency_hz - swept_hz[above - 1]) * (swept_hz[above] - frequency_hz)
+        level -= _DIP_SHARPNESS * np.maximum(bend[above - 1], bend[above]) * reach
+    return np.asarray(np.sqrt(np.maximum(level, 0.0)))
 
 
 def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray, FloatArray]:

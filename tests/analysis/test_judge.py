@@ -250,6 +250,15 @@ def test_a_coarse_sweep_does_not_pass_what_lies_between_its_samples():
     assert width.value - width.uncertainty < 8.1e6
 
 
+@pytest.mark.parametrize(("limit_db", "verdict"), [(15, "incomplete"), (22, "fail")])
+def test_a_coarse_sweep_does_not_fail_what_may_pass_between_its_samples(limit_db, verdict):
+    """The truth is 16.9 dB; a line in dB through the samples gives under 15 dB."""
+    trace = resonator(2.44e9, 27, 37.5, np.arange(2.0025e9, 3e9, 25e6))
+    check = only(AT + f"return_loss = {limit_db}", trace)
+    assert (check.verdict, check.value < 15) == (verdict, True)
+    assert check.value + check.uncertainty > 16.9
+
+
 def test_the_frequency_uncertainty_holds_a_dip_between_coarse_samples():
     limits, rng = target_of(AT + 'tolerance = "6 MHz"').limits, np.random.default_rng(1)
     for f0_hz, q in rng.uniform((2.43e9, 40), (2.45e9, 250), (100, 2)):

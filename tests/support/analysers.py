@@ -84,6 +84,9 @@ class Rig:
         self.server._handle = counted_handle
         if not self.world.simulation.timed:
             yield mock.patch.object(self.device.abandoned, "wait", self._hold_back)
+            yield mock.patch.object(
+                TcpTransport, "reconnect", self._noticed(TcpTransport.reconnect)
+            )
         for kind in (TcpTransport, SerialTransport):
             yield mock.patch.object(kind, "write", self._counted(kind.write))
         for name in ("read_until", "read_exactly"):
@@ -98,6 +101,17 @@ class Rig:
         ):
             time.sleep(0.002)
         self._holding_back = False
+
+    def _noticed(self, reconnect):
+        """On a busy computer the server may be slow to see that its client has left."""
+
+        def noticed(transport):
+            reconnect(transport)
+            deadline = time.monotonic() + DEFAULT_TIMEOUT_S
+            while self._holding_back and time.monotonic() < deadline:
+                time.sleep(0.002)
+
+        return noticed
 
     def _counted(self, write):
         def counted(transport, data):
