@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from antbench.cli.output import Output
-from antbench.config.quantities import Quantity, parse_range
+from antbench.config.quantities import FREQUENCY, Quantity, parse_range
 from antbench.errors import InputError
 from antbench.report.save import PLOT_FORMATS, check_report_path
 
@@ -59,6 +59,21 @@ def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Cal
         return with_record
 
     return add_options
+
+
+def analyser_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that choose an analyser and its span."""
+    options = (
+        bench_option(required=False),
+        click.option(
+            "--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench."
+        ),
+        click.option("--driver", metavar="NAME", help="For a model that is not recognised."),
+        click.option("--start", type=Value(FREQUENCY), help="The lowest frequency, such as 2GHz."),
+        click.option("--stop", type=Value(FREQUENCY), help="The highest."),
+        click.option("--points", type=int, help="How many frequencies, the two ends included."),
+    )
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 def output_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -26,6 +26,7 @@ _TINTS = {"good": "#ecf8f0", "bad": "#fdeeed", "doubtful": "#fef7e6", "neutral":
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 
 _BODY = ParagraphStyle("body", fontName=_FONT, fontSize=8.5, leading=11.5, spaceAfter=3)
+_NOTE = ParagraphStyle("note", _BODY, spaceBefore=6)
 _CELL = ParagraphStyle("cell", _BODY, fontSize=7.5, leading=9.5)
 _HEAD = ParagraphStyle("head", _CELL, fontName=_BOLD)
 _LABEL = ParagraphStyle("label", _BODY, fontName=_BOLD, spaceBefore=8)
@@ -93,7 +94,7 @@ def _blocks(blocks: Sequence[Block]) -> Iterator[platypus.Flowable]:
 
 def _block(block: Block) -> Iterator[platypus.Flowable]:
     if isinstance(block, Note):
-        yield _text(block.text)
+        yield _text(block.text, _NOTE)
     elif isinstance(block, Plot):
         yield platypus.KeepTogether(_plot(block, _WIDTH_PT))
     elif block.rows:

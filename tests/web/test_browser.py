@@ -38,7 +38,7 @@ def visit(browser, tmp_path):
         page = stack.enter_context(browser.new_context(**context)).new_page()
         page.set_default_timeout(60_000)
         page.server, page.problems, home = servers[0], problems, servers[0].address
-        page.on("pageerror", problems.append)
+        page.on("pageerror", lambda error: problems.append(error.message))
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         page.on("request", lambda r: r.url.startswith((home, "data:")) or problems.append(r.url))
         page.goto(f"{home}#{view}")

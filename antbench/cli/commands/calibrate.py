@@ -4,19 +4,13 @@ from typing import Any
 
 import click
 
-from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.options import PATH, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.terminal import TerminalOperator
-from antbench.config.quantities import FREQUENCY
 
 
 @click.command()
-@bench_option(required=False)
-@click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench.")
-@click.option("--driver", metavar="NAME", help="For a model that is not recognised.")
-@click.option("--start", type=Value(FREQUENCY))
-@click.option("--stop", type=Value(FREQUENCY))
-@click.option("--points", type=int)
+@analyser_options
 @click.option("--through", is_flag=True, help="Measure a through too, so that S21 is corrected.")
 @click.option("--kit", type=PATH, metavar="FILE", help="The standards' data; else they are ideal.")
 @click.option("--out", type=PATH, metavar="FILE", required=True, help="Such as cal.json.")

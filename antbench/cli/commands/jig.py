@@ -68,7 +68,7 @@ def run(
 
 @command.command()
 @click.argument("plan", type=PATH)
-@bench_option(required=False)
+@click.option("--bench", metavar="FILE", help="The bench that it is to run on.  [default: sim]")
 def check(plan: Path, bench: str | None) -> None:
     """Check a plan, its targets and its fit to a bench, touching no instrument.
 

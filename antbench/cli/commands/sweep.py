@@ -5,24 +5,20 @@ from typing import Any
 import click
 
 from antbench.cli.commands import analyze
-from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.options import PATH, Value, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 
-_FREQUENCY = Value(quantities.FREQUENCY)
 _FIGURES = ("return_loss", "vswr", "at", "band", "directivity", "source_match", "tracking")
 
 
 @click.command()
-@bench_option(required=False)
-@click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench.")
-@click.option("--driver", metavar="NAME", help="For a model that is not recognised.")
-@click.option("--start", type=_FREQUENCY)
-@click.option("--stop", type=_FREQUENCY)
-@click.option("--points", type=int)
+@analyser_options
 @click.option("--s21", is_flag=True, help="Measure transmission too; --out is then an .s2p.")
-@click.option("--if-bandwidth", type=Value(quantities.IF_BANDWIDTH))
+@click.option(
+    "--if-bandwidth", type=Value(quantities.IF_BANDWIDTH), help="Narrower is quieter and slower."
+)
 @click.option("--power", type=Value(quantities.POWER), help="At most the bench's max_level.")
 @click.option("--averages", type=int, help="Sweeps to average, all taken afresh.")
 @click.option("--calibration", type=PATH, metavar="FILE", help="From `antbench calibrate`.")

@@ -148,6 +148,9 @@ class _SocketServer(Server):
 
 
 class _TerminalServer(Server):
+    _near: int
+    _far: int
+
     def __init__(self, device: Device) -> None:
         if sys.platform == "win32":
             raise InputError("Windows has no pseudo-terminals. Serve this device on a port.")
