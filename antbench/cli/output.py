@@ -26,10 +26,6 @@ class Output:
     plots_folder: Path | None = None
     plot_format: str = "png"
 
-    @property
-    def draws(self) -> bool:
-        return bool(self.report_path or self.plots_folder)
-
     def deliver(self, result: object, report: Report) -> None:
         if self.as_json:
             click.echo(to_json(result))
