@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, field
+from msgspec.structs import replace
 
 from antbench.analysis.trace import Trace
 from antbench.config.loader import (
@@ -177,8 +178,7 @@ def load_plan(source: PathLike | Plan) -> Plan:
         raise InputError(f"There is no plan {source}. `antbench init DIR` writes one.")
     file = load_toml(source, PlanFile)
     try:
-        if not file.name or checked_text(file.name, "name") != file.name:
-            raise InputError("name must name the product, with no spaces around it.")
+        file = _with_names_as_stored(file)
         tables = file.variants or {"": VariantTable()}
         variants = {name: _variant(name, table, file) for name, table in tables.items()}
         plan = Plan(str(source), file, variants, _golden_reference(file.golden))
@@ -186,6 +186,13 @@ def load_plan(source: PathLike | Plan) -> Plan:
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     return plan
+
+
+def _with_names_as_stored(file: PlanFile) -> PlanFile:
+    if not (name := checked_text(file.name, "name")):
+        raise InputError("name is empty. Name the product.")
+    golden = file.golden and replace(file.golden, serial=checked_text(file.golden.serial, "serial"))
+    return replace(file, name=name, golden=golden)
 
 
 def _variant(name: str, table: VariantTable, file: PlanFile) -> Variant:
@@ -235,8 +242,8 @@ def _check_golden(plan: Plan) -> None:
     golden = plan.file.golden
     if golden is None:
         return
-    if not golden.serial or checked_text(golden.serial, "serial") != golden.serial:
-        raise InputError("golden.serial must be a serial, with no spaces around it.")
+    if not golden.serial:
+        raise InputError("golden.serial is empty. Give the serial of a known good unit.")
     if len(plan.variants) > 1 and golden.variant is None:
         raise InputError(f"golden.variant is missing. Choose: {', '.join(plan.variants)}.")
     if not 0 < golden.tolerance < 1:

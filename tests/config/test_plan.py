@@ -108,3 +108,12 @@ def test_a_garbled_serial_is_refused(serial):
     with pytest.raises(InputError) as caught:
         checked_text(serial, "serial")
     assert str(caught.value).isprintable()
+
+
+def test_names_are_spelled_as_scanned_ones_are(tmp_path):
+    (tmp_path / "target.toml").write_text(TARGET, encoding="utf-8")
+    names = 'name = " Cafe\u0301"\ngolden.serial = "E\u03011 "\n'
+    plan = tmp_path / "plan.toml"
+    plan.write_text(f'{names}target = "target.toml"\nsteps = [{SWEEP}]', encoding="utf-8")
+    loaded = load_plan(plan)
+    assert (loaded.name, loaded.file.golden.serial) == ("Caf\u00e9", "\u00c91")
