@@ -28,8 +28,10 @@ def impedance_from_gamma(gamma: ArrayLike, z0_ohm: ArrayLike) -> ComplexArray:
 def vswr(gamma: ArrayLike) -> FloatArray:
     """(1 + |Γ|) / (1 - |Γ|), and infinite from |Γ| = 1 up."""
     magnitude = np.abs(gamma)
+    # 0 dB at an angle comes back a rounding error short of 1.
+    shortfall = np.where(magnitude > 1 - 1e-14, 0.0, 1 - magnitude)
     with np.errstate(divide="ignore"):
-        return np.asarray((1 + magnitude) / np.maximum(1 - magnitude, 0.0), dtype=np.float64)
+        return np.asarray((1 + magnitude) / shortfall, dtype=np.float64)
 
 
 def gamma_from_vswr(ratio: ArrayLike) -> FloatArray:

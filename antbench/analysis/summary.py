@@ -20,6 +20,8 @@ FEWEST_POINTS_IN_BAND = 5
 _MOST_BANDS_NAMED = 3
 # A step this many times as long as those on both sides of it is a gap in the sweep.
 _GAP_STEPS = 5
+# A total reflection passes 0 dB by less than this when a file rounds its numbers.
+_ROUNDING_DB = 0.005
 
 
 @dataclass(frozen=True)
@@ -114,14 +116,16 @@ def summarise(
 def _trace_doubts(trace: Trace, best: int) -> Iterator[str]:
     if trace.has_phase and trace.z0_ohm is None and trace.varying_z0_ohm is None:
         yield f"No reference impedance is stated; impedances assume {ASSUMED_Z0_OHM:g} Ω."
-    above_one = int(np.count_nonzero(trace.db > 1e-9))
-    if above_one:
+    if trace.db.max() >= _ROUNDING_DB:
+        above_one = np.count_nonzero(trace.db > 0)
         yield (
             f"|Γ| is above 1 at {above_one} of {len(trace.db)} points (up to "
             f"{trace.db.max():+.2f} dB), which no passive antenna gives: check the calibration. "
             "VSWR is infinite there."
         )
-    if best in (0, len(trace.db) - 1):
+    if len(trace.db) == 1:
+        yield "The trace holds one frequency, so no band or resonance can be measured."
+    elif best in (0, len(trace.db) - 1) and trace.frequency_hz[best]:
         yield (
             f"The best match is at the end of the sweep "
             f"({format_frequency(trace.frequency_hz[best])}); a resonance may lie beyond it."
@@ -129,6 +133,8 @@ def _trace_doubts(trace: Trace, best: int) -> Iterator[str]:
 
 
 def _band_doubts(trace: Trace, bands: Sequence[Band]) -> Iterator[str]:
+    if len(trace.db) == 1:
+        return
     for band in bands:
         if band.open:
             yield (

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db, interpolate
 
 ASSUMED_Z0_OHM = 50.0
+_NULL_STEP_DB = 30.0
 # Marks a result's field that JSON leaves out: `trace: Trace = field(metadata=NOT_IN_JSON)`.
 NOT_IN_JSON = {"json": False}
 
@@ -69,9 +70,15 @@ class Trace:
         """Values between samples; a frequency outside the sweep is an InputError.
 
         Magnitude is linear in dB, as for band edges. A straight line between complex samples
-        would cut the corner where the phase turns fast, and so flatter the match.
+        would cut the corner where the phase turns fast, and so flatter the match. So would dB
+        beside a model's null of any depth, and there the magnitude itself is linear.
         """
         what = f"The sweep of {self.origin.name}"
         db = interpolate(self.frequency_hz, self.db, frequency_hz, what)
         phase = interpolate(self.frequency_hz, np.unwrap(np.angle(self.values)), frequency_hz, what)
-        return np.asarray(10 ** (db / 20) * np.exp(1j * phase), dtype=np.complex128)
+        magnitude = 10 ** (db / 20)
+        if (is_steep := np.abs(np.diff(self.db)) > _NULL_STEP_DB).any():
+            step = np.searchsorted(self.frequency_hz[1:-1], np.asarray(frequency_hz, dtype=float))
+            linear = interpolate(self.frequency_hz, np.abs(self.values), frequency_hz, what)
+            magnitude = np.where(is_steep[step], linear, magnitude)
+        return np.asarray(magnitude * np.exp(1j * phase), dtype=np.complex128)

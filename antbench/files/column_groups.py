@@ -14,6 +14,7 @@ from antbench.files.column_meaning import (
     is_in_ohms,
     meaning_of,
     meaning_of_notes,
+    meaning_of_titles,
     names_reflection,
 )
 from antbench.files.column_values import gives_magnitude, unnamed_pair
@@ -33,6 +34,7 @@ _SECOND_PARTS = {"im", "x", *_ANGLES}
 _REFLECTION_PARTS = {"vswr", "r", "x"}
 _FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
 _GROUPS_SEARCHED = 32
+_UNHEADED = "column "
 _NOTHING_NOTED = Meaning(None, None, "")
 # Above every |Γ| and every passive level in dB.
 _FEWEST_OHMS = 1.2
@@ -115,7 +117,33 @@ def _block_groups(block: Block) -> list[Group]:
             new = Group(label, meaning.ports, meaning.rest, block, axis)
             values = column.values * meaning.scale
             _place(groups, new, meaning.part, values, _NOTHING_NOTED if is_aside else noted)
-    return groups
+    if any(group.ports for group in groups):
+        return groups
+    titled = meaning_of_titles([note for note in block.notes if not _is_header_row(note, block)])
+    if titled is None:
+        return groups
+    return [_under_title(group, titled) for group in groups if titled.part != "other"]
+
+
+def _is_header_row(note: str, block: Block) -> bool:
+    names = [column.name for column in block.columns if column.name]
+    return len(names) > 1 and all(name in note for name in names)
+
+
+def _under_title(group: Group, title: Meaning) -> Group:
+    """A trace whose columns name no parameter, as the quantity in the table's title."""
+    parts = dict(group.parts)
+    # A loss is in dB, so a column that says only `dB` does not overrule it.
+    unsettled: Part | None = "db" if title.part == "loss" and "db" in parts else None
+    if unsettled in parts:
+        parts[title.part] = parts.pop(unsettled)
+    return replace(
+        group,
+        label=f"{title.rest}: {group.label}",
+        ports=title.ports,
+        parts=parts,
+        warnings=(*group.warnings, f"'{group.label}' is read as {title.rest}, as the title says."),
+    )
 
 
 def _meanings(block: Block) -> list[tuple[Column, str, Meaning]]:
@@ -134,7 +162,7 @@ def _meanings(block: Block) -> list[tuple[Column, str, Meaning]]:
             elif earlier.part != "x" and _is_smith_pair(before, column):
                 found[-1] = before, label, replace(earlier, part="r")
                 meaning = replace(meaning, part="x")
-        found.append((column, header or f"column {number}", meaning))
+        found.append((column, header or f"{_UNHEADED}{number}", meaning))
     return found
 
 
@@ -174,7 +202,7 @@ def _place(
         if group.axis is new.axis and part not in group.parts and new.ports in (None, group.ports)
     ]
     same = [group for group in fitting if group.rest == new.rest]
-    if same and (new.ports or part in _SECOND_PARTS):
+    if same and (new.ports or part in _SECOND_PARTS or not new.label.startswith(_UNHEADED)):
         same[-1].parts[part] = values
     elif (
         part in _SECOND_PARTS | _REFLECTION_PARTS

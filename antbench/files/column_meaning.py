@@ -11,7 +11,8 @@ Ports = tuple[int, int]
 
 _NUMBERED = re.compile(
     r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))s(?:[dc]{2})?[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
-    r"|(?<![a-z])[sz]t?\s?[(\[]?(\d{1,2})(?:\(\d\)|:\d)?[,;.] ?(\d{1,2})(?:\(\d\)|:\d)?"
+    r"|(?<![a-z])[sz]t?\s?[(\[]?(\d{1,2})(?:\(\d\)|:\d)?(?:[,;.] ?|\]\[)(\d{1,2})"
+    r"(?:\(\d\)|:\d)?"
     r"|(?<![a-z])z([1-9])([1-9])(?!\d)"
 )
 _NAMED_PORTS = re.compile(r"(?<![a-z])[sz]t?\(([^(),]+),([^(),]+)\)")
@@ -46,9 +47,13 @@ _OTHER = _word(
     r"|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
     r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
     r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
+    # Levels on another scale, from HFSS and Anritsu.
+    r"|db(?:10|20)?normalize|normalize(?=\()|db10(?=\()|db(?:20)?\(v?swrt?|mag/2"
 )
 # Other quantities, unless they only describe a level, as in `S11 (dB), no case`.
-_OTHER_OR_REMARK = _word("gain|time|power|temp(?:erature)?|theta|index|point|no|q|quality")
+_OTHER_OR_REMARK = _word(
+    "gain|time|power|temp(?:erature)?|theta|index|point|no(?! [a-z])|q|quality"
+)
 _SQUARED = re.compile(r"\|\^?2|\^2|\*\*2|squared")
 _NOT_SERIES_OHMS = re.compile(r"parallel|shunt|norm|\|\||(?<![a-z])m ?(?:ohm|ω)")
 _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
@@ -72,6 +77,22 @@ _NO_NEWS = _word(
 _SETTING = re.compile(
     r"\W*(?:(?:trace |data |graph )?(?:format|type)|name|meas\w*(?: type| mode)?|mode|parameter"
     r"|y.?(?:axis|unit))\s*[,;:=\t]\W*(.+)"
+)
+
+
+# Titles are prose, so fewer words count there than in a header.
+_TITLES: tuple[tuple[str, Ports | None, Part | None], ...] = (
+    ("v?swr", (1, 1), "vswr"),
+    ("return.?loss", (1, 1), "loss"),
+    ("reflection", (1, 1), None),
+    ("(?:insertion|transmission|cable|path).?loss|isolation", (2, 1), "loss"),
+    ("transmission(?!.?(?:line|loss))|mutual coupling|gain", (2, 1), None),
+    ("efficiency|directivity|axial.?ratio", None, "other"),
+)
+# As in `high-gain patch`, or a setting such as `Cable loss: 2 dB`.
+_NOT_A_SUBJECT = re.compile(
+    r"\b(?:high|low|standard).\w+"
+    r"|\w+(?: ?[(\[]db[)\]])?\W+(?:[\d.,]+ ?(?:db|%|$)|(?:on|off|none|auto)\W*$)"
 )
 
 
@@ -139,6 +160,17 @@ def meaning_of_notes(notes: Sequence[str]) -> Meaning:
     return Meaning(
         ports.pop() if len(ports) == 1 else None, parts.pop() if len(parts) == 1 else None, ""
     )
+
+
+def meaning_of_titles(titles: Sequence[str]) -> Meaning | None:
+    """The one quantity that they name, if any; its `rest` is the words that name it."""
+    text = "\n".join(_NOT_A_SUBJECT.sub(" ", _plain(title[:300])) for title in titles[-200:])
+    named = [
+        Meaning(ports, part, found[0].upper() if part == "vswr" else found[0])
+        for words, ports, part in _TITLES
+        if (found := _word(words).search(text))
+    ]
+    return named[0] if len(named) == 1 else None
 
 
 def names_reflection(header: str) -> bool:

@@ -16,7 +16,9 @@ _UNIT_IN_HEADER = (
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
 # The comma of S(1,1), S[1,1] or S1,1 parts no columns.
-_PARTING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)(?!(?<=/abs,))(?!(?<=/arg,))")
+_PARTING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)")
+# Headers that are set this far apart may hold any comma, as CST's `S2(1),1(1)/abs,dB` does.
+_WIDE_GAP = re.compile(r"(?<=[^\s,])\s{4,}(?=[^\s,(\[])")
 _SPACED_HEADER = re.compile(
     rf'"([^"]*)"|(\S+(?:\s+/\s+\S+|\s*\[[^\]]{{0,80}}\]|\s+\([^)]{{0,80}}\)'
     rf"|\s+(?:in )?{UNIT}(?!\S))*)",
@@ -136,7 +138,7 @@ def _ways_to_split(row: Row) -> Iterator[list[str]]:
         # The text has lost the empty cells at its start, so splitting it would shift the headers.
         if not row.cells[0] and sum(map(bool, row.cells)) > 1:
             return
-    for separator in (r"\t", ";", _PARTING_COMMA, r"(?<=\S)\s{2,}(?=[^\s\[\])])"):
+    for separator in (r"\t", ";", _WIDE_GAP, _PARTING_COMMA, r"(?<=\S)\s{2,}(?=[^\s\[\])])"):
         yield _trimmed(re.split(separator, text))
     if not re.search(r"[;\t]", text):
         yield [quoted or bare for quoted, bare in _SPACED_HEADER.findall(text)]

@@ -84,9 +84,13 @@ def _verdict(analysis: Analysis) -> Verdict:
     against = (
         "" if analysis.z0_ohm in (None, ASSUMED_Z0_OHM) else f", against {analysis.z0_ohm:g} Ω"
     )
+    level = f"{analysis.parameter} {format_number(best.s11_db, 'dB')}"
+    at = f"at {format_frequency(best.frequency_hz)}"
+    if analysis.points == 1:
+        headline = f"{'Matched' if band else 'Not matched'} {at} ({criterion})"
+        return Verdict(headline, "doubtful", f"One point: {level}{against}.")
     detail = (
-        f"Best match: {analysis.parameter} {format_number(best.s11_db, 'dB')} at "
-        f"{format_frequency(best.frequency_hz)}, of {analysis.points} points from "
+        f"Best match: {level} {at}, of {analysis.points} points from "
         f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}{against}."
     )
     for case in analysis.worst_cases:
@@ -116,6 +120,8 @@ def _tables(analysis: Analysis, most: int) -> Iterator[Block]:
     yield Table(header[:columns], [[what, *_match_cells(match)][:columns] for what, match in rows])
     if analysis.worst_cases:
         yield _worst_cases(analysis)
+    if analysis.points == 1:
+        return
     widest = set(sorted(analysis.bands, key=lambda band: -band.points)[:most])
     yield Table(
         ("Band", "Centre", "Width", "Fraction", "fH/fL", "Class"),

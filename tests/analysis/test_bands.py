@@ -97,3 +97,16 @@ def test_no_band_is_a_result():
     analysis = summarise(db_trace([1, 2, 3], [-1, -6, -1]))
     assert (analysis.bands, analysis.main_band, analysis.warnings) == ((), None, ())
     assert analysis.resonances == (analysis.best_match,)
+
+
+def test_one_point_is_no_band_that_runs_off_the_sweep():
+    (warning,) = summarise(db_trace([2.44e9], [-17])).warnings
+    assert "one frequency" in warning
+
+
+def test_rounding_past_0_db_is_not_blamed_on_the_calibration():
+    assert not summarise(db_trace([1, 2, 3], [0.0001, -6, -1])).warnings
+
+
+def test_no_resonance_is_sought_below_0_hz():
+    assert not summarise(db_trace([0, 1, 2], [-6, -3, -1])).warnings

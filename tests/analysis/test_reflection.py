@@ -111,3 +111,13 @@ def test_port_extension_removes_a_line_made_by_scikit_rf():
 def test_the_plane_cannot_move_without_phase(move):
     with pytest.raises(InputError, match="no phase"):
         move(db_trace([1, 2], [-5, -20]), 75)
+
+
+def test_a_null_does_not_flatter_the_match_beside_it():
+    frequency_hz = np.linspace(2.3e9, 2.6e9, 61)
+    trace = Trace(frequency_hz, 1j * (frequency_hz - 2.45e9) / 1e9)
+    np.testing.assert_allclose(abs(trace.at([2.4475e9, 2.45e9, 2.451e9])), [0.0025, 0, 0.001])
+
+
+def test_a_total_reflection_at_any_angle_has_an_infinite_vswr():
+    assert np.all(np.isinf(reflection.vswr(np.exp(1j * np.linspace(0, 6, 200)))))

@@ -251,6 +251,21 @@ REFUSED = {
         "Freq (MHz),Insertion loss (dB)\n" + rows("{mhz},{rl}"),
         "only transmission",
     ),
+    "insertion loss by its title": (
+        "Insertion loss, board 7\nFreq (MHz),dB\n" + "".join(ROWS),
+        "only transmission.*insertion loss",
+    ),
+    "gain by its title": ("Antenna gain\nFreq (MHz),dB\n" + "".join(ROWS), "no reflection"),
+    "efficiency by its title": ("Efficiency\nf (MHz),Value\n" + rows("{mhz},{mag}"), "no S-par"),
+    "indexed transmission": ("f (MHz),|S[2][1]| (dB)\n" + "".join(ROWS), "only transmission"),
+    "CST transmission of modes": (
+        "  Frequency / GHz        S2(1),1(1)/abs,dB\n" + RULE + rows("{ghz}    {db}"),
+        "only transmission",
+    ),
+    **{
+        header: (f'"Freq [MHz]","{header}"\n' + "".join(ROWS), "no S-parameter")
+        for header in ("dB10(S(1,1))", "dB20normalize(S(1,1))", "dB(VSWR(1))", "Log Mag/2 S11")
+    },
     "another port": ("Freq (MHz),S22 (dB)\n" + "".join(ROWS), "no S11.*--trace.*S22"),
     "gain": ("Freq (MHz),Gain (dB)\n" + "".join(ROWS), "no S-parameter"),
     "HFSS gain": ("Freq [MHz],dB(RealizedGainTotal) []\n" + "".join(ROWS), "no S-parameter"),
@@ -297,6 +312,39 @@ def test_a_transmission_is_read_and_a_reflection_is_not_taken_for_one(tmp_path):
     assert_is_patch(read_transmission(loss), has_phase=False)
     with pytest.raises(InputError, match="only reflection"):
         read_transmission(save(tmp_path, TYPED))
+
+
+@pytest.mark.parametrize(
+    ("head", "template", "read"),
+    [
+        ("Return loss of board 7\nFreq (MHz),dB", "{mhz},{rl}", read_trace),
+        ("VSWR\nFreq (MHz),Board A", "{mhz},{vswr}", read_trace),
+        ("Insertion loss\nFreq (MHz),Level (dB)", "{mhz},{rl}", read_transmission),
+        ("Gain measurement\nFreq (MHz),Level (dB)", "{mhz},{db}", read_transmission),
+    ],
+)
+def test_a_title_names_what_the_columns_do_not(tmp_path, head, template, read):
+    trace = read(save(tmp_path, f"{head}\n{rows(template)}"))
+    assert_is_patch(trace, has_phase=False)
+    assert "as the title says" in trace.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "High-gain patch with proximity coupling\nFreq (MHz),dB",
+        "Transmission line feed\nCable loss: 2 dB\nIsolation,Off\nFreq (MHz),dB",
+        "Insertion loss\nFreq (MHz),S11 (dB)",
+        "Freq (MHz),S11 no case",
+    ],
+)
+def test_remarks_and_settings_are_no_titles(tmp_path, head):
+    assert_is_patch(read_trace(save(tmp_path, f"{head}\n{''.join(ROWS)}")), has_phase=False)
+
+
+def test_forms_of_one_unnamed_trace_are_one_trace(tmp_path):
+    text = "freq_GHz,Re,Im,mag,phase_deg,mag_dB\n" + rows("{ghz},{re},{im},{mag},{deg},{db}")
+    assert_is_patch(read_trace(save(tmp_path, text)))
 
 
 def test_an_attenuation_is_a_loss(tmp_path):
