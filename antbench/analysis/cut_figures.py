@@ -217,7 +217,8 @@ def _joined(level_db: FloatArray, one: int, other: int, top_db: float) -> bool:
 def _polarisation(cut: Cut, top: int) -> Ellipse | None:
     if cut.components is None or not np.abs(cut.components[top]).sum() > 0:
         return None
-    return ellipse_of(*map(complex, cut.components[top]))
+    first, second = map(complex, cut.components[top])
+    return ellipse_of(first, second, cut.component_noise)
 
 
 def _lone_peak(peak_deg: float, walks: tuple[_Walk, _Walk]) -> list[str]:

@@ -55,6 +55,8 @@ class Cut:
     components: ComplexArray | None = None
     """E_θ and E_φ, a row an angle; NaN where one is unknown."""
     warnings: tuple[str, ...] = ()
+    component_noise: float = 0.0
+    """The rms error of each of `components`, where it was measured."""
 
     @cached_property
     def gap_after(self) -> NDArray[np.bool_]:

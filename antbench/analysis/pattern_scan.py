@@ -180,7 +180,7 @@ def _cut(session: Session, passes: dict[Turn, _Pass], turn: Turn, index: int) ->
         if co.voltage is not None and other.voltage is not None:
             pair = co.voltage[co.steps, index], other.voltage[co.steps, index]
             components = np.column_stack(pair[::-1] if turn.source_roll_deg else pair)
-    return make_cut(
+    cut = make_cut(
         turn.name,
         co.angle_deg,
         co.level_db[:, index],
@@ -190,6 +190,10 @@ def _cut(session: Session, passes: dict[Turn, _Pass], turn: Turn, index: int) ->
         cross=cross,
         components=components,
     )
+    if session.noise_floor_db is None:
+        return cut
+    offset_db = session.offset_db[index] if session.offset_db else 0.0
+    return replace(cut, component_noise=10 ** ((session.noise_floor_db + offset_db) / 20))
 
 
 def _sphere(session: Session, passes: dict[Turn, _Pass], index: int) -> Sphere:

@@ -78,14 +78,18 @@ class PolarisationResult:
     simulated: bool
 
 
-def ellipse_of(first: complex, second: complex) -> Ellipse:
+def ellipse_of(first: complex, second: complex, noise: float = 0.0) -> Ellipse:
     """From E_θ and E_φ, or any such pair: E_R, E_L = (E_θ ± j E_φ)/√2, and
-    AR = (|E_R| + |E_L|) / ||E_R| − |E_L||."""
+    AR = (|E_R| + |E_L|) / ||E_R| − |E_L||. `noise` is the rms error of each component."""
     right, left = first + 1j * second, first - 1j * second
     major, minor = abs(right) + abs(left), abs(abs(right) - abs(left))
     if not major:
         raise InputError("Both components are zero, so there is no polarisation.")
     tilt_deg = math.degrees(cmath.phase(right * left.conjugate())) / 2
+    # Half of the noise power falls on the minor axis; `major` is twice the major one.
+    doubt = 2 * (noise / math.sqrt(2)) / (major / 2)
+    if minor / major < doubt:
+        return _ellipse(min(minor / major + doubt, 1.0), tilt_deg, None, True)
     return _ellipse(minor / major, tilt_deg, "right" if abs(right) > abs(left) else "left")
 
 
@@ -142,11 +146,8 @@ def _fit_field(angle: FloatArray, voltage: ComplexArray) -> tuple[Ellipse, float
     if major < 1e-6:
         raise InputError("The phases fit no wave. Check that they are in degrees.")
     misfit = np.abs(basis @ components - voltage)
-    ellipse = ellipse_of(complex(first), complex(second))
-    doubt = 2 * math.sqrt(np.sum(misfit**2) / max(len(angle) - 2, 1) / len(angle)) / major
-    if (ratio := 10 ** (-ellipse.axial_ratio_db / 20)) < doubt:
-        ellipse = _ellipse(min(ratio + doubt, 1.0), ellipse.tilt_deg or 0.0, None, True)
-    return ellipse, float(major), misfit
+    noise = math.sqrt(np.sum(misfit**2) / max(len(angle) - 2, 1) / (len(angle) / 2))
+    return ellipse_of(complex(first), complex(second), noise), float(major), misfit
 
 
 def _fit_power(angle: FloatArray, power: FloatArray) -> tuple[Ellipse, float, FloatArray]:

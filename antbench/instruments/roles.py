@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Settings, Trace
 
 Parameter = Literal["S11", "S21"]
@@ -98,7 +99,7 @@ class Setup:
 
     mounted: str = "test"
     """On the analyser's port 1 or the meter: an antenna (test, standard, source), a calibration
-    standard (open, short, load, through), or nothing."""
+    standard (open, short, load, through), the adapter that joins a range's cables, or nothing."""
     source: str = "source"
     """The antenna at the far end, on port 2 or the generator."""
     roll_deg: float = 0.0
@@ -107,3 +108,5 @@ class Setup:
     """0 when the far antenna is polarised in the plane of the cut, 90 when across it."""
     serial: str = ""
     """Which unit the test antenna is."""
+    adapter_loss: Curve | None = None
+    """What the adapter, with any pad, is said to lose."""

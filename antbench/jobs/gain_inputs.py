@@ -9,7 +9,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FREQUENCY_TOLERANCE
 from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
-from antbench.analysis.gain_methods import Selection
+from antbench.analysis.gain_evidence import Selection
 from antbench.analysis.gain_readings import (
     LINK_TITLES,
     Conditions,

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
-from antbench.analysis.gain_methods import solve_gain, standard_curve
+from antbench.analysis.gain_evidence import standard_curve
+from antbench.analysis.gain_methods import solve_gain
 from antbench.analysis.gain_readings import Conditions, Reading, Readings, Reflection
 from antbench.analysis.gain_result import GainResult
 from antbench.analysis.trace import Origin, Trace

@@ -9,7 +9,8 @@ import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray, covers
 from antbench.analysis.gain_checks import distance_warning
-from antbench.analysis.gain_methods import solve_gain, stated_distance_m
+from antbench.analysis.gain_evidence import stated_distance_m
+from antbench.analysis.gain_methods import solve_gain
 from antbench.analysis.gain_readings import (
     LINK_TITLES,
     Conditions,
@@ -133,7 +134,7 @@ def run_gain(
     bench.operator.tell(_WIRING[receiver.via])
     zero(bench, receiver)
     for step in steps:
-        bench.arrange(step.setup, step.instruction)
+        _arrange(bench, step, conditions)
         keep = notebook.keeper(step.link)
         reading = take_reading(bench, receiver, procedure.repeats, floor=True, keep=keep)
         if step.link != _CROSS.link and (reading.level_db <= FLOOR_DB).any(axis=0).all():
@@ -146,6 +147,15 @@ def run_gain(
         unused = "The analyser's correction is off, so its S11 is not used. Calibrate to get gain "
         return replace(result, warnings=(*result.warnings, f"{unused}as well as realized gain."))
     return result
+
+
+def _arrange(bench: Bench, step: _Step, conditions: Conditions) -> None:
+    loss = conditions.cable_losses.get("through")
+    if loss and step.setup == _THROUGH.setup:
+        instruction = f"{step.instruction} Put in the part whose loss you gave for the through."
+        bench.arrange(replace(step.setup, adapter_loss=loss), instruction)
+    else:
+        bench.arrange(step.setup, step.instruction)
 
 
 def _receiver(bench: Bench, procedure: Procedure, gate: Gate | None) -> Receiver:

@@ -339,3 +339,11 @@ def test_rf_is_off_and_readings_are_kept_on_every_way_out(way_out):
     assert b"readings so far are in gain.json" in stderr
     saved = json.loads(Path("gain.json").read_text(encoding="utf-8"))
     assert (saved["complete"], len(saved["links"]["standard"]["level_db"])) == (False, 5)
+
+
+@pytest.mark.parametrize("via", ["meter", "vna"])
+@pytest.mark.parametrize("loss", ["10dB", "pad.csv"])
+def test_a_pad_in_the_simulated_through_leaves_the_gain_alone(via, loss):
+    Path("pad.csv").write_text("f (GHz),Loss (dB)\n2,6\n3,9\n", encoding="utf-8")
+    errors = errors_db(bench_file(FLAWLESS), method="two-antenna", via=via, through_loss=loss)
+    assert errors == pytest.approx(0, abs=0.02)

@@ -13,6 +13,7 @@ from antbench.config.bench import BenchFile, Instruments, PositionerConnection, 
 from antbench.config.loader import parse_toml
 from antbench.errors import Cancelled, InputError, InstrumentError, StationError
 from antbench.files.pattern_folder import open_folder, read_folder
+from antbench.instruments.bench import Bench
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.antennas import Antenna
 from antbench.instruments.sim.bench import make_device
@@ -343,6 +344,7 @@ def test_a_finished_run_has_a_manual_generator_switched_off():
     measure_polarisation(file, FREQ, step=45, operator=probing)
     for person in (turning, probing):
         assert ("RF off" in person.instructions[-1], person.warnings) == (True, [])
+    assert sum("RF on" in text for text in turning.instructions) == 1
 
 
 def test_a_probes_readings_outlive_a_stop_half_way(tmp_path):
@@ -352,3 +354,16 @@ def test_a_probes_readings_outlive_a_stop_half_way(tmp_path):
     assert "2 of 12 angles" in stopped.value.__notes__[0]
     kept = np.loadtxt(out, delimiter=",", skiprows=1, usecols=(0, 1))
     assert kept.tolist() == [[0, -40], [15, -41.5]]
+
+
+@pytest.mark.parametrize("relative", [False, True])
+@pytest.mark.parametrize(("second", "is_bound"), [(0.0, True), (0.05j, False)])
+def test_a_cuts_axial_ratio_is_a_lower_bound_where_noise_hides_the_minor_axis(
+    second, is_bound, relative
+):
+    text = '[simulation]\n[instruments]\nvna = { power = "-10 dBm" }'
+    with Bench(parse_toml(text, BenchFile, Path("bench.toml"))) as bench:
+        options = {"step": 30, "span": "-30:30", "cross": True, "via": "vna", "relative": relative}
+        ellipse = measure_pattern(huygens(bench, second), FREQ, **options).cuts[0].polarisation
+    assert ellipse.axial_ratio_is_lower_bound == is_bound
+    assert ellipse.axial_ratio_db == pytest.approx(43 if is_bound else 26, abs=7 if is_bound else 1)

@@ -86,7 +86,7 @@ _range = _options(
     click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
 )
 _files = _options(
-    bench_option(required=False),
+    click.option("--bench", metavar="FILE", help="A bench file, for its [range] table."),
     click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
     click.option("--s11-trace", metavar="T", help="Which trace of the S11 files, as S22."),
     click.option(
@@ -119,7 +119,7 @@ def compute(**options: Any) -> "GainResult":
     """Gain by comparison with a standard, from readings.
 
     A reading X is a power (-42dBm), S21 (-36dB) or a file: Touchstone, a table, or a saved gain.
-    Repeat a flag for repeated readings. --bench supplies the [range] table.
+    Repeat a flag for repeated readings.
 
     \b
     antbench gain compute --test -42dBm --standard -38dBm --standard-gain 8dBi
@@ -165,7 +165,7 @@ def absolute(**options: Any) -> "GainResult":
     "--method",
     type=click.Choice(["comparison", "two-antenna", "three-antenna"], case_sensitive=False),
     default="comparison",
-    show_default=True,
+    help="With a standard antenna, two like antennas, or any three.  [default: comparison]",
 )
 @click.option(
     "--via",

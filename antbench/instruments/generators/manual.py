@@ -13,7 +13,8 @@ class ManualGenerator:
         self._operator = context.operator
         self._max_level_dbm = context.max_level_dbm
         self._carrier: tuple[float, float] | None = None
-        self._may_be_on = True
+        # Unknown until the operator has been asked.
+        self._is_on: bool | None = None
 
     def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
         check_level(level_dbm, self._max_level_dbm)
@@ -24,18 +25,21 @@ class ManualGenerator:
         return frequency_hz, level_dbm
 
     def rf_on(self) -> None:
-        self._may_be_on = True
-        self._operator.instruct("Switch the generator's RF on.")
+        self._switch(on=True)
 
     def rf_off(self) -> None:
-        if self._may_be_on:
-            self._operator.instruct("Switch the generator's RF off.")
-            self._may_be_on = False
+        self._switch(on=False)
+
+    def _switch(self, *, on: bool) -> None:
+        if self._is_on is not on:
+            self._is_on = None
+            self._operator.instruct(f"Switch the generator's RF {'on' if on else 'off'}.")
+            self._is_on = on
 
     def settings(self) -> Settings:
         return dict(zip(("frequency_hz", "level_dbm"), self._carrier or (), strict=False))
 
     def close(self) -> None:
         # No prompt: this also runs after Ctrl-C, or when the input has ended.
-        if self._may_be_on:
+        if self._is_on is not False:
             self._operator.warn("RF MAY STILL BE ON: switch the generator off by hand.")

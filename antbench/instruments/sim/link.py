@@ -50,7 +50,7 @@ class Link:
         )
         (further,) = random.spawn(1)
         self._flaws |= {pairing: _Flaws.drawn(limits, further) for pairing in _FURTHER_PAIRINGS}
-        self._adapter_loss_db = limits.cable_loss_db * further.uniform(-1, 1)
+        self._adapter_error_db = limits.cable_loss_db * further.uniform(-1, 1)
         self._handled: tuple[str, str, str] | None = None
         self._drift_db = 0.0
         self._last: tuple[object, ComplexArray] | None = None
@@ -62,7 +62,9 @@ class Link:
     def through(self, frequency_hz: FloatArray, setup: Setup) -> ComplexArray:
         """The two cables joined by an adapter whose loss is not quite what it is taken for."""
         bounce = self._receiver_gamma(frequency_hz) * self._far_end.at(frequency_hz)
-        return np.asarray(10 ** ((self._drift(setup) - self._adapter_loss_db) / 20) / (1 - bounce))
+        stated_db = _held_beyond_ends(setup.adapter_loss, frequency_hz) if setup.adapter_loss else 0
+        level_db = self._drift(setup) - stated_db - self._adapter_error_db
+        return np.asarray(10 ** (level_db / 20) / (1 - bounce))
 
     def transmission(
         self, frequency_hz: FloatArray, setup: Setup, position: Position
