@@ -17,13 +17,19 @@ from antbench.files.table import Block, Column, Table, read_table
 from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
 
 _UNCERTAINTY = re.compile(
-    r"uncert|^u(?![a-z])|(?:±|\+/-)(?!\s*\d)|toleran|accura|error", re.IGNORECASE
+    r"uncert|^u(?![a-z])|(?:±|\+/-)(?!\s*\d)|toleran|accura|error"
+    r"|unsicher|incert|onzeker|погреш|неопред|不确定",
+    re.IGNORECASE,
 )
 _NOT_A_GAIN = re.compile(
     r"factor|(?<![a-z])ac?f(?![a-z])|db/m|db\(1/m|s\d\d|swr|return|loss|atten|db[mw]|beam|deg",
     re.IGNORECASE,
 )
-_LINEAR = re.compile(r"numeric|(?<![a-z])(?:num|lin|linear|ratio|abs)(?![a-z])", re.IGNORECASE)
+# HFSS gives a ratio empty brackets. `Abs. gain` and `linear polarisation` are no ratios.
+_LINEAR = re.compile(
+    r"numeric|(?<![a-z])(?:(?:num|lin|linear|ratio)(?![a-z]|\.?[ -]pol)|abs ?\()|\[ *\]"
+)
+_GAIN_WORD = re.compile(r"gain|gewinn|ganancia|ganho|guadagno|增益|^g\b")
 _PLAUSIBLE_DBI = (-100, 80)
 _HIGHEST_BARE_GHZ = 120
 _HIGHEST_BARE_MHZ = 1e6
@@ -47,6 +53,11 @@ def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
     if not _states_unit(gain, table.main):
         called = f"the column '{gain.header}'" if gain.header else "its second column"
         warnings += (f"{table.name}: {called} names no unit of gain, and is read as dBi.",)
+    if "dbic" in _label(gain):
+        warnings += (
+            f"{table.name}: its gains are in dBic, and hold for a source of the same circular "
+            "polarisation. With a linear source they are 3 dB too high, and so is the result.",
+        )
     marked = table.main.find("^simulated$")
     simulated = marked is not None and "true" in (cell.lower() for cell in marked.cells)
     origin = Origin(file=table.name, simulated=simulated)
@@ -102,10 +113,16 @@ def _unit_in_name(axis: Column) -> str | None:
     return found[0] if found else None
 
 
+def _label(column: Column) -> str:
+    """Without the variables that HFSS says were held fixed."""
+    return f"{re.sub(r' - .*=.*', '', column.header)} {column.unit}".lower()
+
+
 def _gain_column(columns: list[Column], name: str) -> Column:
-    possible = [c for c in columns if not _NOT_A_GAIN.search(f"{c.header} {c.unit}")]
+    possible = [c for c in columns if not _NOT_A_GAIN.search(_label(c))]
+    possible = possible or [c for c in columns if re.search("db[id]", _label(c))]
     for pattern in (r"gain|dbi|dbd|^g\b", r"reali[sz]ed", r"db"):
-        matching = [c for c in possible if re.search(pattern, f"{c.header} {c.unit}", re.I)]
+        matching = [c for c in possible if re.search(pattern, _label(c))]
         possible = matching or possible
     if len(possible) != 1:
         headers = ", ".join(f"'{column.header}'" for column in columns if column.header)
@@ -117,7 +134,7 @@ def _gain_column(columns: list[Column], name: str) -> Column:
 
 
 def _expanded_db(uncertainty: Column) -> FloatArray:
-    label, values = f"{uncertainty.header} {uncertainty.unit}".lower(), np.abs(uncertainty.values)
+    label, values = _label(uncertainty), np.abs(uncertainty.values)
     in_db = 10 * np.log10(1 + values / 100) if uncertainty.unit == "%" else values
     return np.asarray(
         in_db * (2 if re.search(r"k ?= ?1\b|standard unc|1 ?(σ|sigma)", label) else 1)
@@ -125,14 +142,14 @@ def _expanded_db(uncertainty: Column) -> FloatArray:
 
 
 def _states_unit(gain: Column, block: Block) -> bool:
-    label = f"{gain.header} {gain.unit}".lower()
-    is_gain_in_db = "gain" in label and "db" in label
+    label = _label(gain)
+    is_gain_in_db = _GAIN_WORD.search(label) and "db" in label
     noted = re.search("db[id]", " ".join((label, *block.notes)).lower())
     return bool(is_gain_in_db or noted or _LINEAR.search(label))
 
 
 def _in_dbi(gain: Column, block: Block) -> FloatArray:
-    label = f"{gain.header} {gain.unit}".lower()
+    label = _label(gain)
     if "db" not in label and _LINEAR.search(label):
         return 10 * np.log10(np.where(gain.values > 0, gain.values, np.nan))
     if not re.search("db[id]", label):

@@ -29,7 +29,7 @@ _DBM_OF_ZERO = {"dbm": 0.0, "dbw": 30.0, "dbuv": -106.99, "dbÂµv": -106.99, "dbÎ
 _POWER_IN_DB = re.compile(rf"(?:{'|'.join(_DBM_OF_ZERO)})(?![a-z/])")
 _LINK_WORDS = {
     "test": r"test|(?<![a-z])(?:[ad]ut|p_?t)(?![a-z])",
-    "standard": r"standard|std|ref|horn|(?<![a-z])p_?s(?![a-z])",
+    "standard": r"standard|std|sgh|ref|horn|(?<![a-z])p_?s(?![a-z])",
     "through": r"through|thru",
     **{name: rf"(?<![a-z]){name}(?![a-z])" for name in ("pair", "ab", "ac", "bc")},
 }

@@ -29,22 +29,30 @@ _PARTS: dict[Part, str] = {
     "total": r"total|abs ?\((?:dir|gain|grlz|[eph] *\))",
 }
 _FORMS: dict[Form, str] = {
-    "phase": r"phase|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
-    "real": r"(?<![a-z])(?:real|re)(?![a-z])",
+    "phase": r"phase(?!d)|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
+    "real": r"(?<![a-z])(?:real|re)(?![a-z]|\.? gain)",
     "imaginary": r"(?<![a-z])(?:imag(?:inary)?|im)(?![a-z])",
 }
 _QUANTITIES: dict[Quantity, str] = {
-    "level": "normali[sz]e|relative",
+    "level": r"normali[sz]e|(?<![a-z])norm(?![a-z])|relative|/ ?\w?_?max",
     "realized_gain": r"reali[sz]ed|grlz",
     "directivity": r"directivity|(?<![a-z])dir(?:\.|total|theta|phi|[lr]hcp)",
     "gain": "gain",
 }
 _OTHER_MATTER = re.compile(
     r"ax(?:ial|\.)? ?_?ratio|(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|temp\w*|std\w*|"
-    r"uncertainty|error|tilt|s11|vswr|noise|step|point|sample|distance)(?![a-z])|^#$"
+    r"uncertainty|error|tilt|s11|s22|v?swr|noise|step|point|sample|distance)(?![a-z])|^#$"
+    r"|(?:return|cable|mismatch)[ _]?loss"
     r"|(?<![a-z])(?:tx|transmit\w*|source|generator)[ _]?(?:power|level)"
 )
 _LEVEL_WORD = re.compile(r"gain|level|power|ampl|mag|rssi|s21|signal|field|volt|abs|dir|atten")
+_ATTENUATION = re.compile(
+    r"att?[eé]nua|atten|loss|d(?:ä|ae)mpf|verlust|perte|p[eé]rdida|ослаб|затух|衰减"
+)
+_LINEAR = re.compile(r"(?<![a-z])lin(?!\w*[ -]pol)|w/m")
+_RATIO_OF_POWERS = re.compile(r"power|gain|intensity|^[pg](?:n|_?norm\w*)?(?![a-z])")
+_RATIO_OF_FIELDS = re.compile(r"amplitude|array factor|^af\b|\|e\||^e(?:n\b|_?norm| ?/ ?e)")
+_HIGHEST_RECEIVED_DBM = 20.0
 _SOLVER_HEADER = re.compile(r"\[\s*\]|abs ?\(|(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
 _VOLTS = re.compile(r"volt|field|(?<![a-z])(?:[mµμu]?v|a/m|re(?:total|theta|phi|[lr]hcp))(?![a-z])")
 _BARE_VOLTS = re.compile(r"volt|(?<![a-z])[mµμu]?v(?![a-z])")
@@ -105,7 +113,8 @@ def meaning_of(column: Column) -> Meaning:
     subject, dash, fixed = column.header.partition(" - ")
     if "=" not in fixed:
         subject, fixed = subject + dash + fixed, ""
-    subject = subject.lower()
+    # `Gain(theta,phi)` is a function of direction, not a component.
+    subject = re.sub(r"\((?:theta|θ), ?(?:phi|φ)\)", "", subject.lower())
     part: Part = next(
         (part for part, pattern in _PARTS.items() if re.search(pattern, subject)), "plain"
     )
@@ -113,6 +122,14 @@ def meaning_of(column: Column) -> Meaning:
         (form for form, pattern in _FORMS.items() if re.search(pattern, subject)), "level"
     )
     return Meaning(column, subject, part, form, _held(column.header, fixed))
+
+
+def level_columns(columns: list[Column]) -> list[Column]:
+    """Failing all else, `Gain at 1 m distance` is a gain."""
+    possible = [column for column in columns if may_be_level(column)]
+    if any(re.match(r"p_?r(?![a-z])", column.header, re.IGNORECASE) for column in possible):
+        possible = [c for c in possible if not re.match(r"p_?t(?![a-z])", c.header, re.IGNORECASE)]
+    return possible or [column for column in columns if _LEVEL_WORD.match(column.header.lower())]
 
 
 def may_be_level(column: Column) -> bool:
@@ -181,7 +198,8 @@ def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> 
         return Levels(floored(-values), Scale(), warnings)
     level_db = power_db(values) if unit == "linear" else floored(values)
     is_gain = quantity not in (None, "level")
-    absolute = is_gain and (unit == "linear" or bool(_SOLVER_HEADER.search(subject)))
+    is_ratio = unit == "linear" and not (np.nanmax(values) == 1 or "%" in subject)
+    absolute = is_gain and (is_ratio or bool(_SOLVER_HEADER.search(subject)))
     if unit in ("dBi", "dBd") or (absolute and unit != "dBm"):
         level_db = floored(level_db + DIPOLE_GAIN_DBI * (unit == "dBd"))
         return Levels(
@@ -196,11 +214,12 @@ def _unit_of(
 ) -> tuple[str, tuple[str, ...]]:
     values, stated = meaning.column.values, meaning.column.unit.lower()
     own = f"{meaning.subject} {stated}"
-    if re.search("atten|loss", own) and not (values < 0).any():
+    if _ATTENUATION.search(own) and not (values < 0).any():
         return "attenuation", ()
     if meaning.in_db:
         found = re.search(r"db([idm])(?:c|l)?(?![a-z])", own)
-        return f"dB{found[1] if found else ''}", ()
+        unit = f"dB{found[1] if found else ''}"
+        return unit, _sign_doubts(meaning, unit)
     if re.fullmatch("[mµμunp]?w", stated):
         return "watts", ()
     if _BARE_VOLTS.search(own) and not _FIELD.search(own):
@@ -211,11 +230,13 @@ def _unit_of(
     if _VOLTS.search(subject) or (re.search(r"s\(?2,?1", own) and not (values < 0).any()):
         return "voltage", ()
     if (quantity or "power" in own or "w/m" in own) and (
-        re.search(r"(?<![a-z])lin|w/m", own) or _SOLVER_HEADER.search(subject)
+        _LINEAR.search(own) or _SOLVER_HEADER.search(subject)
     ):
         return "linear", ()
     if (values < 0).any():
         return "dB", ()
+    if ratio := _kind_of_ratio(own, float(np.nanmax(values))):
+        return ratio, ()
     # In dBi a beam's nulls would be negative.
     if quantity not in (None, "level") and np.nanmin(values) < np.nanmax(values) / 10:
         return "linear", (
@@ -226,6 +247,29 @@ def _unit_of(
         f"{name}: {_called(meaning)} runs from {np.nanmin(values):g} to {np.nanmax(values):g} and "
         "could be decibels, a power ratio, a voltage or an attenuation. Say which with --unit: "
         f"{', '.join(LEVEL_UNITS)}."
+    )
+
+
+def _kind_of_ratio(header: str, highest: float) -> str | None:
+    """For levels that are said to be linear, or are normalised to 1 or 100 %."""
+    is_share = np.isclose(highest, 100 if "%" in header else 1, rtol=0.02)
+    normalised = is_share and (highest in (1, 100) or re.search("norm|relative|max|%", header))
+    of_powers, of_fields = _RATIO_OF_POWERS.search(header), _RATIO_OF_FIELDS.search(header)
+    if not (normalised or _LINEAR.search(header)) or bool(of_powers) == bool(of_fields):
+        return None
+    return "linear" if of_powers else "voltage"
+
+
+def _sign_doubts(meaning: Meaning, unit: str) -> tuple[str, ...]:
+    """Levels that were typed without their minus signs turn the pattern inside out."""
+    lowest, highest = np.nanmin(meaning.column.values), np.nanmax(meaning.column.values)
+    counts_down = unit == "dB" and lowest == 0 < highest
+    too_strong = unit == "dBm" and lowest > _HIGHEST_RECEIVED_DBM and "irp" not in meaning.subject
+    if not (counts_down or too_strong):
+        return ()
+    return (
+        f"{_called(meaning, 'The')} runs from {lowest:g} up to {highest:g}, and the highest is "
+        "taken as the peak. If they are losses or lack minus signs, add --unit attenuation.",
     )
 
 

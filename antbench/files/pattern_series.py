@@ -12,26 +12,22 @@ from numpy.typing import NDArray
 from antbench.analysis.arrays import FloatArray, amplitude_db
 from antbench.analysis.pattern import RELATIVE, Scale, floored
 from antbench.errors import InputError
-from antbench.files.frequency_column import to_hertz
-from antbench.files.pattern_angles import Axis, AxisKind, choose_column, find_axes, words
+from antbench.files.pattern_angles import Axis, AxisKind, choose_column, find_axes
 from antbench.files.pattern_levels import (
     Held,
     Levels,
     Meaning,
     Part,
-    holds_frequencies,
-    may_be_level,
+    level_columns,
     meaning_of,
     phase_deg,
     plane_named,
     read_levels,
 )
-from antbench.files.table import Block, Column, Table
+from antbench.files.pattern_rows import check_count, find_labels, noted, row_groups
+from antbench.files.table import Block, Table
 
-_LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna", "trace", "run"}
 _STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
-_STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)
-_MOST_SERIES = 5000
 _MOST_DEG = 3600.0
 _MOST_DB = 300.0
 _HUGE = 1e38
@@ -107,23 +103,22 @@ def _of_block(
         raise InputError(f"{name} needs a column of angles and a column of levels.")
     axes = find_axes(block, name, options.angle_column, options.turn_time_s)
     warnings += axes.warnings
-    labels = [c for c in block.columns if c not in axes.used and _is_label(c)]
+    labels = find_labels(block, axes)
     if options.level_column is not None:
         meanings = [meaning_of(choose_column(block, options.level_column, name))]
     else:
-        others = (c for c in block.numeric if c not in (*axes.used, *labels))
-        meanings = _likeliest([meaning_of(c) for c in others if may_be_level(c)])
+        others = [c for c in block.numeric if c not in (*axes.used, *labels)]
+        meanings = _likeliest([meaning_of(c) for c in level_columns(others)])
     if not any(meaning.form != "phase" for meaning in meanings):
         raise InputError(f"{name} has angles but no column of levels. Name it with --level-column.")
-    unit = options.unit or _noted(_STATED_UNIT, block)
+    unit = options.unit or noted(_STATED_UNIT, block)
     columns = list(_by_column(meanings, axes.axes, unit, name, warnings))
     if labels and len({series.name for series in columns}) > 1:
         warnings.append(f"The levels are those of '{columns[0].name}'; see --level-column.")
         columns = columns[:1]
     named = len({series.name for series in columns}) > 1
-    groups = _row_groups(block, labels, name, options.freq_unit)
-    if len(groups) * len(columns) > _MOST_SERIES:
-        raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
+    groups = row_groups(block, labels, name, options.freq_unit)
+    check_count(len(groups) * len(columns), name)
     placed = np.all([np.isfinite(axis.angle_deg) for axis in axes.axes], axis=0)
     for series in columns:
         _check_sizes(series, block, name)
@@ -159,17 +154,6 @@ def _names_a_plane(series: Series) -> bool:
     return "plane" in series.name.lower()
 
 
-def _is_label(column: Column) -> bool:
-    if not _LABEL_WORDS & set(words(column)) or column.unit.lower().startswith("db"):
-        return False
-    counts = (column.values >= 0) & (column.values % 1 == 0)
-    return not column.is_numeric or bool(counts.all() and len(set(column.cells)) < len(counts) / 3)
-
-
-def _noted(pattern: re.Pattern[str], block: Block) -> str | None:
-    return next((found[1] for note in block.notes if (found := pattern.match(note))), None)
-
-
 def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
     """Without the columns that are not levels, or that repeat an unnamed one."""
     levels = [meaning for meaning in meanings if meaning.form == "level"]
@@ -185,28 +169,6 @@ def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
         if not repeats and (meaning.part != "plain" or (is_level and not has_total)):
             kept.append(meaning)
     return kept
-
-
-def _row_groups(
-    block: Block, labels: list[Column], name: str, freq_unit: str | None
-) -> dict[tuple[str, float | None], NDArray[np.bool_]]:
-    column = next(filter(holds_frequencies, block.numeric), None)
-    centre = _noted(_STATED_CENTRE, block)
-    hertz = np.full(len(block.lines), float(centre or "nan"))
-    if column is not None:
-        hertz = to_hertz(column.values, column.unit, freq_unit, name)[0]
-        # An analyser's marker wanders by a few hertz from one reading to the next.
-        if np.ptp(hertz) < 1e-5 * hertz.max() and len(np.unique(hertz)) > 1:
-            hertz = np.full(len(hertz), np.median(hertz))
-    keys = [
-        (" ".join(label.cells[row] for label in labels), each if each > 0 else None)
-        for row, each in enumerate(hertz.tolist())
-    ]
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    if len(numbers) > _MOST_SERIES:
-        raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
-    of_row = np.array([numbers[key] for key in keys])
-    return {key: of_row == number for key, number in numbers.items()}
 
 
 def _by_column(

@@ -31,6 +31,11 @@ def written(tmp_path):
         "f (GHz),AF (dB/m),Gain (numeric),Gain (dBi),VSWR\n2,28,6.3,8,1.2\n3,31,7.9,9,1.3\n",
         "Frequency (GHz),Gain (linear)\n2,6.30957\n3,7.94328\n",
         "Frequency (GHz),Gain (dBi),Realized gain (dBi)\n2,8.3,8\n3,9.2,9\n",
+        "f (GHz),Gain at 0 deg (dBi)\n2,8\n3,9\n",
+        "f (GHz),Abs. gain\n2,8\n3,9\n",
+        "f (GHz),Gain (linear polarisation)\n2,8\n3,9\n",
+        "Freq [GHz],GainTotal [] - Phi='0deg' Theta='0deg'\n2,6.30957\n3,7.94328\n",
+        "Freq [GHz],dB(GainTotal) [] - Phi='0deg' Theta='0deg'\n2,8\n3,9\n",
         "Frequency,Gain\n2 GHz,8 dBi\n3 GHz,9 dBi\n",
     ],
 )
@@ -235,3 +240,13 @@ def test_one_value_of_a_standard_does_not_hold_over_an_octave(written):
     sheet = written("f (GHz),Standard (dBm),Test (dBm)\n2,-38,-43\n2.1,-38,-43\n4,-38,-42\n")
     assert "give its table" in compute_gain(sheet, sheet, 8).warnings[0]
     assert not compute_gain(sheet, sheet, 8, freq="2:2.1GHz").warnings
+
+
+@pytest.mark.parametrize("header", ["Gewinn (dB),Unsicherheit (dB)", "Gain (dBi),Incertitude"])
+def test_a_certificate_in_another_language_keeps_its_uncertainty(written, header):
+    curve = read_gain(written(f"f (GHz),{header}\n2,8,1.3\n3,9,1.3\n"))
+    assert (curve.uncertainty_at(2e9), curve.warnings) == (pytest.approx(1.3), ())
+
+
+def test_a_circular_standard_is_pointed_out(written):
+    assert "3 dB" in read_gain(written("f (GHz),Gain (dBic)\n2,8\n3,9\n")).warnings[0]

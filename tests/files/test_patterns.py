@@ -414,3 +414,75 @@ def test_a_result_can_be_given_its_gain(file):
     relative = analyze_pattern(table(file, "Angle,Level (dBm)", ANGLE, DB - 50))
     (cut,) = analyze_pattern(relative, peak_gain="5dBi").cuts
     assert (cut.peak_db, cut.unit) == (5, "dBi")
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Kąt,Moc", DB),
+        ("角度,电平", DB),
+        ("theta,F(theta)", DB),
+        ("Angle,Phased array (dB)", DB),
+        ("Angle,Power at 1 m distance (dBm)", DB),
+        ("Winkel,Dämpfung (dB)", 6 - DB),
+        ("Ángulo,Atenuación (dB)", 6 - DB),
+        ("Angle,Normalized power", LINEAR / LINEAR.max()),
+        ("Angle,P/Pmax", LINEAR / LINEAR.max()),
+        ("Angle,Gain", LINEAR / LINEAR.max()),
+        ("Angle,Power (%)", 100 * LINEAR / LINEAR.max()),
+        ("Angle,E/Emax", (LINEAR / LINEAR.max()) ** 0.5),
+        ("Angle,Amplitude (linear)", LINEAR**0.5),
+    ],
+)
+def test_plain_tables_are_read_without_a_word(file, header, values):
+    result = analyze_pattern(table(file, header, ANGLE, values))
+    (cut,) = result.cuts
+    assert (cut.peak_angle_deg, cut.hpbw_deg) == pytest.approx((0, 60))
+    assert (cut.quantity, result.warnings) == ("level", ())
+
+
+@pytest.mark.parametrize(("header", "values"), [("Angle,dB", 6 - DB), ("Angle,dBm", 46 - DB)])
+def test_levels_without_their_minus_signs_are_doubted(file, header, values):
+    table(file, header, ANGLE, values)
+    assert "--unit attenuation" in analyze_pattern(file).warnings[0]
+    assert analyze_pattern(file, unit="attenuation").cuts[0].hpbw_deg == pytest.approx(60)
+
+
+@pytest.mark.parametrize("header", ["", "theta,dB"])
+@pytest.mark.parametrize("radians", [np.arange(0, 6.28, 0.1), np.arange(-3.1, 3.11, 0.1)])
+def test_radians_that_stop_short_of_the_turn(file, header, radians):
+    result = analyze_pattern(table(file, header, radians, beam_db(np.degrees(radians))))
+    assert result.cuts[0].hpbw_deg == pytest.approx(60, abs=0.3)
+
+
+def test_a_narrow_beam_in_degrees_is_not_read_as_radians(file):
+    angle = np.linspace(-3, 3, 25)
+    result = analyze_pattern(table(file, "theta,dB", angle, beam_db(angle, 0, 2)))
+    assert result.cuts[0].hpbw_deg == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("theta,phi", np.radians(THETA).round(4), np.radians(PHI).round(4)),
+        ("theta,azimuth", THETA, PHI),
+        ("phi,elevation", PHI, 90 - THETA),
+        ("Azimut,Elevación", PHI, 90 - THETA),
+    ],
+)
+def test_spheres_in_radians_or_with_mixed_names(file, header, first, second):
+    result = analyze_pattern(table(file, f'{header},"Gain(theta,phi)"', first, second, HUYGENS))
+    assert result.spheres[0].directivity_dbi == pytest.approx(4.771, abs=1e-3)
+
+
+def test_turns_at_several_settings_are_not_averaged(file):
+    levels = np.r_[DB, beam_db(ANGLE, 0, 80)]
+    table(file, "Angle,Height (m),dB", np.tile(ANGLE, 2), np.repeat([1, 2], len(ANGLE)), levels)
+    found = [(cut.name, round(cut.hpbw_deg)) for cut in analyze_pattern(file).cuts]
+    assert found == [("Height=1", 60), ("Height=2", 80)]
+
+
+def test_the_match_and_the_cable_are_no_cuts(file):
+    header = "Angle,Pt (dBm),Cable loss (dB),Return loss (dB),S22 (dB),Pr (dBm)"
+    table(file, header, ANGLE, 10, 2, 14, -12, DB - 50)
+    assert [cut.peak_db for cut in analyze_pattern(file).cuts] == [-44]
