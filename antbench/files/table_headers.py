@@ -24,6 +24,9 @@ _SPACED_HEADER = re.compile(
     rf"|\s+(?:in )?{UNIT}(?!\S))*)",
     re.IGNORECASE,
 )
+_LATIN = {"Гц": "Hz", "кГц": "kHz", "МГц": "MHz", "ГГц": "GHz", "Ом": "ohm", "град": "deg"}
+_LATIN |= {"дБ": "dB", "дБм": "dBm", "дБи": "dBi", "дБд": "dBd", "рад": "rad"}
+_CYRILLIC_UNIT = re.compile(rf"\b(?:{'|'.join(_LATIN)})\b")
 _ROWS_SEARCHED = 3
 _LONGEST_HEADER = 20_000
 
@@ -46,13 +49,17 @@ def header_cells(row: Row, width: int) -> list[str] | None:
 def split_unit(header: str) -> tuple[str, str]:
     """`Frequency (GHz)` as its name and its unit."""
     # HFSS follows a header with the variables that were held fixed.
-    subject, dash, fixed = header.partition("] - ")
+    subject, dash, fixed = _CYRILLIC_UNIT.sub(_in_latin, header).partition("] - ")
     subject += dash[:1]
     for pattern in _UNIT_IN_HEADER:
         if found := pattern.search(subject):
             name = subject[: found.start()] + subject[found.end() :] + dash[1:] + fixed
             return " ".join(name.split()).strip(" /_,"), found[1].strip()
     return header.replace(" []", ""), ""
+
+
+def _in_latin(unit: re.Match[str]) -> str:
+    return _LATIN[unit[0]]
 
 
 def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:

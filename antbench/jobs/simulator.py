@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from msgspec.structs import replace
 
 from antbench.config.bench import SIMULATED_BENCH, BenchFile, load_bench
@@ -56,10 +55,7 @@ def _world(bench: PathLike | BenchFile | None, timed: bool) -> World:
     file = load_bench(SIMULATED_BENCH if bench is None else bench)
     if file.simulation is None:
         raise InputError(f"{bench} has no [simulation] table, so there is nothing to simulate.")
-    world = World(replace(file, simulation=replace(file.simulation, timed=timed)))
-    # A file that the table names is refused now, and not in the middle of a client's sweep.
-    world.reflection(np.array([1e9]))
-    return world
+    return World(replace(file, simulation=replace(file.simulation, timed=timed)))
 
 
 def _switch_on(typed: str, devices: dict[Role, Device]) -> None:

@@ -128,3 +128,9 @@ def test_the_benchs_residual_errors_are_in_db_and_a_flag_overrules_them(run, run
     bench.write_text("[simulation]\n[instruments]\nvna = { directivity = 0.01 }")
     refusal = run("sweep", "--bench", bench, code=2).stderr
     assert "bench.toml" in refusal and "in dB" in refusal
+
+
+def test_a_missing_file_of_the_simulation_is_bad_input_and_no_instrument_fault(run):
+    Path("bench.toml").write_text('[simulation]\nantenna = "absent.s1p"')
+    refusal = run("sweep", "--bench", "bench.toml", code=2).stderr
+    assert "absent.s1p" in refusal and "N5222B" not in refusal

@@ -250,3 +250,10 @@ def test_a_certificate_in_another_language_keeps_its_uncertainty(written, header
 
 def test_a_circular_standard_is_pointed_out(written):
     assert "3 dB" in read_gain(written("f (GHz),Gain (dBic)\n2,8\n3,9\n")).warnings[0]
+
+
+def test_units_in_cyrillic_are_read(tmp_path):
+    certificate = tmp_path / "horn.csv"
+    certificate.write_text("Частота, ГГц;Усиление, дБд\n2,4;6,0\n2,5;7,0\n", encoding="utf-8")
+    result = compute_gain("-42dBm", "-38dBm", certificate, freq="2.45GHz")
+    assert result.peak.realized_gain_dbi == pytest.approx(6.5 + 2.15 - 4, abs=0.005)

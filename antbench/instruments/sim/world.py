@@ -31,6 +31,8 @@ class World:
         self.antennas = Antennas(self.simulation)
         self.error_terms = ErrorTerms(np.random.default_rng([self.simulation.seed, 1]))
         self._skipped_s = 0.0
+        # A file that the bench names is refused now, and not as a fault in the middle of a sweep.
+        self.reflection(np.array([1e9]))
 
     @cached_property
     def link(self) -> Link:
