@@ -64,13 +64,13 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     value, residuals = figure(gamma), limits.residuals
     margin = sign * (value - bound)
     error = residuals.gamma_error(gamma)  # type: ignore[arg-type]
-    highest = _highest_between_samples(trace, frequency)
-    lowest = np.minimum(gamma, _lowest_between_samples(trace, frequency))
+    highest, fails = _highest_between_samples(trace, frequency), margin.min() < 0
+    lowest = np.minimum(gamma, _lowest_between_samples(trace, frequency)) if fails else gamma
     toward_limit = np.where(margin >= 0, highest + error, np.maximum(lowest - error, 0.0))
     with np.errstate(invalid="ignore"):
         uncertainty = np.nan_to_num(np.abs(figure(toward_limit) - value), posinf=np.inf)
     room = margin
-    if limits.decision.rule != "simple" and margin.min() >= 0:
+    if limits.decision.rule != "simple" and not fails:
         room = margin - limits.decision.factor * uncertainty
     at = int(np.argmin(room))
     there = float(bound[at])
@@ -83,9 +83,10 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
         f"{'worst ' if np.ptp(frequency) else ''}at {format_frequency(frequency[at])}",
         float(frequency[at]),
     )
-    may_pass = (lowest < gamma - error) & (sign * (figure(lowest) - bound) >= 0)
-    if margin.min() < 0 and may_pass[margin < 0].all():
-        return replace(check, verdict="incomplete", margin=None, reason=_TOO_COARSE)
+    if fails:
+        may_pass = (lowest < gamma - error) & (sign * (figure(lowest) - bound) >= 0)
+        if may_pass[margin < 0].all():
+            return replace(check, verdict="incomplete", margin=None, reason=_TOO_COARSE)
     if not covers(trace.frequency_hz, (limit.segments[0][0], limit.segments[-1][1])):
         return check.unproven(_swept(trace))
     if hole := _hole(limit, trace.frequency_hz):
