@@ -16,6 +16,7 @@ _NULL_STEP_DB = 30.0
 NOT_IN_JSON = {"json": False}
 
 Correction = Literal["on", "interpolated", "doubtful", "off", "unknown"]
+BEST_TO_WORST: tuple[Correction, ...] = ("on", "interpolated", "unknown", "doubtful", "off")
 Settings = Mapping[str, str | float | int | bool]
 
 

@@ -9,6 +9,8 @@ from antbench.analysis.limits import Decision, Limit
 
 Verdict = Literal["fail", "conditional fail", "incomplete", "conditional pass", "pass", "skipped"]
 _WORST_FIRST = ("fail", "conditional fail", "incomplete", "conditional pass", "pass", "skipped")
+YES_OR_NO = "yes"
+"""The unit of a check that the operator answers."""
 PASSING = ("pass", "conditional pass")
 # A value typed as exactly the limit must survive its trip from dB to linear and back.
 _ROUNDING = 1e-10

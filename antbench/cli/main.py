@@ -42,9 +42,9 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name = args[0]
-        nearest = difflib.get_close_matches(name.lower(), self.list_commands(ctx), n=1)
-        if nearest and not ctx.resilient_parsing and self.get_command(ctx, name) is None:
-            ctx.fail(f"No such command {name!r}. Did you mean '{nearest[0]}'?")
+        if not ctx.resilient_parsing and self.get_command(ctx, name) is None:
+            for nearest in difflib.get_close_matches(name.lower(), self.list_commands(ctx), n=1):
+                ctx.fail(f"No such command {name!r}. Did you mean '{nearest}'?")
         return super().resolve_command(ctx, args)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -12,6 +12,7 @@ from antbench.config.quantities import FREQUENCY, Quantity, parse_range
 from antbench.errors import InputError
 from antbench.report.save import PLOT_FORMATS, check_report_path
 
+Command = Callable[..., Any]
 PATH = click.Path(path_type=Path)
 
 
@@ -31,6 +32,11 @@ class Value(click.ParamType[str]):
         except InputError as error:
             self.fail(str(error), param, ctx)
         return str(value)
+
+
+def combined(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """One decorator that adds all these options, in the order given."""
+    return lambda command: functools.reduce(lambda done, add: add(done), decorators[::-1], command)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -61,19 +67,14 @@ def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Cal
     return add_options
 
 
-def analyser_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options that choose an analyser and its span."""
-    options = (
-        bench_option(required=False),
-        click.option(
-            "--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench."
-        ),
-        click.option("--driver", metavar="NAME", help="For a model that is not recognised."),
-        click.option("--start", type=Value(FREQUENCY), help="The lowest frequency, such as 2GHz."),
-        click.option("--stop", type=Value(FREQUENCY), help="The highest."),
-        click.option("--points", type=int, help="How many frequencies, the two ends included."),
-    )
-    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+analyser_options = combined(
+    bench_option(required=False),
+    click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench."),
+    click.option("--driver", metavar="NAME", help="For a model that is not recognised."),
+    click.option("--start", type=Value(FREQUENCY), help="The lowest frequency, such as 2GHz."),
+    click.option("--stop", type=Value(FREQUENCY), help="The highest."),
+    click.option("--points", type=int, help="How many frequencies, the two ends included."),
+)
 
 
 def output_options(command: Callable[..., Any]) -> Callable[..., Any]:

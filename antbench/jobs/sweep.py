@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from typing import Unpack
 
-from antbench.analysis.trace import Trace
+from antbench.analysis.trace import BEST_TO_WORST, Trace
 from antbench.config.bench import BenchFile, VnaConnection, load_bench
 from antbench.config.quantities import FREQUENCY, IF_BANDWIDTH, POWER, Typed
 from antbench.errors import InputError
@@ -80,7 +80,7 @@ def _for_one_file(traces: list[Trace]) -> list[Trace]:
     states = {f"{each.parameter.lower()}_correction": each.origin.correction for each in traces}
     if len({*states.values()}) == 1:
         return traces
-    poorer = max(states.values(), key=("on", "interpolated", "unknown", "doubtful", "off").index)
+    poorer = max(states.values(), key=BEST_TO_WORST.index)
     settings = {**traces[0].origin.settings, **states}
     origin = replace(traces[0].origin, correction=poorer, settings=settings)
     return [replace(each, origin=origin) for each in traces]

@@ -17,6 +17,7 @@ from antbench.analysis.limits import Decision, Limit, Limits
 from antbench.analysis.pattern import Cut, Pattern, Scale, make_cut
 from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.verdicts import (
+    YES_OR_NO,
     Check,
     Judgement,
     check_value,
@@ -24,7 +25,7 @@ from antbench.analysis.verdicts import (
     unjudged,
 )
 from antbench.files.json_text import to_plain
-from antbench.measure.record import YES_OR_NO, Measurement, Outcome, unpack_trace
+from antbench.measure.record import Measurement, Outcome, unpack_trace
 
 GOLDEN_CHECK = "golden_difference"
 

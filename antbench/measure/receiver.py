@@ -10,7 +10,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.gain_readings import LevelUnit
-from antbench.analysis.trace import Origin, Trace
+from antbench.analysis.trace import BEST_TO_WORST, Origin, Trace
 from antbench.config.bench import GeneratorConnection
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
@@ -21,7 +21,6 @@ Via = Literal["meter", "vna"]
 DEFAULT_LEVEL_DBM = 0.0
 _FLOOR_READINGS = 4
 _MOST_POINTS_BETWEEN = 201
-_BEST_TO_WORST = ("on", "interpolated", "unknown", "doubtful", "off")
 
 
 class Receiver(Protocol):
@@ -162,7 +161,7 @@ def sweep_at(
         traces = [part[parameter] for part in parts]
         wanted = np.split(frequency_hz, len(traces))
         values = [_at(trace, hertz) for trace, hertz in zip(traces, wanted, strict=True)]
-        worst = max(traces, key=lambda trace: _BEST_TO_WORST.index(trace.origin.correction))
+        worst = max(traces, key=lambda trace: BEST_TO_WORST.index(trace.origin.correction))
         warnings = tuple(dict.fromkeys(text for trace in traces for text in trace.warnings))
         return replace(
             worst, frequency_hz=frequency_hz, values=np.concatenate(values), warnings=warnings

@@ -16,8 +16,6 @@ Outcome = Literal["pass", "fail", "error", "aborted"]
 Kind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
-YES_OR_NO = "yes"
-"""The unit of a check that the operator answers."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from antbench.analysis.limits import Limits
 from antbench.analysis.reflection import gamma_from_vswr, return_loss_db
-from antbench.analysis.verdicts import Check, Verdict
+from antbench.analysis.verdicts import YES_OR_NO, Check, Verdict
 from antbench.report.document import Table, Tone
 from antbench.report.reflection_plots import LimitLine
 from antbench.units import MISSING, format_frequency, format_number, frequency_unit
@@ -19,7 +19,6 @@ VERDICT_TONES: dict[Verdict, Tone] = {
     "skipped": "neutral",
 }
 # The unit of a question that an operator answers.
-_YES_OR_NO = "yes"
 # A sloping limit is drawn as this many level steps.
 _STEPS_IN_SLOPE = 12
 _MOST_DECIMALS = 4
@@ -28,7 +27,7 @@ _MOST_DECIMALS = 4
 def format_value(value: float | None, unit: str) -> str:
     if unit == "Hz":
         return format_frequency(value)
-    if unit == _YES_OR_NO and value is not None:
+    if unit == YES_OR_NO and value is not None:
         return "yes" if value else "no"
     return format_number(value, "°", 1) if unit == "deg" else format_number(value, unit)
 
@@ -65,13 +64,13 @@ def _value_and_note(check: Check) -> str:
     (unit, size), decimals = _unit(check), _decimals(check)
     numbers = [check.value, *filter(None, [check.uncertainty])]
     text = " ± ".join(format_number(number / size, "", decimals) for number in numbers) + unit
-    if check.unit == _YES_OR_NO:
+    if check.unit == YES_OR_NO:
         text = format_value(check.value, check.unit)
     return f"{text}\n({check.reason})" if check.reason else text
 
 
 def _limit(check: Check) -> str:
-    if check.unit == _YES_OR_NO:
+    if check.unit == YES_OR_NO:
         return "yes"
     unit, size = _unit(check)
     if check.minimum is None or check.maximum is None:
@@ -80,7 +79,7 @@ def _limit(check: Check) -> str:
 
 
 def _margin(check: Check) -> str:
-    if check.margin is None or check.unit == _YES_OR_NO:
+    if check.margin is None or check.unit == YES_OR_NO:
         return MISSING
     (unit, size), decimals = _unit(check), _decimals(check)
     margin = check.margin / size

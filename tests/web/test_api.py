@@ -161,14 +161,18 @@ def test_errors_come_in_the_words_of_the_command_line(client, run):
     refusal(client.post("/api/design", content=b"\xff{"))
 
 
-def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):
-    assert "no sweep yet" in refusal(client.post("/api/live/save"))
-    client.post("/api/live", json={"start": "2.3GHz", "stop": "2,6 ghz", "points": "61"})
+def stop_after_a_sweep(client):
     with client.websocket_connect(FEED) as feed:
         while "frame" not in feed.receive_json():
             feed.send_text("next")
     client.post("/api/stop")
     eventually(lambda: not client.app.state.station._stopping)
+
+
+def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):
+    assert "no sweep yet" in refusal(client.post("/api/live/save"))
+    client.post("/api/live", json={"start": "2.3GHz", "stop": "2,6 ghz", "points": "61"})
+    stop_after_a_sweep(client)
     saved = [client.post("/api/live/save", json={"name": "trim"}).json()["file"] for _ in "12"]
     assert saved == ["trim.s1p", "trim-2.s1p"]
     with (data / "trim.s1p").open() as text:
@@ -181,11 +185,7 @@ def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):
 
 def test_the_live_trace_is_shown_against_the_target_s_impedance(client, data):
     client.post("/api/live", json={"start": "2.34GHz", "stop": "2.54GHz", "points": "21"})
-    with client.websocket_connect(FEED) as feed:
-        while "frame" not in feed.receive_json():
-            feed.send_text("next")
-    client.post("/api/stop")
-    eventually(lambda: not client.app.state.station._stopping)
+    stop_after_a_sweep(client)
     client.post("/api/live/held")
     (data / "t.toml").write_text('frequency = "2.44 GHz"\nvswr = 2\nimpedance = "75 ohm"')
     assert client.post("/api/target", json={"file": "t.toml"}).is_success

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.options import (
+    PATH,
+    Command,
+    Value,
+    bench_option,
+    combined,
+    force_option,
+    output_options,
+)
 from antbench.cli.output import Output, tell
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
@@ -15,12 +23,6 @@ from antbench.files.output import check_writable, write_file
 
 if TYPE_CHECKING:
     from antbench.analysis.gain_result import GainResult
-
-Command = Callable[..., Any]
-
-
-def _options(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    return lambda command: functools.reduce(lambda done, add: add(done), decorators[::-1], command)
 
 
 def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Command], Command]:
@@ -30,7 +32,7 @@ def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Comma
 def _frequencies(*, required: bool) -> Callable[[Command], Command]:
     text = "A frequency, or a range as 2.4:2.5GHz. May be repeated."
     default = "11" if required else "the files' own"
-    return _options(
+    return combined(
         click.option("--freq", metavar="F", multiple=True, required=required, help=text),
         click.option("--points", type=int, help=f"In a range.  [default: {default}]"),
     )
@@ -66,7 +68,7 @@ def _delivers_gain(job: Command) -> Command:
 _test_s11 = click.option(
     "--test-s11", metavar="S", help="A sweep, -14dB, |Γ| or VSWR as 1.5:1: gives gain too."
 )
-_standard = _options(
+_standard = combined(
     click.option("--standard-gain", metavar="G", help="8dBi, 6dBd, a table or a saved gain."),
     click.option(
         "--standard-gain-kind",
@@ -78,14 +80,14 @@ _standard = _options(
 _through_loss = click.option(
     "--through-loss", metavar="L", help="Of an adapter or pad that only the through has."
 )
-_range = _options(
+_range = combined(
     click.option("--distance", type=Value(quantities.DISTANCE), help="Between the antennas."),
     click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
     click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
     click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),
     click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
 )
-_files = _options(
+_files = combined(
     click.option("--bench", metavar="FILE", help="A bench file, for its [range] table."),
     click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
     click.option("--s11-trace", metavar="T", help="Which trace of the S11 files, as S22."),

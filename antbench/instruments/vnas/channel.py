@@ -92,7 +92,7 @@ class Channel:
         for header in (dialect.output, dialect.group[0] if dialect.group else ""):
             settings[header] = state.get(header, "")
         self._send_write_only(dialect.hold)
-        self._hold({key: value for key, value in settings.items() if key in state})
+        self._hold(self._readable(settings))
 
     def arm(self) -> None:
         settings = {self.dialect.output: "1"}
@@ -115,7 +115,7 @@ class Channel:
                 )
                 del self.panel.found[self.power]
             # The trigger goes back last, so that nothing sweeps half restored.
-            self._hold({k: v for k, v in self.dialect.hold.items() if k in self.panel.state})
+            self._hold(self._readable(self.dialect.hold))
             self.panel.hold({})
             if self._corrected_over:
                 left.append("its correction is OFF, and would not go back on")
@@ -201,7 +201,10 @@ class Channel:
 
     def _change(self, settings: Mapping[str, str]) -> None:
         self._send_write_only(settings)
-        self.panel.change({k: v for k, v in settings.items() if k in self.panel.state})
+        self.panel.change(self._readable(settings))
+
+    def _readable(self, settings: Mapping[str, str]) -> State:
+        return {header: value for header, value in settings.items() if header in self.panel.state}
 
     def _send_write_only(self, settings: Mapping[str, str]) -> None:
         """These are sent every time, since a change on the panel would go unseen."""
@@ -231,10 +234,10 @@ class Channel:
             before, users = self.grid(), self.grid(self.panel.users)
             self._corrected_over = users if users.covers(before) else before
         changed = self.panel.hold(settings)
-        may_go_back_on = changed and not was_on and self._corrected_over
+        lost_over = None if was_on else self._corrected_over
         if self.is_on(switch):
             self._corrected_over = None
-        elif may_go_back_on and may_go_back_on.covers(self.grid()):
+        elif changed and lost_over and lost_over.covers(self.grid()):
             self.scpi.write(f"{switch} ON")
             self.scpi.pop_errors()
             self.panel.doubt()
