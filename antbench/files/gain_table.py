@@ -58,9 +58,7 @@ def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
             f"{table.name}: its gains are in dBic, and hold for a source of the same circular "
             "polarisation. With a linear source they are 3 dB too high, and so is the result.",
         )
-    marked = table.main.find("^simulated$")
-    simulated = marked is not None and "true" in (cell.lower() for cell in marked.cells)
-    origin = Origin(file=table.name, simulated=simulated)
+    origin = Origin(file=table.name, simulated=table.main.is_simulated)
     return Curve(hertz, gain_dbi, rest[0] if rest else None, origin, warnings)
 
 

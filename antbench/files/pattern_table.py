@@ -59,9 +59,7 @@ def table_pattern(table: Table, options: TableOptions) -> Pattern:
 
 def table_origin(table: Table) -> Origin:
     origin = read_origin(table.blocks[0].notes, "S21", table.name)
-    mark = table.main.find("^simulated$")
-    marked = mark is not None and any(cell.lower() in ("true", "yes") for cell in mark.cells)
-    return replace(origin, simulated=origin.simulated or marked)
+    return replace(origin, simulated=origin.simulated or table.main.is_simulated)
 
 
 def _total_db(series: Series) -> FloatArray:

@@ -57,6 +57,12 @@ class Block:
     def numeric(self) -> tuple[Column, ...]:
         return tuple(column for column in self.columns if column.is_numeric)
 
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its `simulated` column says so of any row."""
+        marks = self.find("^simulated$")
+        return marks is not None and any(cell.lower() in ("true", "yes") for cell in marks.cells)
+
     def find(self, pattern: str) -> Column | None:
         """The first column whose header holds this regular expression, in any letter case."""
         matching = (c for c in self.columns if re.search(pattern, c.header, re.IGNORECASE))

@@ -103,7 +103,7 @@ def _load(
     frequency_hz, unit_warnings = to_hertz(axis.values[rows], unit, freq_unit, table.name)
     parameter = parameter_name(*group.ports or (1, 1))
     origin = read_origin(notes_for(block, table.blocks[0]), parameter, table.name)
-    if (flags := block.find("^simulated$")) and flags.cells[0].lower() == "true":
+    if block.is_simulated:
         origin = replace(origin, simulated=True)
     if reference is None:
         reference = implied_reference(parts, values)
