@@ -59,7 +59,7 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     frequency, bound = _points_on_line(limit, trace.frequency_hz)
     if not frequency.size:
         return unjudged(limit, match_unit(limit), _swept(trace))
-    gamma = 10 ** (np.interp(frequency, trace.frequency_hz, trace.db) / 20)
+    gamma = trace.magnitude_at(frequency)
     figure, sign = (return_loss_db, 1) if limit.quantity == "return_loss" else (vswr, -1)
     value, residuals = figure(gamma), limits.residuals
     margin = sign * (value - bound)

@@ -70,16 +70,22 @@ class Trace:
     def at(self, frequency_hz: ArrayLike) -> ComplexArray:
         """Values between samples; a frequency outside the sweep is an InputError.
 
-        Magnitude is linear in dB, as for band edges. A straight line between complex samples
-        would cut the corner where the phase turns fast, and so flatter the match. So would dB
-        beside a model's null of any depth, and there the magnitude itself is linear.
+        A straight line between complex samples would cut the corner where the phase turns fast,
+        and so flatter the match.
         """
-        what = f"The sweep of {self.origin.name}"
-        db = interpolate(self.frequency_hz, self.db, frequency_hz, what)
-        phase = interpolate(self.frequency_hz, np.unwrap(np.angle(self.values)), frequency_hz, what)
-        magnitude = 10 ** (db / 20)
+        phase = self._between(np.unwrap(np.angle(self.values)), frequency_hz)
+        return np.asarray(self.magnitude_at(frequency_hz) * np.exp(1j * phase), dtype=np.complex128)
+
+    def magnitude_at(self, frequency_hz: ArrayLike) -> FloatArray:
+        """Linear in dB, as for band edges. Beside a model's null of any depth that would flatter
+        the match, and there the magnitude itself is linear."""
+        magnitude = 10 ** (self._between(self.db, frequency_hz) / 20)
         if (is_steep := np.abs(np.diff(self.db)) > _NULL_STEP_DB).any():
             step = np.searchsorted(self.frequency_hz[1:-1], np.asarray(frequency_hz, dtype=float))
-            linear = interpolate(self.frequency_hz, np.abs(self.values), frequency_hz, what)
+            linear = self._between(np.abs(self.values), frequency_hz)
             magnitude = np.where(is_steep[step], linear, magnitude)
-        return np.asarray(magnitude * np.exp(1j * phase), dtype=np.complex128)
+        return magnitude
+
+    def _between(self, samples: FloatArray, frequency_hz: ArrayLike) -> FloatArray:
+        what = f"The sweep of {self.origin.name}"
+        return interpolate(self.frequency_hz, samples, frequency_hz, what)

@@ -259,6 +259,12 @@ def test_a_coarse_sweep_does_not_fail_what_may_pass_between_its_samples(limit_db
     assert check.value + check.uncertainty > 16.9
 
 
+def test_return_loss_beside_an_exact_null_is_that_of_the_circuit():
+    trace = resonator(2.439e9, 25, 50, np.arange(2.339e9, 2.54e9, 2e6))
+    true_db = -resonator(2.439e9, 25, 50, np.array([2.44e9])).db[0]
+    assert only(AT + "return_loss = 10", trace).value == pytest.approx(true_db, abs=0.05)
+
+
 def test_the_frequency_uncertainty_holds_a_dip_between_coarse_samples():
     limits, rng = target_of(AT + 'tolerance = "6 MHz"').limits, np.random.default_rng(1)
     for f0_hz, q in rng.uniform((2.43e9, 40), (2.45e9, 250), (100, 2)):
