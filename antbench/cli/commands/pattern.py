@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from antbench.cli.options import PATH, Value, bench_option, force_option, output_options
+from antbench.cli.options import (
+    PATH,
+    Command,
+    Value,
+    bench_option,
+    combined,
+    force_option,
+    output_options,
+)
 from antbench.cli.output import Output, tell
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
@@ -15,7 +23,6 @@ from antbench.config import quantities
 if TYPE_CHECKING:
     from antbench.analysis.pattern_result import PatternResult
 
-Command = Callable[..., Any]
 _SPELLINGS = {"analyse": "analyze", "polarization": "polarisation"}
 _TABLE_OPTIONS = ("unit", "angle_column", "level_column", "freq_unit", "turn_time")
 
@@ -25,21 +32,18 @@ class _Spellings(click.Group):
         return super().get_command(ctx, _SPELLINGS.get(cmd_name, cmd_name))
 
 
-def _table_options(command: Command) -> Command:
-    units = "dB, dBi, dBd, dBm, linear (a power ratio), voltage or attenuation"
-    for option in (
-        click.option(
-            "--turn-time",
-            type=Value(quantities.DURATION),
-            help="For levels against time: how long one steady turn took.",
-        ),
-        click.option("--freq-unit", metavar="U", help="Of a frequency column that states none."),
-        click.option("--level-column", metavar="C", help="As --angle-column."),
-        click.option("--angle-column", metavar="C", help="Its header, or its number from 1."),
-        click.option("--unit", metavar="U", help=f"Of a table's levels: {units}."),
-    ):
-        command = option(command)
-    return command
+_UNITS = "dB, dBi, dBd, dBm, linear (a power ratio), voltage or attenuation"
+_table_options = combined(
+    click.option("--unit", metavar="U", help=f"Of a table's levels: {_UNITS}."),
+    click.option("--angle-column", metavar="C", help="Its header, or its number from 1."),
+    click.option("--level-column", metavar="C", help="As --angle-column."),
+    click.option("--freq-unit", metavar="U", help="Of a frequency column that states none."),
+    click.option(
+        "--turn-time",
+        type=Value(quantities.DURATION),
+        help="For levels against time: how long one steady turn took.",
+    ),
+)
 
 
 def _link_options(*, required: bool) -> Callable[[Command], Command]:
@@ -51,7 +55,7 @@ def _link_options(*, required: bool) -> Callable[[Command], Command]:
         type=click.Choice(["meter", "vna"], case_sensitive=False),
         help="Generator and meter, or the analyser's S21, where the bench has both.",
     )
-    return lambda command: bench_option(required=required)(freq(points(via(command))))
+    return combined(bench_option(required=required), freq, points, via)
 
 
 def _delivers_pattern(job: Command) -> Command:
