@@ -27,7 +27,7 @@ def unit_report(record: Record) -> Report:
     if judged:
         summary += [
             checks_table(judged),
-            Note(f"± is the expanded uncertainty. {limits.decision.text}"),
+            Note(f"± is the measurement's uncertainty. {limits.decision.text}"),
         ]
     summary += [_levels_table(each) for each in record.measurements if each.kind == "standard"]
     if len(history) > 1:
