@@ -21,6 +21,8 @@ from antbench.measure.turntable import Turntable
 from tests.support.patterns import bench_file
 
 DUMMY, GS232B = "1", "603"
+# A move ends within 0.02° of its target, and the dummy needs a moment for the last digit.
+SETTLE_S = 0.05
 
 
 @pytest.fixture
@@ -59,7 +61,7 @@ def ask(port, line):
 
 def test_dummy_rotator_arrives_on_both_axes_within_its_own_limits(rotctld):
     port = rotctld(DUMMY)
-    with bench_at(port, second_axis="elevation", settle_s=0.0) as bench:
+    with bench_at(port, second_axis="elevation", settle_s=SETTLE_S) as bench:
         table = Turntable(bench)
         assert (table.travel.azimuth_deg, table.travel.second_deg) == ((-180, 450), (0, 90))
         assert not bench.simulated
@@ -89,7 +91,7 @@ def test_a_cut_is_measured_and_ctrl_c_stops_the_real_rotator(rotctld, tmp_path):
     with serve(make_device("vna", "pna", World())) as vna:
         (tmp_path / "bench.toml").write_text(
             f'[instruments]\nvna.resource = "{vna.resource}"\npositioner = {{ driver = "rotctld", '
-            f'resource = "TCPIP0::127.0.0.1::{port}::SOCKET", settle = 0 }}\n',
+            f'resource = "TCPIP0::127.0.0.1::{port}::SOCKET", settle = {SETTLE_S} }}\n',
             encoding="utf-8",
         )
         command = [sys.executable, "-m", "antbench", "pattern", "measure", "--bench", "bench.toml"]
