@@ -8,8 +8,8 @@ from antbench.version import __version__
 if TYPE_CHECKING:
     from antbench.errors import AntbenchError, Cancelled, InputError, InstrumentError, StationError
     from antbench.files.json_text import to_json
-    from antbench.files.networks import to_network
-    from antbench.files.traces import read_trace
+    from antbench.files.sweep.networks import to_network
+    from antbench.files.sweep.read import read_trace
     from antbench.instruments.bench import Bench
     from antbench.interaction import Operator
     from antbench.jobs.analyze import analyze, analyze_lot
@@ -90,8 +90,8 @@ __all__ = [
 _MODULES = {
     "errors": ("AntbenchError", "Cancelled", "InputError", "InstrumentError", "StationError"),
     "files.json_text": ("to_json",),
-    "files.networks": ("to_network",),
-    "files.traces": ("read_trace",),
+    "files.sweep.networks": ("to_network",),
+    "files.sweep.read": ("read_trace",),
     "instruments.bench": ("Bench",),
     "interaction": ("Operator",),
     "jobs.analyze": ("analyze", "analyze_lot"),

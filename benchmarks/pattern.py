@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from antbench.analysis.pattern_result import PatternResult
+from antbench.analysis.pattern.result import PatternResult
 from antbench.config.bench import BenchFile
 from antbench.config.simulation import Simulation
 from antbench.instruments.bench import Bench

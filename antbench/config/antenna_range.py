@@ -9,9 +9,9 @@ import msgspec
 from msgspec import field
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain_readings import GainKind, Limits, Reflection
-from antbench.analysis.gain_result import GainResult
-from antbench.analysis.reflection import gamma_from_vswr
+from antbench.analysis.gain.readings import GainKind, Limits, Reflection
+from antbench.analysis.gain.result import GainResult
+from antbench.analysis.reflection.gamma import gamma_from_vswr
 from antbench.analysis.uncertainty import Term
 from antbench.config.loader import FilePath, GainOrFile, Table, typed_as
 from antbench.config.quantities import DECIBELS, DISTANCE, GAIN, NUMBER, VSWR, Quantity, Typed
@@ -20,7 +20,7 @@ from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
     from antbench.config.bench import BenchFile
-    from antbench.files.traces import Source
+    from antbench.files.sweep.read import Source
 
 GainSource: TypeAlias = Typed | PathLike | GainResult | Curve
 ValueOrFile: TypeAlias = "Typed | Source"
@@ -134,7 +134,7 @@ def is_value(source: object) -> bool:
 
 def gain_curve(source: GainSource, freq_unit: str | None = None) -> Curve:
     """From a value such as `8dBi`, a table, or a gain result, saved or at hand."""
-    from antbench.files.gain_table import read_gain
+    from antbench.files.gain.table import read_gain
 
     if isinstance(source, Curve):
         return source
@@ -146,7 +146,7 @@ def gain_curve(source: GainSource, freq_unit: str | None = None) -> Curve:
 
 
 def loss_curve(source: ValueOrFile, freq_unit: str | None = None) -> Curve:
-    from antbench.files.link_files import read_loss
+    from antbench.files.gain.links import read_loss
 
     if isinstance(source, float) or is_value(source):
         return Curve.constant(LOSS(str(source)))
@@ -157,8 +157,8 @@ def reflection(
     source: ValueOrFile, antenna: str, trace: str | None = None, freq_unit: str | None = None
 ) -> Reflection:
     """From a typed value, a sweep, or the S11 of this antenna in a saved gain result."""
-    from antbench.files.gain_record import is_record, read_readings
-    from antbench.files.traces import read_trace
+    from antbench.files.gain.record import is_record, read_readings
+    from antbench.files.sweep.read import read_trace
 
     if isinstance(source, float) or is_value(source):
         return gamma_magnitude(str(source))

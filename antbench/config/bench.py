@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, field, structs
 from msgspec.structs import asdict, replace
 
-from antbench.analysis.reflection import Residuals
+from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import Range
 from antbench.config.loader import (
     Angle,

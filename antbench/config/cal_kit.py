@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from msgspec import field, structs
 
-from antbench.analysis import standards
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.reference_plane import renormalise
-from antbench.analysis.reflection import gamma_from_impedance
+from antbench.analysis.reflection import standards
+from antbench.analysis.reflection.gamma import gamma_from_impedance
+from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.config.loader import Delay, FilePath, Number, Resistance, Table, load_toml
 from antbench.errors import InputError
 from antbench.files.output import PathLike
@@ -41,7 +41,7 @@ class Reflect(Offset, frozen=True):
     def gamma(self, frequency_hz: FloatArray) -> ComplexArray:
         if self.file is None:
             return standards.behind(self.line(frequency_hz), self._termination(frequency_hz))
-        from antbench.files.traces import read_trace
+        from antbench.files.sweep.read import read_trace
 
         return renormalise(read_trace(self.file), standards.SYSTEM_Z0_OHM).at(frequency_hz)
 

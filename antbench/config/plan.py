@@ -233,7 +233,7 @@ def _check_steps(steps: tuple[Step, ...], where: str) -> None:
 def _golden_reference(golden: Golden | None) -> Trace | None:
     if golden is None or golden.reference is None:
         return None
-    from antbench.files.traces import read_trace
+    from antbench.files.sweep.read import read_trace
 
     return read_trace(golden.reference)
 

@@ -1,7 +1,7 @@
 """What a bench file says about its range, with its tables and sweeps read."""
 
-from antbench.analysis.gain_readings import Conditions, Reflection
-from antbench.analysis.reflection import Residuals
+from antbench.analysis.gain.readings import Conditions, Reflection
+from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import (
     bench_range,
     gain_curve,

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, TypeVar
 
 import msgspec
 
-from antbench.analysis import limits as kinds
-from antbench.analysis.limits import Decision, Limit, Limits
-from antbench.analysis.reflection import Residuals
+from antbench.analysis.reflection.gamma import Residuals
+from antbench.analysis.verdict import limits as kinds
+from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
 from antbench.design.laminates import LAMINATES, find_laminate
-from antbench.design.patch import SYSTEM_OHM, Feed, Patch, Substrate
+from antbench.design.patch.model import SYSTEM_OHM, Feed, Patch, Substrate
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
-    from antbench.design.prediction import Design
+    from antbench.design.diagnosis.baseline import Design
 
 L = TypeVar("L", bound=Limit)
 
@@ -113,11 +113,11 @@ def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Desi
         if full_wave:
             raise InputError("[full_wave] needs the [design] that was solved.")
         return None
-    from antbench.design.prediction import Design, Solved
+    from antbench.design.diagnosis.baseline import Design, Solved
 
     solved = None
     if full_wave:
-        from antbench.files.traces import read_trace
+        from antbench.files.sweep.read import read_trace
 
         sizes = msgspec.structs.asdict(full_wave)
         changed = {key: size for key, size in sizes.items() if key != "file" and size is not None}
@@ -138,7 +138,7 @@ def _laminate(table: DesignTable) -> str | None:
 
 def _patch(table: DesignTable) -> Patch:
     """What the table leaves open is filled in as `design` would."""
-    from antbench.design.first_guess import first_guess
+    from antbench.design.patch.first_guess import first_guess
 
     own = FEED_KEYS[table.feed]
     for feed, keys in FEED_KEYS.items():

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import get_args
 
-from antbench.analysis.bands import Criterion
-from antbench.analysis.limits import (
+from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.verdict.limits import (
     BandwidthLimit,
     GainLimit,
     Limit,

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from antbench.analysis.limits import Rule
+from antbench.analysis.verdict.limits import Rule
 from antbench.config import quantities
 from antbench.config.loader import FilePath, Permittivity, Resistance, Table, Vswr, typed_as
 from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE
-from antbench.design.patch import FeedKind
-from antbench.design.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.model import FeedKind
+from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 
 _Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1, 2e12)))]
 _Level = Annotated[float, typed_as(quantities.DECIBELS)]

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from antbench.analysis.bands import Criterion, find_bands
+from antbench.analysis.reflection.bands import Criterion, find_bands
 from antbench.analysis.trace import Trace
 from antbench.config.loader import FORMAT_VERSION
 from antbench.config.target import FEED_KEYS, Target
 from antbench.config.target_tables import FullWaveTable
-from antbench.design.patch import Patch
-from antbench.design.predict import predict, predict_s11
-from antbench.design.prediction import Design, Solved
-from antbench.design.triangle import DEFAULT_MODEL, Model
+from antbench.design.diagnosis.baseline import Design, Solved
+from antbench.design.patch.model import Patch
+from antbench.design.patch.predict import predict, predict_s11
+from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 from antbench.files.text import Text
 from antbench.units import format_frequency
 

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, field
 
 from antbench.analysis.trace import NOT_IN_JSON
-from antbench.design.patch import Patch, Substrate
-from antbench.design.triangle import Model, frequency_from_side, resonance
+from antbench.design.patch.model import Patch, Substrate
+from antbench.design.patch.triangle import Model, frequency_from_side, resonance
 from antbench.errors import InputError
 from antbench.units import format_length
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from antbench.analysis.trace import NOT_IN_JSON, Trace
-from antbench.design import prediction
+from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import Spread, SubstrateChoice
-from antbench.design.networks import Network
-from antbench.design.patch import Feed, Patch
-from antbench.design.predict import Prediction
-from antbench.design.triangle import Model
+from antbench.design.lines.networks import Network
+from antbench.design.patch.model import Feed, Patch
+from antbench.design.patch.predict import Prediction
+from antbench.design.patch.triangle import Model
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Design:
     patch: Patch = field(metadata=NOT_IN_JSON, repr=False)
     trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
     """The cavity model's S11."""
-    given: prediction.Design | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    given: baseline.Design | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
     """The design of the target that it was built from."""
 
     @property

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from antbench.analysis.lot import Refused
-from antbench.analysis.reflection import Match, impedance_from_gamma, return_loss_db, vswr
-from antbench.analysis.summary import Analysis
+from antbench.analysis.reflection.gamma import Match, impedance_from_gamma, return_loss_db, vswr
+from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.csv_text import to_csv

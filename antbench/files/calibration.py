@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.analysis.calibration import Calibration, ErrorTerms
+from antbench.analysis.reflection.calibration import Calibration, ErrorTerms
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files.json_text import to_json

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 import gerber_writer
 
-from antbench.design.boards import BOARD_NAMES, Artwork, Board, Disc
-from antbench.design.geometry import CopperName, Point, Polygon
+from antbench.design.layout.boards import BOARD_NAMES, Artwork, Board, Disc
+from antbench.design.layout.geometry import CopperName, Point, Polygon
 from antbench.version import __version__
 
 # KiCad's endings, which board houses recognise.

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.limits import MatchLimit, Segment
+from antbench.analysis.verdict.limits import MatchLimit, Segment
 from antbench.errors import InputError
-from antbench.files.frequency_column import to_hertz
 from antbench.files.output import PathLike
-from antbench.files.table import Column, read_table
+from antbench.files.table.frequency_column import to_hertz
+from antbench.files.table.read import Column, read_table
 
 _LEVEL = re.compile(r"(?P<vswr>swr)|(?P<loss>return.?loss|\brl(?![a-z]))|s\W?1\W?1", re.IGNORECASE)
 _LAYOUTS = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from antbench.errors import InputError
-from antbench.files import limits
+from antbench.files import size_limits
 from antbench.files.confinement import check_readable
 from antbench.files.output import PathLike
 
@@ -61,10 +61,10 @@ def read_bytes(path: PathLike) -> bytes:
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{name} is a folder, and no data file was named or found in it.")
-        limits.check_size(status.st_size, name)
+        size_limits.check_size(status.st_size, name)
         with Path(path).open("rb") as stream:
             # A pipe states no size.
-            data = stream.read() if status.st_size else stream.read(limits.MOST_BYTES + 1)
+            data = stream.read() if status.st_size else stream.read(size_limits.MOST_BYTES + 1)
     except FileNotFoundError as error:
         reason = "no file matches it" if "*" in name else "there is no such file"
         raise InputError(f"Cannot read {name}: {reason}.") from error
@@ -72,7 +72,7 @@ def read_bytes(path: PathLike) -> bytes:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from error
-    limits.check_size(len(data), name)
+    size_limits.check_size(len(data), name)
     return data
 
 
@@ -118,7 +118,7 @@ def split_lines(text: str, name: str) -> list[str]:
     """The lines of a data file. The last is empty if the file ends with a line end."""
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Save or copy it again.")
-    limits.check_points(text.count("\n") // _MOST_LINES_A_POINT, name)
+    size_limits.check_points(text.count("\n") // _MOST_LINES_A_POINT, name)
     return text.split("\n")
 
 

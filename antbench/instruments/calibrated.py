@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from antbench.analysis.arrays import FREQUENCY_TOLERANCE, covers
-from antbench.analysis.calibration import Calibration
-from antbench.analysis.standards import SYSTEM_Z0_OHM
+from antbench.analysis.reflection.calibration import Calibration
+from antbench.analysis.reflection.standards import SYSTEM_Z0_OHM
 from antbench.analysis.trace import Origin, Settings, Trace
 from antbench.config.bench import VnaConnection
 from antbench.errors import InputError

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypedDict, Unpack
 
-from antbench.analysis.bands import Criterion
-from antbench.analysis.lot import Lot, Refused, spread_of
-from antbench.analysis.reference_plane import extend_port, renormalise
-from antbench.analysis.reflection import Residuals
-from antbench.analysis.summary import Analysis, summarise
+from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.gamma import Residuals
+from antbench.analysis.reflection.lot import Lot, Refused, spread_of
+from antbench.analysis.reflection.reference_plane import extend_port, renormalise
+from antbench.analysis.reflection.summary import Analysis, summarise
 from antbench.config import quantities
 from antbench.config.quantities import Typed, is_range, parse_range
-from antbench.files.frequency_column import hertz_per
 from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
-from antbench.files.traces import Source, read_trace
+from antbench.files.sweep.read import Source, read_trace
+from antbench.files.table.frequency_column import hertz_per
 from antbench.interaction import Operator
 from antbench.jobs.lots import map_files
 

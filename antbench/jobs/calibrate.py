@@ -1,6 +1,6 @@
 """Calibrating an analyser on the host."""
 
-from antbench.analysis.calibration import Calibration
+from antbench.analysis.reflection.calibration import Calibration
 from antbench.config.bench import BenchFile, VnaConnection
 from antbench.config.cal_kit import CalKit, load_kit
 from antbench.config.quantities import FREQUENCY, Typed

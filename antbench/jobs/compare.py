@@ -8,26 +8,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.cut_figures import CutFigures
-from antbench.analysis.judge import against_reference, judge
-from antbench.analysis.limits import Limits, Rule
-from antbench.analysis.lot import Refused
-from antbench.analysis.pattern_result import PatternResult
-from antbench.analysis.polarisation import PolarisationResult
-from antbench.analysis.summary import summarise
+from antbench.analysis.pattern.cut_figures import CutFigures
+from antbench.analysis.pattern.polarisation import PolarisationResult
+from antbench.analysis.pattern.result import PatternResult
+from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.summary import summarise
 from antbench.analysis.trace import Trace
-from antbench.analysis.verdicts import Judgement
+from antbench.analysis.verdict.judge import against_reference, judge
+from antbench.analysis.verdict.limits import Limits, Rule
+from antbench.analysis.verdict.verdicts import Judgement
 from antbench.config.target import Target, load_target
 from antbench.config.target_text import corrected_target
-from antbench.design.comparison import Comparison, Comparisons
-from antbench.design.diagnosis import Diagnosis, diagnose
-from antbench.design.lot_shift import lot_shift
-from antbench.design.prediction import Design
+from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.comparison import Comparison, Comparisons
+from antbench.design.diagnosis.diagnosis import Diagnosis, diagnose
+from antbench.design.diagnosis.lot_shift import lot_shift
 from antbench.errors import InputError
-from antbench.files.frequency_column import hertz_per
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.paths import expand_paths
-from antbench.files.traces import Source, read_trace
+from antbench.files.sweep.read import Source, read_trace
+from antbench.files.table.frequency_column import hertz_per
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MOST_TRACES_KEPT
 from antbench.jobs.lots import map_files

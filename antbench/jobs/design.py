@@ -13,8 +13,7 @@ from antbench.config.substrate import (
     SIZE,
     choose_substrate,
 )
-from antbench.design import prediction, triangle, validity
-from antbench.design.first_guess import first_guess
+from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import (
     DEFAULT_ETCH_TOLERANCE_M,
@@ -22,10 +21,12 @@ from antbench.design.laminates import (
     SubstrateChoice,
     frequency_spread,
 )
-from antbench.design.patch import Feed, FeedKind, Patch
-from antbench.design.predict import predict, predict_s11
+from antbench.design.patch import triangle, validity
+from antbench.design.patch.first_guess import first_guess
+from antbench.design.patch.model import Feed, FeedKind, Patch
+from antbench.design.patch.predict import predict, predict_s11
+from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 from antbench.design.results import Design, Mode, ModelAnswer
-from antbench.design.triangle import DEFAULT_MODEL, Model
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.interaction import Operator
@@ -116,7 +117,7 @@ def design_patch(
     return replace(result, files=files, warnings=(*result.warnings, *warnings))
 
 
-def _design_of(path: PathLike) -> tuple["Target", prediction.Design]:
+def _design_of(path: PathLike) -> tuple["Target", baseline.Design]:
     from antbench.config.target import load_target
 
     target = load_target(path)
@@ -188,7 +189,7 @@ def _describe(
     wanted_hz: float | None,
     spread: Spread,
     solved: FullWave | None,
-    given: prediction.Design | None,
+    given: baseline.Design | None,
 ) -> Design:
     effective_m = triangle.effective_side(patch.side_m, choice.eps_r, patch.total_height_m, model)
     modes = (

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from antbench.analysis.trace import Trace
-from antbench.design.boards import build_boards
-from antbench.design.patch import Patch
+from antbench.design.layout.boards import build_boards
+from antbench.design.patch.model import Patch
 from antbench.design.results import Design
 from antbench.errors import InputError
 from antbench.files.fabrication import ALL_BOARD_FILES, board_files
@@ -37,7 +37,7 @@ def write_design(
     folder: Path, design: Design, wanted_hz: float | None, given: "Target | None"
 ) -> tuple[tuple[Path, ...], tuple[str, ...]]:
     """The files written, and any warnings about the target."""
-    from antbench.files.touchstone_out import touchstone_text
+    from antbench.files.sweep.touchstone.write import touchstone_text
 
     target, solved = _target(folder / _TARGET, design, wanted_hz, given)
     contents: dict[str, str | bytes] = {_DRAWING: render_plot(drawing(design), "pdf", titled=True)}
@@ -59,7 +59,7 @@ def _target(
 ) -> tuple[Text, Trace | None]:
     """The target file, with the limits of `given` if any, and the full-wave S11 that it names."""
     from antbench.config.target_text import target_for, with_design
-    from antbench.design.prediction import Solved
+    from antbench.design.diagnosis.baseline import Solved
 
     trace = design.full_wave.trace if design.full_wave else None
     if given and given.design:

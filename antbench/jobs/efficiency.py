@@ -1,7 +1,7 @@
 """Radiation efficiency from S11 in the open and under a Wheeler cap."""
 
-from antbench.analysis.reflection import Residuals
-from antbench.analysis.wheeler import (
+from antbench.analysis.reflection.gamma import Residuals
+from antbench.analysis.reflection.wheeler import (
     Efficiency,
     Resonance,
     efficiency_of_resistances,
@@ -10,7 +10,7 @@ from antbench.analysis.wheeler import (
 from antbench.config.antenna_range import ValueOrFile, is_value
 from antbench.config.quantities import FREQUENCY, RESISTANCE, Typed
 from antbench.errors import InputError
-from antbench.files.traces import read_trace
+from antbench.files.sweep.read import read_trace
 
 
 def wheeler_efficiency(

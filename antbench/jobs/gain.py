@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from antbench.analysis.gain_methods import solve_gain
-from antbench.analysis.gain_readings import GainKind, Readings
-from antbench.analysis.gain_result import GainResult, Method
+from antbench.analysis.gain.methods import solve_gain
+from antbench.analysis.gain.readings import GainKind, Readings
+from antbench.analysis.gain.result import GainResult, Method
 from antbench.config.antenna_range import GainSource, ValueOrFile
 from antbench.config.bench import BenchFile, load_bench
 from antbench.config.frequencies import Frequencies
 from antbench.config.quantities import Typed
 from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import InputError
-from antbench.files.gain_record import is_finished, read_result, write_record
+from antbench.files.gain.record import is_finished, read_result, write_record
 from antbench.files.output import PathLike
 from antbench.jobs.gain_inputs import (
     Levels,

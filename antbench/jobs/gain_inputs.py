@@ -9,8 +9,8 @@ import numpy as np
 
 from antbench.analysis.arrays import FREQUENCY_TOLERANCE
 from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
-from antbench.analysis.gain_evidence import Selection
-from antbench.analysis.gain_readings import (
+from antbench.analysis.gain.evidence import Selection
+from antbench.analysis.gain.readings import (
     LINK_TITLES,
     Conditions,
     GainKind,
@@ -32,8 +32,8 @@ from antbench.config.antenna_range import (
 from antbench.config.frequencies import Frequencies, is_range, listed, parse_frequencies
 from antbench.config.quantities import DECIBELS, DELAY, FREQUENCY, POWER, Typed, parse_range
 from antbench.errors import InputError
-from antbench.files.gain_record import is_record, read_readings
-from antbench.files.link_files import read_link
+from antbench.files.gain.links import read_link
+from antbench.files.gain.record import is_record, read_readings
 from antbench.files.output import PathLike
 
 Levels: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"

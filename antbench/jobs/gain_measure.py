@@ -7,15 +7,15 @@ from pathlib import Path
 
 import msgspec
 
-from antbench.analysis.gain_readings import GainKind, Reading, Readings
-from antbench.analysis.gain_result import GainResult, Method
+from antbench.analysis.gain.readings import GainKind, Reading, Readings
+from antbench.analysis.gain.result import GainResult, Method
 from antbench.config.antenna_range import SPACING, GainSource, ValueOrFile, is_value
 from antbench.config.bench import BenchFile, load_bench
 from antbench.config.frequencies import Frequencies, parse_frequencies
 from antbench.config.quantities import GAIN, Typed
 from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import InputError
-from antbench.files.gain_record import check_record_path, write_record
+from antbench.files.gain.record import check_record_path, write_record
 from antbench.files.output import PathLike
 from antbench.instruments.bench import Bench, use_bench
 from antbench.interaction import Operator

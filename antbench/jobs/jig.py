@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
-from antbench.analysis.production import Tally, tally
+from antbench.analysis.production.yields import Tally, tally
 from antbench.config.bench import BenchFile
 from antbench.config.plan import Plan, Variant, load_plan
 from antbench.config.serials import checked_text

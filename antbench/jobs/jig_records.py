@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 import msgspec
 
-from antbench.analysis.verdicts import Judgement
+from antbench.analysis.verdict.verdicts import Judgement
 from antbench.config.plan import SHIFT_S, Plan, Variant
 from antbench.config.serials import checked_text
 from antbench.errors import AntbenchError, StationError

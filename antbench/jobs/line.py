@@ -2,9 +2,9 @@
 
 from antbench.config.quantities import RESISTANCE, Typed
 from antbench.config.substrate import DESIGN_FREQUENCY, LAYER_HEIGHT, SIZE, choose_substrate
-from antbench.design import validity
 from antbench.design.constants import skin_depth, surface_resistance
-from antbench.design.microstrip import line_of_impedance, line_of_width
+from antbench.design.lines.microstrip import line_of_impedance, line_of_width
+from antbench.design.patch import validity
 from antbench.design.results import LineDesign
 from antbench.errors import InputError
 

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from antbench.analysis.lot import Refused
+from antbench.analysis.reflection.lot import Refused
 from antbench.errors import InputError
 from antbench.interaction import Operator
 

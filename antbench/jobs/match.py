@@ -9,18 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.reflection import impedance_from_gamma
+from antbench.analysis.reflection.gamma import impedance_from_gamma
 from antbench.analysis.trace import Trace
 from antbench.config.choices import choose
 from antbench.config.impedance import parse_impedance
 from antbench.config.quantities import NUMBER, RESISTANCE, Typed
 from antbench.config.substrate import DESIGN_FREQUENCY, choose_substrate
-from antbench.design import matching, validity
-from antbench.design.matching import NETWORK_KINDS, NetworkKind, Parts, StubEnd
-from antbench.design.networks import Network, Problem, build_network
+from antbench.design.lines import matching
+from antbench.design.lines.matching import NETWORK_KINDS, NetworkKind, Parts, StubEnd
+from antbench.design.lines.networks import Network, Problem, build_network
+from antbench.design.patch import validity
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
-from antbench.files.traces import Source, read_trace
+from antbench.files.sweep.read import Source, read_trace
 from antbench.units import format_frequency, format_impedance, format_length
 
 _TYPED_SWEEP = np.linspace(0.5, 1.5, 1001)

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB
-from antbench.analysis.pattern import Pattern, Plane
-from antbench.analysis.pattern_edits import at_frequency, joined, with_peak
-from antbench.analysis.pattern_result import PatternResult, summarise_pattern
+from antbench.analysis.pattern.edits import at_frequency, joined, with_peak
+from antbench.analysis.pattern.model import Pattern, Plane
+from antbench.analysis.pattern.result import PatternResult, summarise_pattern
 from antbench.config.bench import BenchFile
 from antbench.config.frequencies import Frequencies, parse_frequencies
 from antbench.config.quantities import ANGLE, DURATION, FREQUENCY, GAIN, Typed, parse_range
 from antbench.errors import InputError, StationError
-from antbench.files.msi import msi_text
 from antbench.files.output import PathLike, check_writable, write_file
-from antbench.files.pattern_csv import cuts_csv, spheres_csv
-from antbench.files.pattern_folder import open_folder
-from antbench.files.pattern_levels import level_unit
-from antbench.files.pattern_series import TableOptions
-from antbench.files.patterns import read_pattern
+from antbench.files.pattern.csv_export import cuts_csv, spheres_csv
+from antbench.files.pattern.folder import open_folder
+from antbench.files.pattern.guessed.levels import level_unit
+from antbench.files.pattern.guessed.series import TableOptions
+from antbench.files.pattern.msi import msi_text
+from antbench.files.pattern.read import read_pattern
 from antbench.interaction import Operator
 
 if TYPE_CHECKING:

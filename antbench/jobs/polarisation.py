@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from antbench.analysis.polarisation import (
+from antbench.analysis.pattern.polarisation import (
     PolarisationPoint,
     PolarisationResult,
     ProbeTurn,
@@ -20,8 +20,8 @@ from antbench.config.frequencies import Frequencies, parse_frequencies
 from antbench.config.quantities import ANGLE, DECIBELS, Typed
 from antbench.errors import InputError
 from antbench.files.output import PathLike, check_writable, write_file
-from antbench.files.pattern_csv import probe_turns_csv
-from antbench.files.patterns import read_probe_turns
+from antbench.files.pattern.csv_export import probe_turns_csv
+from antbench.files.pattern.read import read_probe_turns
 from antbench.interaction import Operator
 from antbench.jobs.pattern import table_options
 

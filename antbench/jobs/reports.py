@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from antbench.analysis.calibration import Calibration
-from antbench.analysis.gain_result import GainResult
-from antbench.analysis.lot import Lot
-from antbench.analysis.pattern_result import PatternResult
-from antbench.analysis.polarisation import PolarisationResult
-from antbench.analysis.production import Stats
-from antbench.analysis.summary import Analysis
-from antbench.analysis.wheeler import Efficiency
-from antbench.design.comparison import Comparisons
+from antbench.analysis.gain.result import GainResult
+from antbench.analysis.pattern.polarisation import PolarisationResult
+from antbench.analysis.pattern.result import PatternResult
+from antbench.analysis.production.yields import Stats
+from antbench.analysis.reflection.calibration import Calibration
+from antbench.analysis.reflection.lot import Lot
+from antbench.analysis.reflection.summary import Analysis
+from antbench.analysis.reflection.wheeler import Efficiency
+from antbench.design.diagnosis.comparison import Comparisons
 from antbench.design.results import Design, LineDesign, MatchDesign
 from antbench.errors import InputError
 from antbench.files.output import PathLike

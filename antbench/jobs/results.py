@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, TypedDict, Unpack, get_args
 
-from antbench.analysis.production import Stats, summarise_line
+from antbench.analysis.production.yields import Stats, summarise_line
 from antbench.config.quantities import DURATION, Typed
 from antbench.config.serials import checked_text
 from antbench.errors import InputError, StationError

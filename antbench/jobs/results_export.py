@@ -135,7 +135,7 @@ def _cell(value: object) -> object:
 def _write_traces(
     database: Database, selection: Selection, out: Path, force: bool
 ) -> tuple[Path, ...]:
-    from antbench.files.touchstone_out import write_touchstone
+    from antbench.files.sweep.touchstone.write import write_touchstone
 
     ids = find_ids(database, selection)
     stored = zip(ids, load_records(database, ids), strict=True)

@@ -9,7 +9,7 @@ from antbench.config.bench import BenchFile, VnaConnection, load_bench
 from antbench.config.quantities import FREQUENCY, IF_BANDWIDTH, POWER, Typed
 from antbench.errors import InputError
 from antbench.files.output import PathLike
-from antbench.files.touchstone_out import check_touchstone_path, write_touchstone
+from antbench.files.sweep.touchstone.write import check_touchstone_path, write_touchstone
 from antbench.instruments.bench import Bench, use_bench
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.doubts import check_request

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from antbench.analysis import calibration as solver
 from antbench.analysis.arrays import ComplexArray
-from antbench.analysis.calibration import REFLECTS, Calibration
+from antbench.analysis.reflection import calibration as solver
+from antbench.analysis.reflection.calibration import REFLECTS, Calibration
 from antbench.analysis.trace import Trace
 from antbench.config.cal_kit import CalKit
 from antbench.errors import InputError, InstrumentError

@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.cut_figures import cut_figures
-from antbench.analysis.gain_readings import Reading
-from antbench.analysis.gain_result import GainResult
-from antbench.analysis.judge import judge
-from antbench.analysis.limits import Decision, Limit, Limits
-from antbench.analysis.pattern import Cut, Pattern, Scale, make_cut
+from antbench.analysis.gain.readings import Reading
+from antbench.analysis.gain.result import GainResult
+from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.model import Cut, Pattern, Scale, make_cut
 from antbench.analysis.trace import Origin, Trace
-from antbench.analysis.verdicts import (
+from antbench.analysis.verdict.judge import judge
+from antbench.analysis.verdict.limits import Decision, Limit, Limits
+from antbench.analysis.verdict.verdicts import (
     YES_OR_NO,
     Check,
     Judgement,

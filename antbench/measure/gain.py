@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
-from antbench.analysis.gain_evidence import standard_curve
-from antbench.analysis.gain_methods import solve_gain
-from antbench.analysis.gain_readings import Conditions, Reading, Readings, Reflection
-from antbench.analysis.gain_result import GainResult
+from antbench.analysis.gain.evidence import standard_curve
+from antbench.analysis.gain.methods import solve_gain
+from antbench.analysis.gain.readings import Conditions, Reading, Readings, Reflection
+from antbench.analysis.gain.result import GainResult
 from antbench.analysis.trace import Origin, Trace
 from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import InputError, StationError

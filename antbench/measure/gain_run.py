@@ -8,10 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray, covers
-from antbench.analysis.gain_checks import distance_warning
-from antbench.analysis.gain_evidence import stated_distance_m
-from antbench.analysis.gain_methods import solve_gain
-from antbench.analysis.gain_readings import (
+from antbench.analysis.gain.evidence import stated_distance_m
+from antbench.analysis.gain.methods import solve_gain
+from antbench.analysis.gain.readings import (
     LINK_TITLES,
     Conditions,
     Gate,
@@ -20,7 +19,8 @@ from antbench.analysis.gain_readings import (
     Reflection,
     antenna_title,
 )
-from antbench.analysis.gain_result import GainResult, Method
+from antbench.analysis.gain.result import GainResult, Method
+from antbench.analysis.gain.warnings import distance_warning
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench

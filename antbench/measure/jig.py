@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from antbench.analysis.arrays import FLOOR_DB
-from antbench.analysis.gain_readings import Reading
-from antbench.analysis.limits import Limits
+from antbench.analysis.gain.readings import Reading
 from antbench.analysis.trace import Origin
+from antbench.analysis.verdict.limits import Limits
 from antbench.config.plan import Plan, Step, Variant
 from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import StationError

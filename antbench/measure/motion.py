@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern import turned
+from antbench.analysis.pattern.model import turned
 from antbench.config.bench import PositionerConnection
 from antbench.errors import InstrumentError
 from antbench.instruments.roles import Position, Positioner

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from antbench.analysis.verdicts import Check
+from antbench.analysis.verdict.verdicts import Check
 from antbench.measure.record import Attempt, Outcome, Record
 
 

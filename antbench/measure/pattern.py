@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern import Pattern, Unit
-from antbench.analysis.pattern_scan import Point, Progress, Scan, Session, Turn, assemble
+from antbench.analysis.pattern.model import Pattern, Unit
+from antbench.analysis.pattern.scan import Point, Progress, Scan, Session, Turn, assemble
 from antbench.errors import StationError
 from antbench.instruments.bench import Bench
 from antbench.measure.receiver import Receiver

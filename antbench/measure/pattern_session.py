@@ -2,11 +2,11 @@
 
 from dataclasses import fields, replace
 
-from antbench.analysis.pattern import Pattern
-from antbench.analysis.pattern_scan import Progress, Scan, Session, Turn, assemble
+from antbench.analysis.pattern.model import Pattern
+from antbench.analysis.pattern.scan import Progress, Scan, Session, Turn, assemble
 from antbench.config.antenna_range import bench_range
 from antbench.errors import InputError
-from antbench.files.pattern_folder import Folder
+from antbench.files.pattern.folder import Folder
 from antbench.instruments.bench import Bench
 from antbench.measure.gain import take_reading, take_reference, zero
 from antbench.measure.pattern import OnPoint, PatternRun

@@ -3,8 +3,8 @@
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray, covers
-from antbench.analysis.limits import Limits, PatternLimit
-from antbench.analysis.pattern_scan import Scan
+from antbench.analysis.pattern.scan import Scan
+from antbench.analysis.verdict.limits import Limits, PatternLimit
 from antbench.config.antenna_range import bench_range
 from antbench.config.plan import Plan, Step, Variant
 from antbench.config.range_conditions import range_conditions, range_reflections

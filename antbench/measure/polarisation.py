@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB
-from antbench.analysis.polarisation import ProbeTurn
+from antbench.analysis.pattern.polarisation import ProbeTurn
 from antbench.analysis.trace import Origin, Trace
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench

@@ -9,7 +9,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.gain_readings import LevelUnit
+from antbench.analysis.gain.readings import LevelUnit
 from antbench.analysis.trace import BEST_TO_WORST, Origin, Trace
 from antbench.config.bench import GeneratorConnection
 from antbench.errors import InputError

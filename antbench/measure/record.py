@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
-from antbench.analysis.verdicts import Check
+from antbench.analysis.verdict.verdicts import Check
 from antbench.files.json_text import to_plain
 
 Outcome = Literal["pass", "fail", "error", "aborted"]

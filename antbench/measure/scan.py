@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antbench.analysis.pattern import Plane
-from antbench.analysis.pattern_scan import Scan, Turn
+from antbench.analysis.pattern.model import Plane
+from antbench.analysis.pattern.scan import Scan, Turn
 from antbench.errors import InputError
 from antbench.measure.turntable import Turntable
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from antbench.analysis.summary import Analysis
+from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import NOT_IN_JSON, Correction, Trace
-from antbench.files.networks import to_network
+from antbench.files.sweep.networks import to_network
 
 if TYPE_CHECKING:
     from skrf import Network

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from antbench.analysis.pattern import turned
+from antbench.analysis.pattern.model import turned
 from antbench.analysis.trace import Trace
 from antbench.config.bench import PositionerConnection
 from antbench.errors import AntbenchError, InputError

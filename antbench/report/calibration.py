@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from antbench.analysis.arrays import amplitude_db
-from antbench.analysis.calibration import Calibration
+from antbench.analysis.reflection.calibration import Calibration
 from antbench.report.document import Facts, Plot, Report, Section, Tone, Verdict
 from antbench.report.plotting import frequency_axis
 from antbench.units import MISSING, format_span

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from antbench.analysis.limits import Limits
-from antbench.analysis.reflection import gamma_from_vswr, return_loss_db
-from antbench.analysis.verdicts import YES_OR_NO, Check, Verdict
+from antbench.analysis.reflection.gamma import gamma_from_vswr, return_loss_db
+from antbench.analysis.verdict.limits import Limits
+from antbench.analysis.verdict.verdicts import YES_OR_NO, Check, Verdict
 from antbench.report.document import Table, Tone
 from antbench.report.reflection_plots import LimitLine
 from antbench.units import MISSING, format_frequency, format_number, frequency_unit

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from antbench.analysis.circuit import CircuitFit
-from antbench.analysis.resonance_fit import ResonanceFit
-from antbench.analysis.verdicts import overall
-from antbench.design.comparison import Comparison, Comparisons
+from antbench.analysis.reflection.circuit import CircuitFit
+from antbench.analysis.reflection.resonance_fit import ResonanceFit
+from antbench.analysis.verdict.verdicts import overall
+from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.report import compare_plots as plots
 from antbench.report.checks import VERDICT_TONES, checks_table
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict

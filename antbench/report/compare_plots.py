@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.circuit import CircuitFit
 from antbench.analysis.curve import Curve
-from antbench.analysis.cut_figures import CutFigures
-from antbench.analysis.limits import Limits
-from antbench.analysis.pattern import Scale, make_cut
-from antbench.analysis.reference_plane import extend_port
-from antbench.analysis.resonance_fit import ResonanceFit
+from antbench.analysis.pattern.cut_figures import CutFigures
+from antbench.analysis.pattern.model import Scale, make_cut
+from antbench.analysis.reflection.circuit import CircuitFit
+from antbench.analysis.reflection.reference_plane import extend_port
+from antbench.analysis.reflection.resonance_fit import ResonanceFit
 from antbench.analysis.trace import Trace
-from antbench.design import predict
-from antbench.design.comparison import Comparison, Comparisons
-from antbench.design.prediction import Design
+from antbench.analysis.verdict.limits import Limits
+from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.comparison import Comparison, Comparisons
+from antbench.design.patch import predict
 from antbench.report.checks import limit_lines
 from antbench.report.document import Plot
 from antbench.report.file_names import short_names

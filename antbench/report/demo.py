@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from antbench.analysis.gain_result import GainResult
-from antbench.analysis.pattern_result import PatternResult
-from antbench.analysis.summary import Analysis
-from antbench.design.comparison import Comparisons
+from antbench.analysis.gain.result import GainResult
+from antbench.analysis.pattern.result import PatternResult
+from antbench.analysis.reflection.summary import Analysis
+from antbench.design.diagnosis.comparison import Comparisons
 from antbench.design.results import Design
 from antbench.report.checks import VERDICT_TONES, checks_table, limit_lines
 from antbench.report.compare import compare_report

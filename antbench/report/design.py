@@ -1,6 +1,6 @@
 """A patch design: what to etch, what to expect of it, and how far to trust that."""
 
-from antbench.design.losses import mode_losses
+from antbench.design.patch.losses import mode_losses
 from antbench.design.results import Design
 from antbench.errors import InputError
 from antbench.report import patch_plots

@@ -3,9 +3,9 @@
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from antbench.design.boards import Board, Disc, build_boards
-from antbench.design.geometry import Point, Polygon, build_geometry, fork_setback
-from antbench.design.patch import Patch
+from antbench.design.layout.boards import Board, Disc, build_boards
+from antbench.design.layout.geometry import Point, Polygon, build_geometry, fork_setback
+from antbench.design.patch.model import Patch
 from antbench.design.results import Design
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR

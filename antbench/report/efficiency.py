@@ -2,7 +2,7 @@
 
 import math
 
-from antbench.analysis.wheeler import Efficiency
+from antbench.analysis.reflection.wheeler import Efficiency
 from antbench.report.document import Report, Section, Table, Verdict
 from antbench.report.reflection import origin_facts
 from antbench.report.reflection_plots import return_loss_plot, smith_plot

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from antbench.analysis.gain_readings import LINK_TITLES, Reading, antenna_title
-from antbench.analysis.gain_result import GainPoint, GainResult
+from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
+from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.analysis.trace import Trace
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
 from antbench.report.gain_plots import budget_plot, gain_plot, levels_plot, time_domain_plot

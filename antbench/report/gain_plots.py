@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from antbench.analysis.gain_readings import LINK_TITLES
-from antbench.analysis.gain_result import GainPoint, GainResult
-from antbench.analysis.gating import impulse_response
+from antbench.analysis.gain.gating import impulse_response
+from antbench.analysis.gain.readings import LINK_TITLES
+from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR, frequency_axis
 

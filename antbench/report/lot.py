@@ -4,8 +4,8 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from antbench.analysis.lot import Lot
-from antbench.analysis.summary import Analysis
+from antbench.analysis.reflection.lot import Lot
+from antbench.analysis.reflection.summary import Analysis
 from antbench.report.document import Block, Note, Plot, Report, Section, Table, Tone, Verdict
 from antbench.report.file_names import grouped_warnings, short_names, some_names
 from antbench.report.plotting import COLOURS, frequency_axis

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from antbench.design.networks import Element, Network
+from antbench.design.lines.networks import Element, Network
 from antbench.design.results import MatchDesign
 from antbench.report.document import Block, Facts, Note, Plot, Report, Section, Table
 from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis

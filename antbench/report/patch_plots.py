@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from antbench.analysis.reflection import impedance_from_gamma
-from antbench.design import cavity
-from antbench.design.predict import directivity_dbi
+from antbench.analysis.reflection.gamma import impedance_from_gamma
+from antbench.design.patch import cavity
+from antbench.design.patch.predict import directivity_dbi
 from antbench.design.results import Design
 from antbench.report.document import Plot
 from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from antbench.analysis.cut_figures import CutFigures
-from antbench.analysis.pattern_result import PatternResult
-from antbench.analysis.sphere import SphereFigures
+from antbench.analysis.pattern.cut_figures import CutFigures
+from antbench.analysis.pattern.result import PatternResult
+from antbench.analysis.pattern.sphere import SphereFigures
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
 from antbench.report.pattern_plots import Line, cartesian_plot, polar_plot, sphere_plots
 from antbench.report.polarisation import describe_ellipse

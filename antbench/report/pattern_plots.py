@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern import Cut, Sphere, turned
+from antbench.analysis.pattern.model import Cut, Sphere, turned
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS
 

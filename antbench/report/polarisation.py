@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from antbench.analysis.polarisation import (
+from antbench.analysis.pattern.polarisation import (
     CIRCULAR_UP_TO_DB,
     Ellipse,
     PolarisationPoint,

@@ -1,6 +1,6 @@
 """Why a unit did not pass, in one line for the operator."""
 
-from antbench.analysis.verdicts import YES_OR_NO, Check, Judgement
+from antbench.analysis.verdict.verdicts import YES_OR_NO, Check, Judgement
 from antbench.measure.findings import outcome_of
 from antbench.measure.record import FAILING
 from antbench.report.checks import format_value

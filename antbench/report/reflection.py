@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from antbench.analysis.bands import Band
-from antbench.analysis.lot import Lot, Refused
-from antbench.analysis.reflection import Match, Residuals
-from antbench.analysis.summary import Analysis
+from antbench.analysis.reflection.bands import Band
+from antbench.analysis.reflection.gamma import Match, Residuals
+from antbench.analysis.reflection.lot import Lot, Refused
+from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Origin
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
 from antbench.report.reflection_plots import LimitLine, reflection_plots

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.bands import Criterion, find_bands
-from antbench.analysis.lot import Spread, spread_of
-from antbench.analysis.reflection import (
+from antbench.analysis.reflection.bands import Criterion, find_bands
+from antbench.analysis.reflection.gamma import (
     gamma_from_impedance,
     impedance_from_gamma,
     return_loss_db,
     vswr,
 )
+from antbench.analysis.reflection.lot import Spread, spread_of
 from antbench.analysis.trace import Trace
 from antbench.report.document import Plot
 from antbench.report.plotting import (

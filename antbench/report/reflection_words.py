@@ -1,6 +1,6 @@
 """Bands in words. One that runs off the sweep is never given a width."""
 
-from antbench.analysis.bands import Band
+from antbench.analysis.reflection.bands import Band
 from antbench.units import format_frequency, format_span
 
 

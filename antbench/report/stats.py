@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from antbench.analysis.production import FigureStats, Group, Stats, Tally
-from antbench.analysis.verdicts import YES_OR_NO
+from antbench.analysis.production.yields import FigureStats, Group, Stats, Tally
+from antbench.analysis.verdict.verdicts import YES_OR_NO
 from antbench.report.checks import format_value
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, Verdict
 from antbench.report.stats_plots import control_plot, histogram_plot, pareto_plot

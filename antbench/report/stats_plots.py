@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from antbench.analysis.production import FigureStats
-from antbench.analysis.statistics import D2_OF_PAIRS, ParetoBar, rule_breaks
+from antbench.analysis.production.statistics import D2_OF_PAIRS, ParetoBar, rule_breaks
+from antbench.analysis.production.yields import FigureStats
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, LIMIT_COLOUR, MUTED_COLOUR
 from antbench.units import frequency_unit

@@ -1,8 +1,8 @@
 """One attempt at one unit. For a unit that stands as passed, this is its certificate."""
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.judge import against_reference
-from antbench.analysis.limits import Limits
+from antbench.analysis.verdict.judge import against_reference
+from antbench.analysis.verdict.limits import Limits
 from antbench.measure import findings
 from antbench.measure.outcomes import UnitResult
 from antbench.measure.record import Measurement, Record

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from antbench.analysis.production import Checks, Figure, History, Labels
+from antbench.analysis.production.yields import Checks, Figure, History, Labels
 from antbench.store.arrays import PACKED_CHECK
 from antbench.store.database import Database
 from antbench.store.queries import BATCH_SIZE, IN_ORDER, Selection

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from antbench.analysis.verdicts import Check
+from antbench.analysis.verdict.verdicts import Check
 from antbench.measure.record import Attempt, Record, Run
 from antbench.store import arrays
 from antbench.store.database import Database

@@ -6,7 +6,7 @@ from antbench.config.quantities import FREQUENCY
 from antbench.config.target import load_target
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
-from antbench.files.traces import read_trace
+from antbench.files.sweep.read import read_trace
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.doubts import check_request
 from antbench.web import forms

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from antbench.analysis.lot import Refused
+from antbench.analysis.reflection.lot import Refused
 from antbench.errors import InputError
 from antbench.jobs.analyze import analyze_lot
 from antbench.jobs.compare import compare

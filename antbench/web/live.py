@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from antbench.analysis.arrays import covers
-from antbench.analysis.bands import Criterion
-from antbench.analysis.judge import against_reference, judge
-from antbench.analysis.reflection import Match, match_at, vswr
-from antbench.analysis.summary import Analysis, summarise
+from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.gamma import Match, match_at, vswr
+from antbench.analysis.reflection.summary import Analysis, summarise
 from antbench.analysis.trace import Trace
+from antbench.analysis.verdict.judge import against_reference, judge
 from antbench.config.target import Target
-from antbench.design.trim import trim_advice
+from antbench.design.diagnosis.trim import trim_advice
 from antbench.errors import InputError
-from antbench.files.touchstone_out import write_touchstone
+from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.report.checks import VERDICT_TONES, checks_table, limit_lines
 from antbench.units import format_frequency, format_impedance, format_number, format_span
 from antbench.web.board import Board

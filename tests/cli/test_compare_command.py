@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from antbench.config.target import load_target
-from antbench.files.touchstone_out import write_touchstone
+from antbench.files.sweep.touchstone.write import write_touchstone
 from tests.support.boards import made, resonator
 
 TARGET = ("--target", "target.toml")

@@ -9,11 +9,11 @@ from pypdf import PdfReader
 from pytest import approx
 
 from antbench.config.target import load_target
-from antbench.design.first_guess import with_feed
 from antbench.design.fullwave.result import FullWave, Tuning
 from antbench.design.laminates import LAMINATES, find_laminate
-from antbench.design.predict import predict_s11
-from antbench.files.traces import read_trace
+from antbench.design.patch.first_guess import with_feed
+from antbench.design.patch.predict import predict_s11
+from antbench.files.sweep.read import read_trace
 from antbench.jobs.design import design_patch
 
 AT = ("--freq", "2.44GHz")

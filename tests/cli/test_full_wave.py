@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from antbench.config.target import load_target
-from antbench.design.predict import predict_s11
-from antbench.files.touchstone_out import touchstone_text
+from antbench.design.patch.predict import predict_s11
+from antbench.files.sweep.touchstone.write import touchstone_text
 from tests.support.full_wave import on_laminate, stand_in
 
 DESIGN = ("design", "--freq", "2.44GHz")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import skrf
 
-from antbench.files.traces import read_trace
+from antbench.files.sweep.read import read_trace
 from antbench.instruments.bench import Bench
 from antbench.jobs.sweep import sweep
 from tests.support.analysers import rig

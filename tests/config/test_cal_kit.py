@@ -5,7 +5,7 @@ import pytest
 import skrf
 from skrf.media import DefinedGammaZ0
 
-from antbench.analysis.calibration import REFLECTS, solve_one_port
+from antbench.analysis.reflection.calibration import REFLECTS, solve_one_port
 from antbench.config.cal_kit import load_kit
 from antbench.errors import InputError
 

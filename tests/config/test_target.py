@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.judge import judge
+from antbench.analysis.verdict.judge import judge
 from antbench.config.target import load_target
 from antbench.config.target_text import target_for
-from antbench.design.first_guess import first_guess
 from antbench.design.laminates import find_laminate
-from antbench.design.patch import Feed
-from antbench.design.predict import predict, predict_s11
+from antbench.design.patch.first_guess import first_guess
+from antbench.design.patch.model import Feed
+from antbench.design.patch.predict import predict, predict_s11
 from antbench.errors import InputError
 from tests.support.boards import SWEEP_HZ, levels, target_of
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import skrf
 
-from antbench.analysis.lot import Refused
+from antbench.analysis.reflection.lot import Refused
 from antbench.errors import Cancelled, InputError
-from antbench.files.networks import to_network
+from antbench.files.sweep.networks import to_network
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MOST_TRACES_KEPT, analyze, analyze_lot
 from antbench.jobs.lots import map_files

@@ -9,16 +9,16 @@ import pytest
 from antbench.analysis.trace import Trace
 from antbench.config.target import load_target
 from antbench.config.target_text import target_for
-from antbench.design.first_guess import first_guess, with_feed
+from antbench.design.diagnosis.trim import trim_advice
 from antbench.design.laminates import FR4
-from antbench.design.patch import Feed
-from antbench.design.predict import best_match
-from antbench.design.trim import trim_advice
+from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.model import Feed
+from antbench.design.patch.predict import best_match
 from antbench.errors import InputError
 from antbench.files.json_text import to_json
-from antbench.files.networks import to_network
-from antbench.files.touchstone_out import write_touchstone
-from antbench.files.traces import read_trace
+from antbench.files.sweep.networks import to_network
+from antbench.files.sweep.read import read_trace
+from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.jobs.compare import compare
 from antbench.report.compare import compare_report
 from tests.support.boards import SWEEP_HZ, levels, made, resonator, target_of, through_cable

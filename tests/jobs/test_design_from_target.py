@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from antbench.config.target import load_target
-from antbench.design.predict import predict_s11
-from antbench.files.touchstone_out import write_touchstone
+from antbench.design.patch.predict import predict_s11
+from antbench.files.sweep.touchstone.write import write_touchstone
 
 TARGET = """
 frequency = "2.44 GHz"

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from antbench.errors import Cancelled, InputError, InstrumentError
-from antbench.files.touchstone_out import write_touchstone
+from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.instruments.bench import Bench
 from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.server import serve

@@ -11,10 +11,10 @@ import pytest
 import skrf
 from pypdf import PdfReader
 
-from antbench.analysis.limits import Decision, Limit, Limits, MatchLimit
-from antbench.analysis.verdicts import Judgement, check_value
+from antbench.analysis.verdict.limits import Decision, Limit, Limits, MatchLimit
+from antbench.analysis.verdict.verdicts import Judgement, check_value
 from antbench.errors import InputError, StationError
-from antbench.files.traces import read_trace
+from antbench.files.sweep.read import read_trace
 from antbench.jobs.results import (
     list_results,
     rejudge_results,

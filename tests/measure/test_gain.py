@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from antbench.analysis.gain_methods import solve_gain
-from antbench.analysis.gain_readings import Reading, Readings
+from antbench.analysis.gain.methods import solve_gain
+from antbench.analysis.gain.readings import Reading, Readings
 from antbench.config.bench import BenchFile
 from antbench.config.loader import parse_toml
 from antbench.config.range_conditions import range_conditions

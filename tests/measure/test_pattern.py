@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from antbench.analysis.cut_figures import cut_figures
-from antbench.analysis.pattern import make_cut
+from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.model import make_cut
 from antbench.config.bench import BenchFile, Instruments, PositionerConnection, VnaConnection
 from antbench.config.loader import parse_toml
 from antbench.errors import Cancelled, InputError, InstrumentError, StationError
-from antbench.files.pattern_folder import open_folder, read_folder
+from antbench.files.pattern.folder import open_folder, read_folder
 from antbench.instruments.bench import Bench
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.antennas import Antenna

@@ -1,7 +1,7 @@
 import pytest
 
-from antbench.analysis.limits import Decision, Limit
-from antbench.analysis.verdicts import check_value
+from antbench.analysis.verdict.limits import Decision, Limit
+from antbench.analysis.verdict.verdicts import check_value
 from antbench.report.checks import checks_table
 
 

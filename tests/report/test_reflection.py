@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from antbench.analysis.bands import Criterion
-from antbench.analysis.lot import Refused
-from antbench.analysis.summary import summarise
+from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.summary import summarise
 from antbench.analysis.trace import Origin, Trace
 from antbench.report.plotting import render_plot
 from antbench.report.reflection import analysis_report, origin_facts

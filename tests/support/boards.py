@@ -7,7 +7,7 @@ import numpy as np
 
 from antbench.analysis.trace import Trace
 from antbench.config.target import parse_target
-from antbench.design.predict import predict_s11
+from antbench.design.patch.predict import predict_s11
 
 SWEEP_HZ = np.linspace(2.2e9, 2.7e9, 401)
 

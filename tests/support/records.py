@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from antbench.analysis.limits import Decision, Limit, Limits
 from antbench.analysis.trace import Trace
-from antbench.analysis.verdicts import check_value
+from antbench.analysis.verdict.limits import Decision, Limit, Limits
+from antbench.analysis.verdict.verdicts import check_value
 from antbench.measure.record import Record, Run, pack_trace
 from antbench.store.append import append
 from antbench.store.database import Database

@@ -10,8 +10,8 @@ from antbench.cli.substrate import substrate_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION, LENGTH
 from antbench.config.substrate import DESIGN_FREQUENCY, EPS_R_TOLERANCE, ETCH_TOLERANCE, SIZE
-from antbench.design.patch import FeedKind
-from antbench.design.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.model import FeedKind
+from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 
 
 @click.command("design")

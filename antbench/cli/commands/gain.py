@@ -22,7 +22,7 @@ from antbench.config import quantities
 from antbench.files.output import check_writable, write_file
 
 if TYPE_CHECKING:
-    from antbench.analysis.gain_result import GainResult
+    from antbench.analysis.gain.result import GainResult
 
 
 def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Command], Command]:
@@ -46,7 +46,7 @@ def _delivers_gain(job: Command) -> Command:
     @output_options
     @functools.wraps(job)
     def deliver(csv: Path | None, output: Output, **options: Any) -> None:
-        from antbench.files.gain_record import check_record_path, gain_csv
+        from antbench.files.gain.record import check_record_path, gain_csv
         from antbench.report.gain import gain_report
 
         if csv and csv.suffix.lower() == ".json":

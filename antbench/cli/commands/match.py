@@ -9,7 +9,7 @@ from antbench.cli.output import Output
 from antbench.cli.substrate import substrate_options
 from antbench.config.quantities import NUMBER, RESISTANCE
 from antbench.config.substrate import DESIGN_FREQUENCY
-from antbench.design.matching import NETWORK_KINDS
+from antbench.design.lines.matching import NETWORK_KINDS
 
 
 @click.command("match")

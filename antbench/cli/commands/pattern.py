@@ -21,7 +21,7 @@ from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 
 if TYPE_CHECKING:
-    from antbench.analysis.pattern_result import PatternResult
+    from antbench.analysis.pattern.result import PatternResult
 
 _SPELLINGS = {"analyse": "analyze", "polarization": "polarisation"}
 _TABLE_OPTIONS = ("unit", "angle_column", "level_column", "freq_unit", "turn_time")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import amplitude_db
-from antbench.analysis.bands import Band
-from antbench.analysis.dip import find_dip
-from antbench.analysis.reflection import impedance_from_gamma
+from antbench.analysis.reflection.bands import Band
+from antbench.analysis.reflection.dip import find_dip
+from antbench.analysis.reflection.gamma import impedance_from_gamma
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.fullwave.extrapolate import Extrapolation, extrapolate
 from antbench.design.fullwave.mesh import COARSE_CELLS, Mesh, mesh_pair
@@ -16,8 +16,8 @@ from antbench.design.fullwave.model import LONGEST_RUN_PERIODS, build_model
 from antbench.design.fullwave.result import FullWave, MeshRun
 from antbench.design.fullwave.signals import SETTLED
 from antbench.design.fullwave.solver import Solver
-from antbench.design.patch import SYSTEM_OHM, Patch
-from antbench.design.predict import band_around
+from antbench.design.patch.model import SYSTEM_OHM, Patch
+from antbench.design.patch.predict import band_around
 from antbench.errors import InputError, StationError
 from antbench.units import format_span
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from antbench.design.constants import ETA0_OHM, MU0_H_PER_M, skin_depth, wavenumber
 from antbench.design.fullwave.mesh import Mesh
-from antbench.design.geometry import Geometry, build_geometry
-from antbench.design.patch import SYSTEM_OHM, Patch
+from antbench.design.layout.geometry import Geometry, build_geometry
+from antbench.design.patch.model import SYSTEM_OHM, Patch
 
 VOLTAGE_FILE = "port_voltage"
 CURRENT_FILE = "port_current"

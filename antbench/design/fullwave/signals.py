@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.reflection import gamma_from_impedance
+from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.design.fullwave.model import LONGEST_RUN_PERIODS, PULSE_PERIODS, Model
-from antbench.design.patch import SYSTEM_OHM
+from antbench.design.patch.model import SYSTEM_OHM
 
 SETTLED = 0.002
 """S11 has settled when the last third of the ringing moves it by less than this."""

@@ -13,18 +13,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.analysis.circuit import fit_circuit
-from antbench.analysis.reflection import gamma_from_impedance
+from antbench.analysis.reflection.circuit import fit_circuit
+from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import Trace
-from antbench.design.first_guess import with_feed
-from antbench.design.geometry import longest_overlap, offset_range
-from antbench.design.impedance import circuit
-from antbench.design.losses import mode_losses
-from antbench.design.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch import FEED_SIZES, SYSTEM_OHM, Patch
-from antbench.design.predict import best_match, sweep_around
+from antbench.design.layout.geometry import longest_overlap, offset_range
+from antbench.design.lines.microstrip import NARROWEST_TRACK_M
+from antbench.design.patch.first_guess import with_feed
+from antbench.design.patch.impedance import circuit
+from antbench.design.patch.losses import mode_losses
+from antbench.design.patch.model import FEED_SIZES, SYSTEM_OHM, Patch
+from antbench.design.patch.predict import best_match, sweep_around
+from antbench.design.patch.triangle import DEFAULT_MODEL, resonance, side_from_frequency
 from antbench.design.solve import find_minimum
-from antbench.design.triangle import DEFAULT_MODEL, resonance, side_from_frequency
 from antbench.errors import InputError
 
 WANTED_RETURN_LOSS_DB = 15.0

@@ -12,7 +12,7 @@ from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.result import FullWave, MeshRun, Tuning, TuningStep
 from antbench.design.fullwave.solver import Solver
 from antbench.design.fullwave.steering import WANTED_RETURN_LOSS_DB, Trial, next_patch
-from antbench.design.patch import Patch
+from antbench.design.patch.model import Patch
 from antbench.units import format_frequency
 
 # In bandwidths. Steps aim closer than is asked, so that the fine mesh seldom sends them back.

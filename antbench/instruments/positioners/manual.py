@@ -1,6 +1,6 @@
 """A turntable that the operator turns by hand."""
 
-from antbench.analysis.pattern import turned
+from antbench.analysis.pattern.model import turned
 from antbench.analysis.trace import Settings
 from antbench.config.quantities import ANGLE
 from antbench.errors import InputError

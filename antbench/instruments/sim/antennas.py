@@ -8,12 +8,12 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.reference_plane import renormalise
+from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.analysis.trace import Trace
 from antbench.config.simulation import Simulation
-from antbench.design import predict
-from antbench.design.first_guess import first_guess
-from antbench.design.patch import SYSTEM_OHM, Patch, Substrate
+from antbench.design.patch import predict
+from antbench.design.patch.first_guess import first_guess
+from antbench.design.patch.model import SYSTEM_OHM, Patch, Substrate
 from antbench.errors import InputError
 
 # Realized gain in dBi, and the |Γ| that a budget assumes of a standard and of any other antenna.
@@ -113,7 +113,7 @@ class Antennas:
     def _replayed(self) -> Trace | None:
         if self._simulation.antenna is None:
             return None
-        from antbench.files.traces import read_trace
+        from antbench.files.sweep.read import read_trace
 
         trace = read_trace(self._simulation.antenna)
         return renormalise(trace, SYSTEM_OHM) if trace.has_phase else trace

@@ -12,7 +12,7 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain_readings import Limits
+from antbench.analysis.gain.readings import Limits
 from antbench.analysis.trace import Trace
 from antbench.config.antenna_range import (
     SIMULATED_DISTANCE_M,

@@ -2,12 +2,12 @@ import math
 
 import pytest
 
-from antbench.analysis.circuit import fit_circuit
-from antbench.design.first_guess import with_feed
+from antbench.analysis.reflection.circuit import fit_circuit
 from antbench.design.fullwave.check import check_patch, run_mesh
 from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.solver import Solver
-from antbench.design.predict import predict
+from antbench.design.patch.first_guess import with_feed
+from antbench.design.patch.predict import predict
 from antbench.errors import InputError, StationError
 from tests.support.full_wave import F0, PROBE, PROXIMITY, stand_in
 

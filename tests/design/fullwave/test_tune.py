@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from antbench.design.first_guess import first_guess, with_feed
 from antbench.design.fullwave.solver import Solver
 from antbench.design.fullwave.tune import tune_patch
-from antbench.design.patch import Feed, Substrate
-from antbench.design.predict import predict, reflection
+from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.model import Feed, Substrate
+from antbench.design.patch.predict import predict, reflection
 from tests.support.full_wave import F0, FR4, on_laminate, stand_in
 
 LOW_LOSS = Substrate(3.55, 1.524e-3, 0.0027)

@@ -1,0 +1,146 @@
+"""Readings and conditions, checked and brought onto one frequency axis for a gain's sum."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
+from antbench.analysis.gain.budget import Evidence
+from antbench.analysis.gain.gating import gate_reading
+from antbench.analysis.gain.readings import (
+    LINK_TITLES,
+    Conditions,
+    Level,
+    Reading,
+    Readings,
+    within,
+)
+from antbench.errors import InputError
+from antbench.units import format_frequency, format_span
+
+Selection = FloatArray | tuple[float, float] | None
+"""These frequencies, the readings' own samples within a range, or all that they share."""
+NEGLIGIBLE_DB = 100.0
+
+
+def standard_curve(conditions: Conditions) -> Curve:
+    if conditions.standard_gain is None:
+        raise InputError(
+            "A comparison needs the standard antenna's gain. Give --standard-gain, or "
+            "standard_gain under [range] in the bench file. The two- and three-antenna methods "
+            "need no standard."
+        )
+    return conditions.standard_gain
+
+
+def stated_distance_m(conditions: Conditions) -> float:
+    if conditions.distance_m is None:
+        raise InputError(
+            "This method needs the distance between the antennas. Give --distance, or distance "
+            "under [range] in the bench file."
+        )
+    return conditions.distance_m
+
+
+def gather(
+    readings: Readings, conditions: Conditions, selection: Selection
+) -> tuple[Evidence, list[str]]:
+    """Gate the readings and bring them onto one frequency axis."""
+    _check_units(readings.links)
+    links, gates = dict(readings.links), {}
+    if conditions.gate:
+        for name, reading in readings.links.items():
+            if not name.startswith("through"):
+                links[name], gates[name] = gate_reading(reading, conditions.gate, LINK_TITLES[name])
+    hertz, notices = _frequencies(links, conditions, selection)
+    levels = {name: reading.at(hertz) for name, reading in links.items()}
+    if "test_cross" in levels:
+        levels["test_cross"] = _nothing_where_lost(levels["test_cross"], levels["test"])
+    lost = {name: np.isnan(level.db) for name, level in levels.items()}
+    unusable = np.any(list(lost.values()), axis=0)
+    if not unusable.any():
+        return Evidence(hertz, readings, conditions, levels, gates), notices
+    title = LINK_TITLES[max(lost, key=lambda name: lost[name].sum())]
+    problem = f"The reading of the {title} is lost in the noise"
+    if unusable.all():
+        raise InputError(f"{problem}. Check the cables and the aim, or raise the level.")
+    evidence, _ = gather(readings, conditions, hertz[~unusable])
+    first = format_frequency(hertz[unusable][0])
+    left_out = (
+        f"{problem}: {unusable.sum()} of {len(hertz)} frequencies are left out, from {first}."
+    )
+    return evidence, [*notices, left_out]
+
+
+def _nothing_where_lost(crossed: Level, aligned: Level) -> Level:
+    """Below the noise, a cross-polar part adds nothing to the total, and spoils nothing."""
+    level_db = np.where(np.isnan(crossed.db), aligned.db - 2 * NEGLIGIBLE_DB, crossed.db)
+    error_db = crossed.standard_error_db
+    return Level(level_db, None if error_db is None else np.nan_to_num(error_db), crossed.repeats)
+
+
+def _check_units(links: Mapping[str, Reading]) -> None:
+    by_unit = {reading.unit: LINK_TITLES[name] for name, reading in links.items()}
+    if "dBm" in by_unit and "dB" in by_unit:
+        raise InputError(
+            f"The {by_unit['dBm']} is a power in dBm and the {by_unit['dB']} a ratio in dB. "
+            "Read every link with the same receiver."
+        )
+    if "dBm" in by_unit and "standard" not in links and "through" not in links:
+        raise InputError(
+            "A power in dBm needs the power that was sent. Give --through: the reading with the "
+            "two cables joined, or the generator's level together with --cable-loss."
+        )
+
+
+def _frequencies(
+    links: Mapping[str, Reading], conditions: Conditions, selection: Selection
+) -> tuple[FloatArray, list[str]]:
+    swept = {name: each.frequency_hz for name, each in links.items() if each.has_frequency}
+    # A generator's level holds at every frequency; a received level does not.
+    typed = [name for name in links if name not in swept and name != "through"]
+    notices: list[str] = []
+    if isinstance(selection, np.ndarray):
+        hertz = selection
+        if conditions.gate and not all(within(axis, hertz).all() for axis in swept.values()):
+            held = format_span(
+                max(a[0] for a in swept.values()), min(a[-1] for a in swept.values())
+            )
+            raise InputError(f"After gating only {held} can be trusted. Sweep a wider span.")
+    elif swept:
+        hertz, notices = _shared_samples(swept, conditions, selection)
+    else:
+        hertz = UNSTATED_FREQUENCY if selection is None else np.array(selection)
+    if typed and len(hertz) > 1:
+        raise InputError(
+            f"The reading of the {LINK_TITLES[typed[0]]} is one value, which holds at one "
+            "frequency. Give that frequency with --freq, or give a file."
+        )
+    return hertz, notices
+
+
+def _shared_samples(
+    swept: Mapping[str, FloatArray], conditions: Conditions, span_hz: tuple[float, float] | None
+) -> tuple[FloatArray, list[str]]:
+    """The test antenna's own samples, where every reading and table has data."""
+    own = next(swept[name] for name in ("test", "pair", "ab", *swept) if name in swept)
+    axes = {f"the {LINK_TITLES[name]}": axis for name, axis in swept.items()}
+    tables = [("the cable loss", loss) for loss in conditions.cable_losses.values()]
+    if "standard" in swept:
+        tables.append(("the standard's gain", standard_curve(conditions)))
+    axes |= {name: table.frequency_hz for name, table in tables if table.frequency_hz is not None}
+    asked = own if span_hz is None else own[within(np.array(span_hz), own)]
+    inside = {name: within(axis, asked) for name, axis in axes.items()}
+    shared = asked[np.all(list(inside.values()), axis=0)]
+    if not shared.size:
+        spans = "; ".join(f"{name} {format_span(a[0], a[-1])}" for name, a in axes.items())
+        where = "" if span_hz is None else f" from {format_span(*span_hz)}"
+        raise InputError(f"The data share no frequency{where}: {spans}. Check files and units.")
+    notices = []
+    if narrower := [name for name, mask in inside.items() if not mask.all()]:
+        notices.append(
+            f"Gain is given from {format_span(shared[0], shared[-1])} only, which is as far as "
+            f"the data of {' and '.join(narrower)} reach."
+        )
+    return shared, notices

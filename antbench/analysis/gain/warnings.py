@@ -1,0 +1,209 @@
+"""Reasons to doubt a gain, in words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.analysis.gain.budget import Evidence
+from antbench.analysis.gain.formulas import far_field_distance_m, smallest_aperture_m
+from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
+from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
+from antbench.analysis.uncertainty import Term, effective_degrees_of_freedom
+from antbench.units import format_frequency, format_length, format_span
+
+NOISE_MARGIN_DB = 20.0
+DRIFT_WARNING_DB = 0.2
+_RINGING_WARNING_DB = 0.1
+_UNSWAPPED_DB = 0.06
+_WIDEST_FLAT_RATIO = 1.2
+_IMPLAUSIBLE_GAIN_DBI = 45.0
+_IMPLAUSIBLE_STANDARD_DBI = -20.0
+_IMPLAUSIBLE_LEVEL_DB = {"dBm": 20.0, "dB": 0.5, None: 0.5}
+_FEWEST_DEGREES_OF_FREEDOM = 20
+
+
+def doubts(evidence: Evidence, gains_dbi: Sequence[FloatArray], terms: list[Term]) -> list[str]:
+    """`gains_dbi` holds the realized gain of every antenna that has one, the test antenna first."""
+    return [
+        *_too_near(evidence, np.max(gains_dbi, axis=0)),
+        *_near_noise(evidence),
+        *_drifted(evidence),
+        *_gate_cuts(evidence),
+        *_not_alike(evidence),
+        *_cables(evidence),
+        *_flat_standard(evidence),
+        *_implausible(evidence, gains_dbi[0]),
+        *_reflections(evidence),
+        *_too_few_repeats(terms),
+    ]
+
+
+def distance_warning(
+    frequency_hz: FloatArray, distance_m: float | None, size_m: float | None, gain_dbi: FloatArray
+) -> Iterator[str]:
+    if distance_m is None or np.isnan(frequency_hz[0]):
+        return
+    sizes_m = np.maximum(size_m or 0.0, smallest_aperture_m(frequency_hz, gain_dbi))
+    needed_m = far_field_distance_m(frequency_hz, sizes_m)
+    worst = int(needed_m.argmax())
+    if needed_m[worst] > distance_m:
+        size = format_length(sizes_m[worst], 1)
+        antenna = f"{size} across" if sizes_m[worst] == size_m else f"of {gain_dbi[worst]:.1f} dBi"
+        yield (
+            f"The distance of {format_length(distance_m, 2)} is too short: the far field of an "
+            f"antenna {antenna} starts at {format_length(needed_m[worst], 2)} or more"
+            f"{_at(frequency_hz[worst])}. The budget does not cover this; move the antennas apart."
+        )
+
+
+def _at(frequency_hz: float) -> str:
+    return "" if np.isnan(frequency_hz) else f" at {format_frequency(frequency_hz)}"
+
+
+def _too_near(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
+    known = evidence.conditions
+    return distance_warning(evidence.frequency_hz, known.distance_m, known.size_m, gain_dbi)
+
+
+def _near_noise(evidence: Evidence) -> Iterator[str]:
+    for name in evidence.levels:
+        margin_db = evidence.above_floor_db(name)
+        # A linear antenna's cross-polar reading is weak by design, and adds next to nothing.
+        if name == "test_cross" and np.all(
+            evidence.levels[name].db < evidence.levels["test"].db - 15
+        ):
+            continue
+        if margin_db is not None and margin_db.min() < NOISE_MARGIN_DB:
+            least_db = margin_db.min()
+            how = f"only {least_db:.1f} dB above" if least_db > 0 else "below"
+            yield (
+                f"The reading of the {LINK_TITLES[name]} is {how} the noise floor"
+                f"{_at(evidence.frequency_hz[margin_db.argmin()])}; it needs to be "
+                f"{NOISE_MARGIN_DB:g} dB above. Raise the level, or average more."
+            )
+
+
+def _drifted(evidence: Evidence) -> Iterator[str]:
+    for name in ("standard", "through"):
+        drift_db = evidence.drift_db(name)
+        if drift_db is not None and np.abs(drift_db).max() > DRIFT_WARNING_DB:
+            worst = np.abs(drift_db).argmax()
+            yield (
+                f"The {name} drifted by {drift_db[worst]:+.2f} dB"
+                f"{_at(evidence.frequency_hz[worst])} between its first and last reading. Their "
+                "mean is used and the budget is wider. Let the instruments warm up, and check "
+                "cables and connectors."
+            )
+
+
+def _gate_cuts(evidence: Evidence) -> Iterator[str]:
+    for name, gate in evidence.gates.items():
+        if gate.ringing_loss_db > _RINGING_WARNING_DB:
+            yield (
+                f"The gate cuts the ringing of the {LINK_TITLES[name]} "
+                f"(τ = {gate.ringing_s * 1e9:.2g} ns), which lowers its peak by up to "
+                f"{gate.ringing_loss_db:.2f} dB. Keep {5 * gate.ringing_s * 1e9:.3g} ns after the "
+                "direct arrival."
+            )
+        if not gate.start_s <= gate.strongest_s <= gate.stop_s:
+            yield (
+                f"The strongest signal of the {LINK_TITLES[name]}, at {gate.strongest_s * 1e9:.1f} "
+                "ns, is outside the gate. Check the time-domain plot."
+            )
+
+
+def _not_alike(evidence: Evidence) -> Iterator[str]:
+    origins = [reading.origin for reading in evidence.readings.links.values()]
+    corrected = {each.correction != "off" for each in origins if each.correction != "unknown"}
+    if len(corrected) > 1:
+        yield "The analyser's correction was on for some readings and off for others."
+    if len({each.settings["level_dbm"] for each in origins if "level_dbm" in each.settings}) > 1:
+        yield "The generator's level changed between readings, and the gain is off by as much."
+
+
+def _cables(evidence: Evidence) -> Iterator[str]:
+    links, stated = evidence.readings.links, "links" in evidence.conditions.cable_losses
+    if "standard" in links:
+        return
+    if evidence.conditions.cable_losses.keys() & {"test", "standard"}:
+        yield (
+            "The bench file's test_cable_loss and standard_cable_loss are for a comparison, and "
+            "are not used. A cable that stays on an antenna counts as part of it."
+        )
+    if "through" not in links and not stated:
+        yield (
+            "S21 is taken as calibrated at the antennas' connectors. If it is not, the gain is low "
+            "by half the cables' loss: give --through or --cable-loss."
+        )
+    elif "through" in links and stated and _was_read(links["through"]):
+        yield "A through reading takes the cables out already. Is --cable-loss counted twice?"
+
+
+def _was_read(through: Reading) -> bool:
+    """Unlike a generator's level, which is one power, or 0 dB."""
+    return through.has_frequency or (through.unit == "dB" and bool(through.level_db.any()))
+
+
+def _flat_standard(evidence: Evidence) -> Iterator[str]:
+    standard, reading = evidence.conditions.standard_gain, evidence.readings.links.get("standard")
+    # The simulator's standard is flat indeed.
+    if standard is None or reading is None or reading.origin.simulated:
+        return
+    low_hz, high_hz = evidence.frequency_hz[[0, -1]]
+    if standard.frequency_hz is None and high_hz > _WIDEST_FLAT_RATIO * low_hz:
+        yield (
+            f"One value of the standard's gain is used from {format_span(low_hz, high_hz)}. No "
+            "antenna is that flat, and the budget does not cover it: give its table."
+        )
+
+
+def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
+    links, levels = evidence.readings.links, evidence.levels
+    too_high = [
+        name
+        for name, level in levels.items()
+        if level.db.max() > _IMPLAUSIBLE_LEVEL_DB[links[name].unit] and "through" not in name
+    ]
+    if too_high:
+        yield (
+            f"The {LINK_TITLES[too_high[0]]} reads {levels[too_high[0]].db.max():+.1f}, which is "
+            "high for a received level. Is a minus sign missing?"
+        )
+    elif gain_dbi.max() > _IMPLAUSIBLE_GAIN_DBI:
+        yield f"A gain of {gain_dbi.max():.1f} dBi takes a large dish. Check the readings."
+    standard = evidence.conditions.standard_gain
+    if standard is None or links.get("test") is links.get("standard"):
+        return
+    if (lowest_dbi := standard.at(evidence.frequency_hz).min()) < _IMPLAUSIBLE_STANDARD_DBI:
+        yield f"A gain of {lowest_dbi:.1f} dBi is low for a standard. Is that a reading instead?"
+    if np.abs(levels["test"].db - levels["standard"].db).max() < _UNSWAPPED_DB:
+        yield "The test antenna reads the same as the standard. Were the antennas swapped over?"
+
+
+def _reflections(evidence: Evidence) -> Iterator[str]:
+    for antenna, known in evidence.readings.reflections.items():
+        title = antenna_title(antenna)
+        gamma = evidence.gamma_mag(antenna)
+        if np.isnan(evidence.frequency_hz[0]) and isinstance(known, Trace):
+            yield f"The S11 of {title} is not used, since the readings have no frequency (--freq)."
+        elif missing := int(np.isnan(gamma).sum()):
+            yield f"The S11 of {title} leaves out {missing} of {len(gamma)} frequencies."
+        if near_total := int((gamma + evidence.gamma_error(gamma) >= 1).sum()):
+            yield (
+                f"At {near_total} of {len(gamma)} frequencies {title} reflects too nearly "
+                "everything for its mismatch loss to be known."
+            )
+        if isinstance(known, Trace) and known.z0_ohm not in (None, ASSUMED_Z0_OHM):
+            yield f"The S11 of {title} is for {known.z0_ohm:g} Ω. The receiver must be the same."
+    reflections = evidence.readings.reflections
+    if evidence.conditions.standard_gain_kind == "ieee" and "standard" not in reflections:
+        yield "The standard's gain leaves out its mismatch; with no S11 it is taken as matched."
+
+
+def _too_few_repeats(terms: list[Term]) -> Iterator[str]:
+    if effective_degrees_of_freedom(terms).min() < _FEWEST_DEGREES_OF_FREEDOM:
+        yield (
+            "The scatter of a few repeats rules the budget, so U covers less than 95 %. "
+            "Take more repeats."
+        )

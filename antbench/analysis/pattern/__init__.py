@@ -1,0 +1,1 @@
+"""Radiation patterns and polarisation, and their figures."""

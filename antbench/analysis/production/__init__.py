@@ -1,0 +1,1 @@
+"""Yield and statistics of a production line."""

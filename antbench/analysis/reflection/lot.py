@@ -1,0 +1,72 @@
+"""Many files at once: their results, and the spread of traces that are not kept."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray, covers
+from antbench.analysis.reflection.summary import Analysis
+from antbench.analysis.trace import NOT_IN_JSON, Trace
+
+
+@dataclass(frozen=True)
+class Refused:
+    """A file that gave no result, and why."""
+
+    file: str
+    error: str
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The lowest, highest and mean |Γ| of the traces that cover the first one's sweep."""
+
+    frequency_hz: FloatArray
+    lowest: FloatArray
+    highest: FloatArray
+    total: FloatArray
+    count: int
+
+    @classmethod
+    def of(cls, trace: Trace) -> Self:
+        magnitude = np.abs(trace.values)
+        return cls(trace.frequency_hz, magnitude, magnitude, magnitude, 1)
+
+    @property
+    def mean(self) -> FloatArray:
+        return self.total / self.count
+
+    def including(self, trace: Trace) -> "Spread":
+        if not covers(trace.frequency_hz, self.frequency_hz):
+            return self
+        magnitude = np.interp(self.frequency_hz, trace.frequency_hz, np.abs(trace.values))
+        lowest, highest = np.minimum(self.lowest, magnitude), np.maximum(self.highest, magnitude)
+        return Spread(self.frequency_hz, lowest, highest, self.total + magnitude, self.count + 1)
+
+
+def spread_of(traces: Iterable[Trace], spread: Spread | None = None) -> Spread | None:
+    """The spread of `traces`, added to an earlier one if that is given."""
+    for trace in traces:
+        spread = spread.including(trace) if spread else Spread.of(trace)
+    return spread
+
+
+@dataclass(frozen=True)
+class Lot:
+    results: tuple[Analysis | Refused, ...]
+    """One a file, in order. In a large lot only a sample keeps its `trace`."""
+    spread: Spread | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def analyses(self) -> tuple[Analysis, ...]:
+        return tuple(result for result in self.results if isinstance(result, Analysis))
+
+    @property
+    def refused(self) -> tuple[Refused, ...]:
+        return tuple(result for result in self.results if isinstance(result, Refused))
+
+    @property
+    def simulated(self) -> bool:
+        return any(analysis.simulated for analysis in self.analyses)

@@ -1,0 +1,1 @@
+"""Limits, and the judging of measurements against them."""

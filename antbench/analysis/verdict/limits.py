@@ -1,0 +1,151 @@
+"""What an antenna must meet, in SI units, and the rule by which it is decided."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+import msgspec
+
+from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.gamma import Residuals
+from antbench.errors import InputError
+
+SNAPSHOT_VERSION = 1
+
+Rule = Literal["simple", "guarded", "conditional"]
+Source = Literal["s11", "gain", "pattern"]
+PatternFigure = Literal["beamwidth", "front_to_back", "side_lobe_level", "axial_ratio"]
+Segment = tuple[float, float, float, float]
+"""A straight piece of a limit line: its two frequencies, then the limit at each."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    name: str
+    minimum: float | None = None
+    maximum: float | None = None
+    optional: bool = False
+    """Judged only when its kind of measurement is given."""
+
+    @property
+    def needs(self) -> Source:
+        return "s11"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResonanceLimit(Limit):
+    frequency_hz: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchLimit(Limit):
+    quantity: Literal["return_loss", "vswr"]
+    segments: tuple[Segment, ...]
+    """Rising and not overlapping. One of no width is a single frequency."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandwidthLimit(Limit):
+    frequency_hz: float
+    criterion: Criterion
+    follows_resonance: bool = False
+    """Whether a band that misses the frequency counts, since another limit judges its place."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GainLimit(Limit):
+    realized: bool
+    f_low_hz: float
+    f_high_hz: float
+
+    @property
+    def needs(self) -> Source:
+        return "gain"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternLimit(Limit):
+    figure: PatternFigure
+    f_low_hz: float | None = None
+    f_high_hz: float | None = None
+    cut: str | None = None
+    """None for every cut."""
+
+    @property
+    def needs(self) -> Source:
+        return "pattern"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The guard band is `factor` times a value's expanded uncertainty."""
+
+    rule: Rule = "simple"
+    factor: float = 1.0
+
+    @property
+    def text(self) -> str:
+        if self.rule == "simple":
+            return "Simple acceptance: a value on or inside its limit passes."
+        band = "its uncertainty" if self.factor == 1 else f"{self.factor:g} times its uncertainty"
+        if self.rule == "guarded":
+            return f"Guarded acceptance: a value must clear its limit by {band}."
+        return f"Conditional verdicts: a value nearer to its limit than {band} is conditional."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    frequency_hz: float | None = None
+    """Where the antenna is meant to resonate."""
+    resonances: tuple[ResonanceLimit, ...] = ()
+    matches: tuple[MatchLimit, ...] = ()
+    bandwidths: tuple[BandwidthLimit, ...] = ()
+    gains: tuple[GainLimit, ...] = ()
+    patterns: tuple[PatternLimit, ...] = ()
+    z0_ohm: float | None = None
+    """None takes each trace against its own reference impedance."""
+    decision: Decision = field(default_factory=Decision)
+    residuals: Residuals = field(default_factory=Residuals)
+    uncertainties: dict[str, float] = field(default_factory=dict)
+    """Expanded, of `gain` and each pattern figure, for a measurement that brings none."""
+
+    @property
+    def each(self) -> tuple[Limit, ...]:
+        return (*self.resonances, *self.matches, *self.bandwidths, *self.gains, *self.patterns)
+
+    @property
+    def required(self) -> set[Source]:
+        """The measurements without which there is no pass."""
+        needed = {limit.needs for limit in self.each if not limit.optional}
+        if any(not (gain.realized or gain.optional) for gain in self.gains):
+            needed.add("s11")
+        return needed
+
+    @property
+    def s11_span_hz(self) -> tuple[float, float] | None:
+        """The least that a sweep must cover."""
+        ends = [hz for match in self.matches for segment in match.segments for hz in segment[:2]]
+        ends += [hz for r in self.resonances for hz in (r.minimum, r.maximum) if hz]
+        for width in self.bandwidths:
+            ends += [width.frequency_hz + side * (width.minimum or 0) for side in (-0.5, 0.5)]
+        return (min(ends), max(ends)) if ends else None
+
+    @property
+    def gain_frequencies_hz(self) -> tuple[float, ...]:
+        return tuple(sorted({hz for gain in self.gains for hz in (gain.f_low_hz, gain.f_high_hz)}))
+
+    def snapshot(self) -> dict[str, Any]:
+        """Plain data that needs no other file, for storing beside a result."""
+        plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(self))
+        return {"version": SNAPSHOT_VERSION, **plain}
+
+    @classmethod
+    def from_snapshot(cls, snapshot: dict[str, Any]) -> Self:
+        if snapshot.get("version") != SNAPSHOT_VERSION:
+            raise InputError(
+                f"These limits were stored as version {snapshot.get('version')}, and this antbench "
+                f"reads version {SNAPSHOT_VERSION}. Upgrade antbench."
+            )
+        try:
+            return msgspec.convert(snapshot, cls)
+        except msgspec.ValidationError as error:
+            raise InputError(f"The stored limits are damaged: {error}.") from error

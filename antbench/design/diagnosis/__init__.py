@@ -1,0 +1,1 @@
+"""Why a board differs from its design, and what to change."""

@@ -1,0 +1,90 @@
+"""A design that a board was made to, and the best prediction there is for it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from antbench.analysis.reflection.circuit import fit_circuit
+from antbench.analysis.reflection.dip import find_dip
+from antbench.analysis.trace import Trace
+from antbench.design.patch.model import Patch
+from antbench.design.patch.predict import best_match, predict_s11
+from antbench.design.patch.triangle import DEFAULT_MODEL, Model
+from antbench.errors import InputError
+
+CLOSED_FORM_ERROR = 0.02
+FULL_WAVE_ERROR = 0.007
+# The closed form carries a full-wave result over to a patch that resonates this near to it.
+_FARTHEST_CARRY = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A full-wave S11, and the patch that it was computed for."""
+
+    trace: Trace
+    patch: Patch
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    patch: Patch
+    model: Model = DEFAULT_MODEL
+    eps_r_tolerance: float | None = None
+    solved: Solved | None = None
+    laminate: str | None = None
+    """Its name, for the board house. The figures are those of `patch`."""
+
+    @property
+    def basis(self) -> str:
+        return "full wave" if self.solved else "closed form"
+
+    @property
+    def model_error(self) -> float:
+        """The share by which the predicted frequency may be wrong."""
+        return FULL_WAVE_ERROR if self.solved else CLOSED_FORM_ERROR
+
+    @cached_property
+    def frequency_hz(self) -> float:
+        """Of the predicted S11 minimum."""
+        return self.frequency_of(self.patch)
+
+    def frequency_of(self, variant: Patch) -> float:
+        """The same for a slightly different patch: the closed form, tied to the full wave."""
+        return best_match(variant, self.model)[0] * self._full_wave_ratio
+
+    @cached_property
+    def full_wave(self) -> Trace | None:
+        """The solver's S11, moved in frequency where the patch has changed since."""
+        if self.solved is None:
+            return None
+        scale = self.frequency_hz / self.frequency_of(self.solved.patch)
+        return replace(self.solved.trace, frequency_hz=self.solved.trace.frequency_hz * scale)
+
+    @cached_property
+    def coupling(self) -> float | None:
+        """The predicted β, found as a measured one is."""
+        trace = self.full_wave if self.is_feed_solved else None
+        try:
+            trace = trace or predict_s11(self.patch, model=self.model)
+            return fit_circuit(trace, self.frequency_hz).coupling
+        except InputError:
+            return None
+
+    @property
+    def is_feed_solved(self) -> bool:
+        """Whether the solver's depth of match still holds: the feed has not been moved since."""
+        return self.solved is not None and self.solved.patch.feed == self.patch.feed
+
+    @cached_property
+    def _full_wave_ratio(self) -> float:
+        if self.solved is None:
+            return 1.0
+        closed_form_hz = best_match(self.solved.patch, self.model)[0]
+        dip = find_dip(self.solved.trace, closed_form_hz)
+        others_hz = (closed_form_hz, best_match(self.patch, self.model)[0])
+        if dip is None or max(abs(dip.frequency_hz / hz - 1) for hz in others_hz) > _FARTHEST_CARRY:
+            raise InputError(
+                f"{self.solved.trace.origin.name} shows no resonance near that of the design. "
+                "Run `antbench design --full-wave` again, or remove [full_wave] from the target."
+            )
+        return dip.frequency_hz / closed_form_hz

@@ -1,0 +1,69 @@
+"""What `compare` found."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from antbench.analysis.curve import Curve
+from antbench.analysis.pattern.cut_figures import CutFigures
+from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.analysis.verdict.limits import Decision, Limits
+from antbench.analysis.verdict.verdicts import PASSING, Check, Verdict
+from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.diagnosis import Diagnosis
+from antbench.design.diagnosis.lot_shift import LotShift
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One antenna against the target."""
+
+    file: str
+    target: str
+    verdict: Verdict
+    reason: str
+    decision: Decision
+    checks: tuple[Check, ...]
+    diagnosis: Diagnosis
+    warnings: tuple[str, ...]
+    simulated: bool
+    lot: LotShift | None = None
+    """The same for every file of a lot."""
+    trace: Trace | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    """In a large lot only a sample keeps it."""
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict in PASSING
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    results: tuple[Comparison | Refused, ...]
+    """One a file, in order. This is what `--json` prints."""
+    target: str
+    lot: LotShift | None
+    corrected_target: Path | None
+    warnings: tuple[str, ...]
+    """Those that concern no single file."""
+    limits: Limits = field(repr=False, metadata=NOT_IN_JSON)
+    design: Design | None = field(repr=False, metadata=NOT_IN_JSON)
+    gain: Curve | None = field(repr=False, metadata=NOT_IN_JSON)
+    cuts: tuple[CutFigures, ...] = field(repr=False, metadata=NOT_IN_JSON)
+
+    @property
+    def compared(self) -> tuple[Comparison, ...]:
+        return tuple(result for result in self.results if isinstance(result, Comparison))
+
+    @property
+    def refused(self) -> tuple[Refused, ...]:
+        return tuple(result for result in self.results if isinstance(result, Refused))
+
+    @property
+    def passed(self) -> bool:
+        """Every file was read, and passed."""
+        return not self.refused and all(result.passed for result in self.compared)
+
+    @property
+    def simulated(self) -> bool:
+        return any(result.simulated for result in self.compared)

@@ -1,0 +1,196 @@
+"""Why a board differs from its design, and what to change."""
+
+from dataclasses import dataclass, field, replace
+
+from antbench.analysis.reflection.circuit import CircuitFit, fit_circuit
+from antbench.analysis.reflection.dip import find_dip
+from antbench.analysis.reflection.gamma import vswr
+from antbench.analysis.reflection.resonance_fit import ResonanceFit, fit_magnitude
+from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.analysis.verdict.limits import Limits
+from antbench.analysis.verdict.verdicts import Judgement
+from antbench.design.diagnosis import advice, trim
+from antbench.design.diagnosis.advice import CouplingState
+from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.correction import Correction, correct
+from antbench.design.diagnosis.failed_bands import failed_bands, meets_s11_limits
+from antbench.design.patch.model import Feed
+from antbench.errors import InputError
+from antbench.units import format_frequency
+
+# The feed is left alone while the dip is this deep, and deeper than every limit by the room.
+_DEEP_ENOUGH_DB = 12.0
+_DEPTH_ROOM_DB = 2.0
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """What the trace or the target cannot tell is None."""
+
+    frequency_hz: float | None = None
+    """Of the S11 minimum."""
+    target_hz: float | None = None
+    frequency_error_pct: float | None = None
+    """Against the target; negative when low."""
+    predicted_hz: float | None = None
+    basis: str | None = None
+    """Of the prediction: `closed form` or `full wave`."""
+    eps_r: float | None = None
+    eps_r_range: tuple[float, float] | None = None
+    corrected_side_m: float | None = None
+    corrected_feed: Feed | None = None
+    trim_m: float | None = None
+    """The strip to cut off each of the two edges at this board's apex; negative is to add."""
+    q: float | None = None
+    coupling: float | None = None
+    coupling_state: CouplingState | None = None
+    fit: ResonanceFit | None = None
+    findings: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+    withheld: str | None = None
+    """Why there is no advice on the first band."""
+    correction: Correction | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+
+
+def diagnose(trace: Trace, limits: Limits, design: Design | None, judged: Judgement) -> Diagnosis:
+    """The figures are those of the first band. Any other that fails gets its own sentences."""
+    first, failed_hz = _diagnose_band(trace, limits, design), failed_bands(limits, judged)
+    failed = [
+        _diagnose_band(trace, replace(limits, frequency_hz=hertz), None)
+        for hertz in failed_hz
+        if hertz != first.target_hz
+    ]
+    others = [band for band in failed if _is_another_band(band, first)]
+    findings, steps = list(first.findings), []
+    for other in others:
+        where = f"In the band at {format_frequency(other.target_hz)}:"
+        findings.append(" ".join((where, *other.findings, other.withheld or "")).rstrip())
+        if urged := _urged(other, limits):
+            steps.append(" ".join((where, *urged)))
+    if judged.passed:
+        steps += _unurged(first, "")
+    elif meets_s11_limits(limits, judged):
+        steps += _unurged(first, " in the match")
+    elif others and len(others) == len(failed_hz):
+        steps += _unurged(first, f" at {format_frequency(first.target_hz)}")
+    else:
+        steps += _urged(first, limits)
+    return replace(first, findings=tuple(findings), advice=tuple(steps))
+
+
+def _is_another_band(other: Diagnosis, first: Diagnosis) -> bool:
+    if not (other.target_hz and first.target_hz and other.frequency_hz):
+        return False
+    is_far = abs(other.target_hz / first.target_hz - 1) > trim.LARGEST_SHIFT
+    return is_far or other.frequency_hz != first.frequency_hz
+
+
+def _urged(band: Diagnosis, limits: Limits) -> tuple[str, ...]:
+    if band.withheld or not (band.q and band.target_hz):
+        return band.advice
+    return (*band.advice, *advice.bandwidth_advice(band.q, limits, band.target_hz))
+
+
+def _unurged(band: Diagnosis, where: str) -> tuple[str, ...]:
+    if band.withheld or not band.target_hz:
+        return ()
+    return (f"No change is needed{where}." + " For more margin:" * bool(band.advice), *band.advice)
+
+
+def _diagnose_band(trace: Trace, limits: Limits, design: Design | None) -> Diagnosis:
+    wanted_hz = limits.frequency_hz or (design.frequency_hz if design else None)
+    found = Diagnosis(target_hz=wanted_hz)
+    if design:
+        found = replace(found, predicted_hz=design.frequency_hz, basis=design.basis)
+    near_hz = found.predicted_hz or wanted_hz
+    dip = find_dip(trace, near_hz)
+    if dip is None:
+        reason = "The sweep holds no resonance. Check the connection, or sweep wider."
+        return replace(found, withheld=reason)
+    found = replace(found, frequency_hz=dip.frequency_hz)
+    if wanted_hz:
+        error_pct = 100 * (dip.frequency_hz / wanted_hz - 1)
+        words = trim.offset_words(dip.frequency_hz, wanted_hz)
+        found = replace(found, frequency_error_pct=error_pct, findings=(words,))
+    found = _with_fit(found, trace, near_hz, design)
+    if found.withheld or not (wanted_hz and near_hz):
+        return found
+    if abs(dip.frequency_hz / near_hz - 1) > trim.LARGEST_SHIFT:
+        reason = "No tolerance moves a resonance that far. Is this the right file and target?"
+        return replace(found, withheld=reason)
+    mend = coupling_to_mend(found.coupling, limits)
+    if design:
+        return _explained(found, design, dip.frequency_hz, wanted_hz, mend)
+    ratio = dip.frequency_hz / wanted_hz
+    steps = [trim.scale_words(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
+    steps += [advice.general_feed_advice(mend)] if mend else []
+    return replace(found, advice=tuple(steps))
+
+
+def coupling_to_mend(coupling: float | None, limits: Limits) -> float | None:
+    """The coupling, if it leaves the dip too shallow."""
+    if coupling is None:
+        return None
+    asked = [match.minimum for match in limits.matches if match.minimum]
+    asked += [width.criterion.return_loss_db for width in limits.bandwidths]
+    depth_db = max([_DEEP_ENOUGH_DB, *(level + _DEPTH_ROOM_DB for level in asked)])
+    allowed = [float(vswr(10 ** (-depth_db / 20)))]
+    allowed += [1 + 0.8 * (match.maximum - 1) for match in limits.matches if match.maximum]
+    return coupling if max(coupling, 1 / coupling) > min(allowed) else None
+
+
+def _with_fit(
+    found: Diagnosis, trace: Trace, near_hz: float | None, design: Design | None
+) -> Diagnosis:
+    is_probe = design is not None and design.patch.feed.kind == "probe"
+    try:
+        if trace.has_phase:
+            fit: ResonanceFit = fit_circuit(
+                trace, near_hz, coupler="inductor" if is_probe else None
+            )
+        else:
+            fit = fit_magnitude(trace, near_hz)
+    except InputError as error:
+        return replace(found, withheld=str(error))
+    found = replace(found, fit=fit)
+    if fit.doubts:
+        return replace(found, withheld=f"The fit is poor: {'; '.join(fit.doubts)}.")
+    if not isinstance(fit, CircuitFit):
+        words = "The trace has no phase, so under- and over-coupling cannot be told apart."
+        return replace(found, findings=(*found.findings, words))
+    state = advice.coupling_state(fit.coupling)
+    findings = (*found.findings, f"It is {state} (β = {fit.coupling:.2f}), with Q {fit.q:.3g}.")
+    return replace(found, q=fit.q, coupling=fit.coupling, coupling_state=state, findings=findings)
+
+
+def _explained(
+    found: Diagnosis, design: Design, measured_hz: float, wanted_hz: float, mend: float | None
+) -> Diagnosis:
+    if found.q and (reason := advice.other_antenna(design, found.q)):
+        return replace(found, withheld=reason)
+    correction = correct(design, measured_hz, wanted_hz, mend)
+    if correction is None:
+        reason = "No permittivity and side on this board and feed give that. Design it anew."
+        return replace(found, withheld=reason)
+    findings = [*found.findings, *advice.cause_findings(design, correction, measured_hz, wanted_hz)]
+    if isinstance(found.fit, CircuitFit):
+        findings += advice.loss_findings(design, found.fit)
+    if mend:
+        findings += advice.feed_findings(design, mend)
+    steps = list(advice.next_board_advice(design, correction))
+    ratio = measured_hz / wanted_hz
+    change_m = trim.side_change(design.patch, ratio)
+    if change_m and abs(ratio - 1) > trim.ON_FREQUENCY:
+        words = trim.trim_words(change_m)
+        steps.append(f"This board: {words[0].lower()}{words[1:]}")
+    return replace(
+        found,
+        eps_r=correction.eps_r,
+        eps_r_range=correction.eps_r_range,
+        corrected_side_m=correction.patch.side_m,
+        corrected_feed=correction.patch.feed,
+        trim_m=None if change_m is None else trim.strip_width(change_m),
+        findings=tuple(findings),
+        advice=tuple(steps),
+        correction=correction,
+    )

@@ -1,0 +1,124 @@
+"""Across a lot: the shift that all boards share, which a new side removes, and their spread."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from antbench.analysis.trace import NOT_IN_JSON
+from antbench.analysis.verdict.limits import Limits
+from antbench.design.diagnosis import advice, trim
+from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.correction import Correction, correct
+from antbench.design.diagnosis.diagnosis import Diagnosis, coupling_to_mend
+from antbench.units import format_frequency
+
+_FEWEST_FOR_OUTLIERS = 5
+_OUTLIER_SIGMAS = 5.0
+# However alike the others are, a board this near to them is one of them.
+_NEVER_AN_OUTLIER_PCT = 0.5
+_MAD_PER_SIGMA = 0.6745
+
+
+@dataclass(frozen=True)
+class LotShift:
+    boards: int
+    left_out: tuple[str, ...]
+    """Outliers, and boards whose diagnosis was withheld."""
+    shift_pct: float
+    """The mean frequency error."""
+    shift_uncertainty_pct: float
+    """Of that mean, at 95 %."""
+    spread_pct: float
+    """The standard deviation between boards."""
+    in_tolerance_once_centred: int | None
+    eps_r: float | None = None
+    eps_r_range: tuple[float, float] | None = None
+    corrected_side_m: float | None = None
+    findings: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+    correction: Correction | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+
+
+def lot_shift(
+    named: Sequence[tuple[str, Diagnosis]], limits: Limits, design: Design | None
+) -> LotShift | None:
+    """None unless two boards or more could be diagnosed."""
+    from scipy.special import stdtrit
+
+    diagnoses = [diagnosis for _, diagnosis in named]
+    errors = _without_outliers(
+        {
+            index: each.frequency_error_pct
+            for index, each in enumerate(diagnoses)
+            if each.frequency_error_pct is not None and not each.withheld
+        }
+    )
+    if len(errors) < 2 or not (wanted_hz := diagnoses[next(iter(errors))].target_hz):
+        return None
+    shift, spread = statistics.fmean(errors.values()), statistics.stdev(errors.values())
+    centred_hz = [wanted_hz * (100 + error) / (100 + shift) for error in errors.values()]
+    window = next((r for r in limits.resonances if r.frequency_hz == wanted_hz), None)
+    half_hz = window.maximum - wanted_hz if window and window.maximum else None
+    lot = LotShift(
+        boards=len(errors),
+        left_out=tuple(name for index, (name, _) in enumerate(named) if index not in errors),
+        shift_pct=shift,
+        shift_uncertainty_pct=float(stdtrit(len(errors) - 1, 0.975)) * spread / len(errors) ** 0.5,
+        spread_pct=spread,
+        in_tolerance_once_centred=(
+            sum(abs(hz - wanted_hz) <= half_hz for hz in centred_hz) if half_hz else None
+        ),
+    )
+    lot = replace(lot, findings=tuple(_findings(lot, wanted_hz)))
+    couplings = list(filter(None, (diagnoses[index].coupling for index in errors)))
+    mend = coupling_to_mend(statistics.geometric_mean(couplings) if couplings else None, limits)
+    return _advised(lot, wanted_hz, design, mend)
+
+
+def _without_outliers(errors: dict[int, float]) -> dict[int, float]:
+    if len(errors) < _FEWEST_FOR_OUTLIERS:
+        return errors
+    middle = statistics.median(errors.values())
+    sigma = statistics.median(abs(error - middle) for error in errors.values()) / _MAD_PER_SIGMA
+    reach = max(_OUTLIER_SIGMAS * sigma, _NEVER_AN_OUTLIER_PCT)
+    return {index: error for index, error in errors.items() if abs(error - middle) <= reach}
+
+
+def _findings(lot: LotShift, wanted_hz: float) -> Iterator[str]:
+    yield (
+        f"{lot.boards} boards share a shift of {lot.shift_pct:+.2f} ± "
+        f"{lot.shift_uncertainty_pct:.2f} % from {format_frequency(wanted_hz)} and spread by "
+        f"{lot.spread_pct:.2f} % (1 σ)."
+    )
+    if lot.left_out:
+        names = ", ".join(Path(name).name for name in lot.left_out[:3])
+        more = f" and {len(lot.left_out) - 3} more" if len(lot.left_out) > 3 else ""
+        yield f"Left out, as outliers or undiagnosed: {names}{more}."
+    if (count := lot.in_tolerance_once_centred) is not None:
+        rest = "; no side mends the spread" if count < lot.boards else ""
+        yield f"Without the shift, {count} of the {lot.boards} would be within tolerance{rest}."
+
+
+def _advised(
+    lot: LotShift, wanted_hz: float, design: Design | None, mend: float | None
+) -> LotShift:
+    ratio = 1 + lot.shift_pct / 100
+    is_shifted = abs(lot.shift_pct) > max(lot.shift_uncertainty_pct, 100 * trim.ON_FREQUENCY)
+    steps = [] if is_shifted else ["These boards show no shift that stands out from their spread."]
+    correction = correct(design, ratio * wanted_hz, wanted_hz, mend) if design else None
+    if design is None or correction is None:
+        steps += [trim.scale_words(ratio)] if is_shifted else []
+        steps += [advice.general_feed_advice(mend)] if mend else []
+        return replace(lot, advice=tuple(steps))
+    causes = advice.cause_findings(design, correction, ratio * wanted_hz, wanted_hz)
+    steps += advice.next_board_advice(design, correction) if is_shifted or mend else []
+    return replace(
+        lot,
+        eps_r=correction.eps_r,
+        eps_r_range=correction.eps_r_range,
+        corrected_side_m=correction.patch.side_m,
+        findings=(*lot.findings, *causes),
+        advice=tuple(steps),
+        correction=correction,
+    )

@@ -1,0 +1,1 @@
+"""A patch as copper, laminate and holes."""

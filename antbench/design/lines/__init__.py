@@ -1,0 +1,1 @@
+"""Transmission lines, and matching networks made of them."""

@@ -1,0 +1,1 @@
+"""The patch and its closed-form model."""

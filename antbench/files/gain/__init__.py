@@ -1,0 +1,1 @@
+"""Saved gain results, gain tables, and the readings of a link."""

@@ -1,0 +1,1 @@
+"""Radiation patterns. `read` chooses the format."""

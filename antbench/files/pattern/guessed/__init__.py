@@ -1,0 +1,1 @@
+"""Patterns in tables of no known format, where the columns' meaning must be guessed."""

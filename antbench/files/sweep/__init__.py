@@ -1,0 +1,1 @@
+"""S-parameters against frequency. `read` chooses the format."""

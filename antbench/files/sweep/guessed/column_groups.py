@@ -1,0 +1,231 @@
+"""Sorting a table's columns into traces. A trace may take two columns, or come in several forms."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.files.sweep.guessed.column_meaning import (
+    Meaning,
+    Part,
+    Ports,
+    is_in_ohms,
+    meaning_of,
+    meaning_of_notes,
+    meaning_of_titles,
+    names_reflection,
+)
+from antbench.files.sweep.guessed.column_values import gives_magnitude, unnamed_pair
+from antbench.files.sweep.guessed.vendors import design_variables, full_header, noted_axis_unit
+from antbench.files.table.frequency_column import (
+    HERTZ,
+    frequency_column,
+    is_frequency,
+    is_named_frequency,
+)
+from antbench.files.table.read import Block, Column, Table
+
+_OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
+_COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)
+_ANGLES = {"deg", "rad", "phase"}
+_SECOND_PARTS = {"im", "x", *_ANGLES}
+_REFLECTION_PARTS = {"vswr", "r", "x"}
+_FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
+_GROUPS_SEARCHED = 32
+_UNHEADED = "column "
+_NOTHING_NOTED = Meaning(None, None, "")
+# Above every |Γ| and every passive level in dB.
+_FEWEST_OHMS = 1.2
+
+
+@dataclass
+class Group:
+    label: str
+    ports: Ports | None
+    rest: str
+    """What its headers say besides parameter and form."""
+    block: Block
+    axis: Column
+    parts: dict[Part | None, FloatArray] = field(default_factory=dict)
+    """None stands for a column that names no form."""
+    warnings: tuple[str, ...] = ()
+
+
+def find_groups(table: Table) -> list[Group]:
+    groups: list[Group] = []
+    for block in table.blocks:
+        for group in _block_groups(block):
+            earlier = (e for e in groups[-_GROUPS_SEARCHED:] if _is_other_half(group, e))
+            if first_half := next(earlier, None):
+                first_half.parts |= group.parts
+            else:
+                groups.append(group)
+    usable = [g for g in groups if gives_magnitude(g.parts) and "other" not in g.parts]
+    return [reading for group in usable for reading in _readings(group)]
+
+
+def _is_other_half(group: Group, earlier: Group) -> bool:
+    """CST and the FieldFox write a trace's phase, or its imaginary part, as a block of its own."""
+    return (
+        group.block is not earlier.block
+        and group.parts.keys() <= _SECOND_PARTS - earlier.parts.keys()
+        and (group.ports, group.rest) == (earlier.ports, earlier.rest)
+        and design_variables(group.block) == design_variables(earlier.block)
+        and np.array_equal(group.axis.values, earlier.axis.values)
+    )
+
+
+def _readings(group: Group) -> Iterator[Group]:
+    """Bare values from 1 up may be VSWR or return loss, so the user chooses between the two."""
+    values = group.parts.get(None)
+    is_reflection = group.ports is None or group.ports[0] == group.ports[1]
+    if values is None or len(group.parts) > 1 or not is_reflection or np.any(values < 1):
+        yield group
+    else:
+        yield replace(group, label=f"{group.label} as VSWR", parts={"vswr": values})
+        yield replace(group, label=f"{group.label} as return loss", parts={"loss": values})
+
+
+def _axis(block: Block) -> Column | None:
+    if column := frequency_column(block):
+        return column
+    first = next((c for c in block.numeric if not _COUNTER.fullmatch(c.name)), None)
+    if first is None or _OTHER_AXIS.search(first.name) or first.unit:
+        return None
+    is_other = (
+        meaning_of(first.header).ports or (noted_axis_unit(block) or "hz").lower() not in HERTZ
+    )
+    return None if is_other else first
+
+
+def _block_groups(block: Block) -> list[Group]:
+    axis = _axis(block)
+    if axis is None:
+        return []
+    noted, groups = meaning_of_notes(block.notes), list[Group]()
+    # Unnamed columns before the frequency are counters or settings, unless it comes last.
+    takes_unnamed = axis is block.numeric[-1]
+    for column, label, meaning in _meanings(block):
+        if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
+            if column is axis or _takes_over(column, axis, groups):
+                axis, takes_unnamed = column, True
+        elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
+            # Numbers jotted beside a headed table are not what its title speaks of.
+            is_aside = not column.header and any(group.ports for group in groups) and axis.header
+            new = Group(label, meaning.ports, meaning.rest, block, axis)
+            values = column.values * meaning.scale
+            _place(groups, new, meaning.part, values, _NOTHING_NOTED if is_aside else noted)
+    if any(group.ports for group in groups):
+        return groups
+    titled = meaning_of_titles([note for note in block.notes if not _is_header_row(note, block)])
+    if titled is None:
+        return groups
+    return [_under_title(group, titled) for group in groups if titled.part != "other"]
+
+
+def _is_header_row(note: str, block: Block) -> bool:
+    names = [column.name for column in block.columns if column.name]
+    return len(names) > 1 and all(name in note for name in names)
+
+
+def _under_title(group: Group, title: Meaning) -> Group:
+    """A trace whose columns name no parameter, as the quantity in the table's title."""
+    parts = dict(group.parts)
+    # A loss is in dB, so a column that says only `dB` does not overrule it.
+    unsettled: Part | None = "db" if title.part == "loss" and "db" in parts else None
+    if unsettled in parts:
+        parts[title.part] = parts.pop(unsettled)
+    return replace(
+        group,
+        label=f"{title.rest}: {group.label}",
+        ports=title.ports,
+        parts=parts,
+        warnings=(*group.warnings, f"'{group.label}' is read as {title.rest}, as the title says."),
+    )
+
+
+def _meanings(block: Block) -> list[tuple[Column, str, Meaning]]:
+    """The numeric columns, each with its label and what it holds in view of its neighbour."""
+    found: list[tuple[Column, str, Meaning]] = []
+    for number, column in enumerate(block.columns, start=1):
+        if not column.is_numeric:
+            continue
+        header = full_header(column, block)
+        meaning = meaning_of(header, column.unit)
+        if found:
+            before, label, earlier = found[-1]
+            if earlier.part == "other" and meaning.part in _ANGLES and not meaning.ports:
+                # The phase of the column before it, such as |Z|, and not that of Γ.
+                meaning = replace(meaning, part="other")
+            elif earlier.part != "x" and _is_smith_pair(before, column):
+                found[-1] = before, label, replace(earlier, part="r")
+                meaning = replace(meaning, part="x")
+        found.append((column, header or f"{_UNHEADED}{number}", meaning))
+    return found
+
+
+def _is_smith_pair(first: Column, second: Column) -> bool:
+    """An analyser that shows R + jX saves both under the same header."""
+    if first.header != second.header or not np.any(second.values < 0):
+        return False
+    is_ena = first.header.lower() == "formatted data"
+    return is_in_ohms(first.header) or (is_ena and float(np.median(first.values)) > _FEWEST_OHMS)
+
+
+def _takes_over(column: Column, axis: Column, groups: list[Group]) -> bool:
+    """Whether a further column in hertz is the axis of those after it, and not a bandwidth."""
+    if is_named_frequency(column) or not is_named_frequency(axis):
+        return True
+    is_axis_used = bool(groups) and groups[-1].axis is axis
+    return is_axis_used and bool(np.all(np.diff(column.values[~np.isnan(column.values)]) > 0))
+
+
+def _place(
+    groups: list[Group], new: Group, part: Part | None, values: FloatArray, noted: Meaning
+) -> None:
+    """Add the column to the trace that it belongs to, or else as `new`."""
+    last = groups[-1] if groups and groups[-1].axis is new.axis else None
+    is_twin = (
+        last and part is None and new.ports in (None, last.ports) and new.rest in ("", last.rest)
+    )
+    if last and is_twin and _completes(last, values):
+        return
+    part = part or noted.part
+    if new.ports is None and (part in _REFLECTION_PARTS or names_reflection(new.label)):
+        known = (last.ports if last else None) or noted.ports
+        new.ports = known if known and known[0] == known[1] else (1, 1)
+    fitting = [
+        group
+        for group in groups[-_GROUPS_SEARCHED:]
+        if group.axis is new.axis and part not in group.parts and new.ports in (None, group.ports)
+    ]
+    same = [group for group in fitting if group.rest == new.rest]
+    if same and (new.ports or part in _SECOND_PARTS or not new.label.startswith(_UNHEADED)):
+        same[-1].parts[part] = values
+    elif (
+        part in _SECOND_PARTS | _REFLECTION_PARTS
+        and not new.rest
+        and fitting
+        and fitting[-1] is last
+    ):
+        fitting[-1].parts[part] = values
+    else:
+        groups.append(replace(new, ports=new.ports or noted.ports, parts={part: values}))
+
+
+def _completes(group: Group, second: FloatArray) -> bool:
+    """Take a column that names no form as the other half of the one before it, if it is that."""
+    if len(group.parts) > 1:
+        return False
+    # Keysight and Copper Mountain pad a trace that has one value a point with zeros.
+    if not np.any(np.nan_to_num(second)):
+        return True
+    ((first_part, first),) = group.parts.items()
+    pair = unnamed_pair(first, second)
+    if pair is None or first_part not in (None, pair[0]):
+        return False
+    group.parts = {pair[0]: first, pair[1]: second}
+    group.warnings = (f"The file names no format; the values are read as {_FORM_NAMES[pair[0]]}.",)
+    return True

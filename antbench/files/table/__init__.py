@@ -1,0 +1,1 @@
+"""A grid of cells from text or a workbook. It knows nothing of antennas."""

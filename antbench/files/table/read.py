@@ -1,0 +1,213 @@
+"""The one reader of tables: blocks, columns and units from the content of CSV, text or xlsx."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.errors import InputError
+from antbench.files import size_limits
+from antbench.files.output import PathLike
+from antbench.files.table.blocks import Run, filled_width, find_runs
+from antbench.files.table.cells import complex_halves, is_number, read_numbers
+from antbench.files.table.headers import find_headers, split_unit
+from antbench.files.table.rows import Row, split_rows
+from antbench.files.table.spreadsheet import read_sheets
+from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
+from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
+
+_AXIS_NAME = re.compile(r"freq|angle|theta|phi\b|azimuth", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    """As written; empty where there is none."""
+    name: str
+    """The header without its unit."""
+    unit: str
+    """From the header, a row of units or the cells, as written; empty where none is stated."""
+    values: FloatArray
+    """NaN where a cell holds no number."""
+    cells: tuple[str, ...]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        numbers = int(np.count_nonzero(~np.isnan(self.values)))
+        return numbers > 0 and 2 * numbers >= len(self.cells) - self.cells.count("")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows of numbers under one set of headers."""
+
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...]
+    """The lines between the block before and this one."""
+    lines: tuple[int, ...]
+    """Where each row stands in the file."""
+    sheet: str = ""
+
+    @cached_property
+    def numeric(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if column.is_numeric)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its `simulated` column says so of any row."""
+        marks = self.find("^simulated$")
+        return marks is not None and any(cell.lower() in ("true", "yes") for cell in marks.cells)
+
+    def find(self, pattern: str) -> Column | None:
+        """The first column whose header holds this regular expression, in any letter case."""
+        matching = (c for c in self.columns if re.search(pattern, c.header, re.IGNORECASE))
+        return next(matching, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    blocks: tuple[Block, ...]
+    """At least one."""
+    warnings: tuple[str, ...]
+
+    @property
+    def main(self) -> Block:
+        return max(self.blocks, key=lambda block: len(block.lines))
+
+
+def read_table(path: PathLike) -> Table:
+    data, name = read_bytes(path), os.fspath(path)
+    return workbook_table(data, name) if is_workbook(data) else text_table(decode(data, name), name)
+
+
+def workbook_table(data: bytes, name: str) -> Table:
+    sheets = read_sheets(data, name)
+    return _table({title: find_runs(_unpacked(rows), name) for title, rows in sheets.items()}, name)
+
+
+def text_table(text: Text, name: str) -> Table:
+    lines = split_lines(plain_signs(text.text), name)
+    if len(lines) > size_limits.MOST_POINTS:
+        size_limits.check_points(sum(line.lstrip(' \t"+')[:1].isdigit() for line in lines), name)
+    size_limits.check_width(max(map(len, lines)), size_limits.LONGEST_ROW, "characters", name)
+    runs = find_runs(split_rows(lines), name)
+    warnings = list(text.warnings)
+    if runs:
+        warnings += _check_ending(runs[-1], len(lines), name)
+    return _table({"": runs}, name, warnings)
+
+
+def _unpacked(rows: list[Row]) -> Iterable[Row]:
+    """A CSV file opened with the wrong separator has each row in one cell."""
+    if any(filled_width(row) > 1 for row in rows):
+        return rows
+    texts = {row.line: row.text for row in rows}
+    return split_rows([texts.get(line, "") for line in range(1, max(texts, default=0) + 1)])
+
+
+def _check_ending(run: Run, line_count: int, name: str) -> Iterator[str]:
+    *earlier, last = run.rows[-20:]
+    if earlier and last.line == line_count:
+        width = min(map(filled_width, earlier))
+        ends_in_numbers = all(is_number(row.cells[width - 1]) for row in earlier)
+        if ends_in_numbers and (filled_width(last) < width or not is_number(last.cells[width - 1])):
+            raise cut_off_error(name, last.line)
+        if last_number_is_cut([row.text for row in (*earlier, last)]):
+            yield cut_number_warning(run.rows.pop().line)
+    opened = run.above and run.above[-1].text.startswith("BEGIN")
+    if opened and not any(row.text.startswith("END") for row in run.below):
+        yield "The data have no END line, so the file may be cut off."
+
+
+def _table(sheets: dict[str, list[Run]], name: str, warnings: Sequence[str] = ()) -> Table:
+    blocks, doubts = [], list(warnings)
+    for sheet, runs in sheets.items():
+        for run in runs:
+            block, block_doubts = _block(_upright(run), sheet, name)
+            if len(block.numeric) >= 2:
+                blocks.append(block)
+                doubts += block_doubts
+    if not blocks:
+        raise InputError(
+            f"{name} holds no table of numbers. A table has a row for each point and at least "
+            "two columns, such as `Frequency (MHz), S11 (dB)`."
+        )
+    return Table(name, tuple(blocks), tuple(dict.fromkeys(doubts)))
+
+
+def _upright(run: Run) -> Run:
+    """A table typed with its points across the page, turned to have them down it."""
+    first = run.rows[0]
+    if not (run.key and _AXIS_NAME.match(first.cells[run.key - 1]) and len(run.rows) > 1):
+        return run
+    header, *rows = (
+        Row(first.line, "\t".join(cells), list(cells))
+        for cells in zip_longest(*(row.cells[run.key - 1 :] for row in run.rows), fillvalue="")
+    )
+    return Run([*run.above, header], [row for row in rows if any(row.cells)], 0)
+
+
+def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
+    width = run.width
+    size_limits.check_width(width, size_limits.MOST_COLUMNS, "columns", name)
+    headers = _unindented(find_headers(run.above, width), run)
+    _check_widths(run, headers, name)
+    by_column = list(zip_longest(*(row.cells for row in run.rows), fillvalue=""))[:width]
+    parted = (half for pair in zip(headers, by_column, strict=False) for half in _halves(*pair))
+    headers, by_column = map(list, zip(*parted, strict=True))
+    names, units = zip(*map(split_unit, headers), strict=True)
+    lines = tuple(row.line for row in run.rows)
+    numbers, warnings = read_numbers(by_column, units, run.rows, name)
+    columns = tuple(
+        Column(header, column_name, read.unit, read.values, cells)
+        for header, column_name, read, cells in zip(
+            headers, names, numbers, by_column, strict=False
+        )
+        if any(cells)
+    )
+    headings = {row.text for row in run.above}
+    if skipped := [row for row in run.skipped if row.text not in headings]:
+        more = f", and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        warnings.append(
+            f"Line {skipped[0].line} ('{skipped[0].text[:40]}') is no row of numbers and is left "
+            f"out{more}."
+        )
+    return Block(columns, tuple(row.text for row in run.above), lines, sheet), warnings
+
+
+def _unindented(headers: list[str], run: Run) -> list[str]:
+    """One header too many, and none over a full first column that is no row counter."""
+    if len(headers) != run.width + 1 or headers[0]:
+        return headers
+    first = [row.cells[0] for row in run.rows[:3]]
+    is_counter = first in (["0", "1", "2"], ["1", "2", "3"])
+    return headers[1:] if all(map(is_number, first)) and not is_counter else headers
+
+
+def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
+    """A column of complex numbers as two columns; any other as it is."""
+    sample = complex_halves(cells[len(cells) // 2])
+    if sample is None:
+        return [(header, cells)]
+    _, first, second = zip(*(complex_halves(cell) or ("", "", "") for cell in cells), strict=True)
+    words = ("real", "imag") if sample[0] == "ri" else ("", "(deg)")
+    return [(f"{header} {words[0]}".strip(), first), (f"{header} {words[1]}".strip(), second)]
+
+
+def _check_widths(run: Run, headers: Sequence[str], name: str) -> None:
+    """Decimal commas in a comma-separated table split each number in two."""
+    row = max(run.rows[:1000], key=filled_width)
+    if not re.fullmatch(r"[-+\d, ]+", row.text) or "," not in row.text or "," in "".join(row.cells):
+        return
+    named = next((len(r.cells) for r in run.above[-1:] if len(r.cells) > 1), 0)
+    if named and filled_width(row) > max(named, sum(map(bool, headers))):
+        raise InputError(
+            f"{name}, line {row.line}: '{row.text[:40]}' has more cells than the header, as if "
+            "commas were both decimal marks and separators. Save it with semicolons between cells."
+        )
