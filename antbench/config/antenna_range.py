@@ -19,22 +19,11 @@ from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
-    from antbench.config.bench import BenchFile
     from antbench.files.sweep.read import Source
 
 GainSource: TypeAlias = Typed | PathLike | GainResult | Curve
 ValueOrFile: TypeAlias = "Typed | Source"
 
-SIMULATED_STANDARD_GAIN_DBI = 8.0
-SIMULATED_DISTANCE_M = 2.0
-SIMULATED_LIMITS = Limits(
-    standard_gain_db=0.3,
-    linearity_db=0.05,
-    receiver_match=0.05,
-    stray_signal_db=-36.0,
-    alignment_db=0.05,
-)
-"""The simulated range is a well-kept one, unless its bench file says otherwise."""
 SPACING = replace(DISTANCE, allowed=(1e-3, 1e4))
 SIZE = replace(DISTANCE, name="a size", example="113mm", plausible_bare=(0, 2), allowed=(0, 200))
 LOSS = Quantity("a loss", "1.5dB", {"dB": 1.0}, (0, 100))
@@ -107,20 +96,6 @@ class Range(Table, frozen=True):
     """Of a cable or adapter that only the test antenna has."""
     standard_cable_loss: LossOrFile | None = None
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
-
-
-def bench_range(bench: "BenchFile") -> Range:
-    """A simulated bench has a standard and a distance even where its file names none."""
-    stated = bench.range
-    if bench.simulation is None:
-        return stated
-    standard = SIMULATED_STANDARD_GAIN_DBI if stated.standard_gain is None else stated.standard_gain
-    distance_m = stated.distance_m or SIMULATED_DISTANCE_M
-    return msgspec.structs.replace(stated, standard_gain=standard, distance_m=distance_m)
-
-
-def range_limits(bench: "BenchFile") -> Limits:
-    return bench.range.uncertainty.limits(SIMULATED_LIMITS if bench.simulation else Limits())
 
 
 def is_value(source: object) -> bool:

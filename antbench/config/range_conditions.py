@@ -1,15 +1,41 @@
 """What a bench file says about its range, with its tables and sweeps read."""
 
-from antbench.analysis.gain.readings import Conditions, Reflection
+import msgspec
+
+from antbench.analysis.gain.readings import Conditions, Limits, Reflection
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import (
-    bench_range,
+    Range,
     gain_curve,
     loss_curve,
-    range_limits,
     reflection,
 )
 from antbench.config.bench import BenchFile
+
+SIMULATED_STANDARD_GAIN_DBI = 8.0
+SIMULATED_DISTANCE_M = 2.0
+SIMULATED_LIMITS = Limits(
+    standard_gain_db=0.3,
+    linearity_db=0.05,
+    receiver_match=0.05,
+    stray_signal_db=-36.0,
+    alignment_db=0.05,
+)
+"""The simulated range is a well-kept one, unless its bench file says otherwise."""
+
+
+def bench_range(bench: BenchFile) -> Range:
+    """A simulated bench has a standard and a distance even where its file names none."""
+    stated = bench.range
+    if bench.simulation is None:
+        return stated
+    standard = SIMULATED_STANDARD_GAIN_DBI if stated.standard_gain is None else stated.standard_gain
+    distance_m = stated.distance_m or SIMULATED_DISTANCE_M
+    return msgspec.structs.replace(stated, standard_gain=standard, distance_m=distance_m)
+
+
+def range_limits(bench: BenchFile) -> Limits:
+    return bench.range.uncertainty.limits(SIMULATED_LIMITS if bench.simulation else Limits())
 
 
 def range_conditions(bench: BenchFile) -> Conditions:

@@ -15,8 +15,8 @@ from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
-from antbench.design.laminates import LAMINATES, find_laminate
-from antbench.design.patch.model import SYSTEM_OHM, Feed, Patch, Substrate
+from antbench.design.laminates import LAMINATES, Substrate, find_laminate
+from antbench.design.patch.model import SYSTEM_OHM, Feed, Patch
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 

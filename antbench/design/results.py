@@ -6,10 +6,11 @@ from pathlib import Path
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
-from antbench.design.laminates import Spread, SubstrateChoice
+from antbench.design.laminates import SubstrateChoice
 from antbench.design.lines.networks import Network
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import Prediction
+from antbench.design.patch.tolerances import Spread
 from antbench.design.patch.triangle import Model
 
 

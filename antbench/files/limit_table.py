@@ -9,9 +9,10 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.verdict.limits import MatchLimit, Segment
 from antbench.errors import InputError
+from antbench.files.frequency_units import to_hertz
 from antbench.files.output import PathLike
-from antbench.files.table.frequency_column import to_hertz
-from antbench.files.table.read import Column, read_table
+from antbench.files.table.model import Column
+from antbench.files.table.read import read_table
 
 _LEVEL = re.compile(r"(?P<vswr>swr)|(?P<loss>return.?loss|\brl(?![a-z]))|s\W?1\W?1", re.IGNORECASE)
 _LAYOUTS = (

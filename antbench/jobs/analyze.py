@@ -11,10 +11,10 @@ from antbench.analysis.reflection.reference_plane import extend_port, renormalis
 from antbench.analysis.reflection.summary import Analysis, summarise
 from antbench.config import quantities
 from antbench.config.quantities import Typed, is_range, parse_range
+from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
 from antbench.files.sweep.read import Source, read_trace
-from antbench.files.table.frequency_column import hertz_per
 from antbench.interaction import Operator
 from antbench.jobs.lots import map_files
 

@@ -24,10 +24,10 @@ from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.design.diagnosis.diagnosis import Diagnosis, diagnose
 from antbench.design.diagnosis.lot_shift import lot_shift
 from antbench.errors import InputError
+from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.paths import expand_paths
 from antbench.files.sweep.read import Source, read_trace
-from antbench.files.table.frequency_column import hertz_per
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MOST_TRACES_KEPT
 from antbench.jobs.lots import map_files

@@ -15,16 +15,12 @@ from antbench.config.substrate import (
 )
 from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
-from antbench.design.laminates import (
-    DEFAULT_ETCH_TOLERANCE_M,
-    Spread,
-    SubstrateChoice,
-    frequency_spread,
-)
+from antbench.design.laminates import SubstrateChoice
 from antbench.design.patch import triangle, validity
 from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed, FeedKind, Patch
 from antbench.design.patch.predict import predict, predict_s11
+from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, Spread, frequency_spread
 from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 from antbench.design.results import Design, Mode, ModelAnswer
 from antbench.errors import InputError
@@ -199,7 +195,7 @@ def _describe(
     predicted = predict(patch, model)
     doubts = list(solved.warnings if solved else ())
     if given and given.solved and not solved:
-        doubts += validity.carried_doubts(given, wanted_hz)
+        doubts += baseline.carried_doubts(given, wanted_hz)
     elif not (solved and solved.tuning):
         doubts += validity.match_doubts(patch, solved or predicted, wanted_hz)
     return Design(

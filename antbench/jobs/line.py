@@ -3,8 +3,8 @@
 from antbench.config.quantities import RESISTANCE, Typed
 from antbench.config.substrate import DESIGN_FREQUENCY, LAYER_HEIGHT, SIZE, choose_substrate
 from antbench.design.constants import skin_depth, surface_resistance
+from antbench.design.lines import validity
 from antbench.design.lines.microstrip import line_of_impedance, line_of_width
-from antbench.design.patch import validity
 from antbench.design.results import LineDesign
 from antbench.errors import InputError
 

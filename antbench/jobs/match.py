@@ -15,10 +15,9 @@ from antbench.config.choices import choose
 from antbench.config.impedance import parse_impedance
 from antbench.config.quantities import NUMBER, RESISTANCE, Typed
 from antbench.config.substrate import DESIGN_FREQUENCY, choose_substrate
-from antbench.design.lines import matching
+from antbench.design.lines import matching, validity
 from antbench.design.lines.matching import NETWORK_KINDS, NetworkKind, Parts, StubEnd
 from antbench.design.lines.networks import Network, Problem, build_network
-from antbench.design.patch import validity
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
 from antbench.files.sweep.read import Source, read_trace

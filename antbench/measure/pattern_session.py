@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 
 from antbench.analysis.pattern.model import Pattern
 from antbench.analysis.pattern.scan import Progress, Scan, Session, Turn, assemble
-from antbench.config.antenna_range import bench_range
+from antbench.config.range_conditions import bench_range
 from antbench.errors import InputError
 from antbench.files.pattern.folder import Folder
 from antbench.instruments.bench import Bench

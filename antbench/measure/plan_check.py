@@ -5,9 +5,8 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray, covers
 from antbench.analysis.pattern.scan import Scan
 from antbench.analysis.verdict.limits import Limits, PatternLimit
-from antbench.config.antenna_range import bench_range
 from antbench.config.plan import Plan, Step, Variant
-from antbench.config.range_conditions import range_conditions, range_reflections
+from antbench.config.range_conditions import bench_range, range_conditions, range_reflections
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import Role, driver_named

@@ -4,7 +4,8 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 from antbench.design.layout.boards import Board, Disc, build_boards
-from antbench.design.layout.geometry import Point, Polygon, build_geometry, fork_setback
+from antbench.design.layout.geometry import Point, Polygon, build_geometry
+from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.model import Patch
 from antbench.design.results import Design
 from antbench.report.document import Plot

@@ -8,10 +8,9 @@ from gerbonara.graphic_objects import Flash, Region
 from matplotlib.path import Path as Outline
 from pytest import approx
 
-from antbench.design.laminates import LAMINATES
+from antbench.design.laminates import LAMINATES, Substrate
 from antbench.design.layout.boards import build_boards
 from antbench.design.patch.first_guess import first_guess
-from antbench.design.patch.model import Substrate
 from antbench.errors import InputError
 from antbench.files.fabrication import ALL_BOARD_FILES, board_files
 from antbench.files.output import write_file

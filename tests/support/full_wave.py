@@ -9,7 +9,8 @@ from antbench.design.fullwave import check
 from antbench.design.fullwave.model import Model, build_model
 from antbench.design.fullwave.signals import PortSignals, Reflection
 from antbench.design.fullwave.solver import Run, Solver
-from antbench.design.patch.model import Feed, Patch, Substrate
+from antbench.design.laminates import Substrate
+from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import reflection
 
 F0 = 2.44e9

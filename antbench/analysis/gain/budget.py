@@ -2,57 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain.formulas import DB_PER_NEPER, mismatch_loss_db
-from antbench.analysis.gain.gating import GatedLink
-from antbench.analysis.gain.readings import Conditions, Level, Readings
+from antbench.analysis.gain.evidence import Evidence
+from antbench.analysis.gain.formulas import DB_PER_NEPER
+from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.uncertainty import Term
 
 ASSUMED_DISTANCE_M = 2.0
 Weights = Mapping[str, float | FloatArray]
 """How many dB the gain moves for each dB of a link's level, by link."""
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """The readings, gated and reduced at the result's frequencies."""
-
-    frequency_hz: FloatArray
-    readings: Readings
-    conditions: Conditions
-    levels: Mapping[str, Level]
-    gates: Mapping[str, GatedLink]
-
-    def gamma_mag(self, antenna: str) -> FloatArray:
-        return np.abs(self.readings.gamma(antenna, self.frequency_hz))
-
-    def cable_loss_db(self, link: str) -> FloatArray:
-        return self.conditions.cable_losses.get(link, Curve.constant(0.0)).at(self.frequency_hz)
-
-    def drift_db(self, reference: str) -> FloatArray | None:
-        again = self.levels.get(f"{reference}_again")
-        return None if again is None else again.db - self.levels[reference].db
-
-    def above_floor_db(self, link: str) -> FloatArray | None:
-        floors = (self.readings.links[link].noise_floor_db, self.conditions.noise_floor_db)
-        known = [floor for floor in floors if floor is not None]
-        return self.levels[link].db - max(known) if known else None
-
-    def gamma_error(self, gamma_mag: FloatArray) -> FloatArray:
-        return np.array([self.conditions.residuals.gamma_error(each) for each in gamma_mag])
-
-    @property
-    def corrects_re_reflection(self) -> bool:
-        """Whether the receiver's and both antennas' Γ are known, with phase, throughout."""
-        return all(
-            self.readings.has_phase(name) and not np.isnan(self.gamma_mag(name)).any()
-            for name in ("receiver", "standard", "test")
-        )
 
 
 def comparison_terms(evidence: Evidence, standard: Curve, weights: Weights) -> list[Term]:

@@ -1,13 +1,13 @@
 """Readings and conditions, checked and brought onto one frequency axis for a gain's sum."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
-from antbench.analysis.gain.budget import Evidence
-from antbench.analysis.gain.gating import gate_reading
+from antbench.analysis.gain.gating import GatedLink, gate_reading
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
     Conditions,
@@ -22,6 +22,43 @@ from antbench.units import format_frequency, format_span
 Selection = FloatArray | tuple[float, float] | None
 """These frequencies, the readings' own samples within a range, or all that they share."""
 NEGLIGIBLE_DB = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The readings, gated and reduced at the result's frequencies."""
+
+    frequency_hz: FloatArray
+    readings: Readings
+    conditions: Conditions
+    levels: Mapping[str, Level]
+    gates: Mapping[str, GatedLink]
+
+    def gamma_mag(self, antenna: str) -> FloatArray:
+        return np.abs(self.readings.gamma(antenna, self.frequency_hz))
+
+    def cable_loss_db(self, link: str) -> FloatArray:
+        return self.conditions.cable_losses.get(link, Curve.constant(0.0)).at(self.frequency_hz)
+
+    def drift_db(self, reference: str) -> FloatArray | None:
+        again = self.levels.get(f"{reference}_again")
+        return None if again is None else again.db - self.levels[reference].db
+
+    def above_floor_db(self, link: str) -> FloatArray | None:
+        floors = (self.readings.links[link].noise_floor_db, self.conditions.noise_floor_db)
+        known = [floor for floor in floors if floor is not None]
+        return self.levels[link].db - max(known) if known else None
+
+    def gamma_error(self, gamma_mag: FloatArray) -> FloatArray:
+        return np.array([self.conditions.residuals.gamma_error(each) for each in gamma_mag])
+
+    @property
+    def corrects_re_reflection(self) -> bool:
+        """Whether the receiver's and both antennas' Γ are known, with phase, throughout."""
+        return all(
+            self.readings.has_phase(name) and not np.isnan(self.gamma_mag(name)).any()
+            for name in ("receiver", "standard", "test")
+        )
 
 
 def standard_curve(conditions: Conditions) -> Curve:

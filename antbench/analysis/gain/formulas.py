@@ -14,12 +14,6 @@ def path_loss_db(frequency_hz: ArrayLike, distance_m: float) -> FloatArray:
     return amplitude_db(4 * np.pi * distance_m / _wavelength_m(frequency_hz))
 
 
-def mismatch_loss_db(gamma: ArrayLike) -> FloatArray:
-    """Gain less realized gain: -10 log10(1 - |Γ|²). NaN from |Γ| = 1 up."""
-    accepted = 1 - np.abs(gamma) ** 2
-    return np.asarray(-10 * np.log10(np.where(accepted > 0, accepted, np.nan)))
-
-
 def re_reflection_db(gamma: ArrayLike, receiver_gamma: ArrayLike) -> FloatArray:
     """What waves between antenna and receiver add to a level: -20 log10 |1 - Γ Γr|."""
     return -amplitude_db(1 - np.asarray(gamma) * np.asarray(receiver_gamma))

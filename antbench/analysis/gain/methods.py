@@ -7,28 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.gain.budget import (
-    Evidence,
-    comparison_terms,
-    friis_terms,
-    mismatch_loss_term,
-)
+from antbench.analysis.gain.budget import comparison_terms, friis_terms, mismatch_loss_term
 from antbench.analysis.gain.evidence import (
     NEGLIGIBLE_DB,
+    Evidence,
     Selection,
     gather,
     standard_curve,
     stated_distance_m,
 )
-from antbench.analysis.gain.formulas import (
-    mismatch_loss_db,
-    path_loss_db,
-    re_reflection_db,
-    total_of_partials_dbi,
-)
+from antbench.analysis.gain.formulas import path_loss_db, re_reflection_db, total_of_partials_dbi
 from antbench.analysis.gain.readings import Conditions, Readings
 from antbench.analysis.gain.result import GainPoint, GainResult, Method
 from antbench.analysis.gain.warnings import doubts
+from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.trace import Origin
 from antbench.analysis.uncertainty import COVERAGE_FACTOR, Term, combined_db, expanded_db
 from antbench.errors import InputError

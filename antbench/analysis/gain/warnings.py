@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.gain.budget import Evidence
+from antbench.analysis.gain.evidence import Evidence
 from antbench.analysis.gain.formulas import far_field_distance_m, smallest_aperture_m
 from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace

@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.reflection.gamma import gamma_from_vswr, return_loss_db, vswr
+from antbench.analysis.reflection.gamma import (
+    gamma_from_vswr,
+    return_loss_db,
+    vswr,
+)
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
@@ -138,3 +142,12 @@ def _noise_sigma(values: FloatArray) -> float:
     bends = np.abs(np.diff(values, 2))
     median = np.partition(bends, len(bends) // 2)[len(bends) // 2]
     return float(median) / (0.6745 * 6**0.5)
+
+
+def band_around(trace: Trace, frequency_hz: float) -> Band | None:
+    """The band of 10 dB return loss that holds a frequency."""
+    for band in find_bands(trace, Criterion.of()):
+        low_hz, high_hz = band.edges_within(trace)
+        if low_hz <= frequency_hz <= high_hz:
+            return band
+    return None

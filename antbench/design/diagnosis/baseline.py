@@ -1,8 +1,10 @@
 """A design that a board was made to, and the best prediction there is for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from antbench.analysis.reflection.bands import band_around
 from antbench.analysis.reflection.circuit import fit_circuit
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
@@ -10,6 +12,7 @@ from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import best_match, predict_s11
 from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 from antbench.errors import InputError
+from antbench.units import format_frequency
 
 CLOSED_FORM_ERROR = 0.02
 FULL_WAVE_ERROR = 0.007
@@ -88,3 +91,14 @@ class Design:
                 "Run `antbench design --full-wave` again, or remove [full_wave] from the target."
             )
         return dip.frequency_hz / closed_form_hz
+
+
+def carried_doubts(design: Design, wanted_hz: float | None) -> Iterator[str]:
+    """For a target's design, whose earlier full-wave result outranks the cavity model."""
+    trace = design.full_wave if design.is_feed_solved else None
+    if wanted_hz and trace and not band_around(trace, wanted_hz):
+        yield (
+            f"By the target's full-wave result the match lies at "
+            f"{format_frequency(design.frequency_hz)}, and the return loss at "
+            f"{format_frequency(wanted_hz)} is under 10 dB. Use --tune."
+        )

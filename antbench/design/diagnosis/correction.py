@@ -9,12 +9,13 @@ import numpy as np
 
 from antbench.analysis.reflection.gamma import vswr
 from antbench.design.diagnosis.baseline import Design
-from antbench.design.laminates import DEFAULT_ETCH_TOLERANCE_M, FR4, frequency_spread
-from antbench.design.layout.geometry import check_fit, longest_overlap, offset_range
+from antbench.design.laminates import FR4
 from antbench.design.lines.microstrip import NARROWEST_TRACK_M
+from antbench.design.patch.constraints import check_fit, longest_overlap, offset_range
 from antbench.design.patch.first_guess import with_feed
 from antbench.design.patch.model import FEED_SIZES, Patch
 from antbench.design.patch.predict import best_match, reflection
+from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, frequency_spread
 from antbench.design.patch.triangle import Model
 from antbench.design.solve import find_minimum
 from antbench.errors import InputError

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import amplitude_db
-from antbench.analysis.reflection.bands import Band
+from antbench.analysis.reflection.bands import Band, band_around
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import impedance_from_gamma
 from antbench.analysis.trace import Origin, Trace
@@ -17,7 +17,6 @@ from antbench.design.fullwave.result import FullWave, MeshRun
 from antbench.design.fullwave.signals import SETTLED
 from antbench.design.fullwave.solver import Solver
 from antbench.design.patch.model import SYSTEM_OHM, Patch
-from antbench.design.patch.predict import band_around
 from antbench.errors import InputError, StationError
 from antbench.units import format_span
 

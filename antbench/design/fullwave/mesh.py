@@ -13,8 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
+from antbench.design.laminates import Substrate
 from antbench.design.layout.geometry import Geometry, Point, Polygon, build_geometry
-from antbench.design.patch.model import Patch, Substrate
+from antbench.design.patch.model import Patch
 from antbench.design.patch.triangle import resonant_effective_side
 from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S

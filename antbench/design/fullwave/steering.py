@@ -16,8 +16,8 @@ from antbench.analysis.arrays import ComplexArray
 from antbench.analysis.reflection.circuit import fit_circuit
 from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import Trace
-from antbench.design.layout.geometry import longest_overlap, offset_range
 from antbench.design.lines.microstrip import NARROWEST_TRACK_M
+from antbench.design.patch.constraints import longest_overlap, offset_range
 from antbench.design.patch.first_guess import with_feed
 from antbench.design.patch.impedance import circuit
 from antbench.design.patch.losses import mode_losses

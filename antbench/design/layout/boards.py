@@ -4,15 +4,9 @@ import math
 from dataclasses import dataclass
 
 from antbench.design.layout.contours import merge
-from antbench.design.layout.geometry import (
-    CopperName,
-    Geometry,
-    Polygon,
-    build_geometry,
-    fork_setback,
-    rectangle,
-)
+from antbench.design.layout.geometry import CopperName, Geometry, Polygon, build_geometry, rectangle
 from antbench.design.lines.microstrip import line_of_impedance
+from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.errors import InputError
 from antbench.units import format_length

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.design.constants import DB_PER_NEPER, surface_resistance
+from antbench.design.laminates import Substrate
 from antbench.design.lines.buried import buried_strip
-from antbench.design.patch.model import Substrate
 from antbench.design.solve import find_root
 from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.reflection.bands import band_around
 from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
+from antbench.design.laminates import Substrate
 from antbench.design.lines.matching import NetworkKind, Part, Parts, Role
 from antbench.design.lines.microstrip import Line, line_of_impedance
-from antbench.design.patch.model import Substrate
-from antbench.design.patch.predict import band_around
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from antbench.design.layout.geometry import check_fit, longest_overlap, offset_range
+from antbench.design.laminates import Substrate
 from antbench.design.lines.microstrip import NARROWEST_TRACK_M, line_of_impedance, line_of_width
+from antbench.design.patch.constraints import check_fit, longest_overlap, offset_range
 from antbench.design.patch.impedance import circuit
-from antbench.design.patch.model import (
-    SMA_PIN_DIAMETER_M,
-    SYSTEM_OHM,
-    Feed,
-    FeedKind,
-    Patch,
-    Substrate,
-)
+from antbench.design.patch.model import SMA_PIN_DIAMETER_M, SYSTEM_OHM, Feed, FeedKind, Patch
 from antbench.design.patch.predict import best_match, sweep_around
 from antbench.design.patch.triangle import (
     DEFAULT_MODEL,

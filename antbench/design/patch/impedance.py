@@ -8,9 +8,9 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.design.constants import ETA0_OHM, MU0_H_PER_M
-from antbench.design.layout.geometry import fork_setback
 from antbench.design.lines.microstrip import Line, line_of_width, stripline
 from antbench.design.patch import cavity
+from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import Patch
 from antbench.design.patch.triangle import LOWEST_MODES, Model, effective_side

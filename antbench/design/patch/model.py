@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from antbench.design.laminates import Substrate
 from antbench.errors import InputError
 
 FeedKind = Literal["proximity", "probe", "edge"]
@@ -12,15 +13,6 @@ SYSTEM_OHM = 50.0
 SMA_PIN_DIAMETER_M = 1.27e-3
 # The size of each feed that sets its coupling.
 FEED_SIZES = {"proximity": "overlap_m", "probe": "offset_m", "edge": "transformer_width_m"}
-
-
-@dataclass(frozen=True)
-class Substrate:
-    """One layer of laminate."""
-
-    eps_r: float
-    height_m: float
-    tan_delta: float
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
-from antbench.analysis.reflection.bands import Band, Criterion, find_bands
+from antbench.analysis.reflection.bands import band_around
 from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.constants import wavenumber
@@ -104,15 +104,6 @@ def directivity_dbi(
     """Broadside, unless a direction is given."""
     e_theta, e_phi = far_field(patch, theta_rad, phi_rad)
     return amplitude_db(np.hypot(np.abs(e_theta), np.abs(e_phi)))
-
-
-def band_around(trace: Trace, frequency_hz: float) -> Band | None:
-    """The band of 10 dB return loss that holds a frequency."""
-    for band in find_bands(trace, Criterion.of()):
-        low_hz, high_hz = band.edges_within(trace)
-        if low_hz <= frequency_hz <= high_hz:
-            return band
-    return None
 
 
 def predict(patch: Patch, model: Model = DEFAULT_MODEL) -> Prediction:

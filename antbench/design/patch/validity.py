@@ -1,12 +1,11 @@
 """Warnings for a design that lies outside what the models were checked for, or cannot work."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
-from antbench.design.diagnosis.baseline import Design
-from antbench.design.fullwave.result import FullWave
-from antbench.design.lines.microstrip import ACCURATE_ASPECT, NARROWEST_TRACK_M, Line
+from antbench.design.lines.validity import etching_doubts
 from antbench.design.patch.model import Patch
-from antbench.design.patch.predict import Prediction, band_around
+from antbench.design.patch.predict import Prediction
 from antbench.design.patch.radiation import LARGEST_BOARD_WAVELENGTHS
 from antbench.design.patch.triangle import DEFAULT_MODEL, Model, resonance
 from antbench.units import SPEED_OF_LIGHT_M_PER_S, format_frequency, format_length
@@ -15,14 +14,24 @@ _THICKEST_PER_SIDE = 0.1
 _CHECKED_EPS_R = (2.0, 11.5)
 _LEAST_GROUND_HEIGHTS = 3
 _SMA_PIN_REACH_M = 4e-3
-_NOTABLE_DISPERSION = 0.015
-_THICKEST_LINE_WAVELENGTHS = 0.13
-_THINNEST_COVER_PER_WIDTH = 0.01
 _BETTER_MATCH = {
     "proximity": "Try another --overlap, a thicker substrate or --feed probe.",
     "probe": "Try another --offset, a thinner substrate or --feed proximity.",
     "edge": "Try a thinner substrate or --feed probe.",
 }
+
+
+class PredictedMatch(Protocol):
+    """What the cavity model and the full-wave check both give."""
+
+    @property
+    def frequency_hz(self) -> float: ...
+    @property
+    def s11_db(self) -> float: ...
+    @property
+    def f_low_hz(self) -> float | None: ...
+    @property
+    def f_high_hz(self) -> float | None: ...
 
 
 def patch_doubts(patch: Patch, model: Model) -> Iterator[str]:
@@ -60,7 +69,7 @@ def _feed_doubts(patch: Patch) -> Iterator[str]:
     feed = patch.feed
     widths_m = [w for w in (feed.width_m, feed.transformer_width_m, feed.fork_width_m) if w]
     if widths_m:
-        yield from _etching_doubts(min(widths_m))
+        yield from etching_doubts(min(widths_m))
         if max(widths_m) > patch.side_m / 4:
             yield (
                 "The feed line is wider than a quarter of the side, so it disturbs the patch more "
@@ -73,9 +82,7 @@ def _feed_doubts(patch: Patch) -> Iterator[str]:
         )
 
 
-def match_doubts(
-    patch: Patch, predicted: Prediction | FullWave, wanted_hz: float | None
-) -> Iterator[str]:
+def match_doubts(patch: Patch, predicted: PredictedMatch, wanted_hz: float | None) -> Iterator[str]:
     low_hz, high_hz = predicted.f_low_hz, predicted.f_high_hz
     if patch.feed.fork_spacing_m is not None and isinstance(predicted, Prediction):
         yield (
@@ -92,52 +99,4 @@ def match_doubts(
             f"The match is predicted at {format_frequency(predicted.frequency_hz)}, and its band "
             f"misses {format_frequency(wanted_hz)}. Use --tune, or design for "
             f"{format_frequency(wanted_hz**2 / predicted.frequency_hz)}."
-        )
-
-
-def carried_doubts(design: Design, wanted_hz: float | None) -> Iterator[str]:
-    """For a target's design, whose earlier full-wave result outranks the cavity model."""
-    trace = design.full_wave if design.is_feed_solved else None
-    if wanted_hz and trace and not band_around(trace, wanted_hz):
-        yield (
-            f"By the target's full-wave result the match lies at "
-            f"{format_frequency(design.frequency_hz)}, and the return loss at "
-            f"{format_frequency(wanted_hz)} is under 10 dB. Use --tune."
-        )
-
-
-def line_doubts(line: Line, frequency_hz: float, cover_m: float = 0.0) -> Iterator[str]:
-    aspect, (low, high) = line.width_m / line.substrate.height_m, ACCURATE_ASPECT
-    if not cover_m and not low <= aspect <= high:
-        yield (
-            f"The {line.z0_ohm:.1f} Ω line has W/h = {aspect:.3g}, outside {low:g} to {high:g}, "
-            "where the formulas hold to 0.5 %."
-        )
-    if 0 < cover_m < _THINNEST_COVER_PER_WIDTH * line.width_m:
-        yield "The cover is so thin beside the line's width that its effect is only estimated."
-    yield from _etching_doubts(line.width_m)
-    is_thick = line.substrate.height_m * frequency_hz > (
-        _THICKEST_LINE_WAVELENGTHS * SPEED_OF_LIGHT_M_PER_S
-    )
-    if is_thick or line.width_m + 0.8 * line.substrate.height_m > line.wavelength(frequency_hz) / 2:
-        yield (
-            f"At {format_frequency(frequency_hz)} the {line.z0_ohm:.1f} Ω line carries higher "
-            "modes, and these figures do not hold. Use a thinner substrate."
-        )
-
-
-def dispersion_doubts(line: Line, frequency_hz: float) -> Iterator[str]:
-    shorter = 1 - line.dispersed(frequency_hz).wavelength(1.0) / line.wavelength(1.0)
-    if shorter > _NOTABLE_DISPERSION:
-        yield (
-            f"Dispersion shortens the wavelength by {shorter:.1%} at this frequency, and these "
-            "lengths leave it out. Add --dispersion."
-        )
-
-
-def _etching_doubts(width_m: float) -> Iterator[str]:
-    if width_m < NARROWEST_TRACK_M:
-        yield (
-            f"A track of {format_length(width_m)} is hard to etch, and the copper's thickness, "
-            "which is left out, lowers its impedance. Use a thicker substrate."
         )

@@ -21,7 +21,8 @@ from antbench.files.gain.table import (
 from antbench.files.sweep.origin_notes import correction_warnings
 from antbench.files.sweep.read import Source, read_transmission
 from antbench.files.sweep.touchstone.read import ports_in_name
-from antbench.files.table.read import Column, Table, read_table
+from antbench.files.table.model import Column, Table
+from antbench.files.table.read import read_table
 
 _DBM_OF_ONE = {"w": 30.0, "mw": 0.0, "uw": -30.0, "µw": -30.0, "μw": -30.0, "nw": -60.0}
 # A microvolt across 50 Ω is -106.99 dBm.

@@ -10,10 +10,12 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
+from antbench.files.frequency_units import HERTZ, to_hertz
 from antbench.files.gain.record import is_record, read_result
 from antbench.files.output import PathLike
-from antbench.files.table.frequency_column import HERTZ, frequency_column, to_hertz
-from antbench.files.table.read import Block, Column, Table, read_table
+from antbench.files.table.frequency_column import frequency_column
+from antbench.files.table.model import Block, Column, Table
+from antbench.files.table.read import read_table
 from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
 
 _UNCERTAINTY = re.compile(

@@ -10,7 +10,7 @@ from antbench.analysis.pattern.model import RELATIVE, Cut, Pattern, Scale, make_
 from antbench.analysis.pattern.result import PatternResult
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
-from antbench.files.table.frequency_column import HERTZ
+from antbench.files.frequency_units import HERTZ
 from antbench.files.text import Text, plain_signs, split_lines
 from antbench.units import DIPOLE_GAIN_DBI
 

@@ -10,8 +10,8 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files import size_limits
+from antbench.files.frequency_units import HIGHEST_FREQUENCY_HZ
 from antbench.files.sweep.candidates import Candidate
-from antbench.files.table.frequency_column import HIGHEST_FREQUENCY_HZ
 from antbench.units import format_frequency
 
 # Analysers write -200 dB or zero for a parameter that they did not measure.

@@ -9,7 +9,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
-from antbench.files.table.frequency_column import HERTZ
+from antbench.files.frequency_units import HERTZ
 
 UNIT = (
     r"(?:[kmgt]?hz|db[a-z]{0,2}|deg(?:rees?|\.)?|°|º|rad(?:ians?)?|ohms?|Ω|%|[mµμunp]?s|[mc]?m"

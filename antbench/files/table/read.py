@@ -3,82 +3,21 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import zip_longest
 
-import numpy as np
-
-from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files import size_limits
 from antbench.files.output import PathLike
 from antbench.files.table.blocks import Run, filled_width, find_runs
 from antbench.files.table.cells import complex_halves, is_number, read_numbers
 from antbench.files.table.headers import find_headers, split_unit
+from antbench.files.table.model import Block, Column, Table
 from antbench.files.table.rows import Row, split_rows
 from antbench.files.table.spreadsheet import read_sheets
 from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
 from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
 
 _AXIS_NAME = re.compile(r"freq|angle|theta|phi\b|azimuth", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    header: str
-    """As written; empty where there is none."""
-    name: str
-    """The header without its unit."""
-    unit: str
-    """From the header, a row of units or the cells, as written; empty where none is stated."""
-    values: FloatArray
-    """NaN where a cell holds no number."""
-    cells: tuple[str, ...]
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        numbers = int(np.count_nonzero(~np.isnan(self.values)))
-        return numbers > 0 and 2 * numbers >= len(self.cells) - self.cells.count("")
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Rows of numbers under one set of headers."""
-
-    columns: tuple[Column, ...]
-    notes: tuple[str, ...]
-    """The lines between the block before and this one."""
-    lines: tuple[int, ...]
-    """Where each row stands in the file."""
-    sheet: str = ""
-
-    @cached_property
-    def numeric(self) -> tuple[Column, ...]:
-        return tuple(column for column in self.columns if column.is_numeric)
-
-    @property
-    def is_simulated(self) -> bool:
-        """Whether its `simulated` column says so of any row."""
-        marks = self.find("^simulated$")
-        return marks is not None and any(cell.lower() in ("true", "yes") for cell in marks.cells)
-
-    def find(self, pattern: str) -> Column | None:
-        """The first column whose header holds this regular expression, in any letter case."""
-        matching = (c for c in self.columns if re.search(pattern, c.header, re.IGNORECASE))
-        return next(matching, None)
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    name: str
-    blocks: tuple[Block, ...]
-    """At least one."""
-    warnings: tuple[str, ...]
-
-    @property
-    def main(self) -> Block:
-        return max(self.blocks, key=lambda block: len(block.lines))
 
 
 def read_table(path: PathLike) -> Table:

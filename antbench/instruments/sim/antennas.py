@@ -11,9 +11,10 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.analysis.trace import Trace
 from antbench.config.simulation import Simulation
+from antbench.design.laminates import Substrate
 from antbench.design.patch import predict
 from antbench.design.patch.first_guess import first_guess
-from antbench.design.patch.model import SYSTEM_OHM, Patch, Substrate
+from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.errors import InputError
 
 # Realized gain in dBi, and the |Γ| that a budget assumes of a standard and of any other antenna.

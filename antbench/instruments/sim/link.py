@@ -14,15 +14,13 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.gain.readings import Limits
 from antbench.analysis.trace import Trace
-from antbench.config.antenna_range import (
+from antbench.config.antenna_range import gain_curve, loss_curve, reflection
+from antbench.config.bench import BenchFile
+from antbench.config.range_conditions import (
     SIMULATED_DISTANCE_M,
     SIMULATED_STANDARD_GAIN_DBI,
-    gain_curve,
-    loss_curve,
     range_limits,
-    reflection,
 )
-from antbench.config.bench import BenchFile
 from antbench.instruments.roles import Position, Setup
 from antbench.instruments.sim.antennas import Antennas
 from antbench.units import SPEED_OF_LIGHT_M_PER_S

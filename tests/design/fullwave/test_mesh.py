@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.model import build_model
-from antbench.design.layout.geometry import build_geometry, longest_overlap, offset_range
+from antbench.design.laminates import Substrate
+from antbench.design.layout.geometry import build_geometry
+from antbench.design.patch.constraints import longest_overlap, offset_range
 from antbench.design.patch.first_guess import first_guess, with_feed
-from antbench.design.patch.model import Substrate
 from antbench.errors import InputError
 from tests.support.full_wave import F0, FR4, PROBE, PROXIMITY
 

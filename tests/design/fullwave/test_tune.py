@@ -7,8 +7,9 @@ import pytest
 
 from antbench.design.fullwave.solver import Solver
 from antbench.design.fullwave.tune import tune_patch
+from antbench.design.laminates import Substrate
 from antbench.design.patch.first_guess import first_guess, with_feed
-from antbench.design.patch.model import Feed, Substrate
+from antbench.design.patch.model import Feed
 from antbench.design.patch.predict import predict, reflection
 from tests.support.full_wave import F0, FR4, on_laminate, stand_in
 

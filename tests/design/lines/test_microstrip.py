@@ -7,9 +7,9 @@ from pytest import approx
 from skrf.media import MLine
 
 from antbench.design.constants import skin_depth, surface_resistance
+from antbench.design.laminates import Substrate
 from antbench.design.lines import microstrip
 from antbench.design.lines.microstrip import line_of_impedance, line_of_width
-from antbench.design.patch.model import Substrate
 from antbench.errors import InputError
 from tests.support.electrostatics import solve_strip
 

@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from antbench.design.laminates import LAMINATES, frequency_spread
+from antbench.design.laminates import LAMINATES, Substrate
 from antbench.design.layout.geometry import build_geometry
 from antbench.design.patch import predict
 from antbench.design.patch.first_guess import first_guess, with_feed
-from antbench.design.patch.model import Feed, Substrate
+from antbench.design.patch.model import Feed
 from antbench.design.patch.radiation import half_space_integral
+from antbench.design.patch.tolerances import frequency_spread
 from antbench.design.patch.triangle import resonance
 from antbench.design.solve import find_minimum
 from antbench.files.sweep.read import read_trace

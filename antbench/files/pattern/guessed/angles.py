@@ -11,7 +11,7 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files.table.frequency_column import is_frequency
-from antbench.files.table.read import Block, Column
+from antbench.files.table.model import Block, Column
 
 AxisKind = Literal["theta", "phi", "azimuth", "elevation", "angle"]
 

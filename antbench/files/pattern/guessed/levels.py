@@ -9,9 +9,10 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray, amplitude_db
 from antbench.analysis.pattern.model import Plane, Quantity, Scale, Unit, floored, power_db
 from antbench.errors import InputError
+from antbench.files.frequency_units import HERTZ
 from antbench.files.pattern.guessed.angles import degrees, words
-from antbench.files.table.frequency_column import HERTZ, is_frequency
-from antbench.files.table.read import Column
+from antbench.files.table.frequency_column import is_frequency
+from antbench.files.table.model import Column
 from antbench.units import DIPOLE_GAIN_DBI
 
 Part = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]

@@ -17,7 +17,7 @@ from antbench.files.pattern.guessed.angles import Axis
 from antbench.files.pattern.guessed.levels import Part, plane_named
 from antbench.files.pattern.guessed.series import Series, TableOptions, read_series
 from antbench.files.sweep.origin_notes import read_origin
-from antbench.files.table.read import Table
+from antbench.files.table.model import Table
 
 _PAIRS: tuple[tuple[Part, Part], ...] = (("co", "cross"), ("theta", "phi"), ("right", "left"))
 # Of two components, the weaker is the cross-polar one only where it is clearly weaker.

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
+from antbench.files.frequency_units import to_hertz
 from antbench.files.pattern.guessed.angles import Axes, is_grid, words
 from antbench.files.pattern.guessed.levels import holds_frequencies, may_be_level, meaning_of
-from antbench.files.table.frequency_column import to_hertz
-from antbench.files.table.read import Block, Column
+from antbench.files.table.model import Block, Column
 
 _LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna", "trace", "run"}
 _STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)

@@ -25,7 +25,7 @@ from antbench.files.pattern.guessed.levels import (
     read_levels,
 )
 from antbench.files.pattern.guessed.rows import check_count, find_labels, noted, row_groups
-from antbench.files.table.read import Block, Table
+from antbench.files.table.model import Block, Table
 
 _STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
 _MOST_DEG = 3600.0

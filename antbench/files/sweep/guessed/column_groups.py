@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
+from antbench.files.frequency_units import HERTZ
 from antbench.files.sweep.guessed.column_meaning import (
     Meaning,
     Part,
@@ -19,13 +20,8 @@ from antbench.files.sweep.guessed.column_meaning import (
 )
 from antbench.files.sweep.guessed.column_values import gives_magnitude, unnamed_pair
 from antbench.files.sweep.guessed.vendors import design_variables, full_header, noted_axis_unit
-from antbench.files.table.frequency_column import (
-    HERTZ,
-    frequency_column,
-    is_frequency,
-    is_named_frequency,
-)
-from antbench.files.table.read import Block, Column, Table
+from antbench.files.table.frequency_column import frequency_column, is_frequency, is_named_frequency
+from antbench.files.table.model import Block, Column, Table
 
 _OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
 _COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
+from antbench.files.frequency_units import HERTZ, to_hertz
 from antbench.files.sweep.candidates import Candidate, Kind, parameter_name
 from antbench.files.sweep.guessed.column_groups import Group, find_groups
 from antbench.files.sweep.guessed.column_values import implied_reference, linear_values
@@ -21,8 +22,8 @@ from antbench.files.sweep.guessed.vendors import (
 )
 from antbench.files.sweep.networks import with_reference
 from antbench.files.sweep.origin_notes import read_origin
-from antbench.files.table.frequency_column import HERTZ, is_frequency, to_hertz
-from antbench.files.table.read import Block, Table
+from antbench.files.table.frequency_column import is_frequency
+from antbench.files.table.model import Block, Table
 
 
 def table_candidates(table: Table, kind: Kind, freq_unit: str | None) -> list[Candidate]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.files.table.read import Block, Column
+from antbench.files.table.model import Block, Column
 
 _AXIS_UNIT = re.compile(r"\W*(?:x.?(?:axis.?)?unit|freq\w*.?unit)\W+(\w+)", re.IGNORECASE)
 # Siglent, KC901 and ENA exports are in hertz without saying so.

@@ -16,12 +16,12 @@ import numpy as np
 from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
+from antbench.files.frequency_units import HERTZ, to_hertz
 from antbench.files.sweep.candidates import Candidate, parameter_name
 from antbench.files.sweep.networks import with_reference
 from antbench.files.sweep.origin_notes import read_origin
 from antbench.files.sweep.touchstone.rows import read_records
 from antbench.files.sweep.touchstone.text import Document, scan
-from antbench.files.table.frequency_column import HERTZ, to_hertz
 from antbench.files.text import Text
 
 _EXTENSION = re.compile(r"\.[syzgh]([1-9]\d?)p$", re.IGNORECASE)
