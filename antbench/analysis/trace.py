@@ -15,8 +15,8 @@ _NULL_STEP_DB = 30.0
 # Marks a result's field that JSON leaves out: `trace: Trace = field(metadata=NOT_IN_JSON)`.
 NOT_IN_JSON = {"json": False}
 
-Correction = Literal["on", "interpolated", "doubtful", "off", "unknown"]
-BEST_TO_WORST: tuple[Correction, ...] = ("on", "interpolated", "unknown", "doubtful", "off")
+CorrectionState = Literal["on", "interpolated", "doubtful", "off", "unknown"]
+BEST_TO_WORST: tuple[CorrectionState, ...] = ("on", "interpolated", "unknown", "doubtful", "off")
 Settings = Mapping[str, str | float | int | bool]
 
 
@@ -28,7 +28,7 @@ class Origin:
     instrument: str | None = None
     taken_at: str | None = None
     """ISO 8601, with its UTC offset."""
-    correction: Correction = "unknown"
+    correction: CorrectionState = "unknown"
     simulated: bool = False
     settings: Settings = field(default_factory=dict)
     """As read back from the instrument; keys end in their unit."""

@@ -17,7 +17,7 @@ db_option = click.option(
 _PASSWORD = re.compile(r"(://[^:/\s]*:).*(?=@)|(password=)[^&\s)]*")
 
 
-class DiscreetCommand(click.Command):
+class PasswordHidingCommand(click.Command):
     """Click quotes an argument that it cannot place, and that may be a URL with a password."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -25,7 +25,7 @@ class DiscreetCommand(click.Command):
             return super().parse_args(ctx, args)
 
 
-class DiscreetGroup(click.Group):
+class PasswordHidingGroup(click.Group):
     """The same for a group and all its commands."""
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -29,7 +29,7 @@ _LETTERS = {
     "S": (" ####", "#    ", " ### ", "    #", "#### "),
     "T": ("#####", "  #  ", "  #  ", "  #  ", "  #  "),
 }
-_MOST_WARNINGS_REMEMBERED = 1000
+_MAX_WARNINGS_REMEMBERED = 1000
 
 
 class JigOperator(TerminalOperator):
@@ -82,14 +82,14 @@ def _drop_typed_ahead() -> None:
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
-class Announcer:
+class VerdictPrinter:
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
         self._warned: set[str] = set()
 
     def __call__(self, record: "Record") -> None:
         for warning in record.warnings:
-            if warning not in self._warned and len(self._warned) < _MOST_WARNINGS_REMEMBERED:
+            if warning not in self._warned and len(self._warned) < _MAX_WARNINGS_REMEMBERED:
                 self._warned.add(warning)
                 warn(warning)
         if sys.stderr.isatty():

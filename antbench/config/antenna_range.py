@@ -9,27 +9,29 @@ import msgspec
 from msgspec import field
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain.readings import GainKind, Limits, Reflection
+from antbench.analysis.gain.readings import ErrorLimits, GainKind, Reflection
 from antbench.analysis.gain.result import GainResult
 from antbench.analysis.reflection.gamma import gamma_from_vswr
 from antbench.analysis.uncertainty import Term
-from antbench.config.loader import FilePath, GainOrFile, Table, typed_as
+from antbench.config.loader import FilePath, GainOrFile, TomlTable, typed_as
 from antbench.config.quantities import DECIBELS, DISTANCE, GAIN, NUMBER, VSWR, Quantity, Typed
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
-    from antbench.files.sweep.read import Source
+    from antbench.files.sweep.read import TraceSource
 
 GainSource: TypeAlias = Typed | PathLike | GainResult | Curve
-ValueOrFile: TypeAlias = "Typed | Source"
+ValueOrFile: TypeAlias = "Typed | TraceSource"
 
 SPACING = replace(DISTANCE, allowed=(1e-3, 1e4))
 SIZE = replace(DISTANCE, name="a size", example="113mm", plausible_bare=(0, 2), allowed=(0, 200))
 LOSS = Quantity("a loss", "1.5dB", {"dB": 1.0}, (0, 100))
 _LIMIT = Quantity("a limit", "0.1dB", {"dB": 1.0}, (0, 10))
 _STRAY = Quantity("a level below the direct signal", "-30dB", {"dB": 1.0}, (-300, -3))
-_PLACING = replace(DISTANCE, example="10mm", plausible_bare=(0, 0.2), likely_units=("mm", "cm"))
+_DISTANCE_ERROR = replace(
+    DISTANCE, example="10mm", plausible_bare=(0, 0.2), likely_units=("mm", "cm")
+)
 
 
 def gamma_magnitude(typed: Typed) -> float:
@@ -44,50 +46,52 @@ def gamma_magnitude(typed: Typed) -> float:
     return NUMBER(typed)
 
 
-Limit = Annotated[float, typed_as(_LIMIT)]
-Match = Annotated[float, msgspec.Meta(extra={"quantity": gamma_magnitude})]
-MatchOrFile = Annotated[
+ErrorLimit = Annotated[float, typed_as(_LIMIT)]
+Gamma = Annotated[float, msgspec.Meta(extra={"quantity": gamma_magnitude})]
+GammaOrFile = Annotated[
     float | str, msgspec.Meta(extra={"quantity": gamma_magnitude, "path": True})
 ]
 LossOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": LOSS, "path": True})]
 
 
-class OtherTerm(Table, frozen=True):
+class OtherTerm(TomlTable, frozen=True):
     name: str
-    limit_db: Limit = field(name="limit")
+    limit_db: ErrorLimit = field(name="limit")
     distribution: Literal["normal", "rectangular", "U-shaped"] = "rectangular"
 
 
-class Uncertainty(Table, frozen=True):
+class Uncertainty(TomlTable, frozen=True):
     """What is left out takes a default, and the budget marks it as assumed."""
 
-    standard_gain_db: Limit | None = field(default=None, name="standard_gain")
-    linearity_db: Limit | None = field(default=None, name="linearity")
-    receiver_match: Match | None = None
-    standard_match: Match | None = None
-    test_match: Match | None = None
+    standard_gain_db: ErrorLimit | None = field(default=None, name="standard_gain")
+    linearity_db: ErrorLimit | None = field(default=None, name="linearity")
+    receiver_match: Gamma | None = None
+    standard_match: Gamma | None = None
+    test_match: Gamma | None = None
     stray_signal_db: Annotated[float, typed_as(_STRAY)] | None = field(
         default=None, name="stray_signal"
     )
-    distance_m: Annotated[float, typed_as(_PLACING)] | None = field(default=None, name="distance")
-    alignment_db: Limit | None = field(default=None, name="alignment")
-    drift_db: Limit | None = field(default=None, name="drift")
-    repeatability_db: Limit | None = field(default=None, name="repeatability")
-    cable_loss_db: Limit | None = field(default=None, name="cable_loss")
+    distance_m: Annotated[float, typed_as(_DISTANCE_ERROR)] | None = field(
+        default=None, name="distance"
+    )
+    alignment_db: ErrorLimit | None = field(default=None, name="alignment")
+    drift_db: ErrorLimit | None = field(default=None, name="drift")
+    repeatability_db: ErrorLimit | None = field(default=None, name="repeatability")
+    cable_loss_db: ErrorLimit | None = field(default=None, name="cable_loss")
     other: tuple[OtherTerm, ...] = ()
 
-    def limits(self, defaults: Limits) -> Limits:
+    def limits(self, defaults: ErrorLimits) -> ErrorLimits:
         given = {name: v for name, v in msgspec.structs.asdict(self).items() if v is not None}
         given["other"] = tuple(Term(t.name, t.limit_db, t.distribution) for t in self.other)
         return replace(defaults, **given, stated=frozenset(given))
 
 
-class Range(Table, frozen=True):
+class Range(TomlTable, frozen=True):
     distance_m: Annotated[float, typed_as(SPACING)] | None = field(default=None, name="distance")
     standard_gain: GainOrFile | None = None
     """dBi, or a table against frequency."""
     standard_gain_kind: GainKind = "realized"
-    standard_s11: MatchOrFile | None = None
+    standard_s11: GammaOrFile | None = None
     receiver_s11: FilePath | None = None
     """Seen from the end of the cable that the antennas are mounted on."""
     size_m: Annotated[float, typed_as(SIZE)] | None = field(default=None, name="size")

@@ -16,7 +16,7 @@ from antbench.config.loader import (
     IfBandwidth,
     Number,
     Power,
-    Table,
+    TomlTable,
     load_toml,
 )
 from antbench.config.simulation import Simulation
@@ -28,7 +28,7 @@ REPLAY = "replay:"
 """Starts a resource that names a recording."""
 
 
-class Connection(Table, frozen=True):
+class Connection(TomlTable, frozen=True):
     resource: str = ""
     """A VISA resource or a serial port. Empty for a manual driver, or on a simulated bench."""
     driver: str | None = None
@@ -100,7 +100,7 @@ class PositionerConnection(Connection, frozen=True):
             raise ValueError("tolerance, stall and degrees_per_second must be above zero")
 
 
-class Instruments(Table, frozen=True):
+class Instruments(TomlTable, frozen=True):
     vna: VnaConnection | None = None
     generator: GeneratorConnection | None = None
     meter: MeterConnection | None = None
@@ -109,7 +109,7 @@ class Instruments(Table, frozen=True):
     """No command sets a source above this."""
 
 
-class BenchFile(Table, frozen=True):
+class BenchFile(TomlTable, frozen=True):
     instruments: Instruments = field(default_factory=Instruments)
     range: Range = field(default_factory=Range)
     simulation: Simulation | None = None

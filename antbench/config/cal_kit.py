@@ -9,7 +9,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.reflection import standards
 from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.reflection.reference_plane import renormalise
-from antbench.config.loader import Delay, FilePath, Number, Resistance, Table, load_toml
+from antbench.config.loader import Delay, FilePath, Number, Resistance, TomlTable, load_toml
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
@@ -19,7 +19,7 @@ _HENRIES = (1e-12, 1e-24, 1e-33, 1e-42)
 _SMALLEST_PRINTED = 1e-6
 
 
-class Offset(Table, frozen=True):
+class Offset(TomlTable, frozen=True):
     delay_s: Delay = field(default=0.0, name="delay")
     """One way."""
     loss_gohm_per_s: Number = field(default=0.0, name="loss")
@@ -40,7 +40,7 @@ class Reflect(Offset, frozen=True):
 
     def gamma(self, frequency_hz: FloatArray) -> ComplexArray:
         if self.file is None:
-            return standards.behind(self.line(frequency_hz), self._termination(frequency_hz))
+            return standards.through_line(self.line(frequency_hz), self._termination(frequency_hz))
         from antbench.files.sweep.read import read_trace
 
         return renormalise(read_trace(self.file), standards.SYSTEM_Z0_OHM).at(frequency_hz)
@@ -71,7 +71,7 @@ class Load(Reflect, frozen=True):
         return gamma_from_impedance(resistance, standards.SYSTEM_Z0_OHM)
 
 
-class CalKit(Table, frozen=True):
+class CalKit(TomlTable, frozen=True):
     name: str = ""
     open: Open = field(default_factory=Open)
     short: Short = field(default_factory=Short)

@@ -11,7 +11,7 @@ from antbench.errors import InputError
 Frequencies = Typed | Iterable[Typed]
 """`2.44GHz`, a range such as `2.4:2.5GHz`, or several of either."""
 DEFAULT_POINTS = 11
-_MOST_POINTS = 100_001
+_MAX_POINTS = 100_001
 
 
 def listed(freq: Frequencies) -> list[Typed]:
@@ -32,10 +32,10 @@ def parse_frequencies(freq: Frequencies, points: int | None = None) -> FloatArra
     for entry in entries:
         if not is_range(entry):
             hertz.append(FREQUENCY(entry))
-        elif 2 <= count <= _MOST_POINTS:
+        elif 2 <= count <= _MAX_POINTS:
             hertz.extend(np.linspace(*parse_range(str(entry), FREQUENCY), count).round(3))
         else:
-            raise InputError(f"A range takes 2 to {_MOST_POINTS} points, not {count}.")
+            raise InputError(f"A range takes 2 to {_MAX_POINTS} points, not {count}.")
     if not hertz or min(hertz) <= 0:
         raise InputError("Give a frequency above zero, as in --freq 2.44GHz.")
     return np.unique(hertz)

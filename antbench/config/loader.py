@@ -25,7 +25,7 @@ _PATH_SEPARATORS = str.maketrans(
 )
 
 
-class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class TomlTable(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A TOML table. Name a field for its unit and its key for people:
 
     frequency_hz: Frequency = msgspec.field(name="frequency")

@@ -20,7 +20,7 @@ from antbench.config.loader import (
     IfBandwidth,
     Number,
     Power,
-    Table,
+    TomlTable,
     load_toml,
 )
 from antbench.config.serials import checked_text
@@ -41,7 +41,7 @@ _KEYS_OF_STEP: dict[StepKind, tuple[str, ...]] = {
 }
 
 
-class Step(Table, frozen=True, omit_defaults=True):
+class Step(TomlTable, frozen=True, omit_defaults=True):
     kind: StepKind
     start_hz: Frequency | None = field(default=None, name="start")
     stop_hz: Frequency | None = field(default=None, name="stop")
@@ -63,7 +63,7 @@ class Step(Table, frozen=True, omit_defaults=True):
     name: str | None = None
 
 
-class VariantTable(Table, frozen=True, omit_defaults=True):
+class VariantTable(TomlTable, frozen=True, omit_defaults=True):
     """What it leaves out is as in the rest of the plan."""
 
     target: FilePath | None = None
@@ -71,14 +71,14 @@ class VariantTable(Table, frozen=True, omit_defaults=True):
     steps: tuple[Step, ...] | None = None
 
 
-class Retry(Table, frozen=True):
+class Retry(TomlTable, frozen=True):
     on_error: Retries = 0
     on_fail: Retries = 0
     max_failures: Count | None = None
     """A serial that has failed this often, and not passed since, is refused."""
 
 
-class Stop(Table, frozen=True):
+class Stop(TomlTable, frozen=True):
     consecutive_failures: Count | None = None
     consecutive_errors: Count | None = None
     calibration_age_s: Duration | None = field(default=None, name="calibration_age")
@@ -86,7 +86,7 @@ class Stop(Table, frozen=True):
     skip_after_failure: bool = False
 
 
-class Golden(Table, frozen=True):
+class Golden(TomlTable, frozen=True):
     serial: str
     every_s: Duration = field(default=SHIFT_S, name="every")
     variant: str | None = None
@@ -95,13 +95,13 @@ class Golden(Table, frozen=True):
     """The largest difference in |Γ| from the reference."""
 
 
-class Fixture(Table, frozen=True):
+class Fixture(TomlTable, frozen=True):
     empty_return_loss_db: Decibels = field(default=1.0, name="empty_return_loss")
     empty_gain_dbi: Gain = field(default=-30.0, name="empty_gain")
     when_empty: Literal["error", "ask", "judge"] = "error"
 
 
-class PlanFile(Table, frozen=True):
+class PlanFile(TomlTable, frozen=True):
     name: str
     target: FilePath | None = None
     serial_pattern: str | None = None

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from antbench.analysis.gain.readings import Conditions, Limits, Reflection
+from antbench.analysis.gain.readings import ErrorLimits, RangeConditions, Reflection
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import (
     Range,
@@ -14,7 +14,7 @@ from antbench.config.bench import BenchFile
 
 SIMULATED_STANDARD_GAIN_DBI = 8.0
 SIMULATED_DISTANCE_M = 2.0
-SIMULATED_LIMITS = Limits(
+SIMULATED_LIMITS = ErrorLimits(
     standard_gain_db=0.3,
     linearity_db=0.05,
     receiver_match=0.05,
@@ -34,14 +34,14 @@ def bench_range(bench: BenchFile) -> Range:
     return msgspec.structs.replace(stated, standard_gain=standard, distance_m=distance_m)
 
 
-def range_limits(bench: BenchFile) -> Limits:
-    return bench.range.uncertainty.limits(SIMULATED_LIMITS if bench.simulation else Limits())
+def range_limits(bench: BenchFile) -> ErrorLimits:
+    return bench.range.uncertainty.limits(SIMULATED_LIMITS if bench.simulation else ErrorLimits())
 
 
-def range_conditions(bench: BenchFile) -> Conditions:
+def range_conditions(bench: BenchFile) -> RangeConditions:
     stated, vna = bench_range(bench), bench.instruments.vna
     losses = {"test": stated.test_cable_loss, "standard": stated.standard_cable_loss}
-    return Conditions(
+    return RangeConditions(
         standard_gain=None if stated.standard_gain is None else gain_curve(stated.standard_gain),
         standard_gain_kind=stated.standard_gain_kind,
         distance_m=stated.distance_m,

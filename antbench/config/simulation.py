@@ -4,10 +4,10 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from antbench.config.loader import FilePath, Gain, Length, Percent, Permittivity, Table
+from antbench.config.loader import FilePath, Gain, Length, Percent, Permittivity, TomlTable
 
 
-class Simulation(Table, frozen=True):
+class Simulation(TomlTable, frozen=True):
     seed: Annotated[int, Meta(ge=0)] = 1
     """Draws the noise and this bench's hidden errors."""
     antenna: FilePath | None = None

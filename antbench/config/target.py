@@ -21,7 +21,7 @@ from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
-    from antbench.design.diagnosis.baseline import Design
+    from antbench.design.diagnosis.baseline import Baseline
 
 L = TypeVar("L", bound=Limit)
 
@@ -37,7 +37,7 @@ class Target:
     name: str
     file: str
     limits: Limits
-    design: "Design | None"
+    design: "Baseline | None"
     text: str = field(repr=False)
 
     @property
@@ -108,12 +108,12 @@ def _named_by(word: str, stated: list[Limit]) -> list[str]:
     raise InputError(f"optional names '{word}', which this target does not limit. {hint}")
 
 
-def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Design | None":
+def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Baseline | None":
     if table is None:
         if full_wave:
             raise InputError("[full_wave] needs the [design] that was solved.")
         return None
-    from antbench.design.diagnosis.baseline import Design, Solved
+    from antbench.design.diagnosis.baseline import Baseline, FullWaveSolution
 
     solved = None
     if full_wave:
@@ -122,8 +122,8 @@ def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Desi
         sizes = msgspec.structs.asdict(full_wave)
         changed = {key: size for key, size in sizes.items() if key != "file" and size is not None}
         as_solved = _patch(msgspec.structs.replace(table, **changed))
-        solved = Solved(read_trace(full_wave.file), as_solved)
-    return Design(_patch(table), table.model, table.er_tolerance, solved, _laminate(table))
+        solved = FullWaveSolution(read_trace(full_wave.file), as_solved)
+    return Baseline(_patch(table), table.model, table.er_tolerance, solved, _laminate(table))
 
 
 def _laminate(table: DesignTable) -> str | None:

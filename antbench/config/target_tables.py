@@ -7,10 +7,10 @@ from msgspec import Meta, field
 
 from antbench.analysis.verdict.limits import Rule
 from antbench.config import quantities
-from antbench.config.loader import FilePath, Permittivity, Resistance, Table, Vswr, typed_as
+from antbench.config.loader import FilePath, Permittivity, Resistance, TomlTable, Vswr, typed_as
 from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE
 from antbench.design.patch.model import FeedKind
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
 
 _Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1, 2e12)))]
 _Level = Annotated[float, typed_as(quantities.DECIBELS)]
@@ -21,7 +21,7 @@ _Reach = Annotated[float, typed_as(quantities.LENGTH)]
 _Height = Annotated[float, typed_as(LAYER_HEIGHT)]
 
 
-class Bounds(Table, frozen=True):
+class Bounds(TomlTable, frozen=True):
     min: str | float | None = None
     max: str | float | None = None
 
@@ -38,7 +38,7 @@ class CutBounds(Bounds, frozen=True):
 CutLimits = str | float | CutBounds | tuple[CutBounds, ...] | None
 
 
-class BandTable(Table, frozen=True):
+class BandTable(TomlTable, frozen=True):
     """What must hold at one frequency, or over one band."""
 
     name: str | None = None
@@ -58,14 +58,14 @@ class BandTable(Table, frozen=True):
     axial_ratio: CutLimits = None
 
 
-class DesignTable(Table, frozen=True):
+class DesignTable(TomlTable, frozen=True):
     side: _Size
     er: Permittivity
     height: _Height
     tand: Annotated[float, typed_as(LOSS_TANGENT)]
     substrate: str | None = None
     feed: FeedKind = "proximity"
-    model: Model = DEFAULT_MODEL
+    model: ResonanceModel = DEFAULT_MODEL
     board: _Size | None = None
     er_tolerance: Annotated[float, typed_as(EPS_R_TOLERANCE)] | None = None
     width: _Size | None = None
@@ -78,7 +78,7 @@ class DesignTable(Table, frozen=True):
     probe_diameter: _Size | None = None
 
 
-class FullWaveTable(Table, frozen=True):
+class FullWaveTable(TomlTable, frozen=True):
     """A solver's S11, and those sizes of the solved patch that may differ from the design's."""
 
     file: FilePath
@@ -90,7 +90,7 @@ class FullWaveTable(Table, frozen=True):
     transformer_width: _Size | None = None
 
 
-class UncertaintyTable(Table, frozen=True):
+class UncertaintyTable(TomlTable, frozen=True):
     directivity: _Level | None = None
     tracking: _Level | None = None
     source_match: _Level | None = None

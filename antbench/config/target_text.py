@@ -16,19 +16,19 @@ from antbench.analysis.trace import Trace
 from antbench.config.loader import FORMAT_VERSION
 from antbench.config.target import FEED_KEYS, Target
 from antbench.config.target_tables import FullWaveTable
-from antbench.design.diagnosis.baseline import Design, Solved
+from antbench.design.diagnosis.baseline import Baseline, FullWaveSolution
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import predict, predict_s11
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
 from antbench.files.text import Text
 from antbench.units import format_frequency
 
 _USUAL_RETURN_LOSS_DB = 10.0
-_RETURN_LOSS_ROOM_DB = 2.0
+_RETURN_LOSS_MARGIN_DB = 2.0
 # The models hold to 30 % in bandwidth and 1 dB in directivity; a gain range adds its own error.
 _BANDWIDTH_SHARE = 0.7
-_GAIN_ROOM_DB = 2.0
-_BEAMWIDTH_ROOM = 0.25
+_GAIN_MARGIN_DB = 2.0
+_BEAMWIDTH_MARGIN = 0.25
 _TOLERANCE_PER_BANDWIDTH = 0.4
 
 
@@ -36,18 +36,18 @@ def target_for(
     patch: Patch,
     frequency_hz: float | None = None,
     *,
-    model: Model = DEFAULT_MODEL,
+    model: ResonanceModel = DEFAULT_MODEL,
     full_wave: Trace | None = None,
     full_wave_file: str = "full-wave.s1p",
     eps_r_tolerance: float | None = None,
     laminate: str | None = None,
 ) -> Text:
     """A target whose limits the patch meets if it comes out as predicted."""
-    solved = Solved(full_wave, patch) if full_wave else None
-    design = Design(patch, model, eps_r_tolerance, solved, laminate)
+    solved = FullWaveSolution(full_wave, patch) if full_wave else None
+    design = Baseline(patch, model, eps_r_tolerance, solved, laminate)
     trace, predicted = design.full_wave or predict_s11(patch, model=model), predict(patch, model)
     depth_db = -float(np.interp(design.frequency_hz, trace.frequency_hz, trace.db))
-    room_db = min(_RETURN_LOSS_ROOM_DB, depth_db / 2)
+    room_db = min(_RETURN_LOSS_MARGIN_DB, depth_db / 2)
     level_db = min(_USUAL_RETURN_LOSS_DB, max(math.floor(10 * (depth_db - room_db)) / 10, 0.01))
     edges = [band.edges_within(trace) for band in find_bands(trace, Criterion.of(level_db))]
     around = [high - low for low, high in edges if low <= design.frequency_hz <= high]
@@ -66,7 +66,7 @@ def target_for(
             f"predicted to reach {depth_db:.1f} dB."
         )
     centre = format_frequency(centre_hz, 10 if centre_hz == frequency_hz else 5)
-    gain_dbi = predicted.gain_dbi + 10 * math.log10(1 - 10 ** (-level_db / 10)) - _GAIN_ROOM_DB
+    gain_dbi = predicted.gain_dbi + 10 * math.log10(1 - 10 ** (-level_db / 10)) - _GAIN_MARGIN_DB
     beams = list(filter(None, (predicted.hpbw_e_plane_deg, predicted.hpbw_h_plane_deg)))
     lines = [
         "# For `antbench compare`. A board that comes out as predicted meets these limits;",
@@ -90,7 +90,10 @@ def _radiation_lines(gain_dbi: float, beams_deg: list[float]) -> Iterator[str]:
     yield f'realized_gain = "{gain_dbi:.1f} dBi"'
     optional = '"realized_gain"'
     if beams_deg:
-        low, high = min(beams_deg) * (1 - _BEAMWIDTH_ROOM), max(beams_deg) * (1 + _BEAMWIDTH_ROOM)
+        low, high = (
+            min(beams_deg) * (1 - _BEAMWIDTH_MARGIN),
+            max(beams_deg) * (1 + _BEAMWIDTH_MARGIN),
+        )
         yield f'beamwidth = {{ min = "{low:.0f} deg", max = "{high:.0f} deg" }}'
         optional += ', "beamwidth"'
     yield f"optional = [{optional}]  # judged only when measured"
@@ -113,7 +116,7 @@ def _patch_keys(patch: Patch) -> dict[str, Any]:
     }
 
 
-def _design_tables(design: Design, full_wave_file: str) -> dict[str, Any]:
+def _design_tables(design: Baseline, full_wave_file: str) -> dict[str, Any]:
     named = {"substrate": design.laminate} if design.laminate else {}
     tables = {"design": named | _patch_keys(design.patch) | {"model": design.model}}
     if design.eps_r_tolerance is not None:
@@ -125,7 +128,7 @@ def _design_tables(design: Design, full_wave_file: str) -> dict[str, Any]:
     return tables
 
 
-def corrected_target(target: Target, design: Design, patch: Patch, path: Path) -> str:
+def corrected_target(target: Target, design: Baseline, patch: Patch, path: Path) -> str:
     """The same limits with another patch, for a file at `path`."""
     before = design.patch
     return (
@@ -136,7 +139,7 @@ def corrected_target(target: Target, design: Design, patch: Patch, path: Path) -
     )
 
 
-def with_design(target: Target, design: Design, path: Path, full_wave_file: str = "") -> str:
+def with_design(target: Target, design: Baseline, path: Path, full_wave_file: str = "") -> str:
     """The target's limits with this design, for a file at `path`."""
     typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
     named = typed.pop("full_wave", {}).get("file", "")

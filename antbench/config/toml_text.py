@@ -6,7 +6,7 @@ from typing import Any
 
 from antbench.errors import InputError
 
-_MOST_MENDED = 200
+MAX_REPAIRS = 200
 _QUOTED = re.compile(r'"([^"\n]*)"')
 # 2.44 GHz, 4,4 or 2%: a number that TOML cannot hold, up to a comment or the next item.
 _BARE_QUANTITY = re.compile(
@@ -18,7 +18,7 @@ _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "�
 
 def parse_document(text: str, name: str) -> dict[str, Any]:
     lines = text.split("\n")
-    mended: set[int] = set()
+    repaired: set[int] = set()
     while True:
         try:
             return tomllib.loads("\n".join(lines))
@@ -27,18 +27,18 @@ def parse_document(text: str, name: str) -> dict[str, Any]:
         except ValueError as error:
             place = re.search(r"at line (\d+)", str(error))
             index = int(place[1]) - 1 if place else len(lines) - 1
-            if index in mended or len(mended) > _MOST_MENDED:
+            if index in repaired or len(repaired) > MAX_REPAIRS:
                 typed = text.split("\n")[index].strip()[:80]
                 raise InputError(
                     f"{name}, line {index + 1} is not valid TOML: `{typed}` "
                     f"({str(error).partition(' (at ')[0]}). Write `key = value` once for each "
                     'key, with text in quotes, as in frequency = "2.44 GHz".'
                 ) from error
-            mended.add(index)
-            lines[index] = _mend(lines[index])
+            repaired.add(index)
+            lines[index] = _repair(lines[index])
 
 
-def _mend(line: str) -> str:
+def _repair(line: str) -> str:
     line = line.replace("\xa0", " ") if '"' in line else line.translate(_TYPOGRAPHY)
     # Odd places hold what stood in double quotes.
     pieces = _QUOTED.split(line)

@@ -42,7 +42,7 @@ LAMINATES = (
 def find_laminate(name: str) -> Laminate:
     """By any usual spelling: `fr4`, `Rogers 4350B`, `RT/duroid 5880`."""
     for laminate in LAMINATES:
-        if _essence(laminate.name) == _essence(name):
+        if _normalised_name(laminate.name) == _normalised_name(name):
             return laminate
     known = ", ".join(laminate.name for laminate in LAMINATES)
     raise InputError(
@@ -51,7 +51,7 @@ def find_laminate(name: str) -> Laminate:
     )
 
 
-def _essence(name: str) -> str:
+def _normalised_name(name: str) -> str:
     return re.sub(r"rogers|duroid|\br[ot]|(?<=\d)[bc]$|\W|_", "", name.strip().lower())
 
 

@@ -10,8 +10,8 @@ from antbench.design.laminates import SubstrateChoice
 from antbench.design.lines.networks import Network
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import Prediction
-from antbench.design.patch.tolerances import Spread
-from antbench.design.patch.triangle import Model
+from antbench.design.patch.tolerances import FrequencySpread
+from antbench.design.patch.triangle import ResonanceModel
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,18 @@ class Mode:
 class ModelAnswer:
     """One resonance model's answer to the same question."""
 
-    model: Model
+    model: ResonanceModel
     side_m: float
     frequency_hz: float
 
 
 @dataclass(frozen=True)
-class Design:
+class PatchDesign:
     frequency_hz: float
     """The one asked for, or the TM10 resonance of the side that was given."""
     side_m: float
     effective_side_m: float
-    model: Model
+    model: ResonanceModel
     models: tuple[ModelAnswer, ...]
     modes: tuple[Mode, ...]
     substrate: SubstrateChoice
@@ -45,7 +45,7 @@ class Design:
     board_m: float
     feed: Feed
     predicted: Prediction
-    spread: Spread
+    spread: FrequencySpread
     full_wave: FullWave | None
     files: tuple[Path, ...]
     warnings: tuple[str, ...]
@@ -53,7 +53,7 @@ class Design:
     patch: Patch = field(metadata=NOT_IN_JSON, repr=False)
     trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
     """The cavity model's S11."""
-    given: baseline.Design | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    given: baseline.Baseline | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
     """The design of the target that it was built from."""
 
     @property

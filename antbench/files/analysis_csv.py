@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from antbench.analysis.reflection.gamma import Match, impedance_from_gamma, return_loss_db, vswr
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
@@ -52,7 +52,7 @@ def _first_line(path: PathLike) -> str | None:
 
 
 def write_lot_csv(
-    path: PathLike, results: Sequence[Analysis | Refused], *, force: bool = False
+    path: PathLike, results: Sequence[Analysis | RefusedFile], *, force: bool = False
 ) -> Path:
     """The best match and the band around it. An open edge, like all that is unknown, is empty."""
     first = next((_figures(result) for result in results if isinstance(result, Analysis)), {})

@@ -2,16 +2,16 @@
 
 from antbench.errors import InputError
 
-MOST_BYTES = 256 * 1024 * 1024
-MOST_POINTS = 1_000_001
-MOST_COLUMNS = 2000
+MAX_BYTES = 256 * 1024 * 1024
+MAX_POINTS = 1_000_001
+MAX_COLUMNS = 2000
 LONGEST_ROW = 100_000
 
 
 def check_size(size_bytes: int, name: str, when: str = "") -> None:
-    if size_bytes > MOST_BYTES:
+    if size_bytes > MAX_BYTES:
         raise InputError(
-            f"{name} is larger than the limit of {MOST_BYTES >> 20} MB a file{when}. "
+            f"{name} is larger than the limit of {MAX_BYTES >> 20} MB a file{when}. "
             "Export fewer points or fewer traces."
         )
 
@@ -25,7 +25,7 @@ def check_width(count: int, most: int, what: str, name: str) -> None:
 
 
 def check_points(count: int, name: str) -> None:
-    if count > MOST_POINTS:
+    if count > MAX_POINTS:
         raise InputError(
-            f"{name} holds more than the limit of {MOST_POINTS:,} points. Export fewer points."
+            f"{name} holds more than the limit of {MAX_POINTS:,} points. Export fewer points."
         )

@@ -40,7 +40,7 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
 )
 # A 4-port file takes four lines a point, and a two-port CITI file seven.
-_MOST_LINES_A_POINT = 8
+_MAX_LINES_A_POINT = 8
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def read_bytes(path: PathLike) -> bytes:
         size_limits.check_size(status.st_size, name)
         with Path(path).open("rb") as stream:
             # A pipe states no size.
-            data = stream.read() if status.st_size else stream.read(size_limits.MOST_BYTES + 1)
+            data = stream.read() if status.st_size else stream.read(size_limits.MAX_BYTES + 1)
     except FileNotFoundError as error:
         reason = "no file matches it" if "*" in name else "there is no such file"
         raise InputError(f"Cannot read {name}: {reason}.") from error
@@ -118,7 +118,7 @@ def split_lines(text: str, name: str) -> list[str]:
     """The lines of a data file. The last is empty if the file ends with a line end."""
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Save or copy it again.")
-    size_limits.check_points(text.count("\n") // _MOST_LINES_A_POINT, name)
+    size_limits.check_points(text.count("\n") // _MAX_LINES_A_POINT, name)
     return text.split("\n")
 
 

@@ -31,14 +31,14 @@ class Bench:
         self.setup = Setup()
         self.opened: dict[Role, Instrument] = {}
         self.drivers: dict[Role, Driver] = {}
-        self._claimed = self._met_stand_in = False
+        self._claimed = self._met_simulation = False
         self._transports: dict[Role, Transport] = {}
         self._exits = contextlib.ExitStack()
 
     @property
     def simulated(self) -> bool:
         """True too once a connection has led to a simulated device or to a recording."""
-        return self.file.simulation is not None or self._met_stand_in
+        return self.file.simulation is not None or self._met_simulation
 
     def has(self, role: Role) -> bool:
         return self.file.simulation is not None or getattr(self.file.instruments, role) is not None
@@ -149,7 +149,7 @@ class Bench:
             self.release(role)
             raise
         self.drivers[role] = driver
-        self._met_stand_in |= is_simulated(built.identity)
+        self._met_simulation |= is_simulated(built.identity)
         if isinstance(connection, VnaConnection) and connection.calibration:
             from antbench.instruments.calibrated import CalibratedVna
 
@@ -165,7 +165,7 @@ class Bench:
             transport = open_transport(role, connection, named)
         self._transports[role] = transport
         if transport.name.startswith(REPLAY):
-            self._met_stand_in = True
+            self._met_simulation = True
             self.operator.tell(f"The {role} is a recording: nothing is being measured.")
         return recorded(role, transport)
 

@@ -16,7 +16,7 @@ from antbench.config.bench import VnaConnection
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
 from antbench.instruments.roles import Parameter, SweepSettings, Vna
-from antbench.instruments.vnas.doubts import CORRECTION_WARNINGS
+from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
 from antbench.units import format_span
 
 _COARSE_PHASE_STEP_DEG = 30.0
@@ -75,7 +75,7 @@ class CalibratedVna:
         values = {"S11": terms.correct_reflection(raw["S11"].values)}
         if "S21" in raw:
             values["S21"] = terms.correct_transmission(raw["S21"].values, values["S11"])
-        doubts = tuple(self._doubts(origin, same_axis))
+        warnings = tuple(self._warnings(origin, same_axis))
         origin = replace(
             origin,
             correction="on" if same_axis else "interpolated",
@@ -87,7 +87,7 @@ class CalibratedVna:
                 values=values[name],
                 z0_ohm=SYSTEM_Z0_OHM,
                 origin=origin,
-                warnings=(*self._still_true(raw[name]), *doubts),
+                warnings=(*self._remaining_warnings(raw[name]), *warnings),
             )
             for name in self._wanted or ()
         }
@@ -101,7 +101,7 @@ class CalibratedVna:
     def close(self) -> None:
         self.raw.close()
 
-    def _still_true(self, raw: Trace) -> Iterator[str]:
+    def _remaining_warnings(self, raw: Trace) -> Iterator[str]:
         """Its warnings, less those about a state of correction that this one makes good."""
         states = (self._calibration.origin.correction, "interpolated")
         moot = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
@@ -127,7 +127,7 @@ class CalibratedVna:
                 "on top of it. Calibrate again, or use its own alone."
             )
 
-    def _doubts(self, now: Origin, same_axis: bool) -> Iterator[str]:
+    def _warnings(self, now: Origin, same_axis: bool) -> Iterator[str]:
         then = self._calibration.origin
         if then.correction != "off" and "calibrated_at" not in then.settings:
             yield (

@@ -9,7 +9,7 @@ from antbench.instruments.links.recording import ReplayTransport
 from antbench.instruments.links.resources import check_resource, serial_port, socket_address
 from antbench.instruments.links.scpi import Scpi
 from antbench.instruments.links.shell import PROMPT, Shell
-from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
 
 BINARY_NANOVNA = "NanoVNA V2 protocol"
 """Stands for the identity of a device that answers a carriage return with `2`."""
@@ -72,7 +72,7 @@ def ask_identity(transport: Transport, label: str, *, probe: bool) -> str:
         return identity
     scpi = Scpi(transport, label)
     # A greeting may begin with an empty line.
-    for timeout_s, forgiven in ((_FIRST_IDENTITY_S, LinkError), (SIGN_OF_LIFE_S, LinkTimeout)):
+    for timeout_s, forgiven in ((_FIRST_IDENTITY_S, LinkError), (ALIVE_CHECK_S, LinkTimeout)):
         with contextlib.suppress(forgiven):
             if identity := scpi.query("*IDN?", timeout_s):
                 return identity

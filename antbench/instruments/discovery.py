@@ -19,7 +19,7 @@ _LOCAL_INTERFACES = ("USB", "GPIB")
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundInstrument:
     resource: str
     identity: str | None = None
     role: Role | None = None
@@ -28,14 +28,14 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Attached:
-    instruments: tuple[Found, ...]
+class AttachedInstruments:
+    instruments: tuple[FoundInstrument, ...]
     searched_lan: bool
     warnings: tuple[str, ...]
     simulated: bool
 
 
-def discover(lan: bool) -> tuple[list[Found], list[str]]:
+def discover(lan: bool) -> tuple[list[FoundInstrument], list[str]]:
     """What was found, and what could not be searched."""
     problems: list[str] = []
     jobs = [(resource, False) for resource in _visa_resources(lan, problems)]
@@ -44,7 +44,7 @@ def discover(lan: bool) -> tuple[list[Found], list[str]]:
         if (port.vid, port.pid) in _PROBED_USB_IDS:
             jobs.append((port.device, True))
         elif port.vid is not None:
-            others.append(Found(port.device, note=f"Not probed: {port.description}."))
+            others.append(FoundInstrument(port.device, note=f"Not probed: {port.description}."))
     with ThreadPoolExecutor(8) as pool:
         return [*pool.map(lambda job: _examine(*job), jobs), *others], problems
 
@@ -84,7 +84,7 @@ def _visa_resources(lan: bool, problems: list[str]) -> Iterator[str]:
             yield from found
 
 
-def _examine(resource: str, is_serial: bool) -> Found:
+def _examine(resource: str, is_serial: bool) -> FoundInstrument:
     try:
         with (
             locked([resource]),
@@ -92,10 +92,10 @@ def _examine(resource: str, is_serial: bool) -> Found:
         ):
             asked = probe_serial(link) if is_serial else ask_identity(link, "It", probe=False)
     except AntbenchError as error:
-        return Found(resource, note=str(error))
+        return FoundInstrument(resource, note=str(error))
     if asked is None:
-        return Found(resource, note="It answers as neither a NanoVNA nor a tinySA.")
-    found = Found(resource, asked)
+        return FoundInstrument(resource, note="It answers as neither a NanoVNA nor a tinySA.")
+    found = FoundInstrument(resource, asked)
     for role in ROLES:
         if driver := driver_for(role, asked):
             return replace(found, role=role, driver=driver.name)

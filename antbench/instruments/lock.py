@@ -21,7 +21,7 @@ from antbench.instruments.links.deadline import within
 from antbench.instruments.links.resources import serial_port
 
 _LAN = re.compile(r"tcpip\d*::(\[.+\]|[^:]+)(?:::(?!instr$)([^:]+))?(?:::instr|::socket)?")
-_MAIN_ENTRANCES = re.compile(r"inst0?|hislip0?(,\d+)?|5025|5024|5001|5555")
+_MAIN_ENDPOINTS = re.compile(r"inst0?|hislip0?(,\d+)?|5025|5024|5001|5555")
 """Ways into one LAN instrument. Any other port or address is another device on that host."""
 _LOOKUP_S = 1.5
 
@@ -53,8 +53,8 @@ def names_of(resource: str) -> set[str]:
         is_path = port.startswith("/")
         return {os.path.realpath(port) if is_path else port.upper().removeprefix("\\\\.\\")}
     if lan := _LAN.fullmatch(resource.lower()):
-        entrance = "" if _MAIN_ENTRANCES.fullmatch(lan[2] or "inst0") else lan[2]
-        return {f"{host} {entrance}" for host in _hosts(lan[1].strip("[]"))}
+        endpoint = "" if _MAIN_ENDPOINTS.fullmatch(lan[2] or "inst0") else lan[2]
+        return {f"{host} {endpoint}" for host in _hosts(lan[1].strip("[]"))}
     interface, *fields = resource.lower().removesuffix("::instr").split("::")
     fields = [str(int(f, 16)) if re.fullmatch(r"0x[\da-f]+", f) else f for f in fields]
     # After a USB instrument's serial number comes an interface number that may be left out.

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypedDict, Unpack
 
 from antbench.analysis.reflection.bands import Criterion
 from antbench.analysis.reflection.gamma import Residuals
-from antbench.analysis.reflection.lot import Lot, Refused, spread_of
+from antbench.analysis.reflection.lot import Lot, RefusedFile, envelope_of
 from antbench.analysis.reflection.reference_plane import extend_port, renormalise
 from antbench.analysis.reflection.summary import Analysis, summarise
 from antbench.config import quantities
@@ -14,15 +14,15 @@ from antbench.config.quantities import Typed, is_range, parse_range
 from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
-from antbench.files.sweep.read import Source, read_trace
+from antbench.files.sweep.read import TraceSource, read_trace
 from antbench.interaction import Operator
 from antbench.jobs.lots import map_files
 
-Range: TypeAlias = str | tuple[Typed, Typed]
-MOST_TRACES_KEPT = 24
+TypedRange: TypeAlias = str | tuple[Typed, Typed]
+MAX_TRACES_KEPT = 24
 
 
-class Options(TypedDict, total=False):
+class AnalyzeOptions(TypedDict, total=False):
     """The keywords of `analyze` and `analyze_lot`."""
 
     trace: str | None
@@ -34,7 +34,7 @@ class Options(TypedDict, total=False):
     vswr: Typed | None
     at: Typed | Iterable[Typed] | None
     """Frequencies at which to give the figures."""
-    band: Range | Iterable[Range] | None
+    band: TypedRange | Iterable[TypedRange] | None
     """Ranges, such as "2.4GHz:2.4835GHz", over which to give the worst match."""
     z0: Typed | None
     """Renormalise to this resistance."""
@@ -59,7 +59,7 @@ class _Analyser:
     delay_s: float | None
     residuals: Residuals
 
-    def __call__(self, source: Source) -> Analysis:
+    def __call__(self, source: TraceSource) -> Analysis:
         trace = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
         # The line is matched to the analyser's reference, so it comes off first.
         if self.delay_s:
@@ -69,7 +69,7 @@ class _Analyser:
         return summarise(trace, self.criterion, self.at_hz, self.ranges_hz, self.residuals)
 
 
-def analyze(source: Source, **options: Unpack[Options]) -> Analysis:
+def analyze(source: TraceSource, **options: Unpack[AnalyzeOptions]) -> Analysis:
     """Best match, resonances and bands of a file, a scikit-rf Network or a Trace.
 
     >>> analyze("patch.s1p", at="2.44GHz", band="2.4:2.4835GHz").best_match.return_loss_db
@@ -82,22 +82,22 @@ def analyze_lot(
     *,
     operator: Operator | None = None,
     processes: int = 1,
-    **options: Unpack[Options],
+    **options: Unpack[AnalyzeOptions],
 ) -> Lot:
     """As `analyze`, for files, folders and wildcards. A bad file is recorded and the rest go on.
 
     A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
     """
     analyser, files = _analyser(options), expand_paths(paths)
-    results: list[Analysis | Refused] = []
+    results: list[Analysis | RefusedFile] = []
     kept: list[tuple[int, Analysis]] = []
     spread, analysed, keep_every = None, 0, 1
     for result in map_files(analyser, files, operator, "Analysing", processes):
         if isinstance(result, Analysis) and result.trace:
-            spread = spread_of([result.trace], spread)
+            spread = envelope_of([result.trace], spread)
             if not analysed % keep_every:
                 kept.append((len(results), result))
-            if len(kept) > MOST_TRACES_KEPT:
+            if len(kept) > MAX_TRACES_KEPT:
                 kept, keep_every = kept[::2], 2 * keep_every
             results.append(replace(result, trace=None))
             analysed += 1
@@ -108,9 +108,9 @@ def analyze_lot(
     return Lot(tuple(results), spread)
 
 
-def _analyser(options: Options) -> _Analyser:
-    if unknown := options.keys() - Options.__optional_keys__:
-        known = ", ".join(Options.__annotations__)
+def _analyser(options: AnalyzeOptions) -> _Analyser:
+    if unknown := options.keys() - AnalyzeOptions.__optional_keys__:
+        known = ", ".join(AnalyzeOptions.__annotations__)
         raise TypeError(f"Unknown option {', '.join(sorted(unknown))}. The options are {known}.")
     if freq_unit := options.get("freq_unit"):
         hertz_per(freq_unit)
@@ -133,7 +133,7 @@ def _analyser(options: Options) -> _Analyser:
     )
 
 
-def _ranges(band: Range | Iterable[Range] | None) -> list[Range]:
+def _ranges(band: TypedRange | Iterable[TypedRange] | None) -> list[TypedRange]:
     """One range or several. Two plain values are the ends of one."""
     given = _several(band)
     is_one_pair = len(given) == 2 and not any(map(is_range, given))

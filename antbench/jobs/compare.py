@@ -11,7 +11,7 @@ from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationResult
 from antbench.analysis.pattern.result import PatternResult
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.reflection.summary import summarise
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.judge import against_reference, judge
@@ -19,7 +19,7 @@ from antbench.analysis.verdict.limits import Limits, Rule
 from antbench.analysis.verdict.verdicts import Judgement
 from antbench.config.target import Target, load_target
 from antbench.config.target_text import corrected_target
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.design.diagnosis.diagnosis import Diagnosis, diagnose
 from antbench.design.diagnosis.lot_shift import lot_shift
@@ -27,9 +27,9 @@ from antbench.errors import InputError
 from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.paths import expand_paths
-from antbench.files.sweep.read import Source, read_trace
+from antbench.files.sweep.read import TraceSource, read_trace
 from antbench.interaction import Operator
-from antbench.jobs.analyze import MOST_TRACES_KEPT
+from antbench.jobs.analyze import MAX_TRACES_KEPT
 from antbench.jobs.lots import map_files
 
 if TYPE_CHECKING:
@@ -73,12 +73,12 @@ class _Comparer:
 
     target: str
     limits: Limits
-    design: Design | None
+    design: Baseline | None
     radiation: _Radiation
     trace: str | None
     freq_unit: str | None
 
-    def __call__(self, source: "Source | None") -> Comparison:
+    def __call__(self, source: "TraceSource | None") -> Comparison:
         s11 = None
         if source is not None:
             s11 = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
@@ -103,7 +103,7 @@ class _Comparer:
 
 
 def compare(
-    sources: "Source | Iterable[Source]",
+    sources: "TraceSource | Iterable[TraceSource]",
     target: PathLike | Target,
     *,
     gain: "GainSource | None" = None,
@@ -127,7 +127,7 @@ def compare(
     """
     goal, sweeps = load_target(target), _listed(sources)
     if out is not None:
-        _check_out(goal, out, force)
+        _check_output_path(goal, out, force)
     if freq_unit:
         hertz_per(freq_unit)
     if are_files := bool(sweeps) and all(isinstance(each, str | os.PathLike) for each in sweeps):
@@ -140,13 +140,13 @@ def compare(
             f"Gain, pattern and polarisation belong to one antenna, and {len(sweeps)} sweeps "
             "were given. Compare each antenna by itself."
         )
-    limits = _decided(goal.limits, decision)
+    limits = _with_decision_rule(goal.limits, decision)
     comparer = _Comparer(goal.name, limits, goal.design, radiation, trace, freq_unit)
     if are_files:
         found = map_files(comparer, sweeps, operator, "Comparing", processes)
     else:
         found = map(comparer, sweeps or [None])
-    whole = _gathered(list(_thinned(found, len(sweeps))), comparer)
+    whole = _to_comparisons(list(_with_sampled_traces(found, len(sweeps))), comparer)
     return whole if out is None else _with_corrected_target(whole, goal, Path(out), force)
 
 
@@ -155,7 +155,7 @@ def _listed(given: Any) -> list[Any]:
     return [given] if is_one or not isinstance(given, Iterable) else list(given)
 
 
-def _check_out(target: Target, out: PathLike, force: bool) -> None:
+def _check_output_path(target: Target, out: PathLike, force: bool) -> None:
     if target.design is None:
         raise InputError(f"{target.file} has no [design] table, so there is no patch to correct.")
     if Path(out).suffix.lower() != ".toml":
@@ -163,7 +163,7 @@ def _check_out(target: Target, out: PathLike, force: bool) -> None:
     check_writable(out, overwrite=force)
 
 
-def _decided(limits: Limits, rule: Rule | None) -> Limits:
+def _with_decision_rule(limits: Limits, rule: Rule | None) -> Limits:
     if rule is None:
         return limits
     if rule not in get_args(Rule):
@@ -193,8 +193,10 @@ def _radiation(
     return _Radiation(curve, tuple(results), polarisation)
 
 
-def _thinned(results: Iterable[Comparison | Refused], count: int) -> Iterator[Comparison | Refused]:
-    keep_every, compared = math.ceil(count / MOST_TRACES_KEPT) or 1, 0
+def _with_sampled_traces(
+    results: Iterable[Comparison | RefusedFile], count: int
+) -> Iterator[Comparison | RefusedFile]:
+    keep_every, compared = math.ceil(count / MAX_TRACES_KEPT) or 1, 0
     for result in results:
         if isinstance(result, Comparison):
             yield replace(result, trace=None) if compared % keep_every else result
@@ -203,7 +205,7 @@ def _thinned(results: Iterable[Comparison | Refused], count: int) -> Iterator[Co
             yield result
 
 
-def _gathered(results: list[Comparison | Refused], comparer: _Comparer) -> Comparisons:
+def _to_comparisons(results: list[Comparison | RefusedFile], comparer: _Comparer) -> Comparisons:
     diagnoses = [(each.file, each.diagnosis) for each in results if isinstance(each, Comparison)]
     lot = lot_shift(diagnoses, comparer.limits, comparer.design) if len(diagnoses) > 1 else None
     return Comparisons(

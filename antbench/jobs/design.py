@@ -20,9 +20,13 @@ from antbench.design.patch import triangle, validity
 from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed, FeedKind, Patch
 from antbench.design.patch.predict import predict, predict_s11
-from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, Spread, frequency_spread
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model
-from antbench.design.results import Design, Mode, ModelAnswer
+from antbench.design.patch.tolerances import (
+    DEFAULT_ETCH_TOLERANCE_M,
+    FrequencySpread,
+    frequency_spread,
+)
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
+from antbench.design.results import Mode, ModelAnswer, PatchDesign
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.interaction import Operator
@@ -32,7 +36,7 @@ if TYPE_CHECKING:
     from antbench.config.target import Target
 
 _FEEDS: tuple[FeedKind, ...] = get_args(FeedKind)
-_MODELS: tuple[Model, ...] = get_args(Model)
+_MODELS: tuple[ResonanceModel, ...] = get_args(ResonanceModel)
 
 
 def design_patch(
@@ -61,7 +65,7 @@ def design_patch(
     out: PathLike | None = None,
     force: bool = False,
     operator: Operator | None = None,
-) -> Design:
+) -> PatchDesign:
     """Give `freq`, `side`, or a `target` file whose patch is built and whose limits are kept.
 
     `height` is one layer. Unless told otherwise, the substrate is FR-4 and the feed proximity.
@@ -113,7 +117,7 @@ def design_patch(
     return replace(result, files=files, warnings=(*result.warnings, *warnings))
 
 
-def _design_of(path: PathLike) -> tuple["Target", baseline.Design]:
+def _design_of(path: PathLike) -> tuple["Target", baseline.Baseline]:
     from antbench.config.target import load_target
 
     target = load_target(path)
@@ -148,8 +152,12 @@ def _feed(
 
 
 def _spread(
-    patch: Patch, model: Model, choice: SubstrateChoice, er: Typed | None, etch: Typed | None
-) -> Spread:
+    patch: Patch,
+    model: ResonanceModel,
+    choice: SubstrateChoice,
+    er: Typed | None,
+    etch: Typed | None,
+) -> FrequencySpread:
     return frequency_spread(
         patch,
         model,
@@ -180,25 +188,25 @@ def _solve(
 
 def _describe(
     patch: Patch,
-    model: Model,
+    model: ResonanceModel,
     choice: SubstrateChoice,
     wanted_hz: float | None,
-    spread: Spread,
+    spread: FrequencySpread,
     solved: FullWave | None,
-    given: baseline.Design | None,
-) -> Design:
+    given: baseline.Baseline | None,
+) -> PatchDesign:
     effective_m = triangle.effective_side(patch.side_m, choice.eps_r, patch.total_height_m, model)
     modes = (
         Mode(f"TM{m}{n}", m, n, triangle.mode_frequency(effective_m, choice.eps_r, m, n))
         for m, n in triangle.LOWEST_MODES
     )
     predicted = predict(patch, model)
-    doubts = list(solved.warnings if solved else ())
+    warnings = list(solved.warnings if solved else ())
     if given and given.solved and not solved:
-        doubts += baseline.carried_doubts(given, wanted_hz)
+        warnings += baseline.full_wave_warnings(given, wanted_hz)
     elif not (solved and solved.tuning):
-        doubts += validity.match_doubts(patch, solved or predicted, wanted_hz)
-    return Design(
+        warnings += validity.match_warnings(patch, solved or predicted, wanted_hz)
+    return PatchDesign(
         frequency_hz=wanted_hz or triangle.resonance(patch, model),
         side_m=patch.side_m,
         effective_side_m=effective_m,
@@ -213,7 +221,7 @@ def _describe(
         spread=spread,
         full_wave=solved,
         files=(),
-        warnings=(*choice.warnings, *validity.patch_doubts(patch, model), *doubts),
+        warnings=(*choice.warnings, *validity.patch_warnings(patch, model), *warnings),
         simulated=solved is not None,
         patch=patch,
         trace=predict_s11(patch, model=model),
@@ -221,7 +229,7 @@ def _describe(
     )
 
 
-def _answer(patch: Patch, model: Model, wanted_hz: float | None) -> ModelAnswer:
+def _answer(patch: Patch, model: ResonanceModel, wanted_hz: float | None) -> ModelAnswer:
     if wanted_hz is None:
         return ModelAnswer(model, patch.side_m, triangle.resonance(patch, model))
     eps_r, height_m = patch.substrate.eps_r, patch.total_height_m

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from antbench.analysis.trace import Trace
 from antbench.design.layout.boards import build_boards
 from antbench.design.patch.model import Patch
-from antbench.design.results import Design
+from antbench.design.results import PatchDesign
 from antbench.errors import InputError
 from antbench.files.fabrication import ALL_BOARD_FILES, board_files
 from antbench.files.output import check_writable, write_file
@@ -34,7 +34,7 @@ def check_design_folder(folder: Path, patch: Patch, *, overwrite: bool) -> None:
 
 
 def write_design(
-    folder: Path, design: Design, wanted_hz: float | None, given: "Target | None"
+    folder: Path, design: PatchDesign, wanted_hz: float | None, given: "Target | None"
 ) -> tuple[tuple[Path, ...], tuple[str, ...]]:
     """The files written, and any warnings about the target."""
     from antbench.files.sweep.touchstone.write import touchstone_text
@@ -55,15 +55,15 @@ def write_design(
 
 
 def _target(
-    path: Path, design: Design, wanted_hz: float | None, given: "Target | None"
+    path: Path, design: PatchDesign, wanted_hz: float | None, given: "Target | None"
 ) -> tuple[Text, Trace | None]:
     """The target file, with the limits of `given` if any, and the full-wave S11 that it names."""
     from antbench.config.target_text import target_for, with_design
-    from antbench.design.diagnosis.baseline import Solved
+    from antbench.design.diagnosis.baseline import FullWaveSolution
 
     trace = design.full_wave.trace if design.full_wave else None
     if given and given.design:
-        solved = Solved(trace, design.patch) if trace else given.design.solved
+        solved = FullWaveSolution(trace, design.patch) if trace else given.design.solved
         kept = replace(given.design, patch=design.patch, solved=solved)
         return Text(with_design(given, kept, path, _FULL_WAVE)), solved.trace if solved else None
     text = target_for(

@@ -14,8 +14,8 @@ from antbench.errors import InputError
 from antbench.files.gain.record import is_finished, read_result, write_record
 from antbench.files.output import PathLike
 from antbench.jobs.gain_inputs import (
-    Levels,
-    Reader,
+    LevelSources,
+    LinkReader,
     overridden,
     parse_selection,
     saved_files,
@@ -24,8 +24,8 @@ from antbench.jobs.gain_inputs import (
 
 
 def compute_gain(
-    test: Levels,
-    standard: Levels,
+    test: LevelSources,
+    standard: LevelSources,
     standard_gain: GainSource | None = None,
     *,
     freq: Frequencies | None = None,
@@ -34,9 +34,9 @@ def compute_gain(
     test_s11: "ValueOrFile | None" = None,
     standard_s11: "ValueOrFile | None" = None,
     receiver_s11: "ValueOrFile | None" = None,
-    test_cross: "Levels | None" = None,
-    standard_cross: "Levels | None" = None,
-    standard_again: "Levels | None" = None,
+    test_cross: "LevelSources | None" = None,
+    standard_cross: "LevelSources | None" = None,
+    standard_again: "LevelSources | None" = None,
     test_cable_loss: "ValueOrFile | None" = None,
     standard_cable_loss: "ValueOrFile | None" = None,
     bench: PathLike | BenchFile | None = None,
@@ -56,7 +56,7 @@ def compute_gain(
     Only the [range] table of `bench` is used, and the other arguments take its place.
     """
     file = _real_range(bench)
-    reader = Reader(trace, s11_trace, freq_unit)
+    reader = LinkReader(trace, s11_trace, freq_unit)
     links = reader.links(
         {
             "standard": standard,
@@ -83,20 +83,20 @@ def compute_gain(
     )
     readings = Readings(links, range_reflections(file) | reader.reflections(s11))
     result = solve_gain("comparison", readings, conditions, parse_selection(freq, points))
-    return _saved(_beside_earlier(result, test), out, force)
+    return _saved(_with_saved_gain_warnings(result, test), out, force)
 
 
 def absolute_gain(
     *,
-    pair: "Levels | None" = None,
-    ab: "Levels | None" = None,
-    ac: "Levels | None" = None,
-    bc: "Levels | None" = None,
+    pair: "LevelSources | None" = None,
+    ab: "LevelSources | None" = None,
+    ac: "LevelSources | None" = None,
+    bc: "LevelSources | None" = None,
     distance: Typed | None = None,
     freq: Frequencies | None = None,
     points: int | None = None,
-    through: "Levels | None" = None,
-    through_again: "Levels | None" = None,
+    through: "LevelSources | None" = None,
+    through_again: "LevelSources | None" = None,
     cable_loss: "ValueOrFile | None" = None,
     through_loss: "ValueOrFile | None" = None,
     test_s11: "ValueOrFile | None" = None,
@@ -117,7 +117,7 @@ def absolute_gain(
     Give the link of a `pair` of like antennas, or the three links `ab`, `ac` and `bc` between
     any three, of which A is the test antenna. `through` is the reading with the cables joined.
     """
-    reader = Reader(trace, s11_trace, freq_unit, is_ratio=False)
+    reader = LinkReader(trace, s11_trace, freq_unit, is_ratio=False)
     links = reader.links({"pair": pair, "ab": ab, "ac": ac, "bc": bc})
     if set(links) not in ({"pair"}, {"ab", "ac", "bc"}):
         raise InputError("Give --pair for two like antennas, or --ab, --ac and --bc for three.")
@@ -139,7 +139,7 @@ def absolute_gain(
     readings, selection = Readings(references | links, s11), parse_selection(freq, points)
     method: Method = "two-antenna" if is_pair else "three-antenna"
     result = solve_gain(method, readings, conditions, selection)
-    return _saved(_beside_earlier(result, pair if is_pair else ab), out, force)
+    return _saved(_with_saved_gain_warnings(result, pair if is_pair else ab), out, force)
 
 
 def load_gain(path: PathLike) -> GainResult:
@@ -155,7 +155,7 @@ def _real_range(bench: PathLike | BenchFile | None) -> BenchFile:
     return BenchFile(instruments=file.instruments, range=file.range)
 
 
-def _beside_earlier(result: GainResult, reading: "Levels | None") -> GainResult:
+def _with_saved_gain_warnings(result: GainResult, reading: "LevelSources | None") -> GainResult:
     """A saved gain gives its raw readings, without the corrections that were made to them."""
     forgotten = []
     for path in filter(is_finished, saved_files(reading)):

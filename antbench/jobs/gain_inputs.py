@@ -9,13 +9,13 @@ import numpy as np
 
 from antbench.analysis.arrays import FREQUENCY_TOLERANCE
 from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
-from antbench.analysis.gain.evidence import Selection
+from antbench.analysis.gain.evidence import FrequencySelection
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
-    Conditions,
     GainKind,
     Gate,
     LevelUnit,
+    RangeConditions,
     Reading,
     Reflection,
 )
@@ -36,12 +36,12 @@ from antbench.files.gain.links import read_link
 from antbench.files.gain.record import is_record, read_readings
 from antbench.files.output import PathLike
 
-Levels: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"
+LevelSources: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"
 """A value, a file or a Network; several are repeats of one reading."""
 
 
 @dataclass(frozen=True)
-class Reader:
+class LinkReader:
     """How the files of one calculation are read."""
 
     trace: str | None = None
@@ -49,7 +49,7 @@ class Reader:
     freq_unit: str | None = None
     is_ratio: bool = True
 
-    def links(self, named: Mapping[str, "Levels | None"]) -> dict[str, Reading]:
+    def links(self, named: Mapping[str, "LevelSources | None"]) -> dict[str, Reading]:
         repeats = {link: _repeats_of(given) for link, given in named.items()}
         links = {
             link: _as_repeats([self._link(source, link) for source in sources], link)
@@ -101,7 +101,7 @@ def parse_gate(typed: Typed | tuple[Typed, Typed]) -> Gate:
     return Gate(DELAY(typed))
 
 
-def parse_selection(freq: Frequencies | None, points: int | None) -> Selection:
+def parse_selection(freq: Frequencies | None, points: int | None) -> FrequencySelection:
     """One range without `points` keeps the files' own samples."""
     entries = [] if freq is None else listed(freq)
     if not entries and points is None:
@@ -112,14 +112,14 @@ def parse_selection(freq: Frequencies | None, points: int | None) -> Selection:
 
 
 def overridden(
-    stated: Conditions,
+    stated: RangeConditions,
     *,
     distance: Typed | None,
     size: Typed | None,
     noise_floor: Typed | None,
     gate: Typed | tuple[Typed, Typed] | None,
     cable_losses: Mapping[str, Curve],
-) -> Conditions:
+) -> RangeConditions:
     """An option takes the place of what the bench file says."""
     return replace(
         stated,
@@ -132,8 +132,11 @@ def overridden(
 
 
 def with_standard(
-    stated: Conditions, gain: GainSource | None, kind: GainKind | None, freq_unit: str | None = None
-) -> Conditions:
+    stated: RangeConditions,
+    gain: GainSource | None,
+    kind: GainKind | None,
+    freq_unit: str | None = None,
+) -> RangeConditions:
     if kind not in (None, "realized", "ieee"):
         raise InputError(f"A standard's gain is 'realized' or 'ieee', not '{kind}'.")
     return replace(
@@ -143,12 +146,12 @@ def with_standard(
     )
 
 
-def saved_files(given: "Levels | None") -> list[PathLike]:
+def saved_files(given: "LevelSources | None") -> list[PathLike]:
     """The saved gains among a reading's repeats."""
     return [each for each in _repeats_of(given) if _is_saved(each)]
 
 
-def _repeats_of(given: "Levels | None") -> list[ValueOrFile]:
+def _repeats_of(given: "LevelSources | None") -> list[ValueOrFile]:
     if isinstance(given, list | tuple | np.ndarray):
         return list(given)
     return [] if given is None else [cast("ValueOrFile", given)]

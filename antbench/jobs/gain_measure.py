@@ -19,9 +19,9 @@ from antbench.files.gain.record import check_record_path, write_record
 from antbench.files.output import PathLike
 from antbench.instruments.bench import Bench, use_bench
 from antbench.interaction import Operator
-from antbench.jobs.gain_inputs import Reader, overridden, with_standard
+from antbench.jobs.gain_inputs import LinkReader, overridden, with_standard
 from antbench.measure.gain import checked_repeats
-from antbench.measure.gain_run import Notebook, Procedure, run_gain
+from antbench.measure.gain_run import Procedure, ReadingLog, run_gain
 from antbench.measure.receiver import Via
 
 
@@ -61,8 +61,10 @@ def measure_gain(
     if out is not None:
         check_record_path(out, overwrite=force)
     if not isinstance(bench, Bench):
-        bench = _as_described(load_bench(bench), standard_gain, standard_gain_kind, distance)
-    file, reader = bench.file if isinstance(bench, Bench) else bench, Reader()
+        bench = _with_simulated_range(
+            load_bench(bench), standard_gain, standard_gain_kind, distance
+        )
+    file, reader = bench.file if isinstance(bench, Bench) else bench, LinkReader()
     stated = with_standard(range_conditions(file), standard_gain, standard_gain_kind)
     is_comparison = method == "comparison"
     if is_comparison and through_loss is not None:
@@ -84,7 +86,7 @@ def measure_gain(
         if on_reading:
             on_reading(link, reading)
 
-    notebook = Notebook(on_entry, known)
+    notebook = ReadingLog(on_entry, known)
     try:
         with use_bench(bench, operator) as opened:
             result = run_gain(opened, procedure, conditions, notebook)
@@ -92,12 +94,12 @@ def measure_gain(
             write_record(out, result, overwrite=True)
     except BaseException as error:
         if notebook.links:
-            error.add_note(_rescue(notebook.readings, out))
+            error.add_note(_save_unfinished_readings(notebook.readings, out))
         raise
     return result
 
 
-def _as_described(
+def _with_simulated_range(
     file: BenchFile, gain: GainSource | None, kind: GainKind | None, distance: Typed | None
 ) -> BenchFile:
     """A simulated range must be the one that the options describe."""
@@ -111,7 +113,7 @@ def _as_described(
     return msgspec.structs.replace(file, range=msgspec.structs.replace(file.range, **changes))
 
 
-def _rescue(readings: Readings, out: PathLike | None) -> str:
+def _save_unfinished_readings(readings: Readings, out: PathLike | None) -> str:
     name = f"gain-readings-{datetime.now():%Y%m%d-%H%M%S-%f}.json"
     command = "compute" if "standard" in readings.links else "absolute"
     for path in (*filter(None, [out]), Path(name), Path(tempfile.gettempdir(), name)):

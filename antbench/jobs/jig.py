@@ -16,11 +16,17 @@ from antbench.files.output import PathLike, check_writable, write_file
 from antbench.instruments.bench import Bench
 from antbench.instruments.roles import Setup
 from antbench.interaction import Operator
-from antbench.jobs.jig_records import Ledger, NotRecorded, Standards, is_due, new_run
+from antbench.jobs.jig_records import AttemptLog, NotRecorded, StandardReadings, is_due, new_run
 from antbench.measure import findings
-from antbench.measure.jig import EmptyFixture, Evidence, LineStopped, StandardOutdated, Station
+from antbench.measure.jig import (
+    AttemptData,
+    EmptyFixture,
+    JigStation,
+    LineStopped,
+    StandardOutdated,
+)
 from antbench.measure.plan_check import check_plan
-from antbench.measure.record import Attempt, Kind, Outcome, Record
+from antbench.measure.record import Attempt, MeasurementKind, Outcome, Record
 from antbench.report.junit import junit_xml
 from antbench.report.reasons import reason_of
 from antbench.store.database import Database
@@ -75,9 +81,11 @@ class Jig:
             run = new_run(self.plan, bench, lot, station, operator_name)
             database = exits.enter_context(Database(db, write=True))
             self._exits = exits.pop_all()
-        self._bench, self._station = bench, Station(self.plan, bench)
-        self._ledger = Ledger(database, run, bench)
-        self._standards = Standards(self.plan, self._station, self._ledger, recall=not new_shift)
+        self._bench, self._station = bench, JigStation(self.plan, bench)
+        self._ledger = AttemptLog(database, run, bench)
+        self._standards = StandardReadings(
+            self.plan, self._station, self._ledger, recall=not new_shift
+        )
         self._recent: deque[Record] = deque(maxlen=RECENT)
         self._recalls_golden = not new_shift
         self._golden_passed_at: datetime | None = None
@@ -144,14 +152,14 @@ class Jig:
         if (golden := self.plan.file.golden) and serial == golden.serial:
             return self._test_golden(serial, instruction=None)
         variant = self.plan.variant_of(serial, self._chosen)
-        if self._is_used_up(serial):
+        if self._has_no_retries_left(serial):
             raise InputError(
                 f"'{serial}' has failed as often as the plan allows ({retry.max_failures}), so it "
                 "was not tested."
             )
         retries = Counter({"error": retry.on_error, "fail": retry.on_fail})
         record = self._attempt("unit", serial, variant, None)
-        while retries[record.outcome] and not self._stop and not self._is_used_up(serial):
+        while retries[record.outcome] and not self._stop and not self._has_no_retries_left(serial):
             retries[record.outcome] -= 1
             self._bench.operator.tell(f"{serial}: {record.reason.rstrip('.')}. Trying again.")
             reseat = f"Reseat {serial}." if record.outcome == "fail" else None
@@ -207,7 +215,7 @@ class Jig:
     def _halt(self, reason: str) -> None:
         self._stop = self._stop or LineStopped(f"The line is stopped. {reason}")
 
-    def _is_used_up(self, serial: str) -> bool:
+    def _has_no_retries_left(self, serial: str) -> bool:
         most = self.plan.file.retry.max_failures
         if most is None:
             return False
@@ -230,9 +238,9 @@ class Jig:
             self._halt(f"{count} tests in a row ended in an error. The last: {record.reason}")
 
     def _attempt(
-        self, kind: Kind, serial: str, variant: Variant, instruction: str | None
+        self, kind: MeasurementKind, serial: str, variant: Variant, instruction: str | None
     ) -> Record:
-        evidence, judgement = Evidence(), None
+        evidence, judgement = AttemptData(), None
         try:
             self._measure(kind, serial, variant, instruction, evidence)
         except (AntbenchError, KeyboardInterrupt) as error:
@@ -253,7 +261,12 @@ class Jig:
         return record
 
     def _measure(
-        self, kind: Kind, serial: str, variant: Variant, instruction: str | None, evidence: Evidence
+        self,
+        kind: MeasurementKind,
+        serial: str,
+        variant: Variant,
+        instruction: str | None,
+        evidence: AttemptData,
     ) -> None:
         def mount_and_measure() -> None:
             standard = self._standards.for_variant(variant)

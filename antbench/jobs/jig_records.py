@@ -13,9 +13,9 @@ from antbench.config.serials import checked_text
 from antbench.errors import AntbenchError, StationError
 from antbench.instruments.bench import Bench
 from antbench.measure.gain import Reference
-from antbench.measure.jig import Evidence, Station
+from antbench.measure.jig import AttemptData, JigStation
 from antbench.measure.plan_check import link_frequencies
-from antbench.measure.record import Kind, Outcome, Record, Run
+from antbench.measure.record import MeasurementKind, Outcome, Record, Run
 from antbench.store.append import append
 from antbench.store.database import Database
 from antbench.store.queries import Selection, find_attempts, latest_record
@@ -48,17 +48,17 @@ class NotRecorded(StationError):
     """The database did not take a record, so there is no verdict."""
 
 
-class Ledger:
+class AttemptLog:
     def __init__(self, database: Database, run: Run, bench: Bench) -> None:
         self.database, self.run, self._bench = database, run, bench
 
     def add(
         self,
-        kind: Kind,
+        kind: MeasurementKind,
         serial: str,
         variant: str,
         ending: tuple[Outcome, str],
-        evidence: Evidence,
+        evidence: AttemptData,
         judgement: Judgement | None = None,
     ) -> Record:
         """Returns only once the record is on the disk."""
@@ -98,7 +98,7 @@ class Ledger:
             failures = 0 if attempt.outcome == "pass" else failures + (attempt.outcome == "fail")
         return failures
 
-    def last_good_check(self, kind: Kind, variant: str) -> Record | None:
+    def last_good_check(self, kind: MeasurementKind, variant: str) -> Record | None:
         """This station's latest of that kind, if it passed with today's plan, limits and bench."""
         run = self.run
         here = Selection(
@@ -116,10 +116,12 @@ class Ledger:
         return record if same else None
 
 
-class Standards:
+class StandardReadings:
     """The standard antenna's reading, taken once a shift. It outlasts a run, in the database."""
 
-    def __init__(self, plan: Plan, station: Station, ledger: Ledger, *, recall: bool) -> None:
+    def __init__(
+        self, plan: Plan, station: JigStation, ledger: AttemptLog, *, recall: bool
+    ) -> None:
         self._station, self._ledger, self._recall = station, ledger, recall
         self._held: dict[str, tuple[datetime, Reference]] = {}
         # Variants that read the same link share the reading of the first of them.
@@ -145,7 +147,7 @@ class Standards:
             self._held[owner] = record.finished_at, recalled
         every_s = SHIFT_S if step.standard_every_s is None else step.standard_every_s
         if owner not in self._held or is_due(self._held[owner][0], every_s):
-            evidence = Evidence()
+            evidence = AttemptData()
             read = self._station.read_standard(step, variant.target.limits, evidence)
             record = self._ledger.add("standard", "standard", owner, ("pass", ""), evidence)
             self._held[owner] = record.finished_at, read

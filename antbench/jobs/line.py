@@ -33,11 +33,11 @@ def design_line(
     else:
         raise InputError("Give either --z0, to find the width, or --width, to find the impedance.")
     dispersed = None if cover_m else line.dispersed(frequency_hz)
-    warnings = [*choice.warnings, *validity.line_doubts(line, frequency_hz, cover_m)]
+    warnings = [*choice.warnings, *validity.line_warnings(line, frequency_hz, cover_m)]
     if dispersed and dispersion:
         line = dispersed
     elif dispersed:
-        warnings += validity.dispersion_doubts(line, frequency_hz)
+        warnings += validity.dispersion_warnings(line, frequency_hz)
     return LineDesign(
         frequency_hz=frequency_hz,
         substrate=choice,

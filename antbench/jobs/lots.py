@@ -8,21 +8,21 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.errors import InputError
 from antbench.interaction import Operator
 
 T = TypeVar("T")
 
 # Starting a process costs about half a second of imports.
-_WORTH_SHARING_S = 1.0
+_MIN_PARALLEL_WORK_S = 1.0
 _CHUNK_S = 0.04
-_MOST_PROCESSES = 8
+_MAX_PROCESSES = 8
 
 
 def usable_cores() -> int:
     allowed = getattr(os, "sched_getaffinity", None)
-    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MOST_PROCESSES)
+    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MAX_PROCESSES)
 
 
 def map_files(
@@ -31,7 +31,7 @@ def map_files(
     operator: Operator | None = None,
     task: str = "Reading",
     processes: int = 1,
-) -> Iterator[T | Refused]:
+) -> Iterator[T | RefusedFile]:
     """Each file's result in order, as it is ready; a file that raises InputError is Refused.
 
     With several processes `function` must pickle, and since they are spawned, a script that
@@ -46,7 +46,7 @@ def map_files(
 
 def _results(
     function: Callable[[str], T], files: Sequence[str], processes: int
-) -> Iterator[T | Refused]:
+) -> Iterator[T | RefusedFile]:
     # The first file is not timed: it pays for imports and caches.
     yield from _run(function, files[:1])
     started = time.perf_counter()
@@ -54,7 +54,7 @@ def _results(
         yield from _run(function, files[done : done + 1])
         spent_s, rest = time.perf_counter() - started, files[done + 1 :]
         each_s = spent_s / done
-        if processes > 1 and spent_s > _CHUNK_S and each_s * len(rest) > _WORTH_SHARING_S:
+        if processes > 1 and spent_s > _CHUNK_S and each_s * len(rest) > _MIN_PARALLEL_WORK_S:
             size = max(1, round(_CHUNK_S / each_s))
             chunks = deque(rest[first : first + size] for first in range(0, len(rest), size))
             yield from _shared(function, chunks, processes - 1)
@@ -63,7 +63,7 @@ def _results(
 
 def _shared(
     function: Callable[[str], T], chunks: deque[Sequence[str]], helpers: int
-) -> Iterator[T | Refused]:
+) -> Iterator[T | RefusedFile]:
     """This process works too. Few chunks are out at a time, so few traces are held."""
     import multiprocessing
     from concurrent.futures import Future, ProcessPoolExecutor
@@ -71,7 +71,7 @@ def _shared(
     pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _serve_parent)
     try:
         starts = [pool.submit(_run, function, ()) for _ in range(helpers)]
-        in_order: deque[Future[list[T | Refused]]] = deque()
+        in_order: deque[Future[list[T | RefusedFile]]] = deque()
         while chunks or in_order:
             is_ready = any(start.done() for start in starts)
             busy = sum(not future.done() for future in in_order)
@@ -86,13 +86,13 @@ def _shared(
         pool.shutdown(cancel_futures=True)
 
 
-def _run(function: Callable[[str], T], files: Sequence[str]) -> list[T | Refused]:
-    results: list[T | Refused] = []
+def _run(function: Callable[[str], T], files: Sequence[str]) -> list[T | RefusedFile]:
+    results: list[T | RefusedFile] = []
     for file in files:
         try:
             results.append(function(file))
         except InputError as error:
-            results.append(Refused(file, str(error)))
+            results.append(RefusedFile(file, str(error)))
     return results
 
 

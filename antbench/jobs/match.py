@@ -16,11 +16,11 @@ from antbench.config.impedance import parse_impedance
 from antbench.config.quantities import NUMBER, RESISTANCE, Typed
 from antbench.config.substrate import DESIGN_FREQUENCY, choose_substrate
 from antbench.design.lines import matching, validity
-from antbench.design.lines.matching import NETWORK_KINDS, NetworkKind, Parts, StubEnd
-from antbench.design.lines.networks import Network, Problem, build_network
+from antbench.design.lines.matching import NETWORK_KINDS, IdealNetwork, NetworkKind, StubEnd
+from antbench.design.lines.networks import MatchingProblem, Network, build_network
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
-from antbench.files.sweep.read import Source, read_trace
+from antbench.files.sweep.read import TraceSource, read_trace
 from antbench.units import format_frequency, format_impedance, format_length
 
 _TYPED_SWEEP = np.linspace(0.5, 1.5, 1001)
@@ -30,7 +30,7 @@ _WELL_MATCHED_DB = -20.0
 
 
 def design_match(
-    load: Source | complex | None = None,
+    load: TraceSource | complex | None = None,
     *,
     freq: Typed,
     kind: str | None = None,
@@ -57,7 +57,7 @@ def design_match(
     given = _read_load(z0_ohm if load is None else load, trace, freq_unit)
     axis, load_ohm = _load_against_frequency(given, frequency_hz)
     index = int(np.argmin(np.abs(axis - frequency_hz)))
-    problem = Problem(axis, load_ohm, index, z0_ohm, choice.layer, dispersion)
+    problem = MatchingProblem(axis, load_ohm, index, z0_ohm, choice.layer, dispersion)
     load_trace = problem.trace(load_ohm)
     if not abs(load_trace.values[index]) < _HIGHEST_GAMMA:
         raise InputError(
@@ -77,13 +77,15 @@ def design_match(
         substrate=choice,
         dispersion=dispersion,
         networks=tuple(networks),
-        warnings=tuple(dict.fromkeys((*warnings, *_doubts(problem, networks)))),
+        warnings=tuple(dict.fromkeys((*warnings, *_warnings(problem, networks)))),
         simulated=bool(measured and measured.origin.simulated),
         load_trace=load_trace,
     )
 
 
-def _read_load(load: Source | complex, trace: str | None, freq_unit: str | None) -> Trace | complex:
+def _read_load(
+    load: TraceSource | complex, trace: str | None, freq_unit: str | None
+) -> Trace | complex:
     if isinstance(load, int | float | complex):
         return complex(load)
     if isinstance(load, str) and not os.path.lexists(load):
@@ -111,7 +113,9 @@ def _load_against_frequency(
     return axis, impedance_from_gamma(load.at(axis), reference_ohm)
 
 
-def _solutions(kind: NetworkKind, load: complex, end: StubEnd, spacing: float) -> list[Parts]:
+def _solutions(
+    kind: NetworkKind, load: complex, end: StubEnd, spacing: float
+) -> list[IdealNetwork]:
     if kind == "wilkinson":
         return [matching.WILKINSON]
     if kind == "quarter-wave":
@@ -124,7 +128,7 @@ def _solutions(kind: NetworkKind, load: complex, end: StubEnd, spacing: float) -
 
 
 def _networks(
-    problem: Problem, kinds: list[NetworkKind], end: StubEnd, spacing: float
+    problem: MatchingProblem, kinds: list[NetworkKind], end: StubEnd, spacing: float
 ) -> tuple[list[Network], list[str]]:
     """Those that the substrate allows, and why any other is left out."""
     load = complex(problem.load_ohm[problem.design_index]) / problem.z0_ohm
@@ -141,12 +145,12 @@ def _networks(
     return networks, left_out
 
 
-def _doubts(problem: Problem, networks: list[Network]) -> Iterator[str]:
+def _warnings(problem: MatchingProblem, networks: list[Network]) -> Iterator[str]:
     lines = dict.fromkeys(element.line for network in networks for element in network.elements)
     for line in lines:
-        yield from validity.line_doubts(line, problem.design_hz)
+        yield from validity.line_warnings(line, problem.design_hz)
     if not problem.dispersion:
-        yield from validity.dispersion_doubts(next(iter(lines)), problem.design_hz)
+        yield from validity.dispersion_warnings(next(iter(lines)), problem.design_hz)
     for network in networks:
         if network.kind == "double-stub" and (gap := network.elements[-2]).length_m < gap.width_m:
             yield (

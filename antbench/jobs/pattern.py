@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB
-from antbench.analysis.pattern.edits import at_frequency, joined, with_peak
+from antbench.analysis.pattern.edits import at_frequency, join_patterns, with_peak
 from antbench.analysis.pattern.model import Pattern, Plane
 from antbench.analysis.pattern.result import PatternResult, summarise_pattern
 from antbench.config.bench import BenchFile
@@ -56,7 +56,7 @@ def analyze_pattern(
         patterns = [read_pattern(path, options) for path in paths]
     if freq is not None:
         patterns = [at_frequency(pattern, FREQUENCY(freq)) for pattern in patterns]
-    pattern = joined(patterns)
+    pattern = join_patterns(patterns)
     return summarise_pattern(pattern if peak_gain is None else with_peak(pattern, GAIN(peak_gain)))
 
 

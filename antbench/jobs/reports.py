@@ -12,7 +12,7 @@ from antbench.analysis.reflection.lot import Lot
 from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.reflection.wheeler import Efficiency
 from antbench.design.diagnosis.comparison import Comparisons
-from antbench.design.results import Design, LineDesign, MatchDesign
+from antbench.design.results import LineDesign, MatchDesign, PatchDesign
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.measure.outcomes import Rejudgement
@@ -39,7 +39,7 @@ _BUILDERS: dict[type, Any] = {
     Analysis: analysis_report,
     Calibration: calibration_report,
     Comparisons: compare_report,
-    Design: design_report,
+    PatchDesign: design_report,
     Efficiency: efficiency_report,
     GainResult: gain_report,
     LineDesign: line_report,

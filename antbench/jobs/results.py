@@ -14,7 +14,7 @@ from antbench.errors import InputError, StationError
 from antbench.files.output import PathLike
 from antbench.interaction import Operator
 from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
-from antbench.measure.record import Attempt, Kind, Outcome, Record
+from antbench.measure.record import Attempt, MeasurementKind, Outcome, Record
 from antbench.store.database import Database
 from antbench.store.history import count_attempts, load_history
 from antbench.store.location import locate
@@ -31,7 +31,7 @@ class SharedFilters(TypedDict, total=False):
     """Which attempts. Each is optional, and None stands for any."""
 
     outcome: Outcome | None
-    kind: Kind
+    kind: MeasurementKind
     product: str | None
     variant: str | None
     lot: str | None
@@ -85,7 +85,7 @@ def show_result(
 def _attempts_of_one_unit(
     database: Database, selection: Selection, number: int | None
 ) -> list[int]:
-    selection, _ = one_world(database, selection)
+    selection, _ = real_or_simulated(database, selection)
     records = list(load_records(database, ids := find_ids(database, selection), raw=False))
     if len(products := sorted({record.product for record in records})) > 1:
         raise InputError(
@@ -104,7 +104,7 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
     if filters.get("outcome") is not None:
         raise InputError("Statistics of one outcome would mislead, so they take no such filter.")
     with Database(db) as database:
-        selection, notes = one_world(database, selection_of(filters))
+        selection, notes = real_or_simulated(database, selection_of(filters))
         history = load_history(database, selection)
     stats = summarise_line(history, simulated=bool(selection.simulated))
     return replace(stats, scope=stats.scope | _named(selection), warnings=(*notes, *stats.warnings))
@@ -131,7 +131,7 @@ def rejudge_results(
 
     loaded, results, sorts = load_target(target), [], set()
     with Database(db) as database:
-        selection, notes = one_world(database, selection_of(filters))
+        selection, notes = real_or_simulated(database, selection_of(filters))
         for record in load_records(database, find_ids(database, selection)):
             # The others have a trace of an empty fixture, an uncalibrated one, or none.
             if record.checks:
@@ -189,7 +189,9 @@ def keep_syncing(
         time.sleep(pause_s)
 
 
-def one_world(database: Database, selection: Selection) -> tuple[Selection, tuple[str, ...]]:
+def real_or_simulated(
+    database: Database, selection: Selection
+) -> tuple[Selection, tuple[str, ...]]:
     """Real units where there are any, else the simulated ones, and a word on what is left out."""
     if selection.simulated is not None:
         return selection, ()
@@ -206,7 +208,7 @@ def one_world(database: Database, selection: Selection) -> tuple[Selection, tupl
 def selection_of(filters: Filters) -> Selection:
     if unknown := filters.keys() - Filters.__optional_keys__:
         raise TypeError(f"There is no filter '{unknown.pop()}'.")
-    for name, choices in (("outcome", get_args(Outcome)), ("kind", get_args(Kind))):
+    for name, choices in (("outcome", get_args(Outcome)), ("kind", get_args(MeasurementKind))):
         if filters.get(name) not in (None, *choices):
             raise InputError(f"The {name} is one of {', '.join(choices)}.")
 

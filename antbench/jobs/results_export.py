@@ -12,7 +12,7 @@ from antbench.files.csv_text import to_csv
 from antbench.files.json_text import to_json, to_plain
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.interaction import Operator
-from antbench.jobs.results import Filters, one_world, selection_of, with_history
+from antbench.jobs.results import Filters, real_or_simulated, selection_of, with_history
 from antbench.measure.record import Attempt, Record
 from antbench.report.junit import junit_xml
 from antbench.store.database import Database
@@ -70,7 +70,7 @@ def write_certificates(
 
     operator, single = operator or Operator(), Path(out).suffix.lower() in (".pdf", ".html")
     with Database(db) as database:
-        selection, notes = one_world(database, selection_of(filters))
+        selection, notes = real_or_simulated(database, selection_of(filters))
         ids = find_ids(database, selection)
         passes = {
             key: record.line()

@@ -12,9 +12,9 @@ from antbench.files.output import PathLike
 from antbench.files.sweep.touchstone.write import check_touchstone_path, write_touchstone
 from antbench.instruments.bench import Bench, use_bench
 from antbench.instruments.roles import SweepSettings
-from antbench.instruments.vnas.doubts import check_request
+from antbench.instruments.vnas.checks import check_request
 from antbench.interaction import Operator
-from antbench.jobs.analyze import Options, analyze
+from antbench.jobs.analyze import AnalyzeOptions, analyze
 from antbench.measure.sweep import Sweep
 
 
@@ -34,7 +34,7 @@ def sweep(
     out: PathLike | None = None,
     force: bool = False,
     operator: Operator | None = None,
-    **figures: Unpack[Options],
+    **figures: Unpack[AnalyzeOptions],
 ) -> Sweep:
     """Measure S11, and S21 if asked, on a bench or on the analyser at the resource `vna`.
 

@@ -12,7 +12,7 @@ from antbench.instruments.vnas.analyser import NeedsSpan
 from antbench.units import format_frequency, format_number, format_span
 
 _TRIAL_HZ = 1e9
-Trial = tuple[str, tuple[str, ...]]
+TrialOutcome = tuple[str, tuple[str, ...]]
 """What was seen, and warnings."""
 
 
@@ -75,7 +75,7 @@ def _check(bench: Bench, role: Role, failure: str | None) -> InstrumentCheck:
     return replace(check, detail=detail, warnings=warnings)
 
 
-def _try_vna(bench: Bench) -> Trial:
+def _try_vna(bench: Bench) -> TrialOutcome:
     try:
         bench.vna.configure(SweepSettings())
     except NeedsSpan:
@@ -86,22 +86,22 @@ def _try_vna(bench: Bench) -> Trial:
     return f"{swept}, correction {trace.origin.correction}", trace.warnings
 
 
-def _try_generator(bench: Bench) -> Trial:
+def _try_generator(bench: Bench) -> TrialOutcome:
     bench.generator.rf_off()
     return "RF confirmed off", ()
 
 
-def _try_meter(bench: Bench) -> Trial:
+def _try_meter(bench: Bench) -> TrialOutcome:
     level_dbm = bench.meter.read_dbm(_TRIAL_HZ)
     level = format_number(level_dbm, "dBm", 1) if level_dbm > -1e3 else "only noise"
     return f"reads {level} at {format_frequency(_TRIAL_HZ)}", ()
 
 
-def _try_positioner(bench: Bench) -> Trial:
+def _try_positioner(bench: Bench) -> TrialOutcome:
     return f"stands at {format_number(bench.positioner.position().azimuth_deg, '°', 1)}", ()
 
 
-_TRIALS: dict[Role, Callable[[Bench], Trial]] = {
+_TRIALS: dict[Role, Callable[[Bench], TrialOutcome]] = {
     "vna": _try_vna,
     "generator": _try_generator,
     "meter": _try_meter,

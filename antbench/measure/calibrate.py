@@ -35,14 +35,14 @@ def calibrate(bench: Bench, settings: SweepSettings, kit: CalKit, port: int) -> 
     for name in REFLECTS:
         steps.measure_distinct(name)
     terms = solver.solve_one_port(axis, steps.reflections, ideal)
-    if problem := solver.mix_up(terms, bare.values):
+    if problem := solver.find_swapped_standard(terms, bare.values):
         raise InputError(f"{problem} Nothing was saved; calibrate again.")
     if "S21" in settings.parameters:
         raw = steps.measure_through()
         ideal_s21 = kit.through.line(axis)[1]
         tracking = solver.transmission_tracking(terms, raw["S11"], raw["S21"], ideal_s21)
         terms = replace(terms, transmission_tracking=tracking)
-    warnings = [doubt] if (doubt := solver.offset_doubt(terms, bare.values)) else []
+    warnings = [warning] if (warning := solver.offset_warning(terms, bare.values)) else []
     if bare.origin.correction not in ("off", "unknown"):
         warnings.append(
             "The analyser's own correction is on, and this calibration sits on top of it. "
@@ -73,7 +73,7 @@ class _Steps:
     def measure_distinct(self, name: str) -> None:
         for _ in range(_TRIES):
             values = self.measure(name)["S11"].values
-            twin = solver.reads_like(values, self.reflections)
+            twin = solver.find_repeated_standard(values, self.reflections)
             if twin is None:
                 self.reflections[name] = values
                 return

@@ -21,7 +21,7 @@ from antbench.analysis.verdict.verdicts import (
     Check,
     Judgement,
     check_value,
-    overall,
+    overall_verdict,
     unjudged,
 )
 from antbench.files.json_text import to_plain
@@ -115,12 +115,12 @@ def judge_findings(limits: Limits, measurements: Sequence[Measurement]) -> Judge
     cuts = [cut_figures(cut) for cut in cuts_of(measurements)]
     judged = judge(limits, s11_of(measurements), gain_of(measurements), cuts)
     answers = [_answer_check(each) for each in _of_kind(measurements, "answer")]
-    doubts = (warning for cut in cuts for warning in cut.warnings)
-    return with_checks(replace(judged, warnings=(*judged.warnings, *doubts)), answers)
+    warnings = (warning for cut in cuts for warning in cut.warnings)
+    return with_checks(replace(judged, warnings=(*judged.warnings, *warnings)), answers)
 
 
 def with_checks(judgement: Judgement, checks: Sequence[Check]) -> Judgement:
-    verdict = overall((judgement.verdict, *(check.verdict for check in checks)))
+    verdict = overall_verdict((judgement.verdict, *(check.verdict for check in checks)))
     return replace(judgement, verdict=verdict, checks=(*judgement.checks, *checks))
 
 

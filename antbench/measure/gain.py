@@ -9,7 +9,7 @@ import numpy as np
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
 from antbench.analysis.gain.evidence import standard_curve
 from antbench.analysis.gain.methods import solve_gain
-from antbench.analysis.gain.readings import Conditions, Reading, Readings, Reflection
+from antbench.analysis.gain.readings import RangeConditions, Reading, Readings, Reflection
 from antbench.analysis.gain.result import GainResult
 from antbench.analysis.trace import Origin, Trace
 from antbench.config.range_conditions import range_conditions, range_reflections
@@ -19,7 +19,7 @@ from antbench.instruments.roles import Setup
 from antbench.measure.receiver import Receiver
 
 DEFAULT_REPEATS = 5
-_MOST_REPEATS = 1000
+_MAX_REPEATS = 1000
 MOUNT_STANDARD = "Mount the standard antenna, aimed at the source and in its polarisation."
 
 
@@ -28,7 +28,7 @@ class Reference:
     """The standard's reading, with all else that turns another reading into a gain."""
 
     reading: Reading
-    conditions: Conditions
+    conditions: RangeConditions
     reflections: dict[str, Reflection]
 
     def gain_of(self, reading: Reading, s11: Reflection | None = None) -> GainResult:
@@ -118,12 +118,14 @@ def take_reading(
 
 
 def checked_repeats(repeats: int | None) -> int | None:
-    if repeats is not None and not 1 <= repeats <= _MOST_REPEATS:
-        raise InputError(f"Take 1 to {_MOST_REPEATS} repeats, not {repeats}.")
+    if repeats is not None and not 1 <= repeats <= _MAX_REPEATS:
+        raise InputError(f"Take 1 to {_MAX_REPEATS} repeats, not {repeats}.")
     return repeats
 
 
-def check_coverage(conditions: Conditions, frequency_hz: FloatArray, *, comparison: bool) -> None:
+def check_coverage(
+    conditions: RangeConditions, frequency_hz: FloatArray, *, comparison: bool
+) -> None:
     """A table that falls short must show before the first antenna is mounted."""
     for curve in conditions.cable_losses.values():
         curve.at(frequency_hz)

@@ -12,8 +12,8 @@ from antbench.analysis.gain.evidence import stated_distance_m
 from antbench.analysis.gain.methods import solve_gain
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
-    Conditions,
     Gate,
+    RangeConditions,
     Reading,
     Readings,
     Reflection,
@@ -99,7 +99,7 @@ class Procedure:
 
 
 @dataclass
-class Notebook:
+class ReadingLog:
     """Holds each reading from the moment it is taken, whatever happens afterwards."""
 
     on_entry: Callable[[str, Reading], None]
@@ -119,7 +119,7 @@ class Notebook:
 
 
 def run_gain(
-    bench: Bench, procedure: Procedure, conditions: Conditions, notebook: Notebook
+    bench: Bench, procedure: Procedure, conditions: RangeConditions, notebook: ReadingLog
 ) -> GainResult:
     steps, hertz = procedure.steps(), procedure.frequency_hz
     check_coverage(conditions, hertz, comparison=procedure.method == "comparison")
@@ -149,7 +149,7 @@ def run_gain(
     return result
 
 
-def _arrange(bench: Bench, step: _Step, conditions: Conditions) -> None:
+def _arrange(bench: Bench, step: _Step, conditions: RangeConditions) -> None:
     loss = conditions.cable_losses.get("through")
     if loss and step.setup == _THROUGH.setup:
         instruction = f"{step.instruction} Put in the part whose loss you gave for the through."
@@ -181,7 +181,7 @@ def _sweep_for_gate(frequency_hz: FloatArray, gate: Gate) -> FloatArray:
 
 
 def _sweep_antennas(
-    bench: Bench, procedure: Procedure, conditions: Conditions, notebook: Notebook
+    bench: Bench, procedure: Procedure, conditions: RangeConditions, notebook: ReadingLog
 ) -> dict[str, Trace | None]:
     """S11 on the bench's VNA, for a link that a meter reads."""
     wanted = {"a" if procedure.method == "three-antenna" else "test": "test"}
@@ -214,7 +214,7 @@ def _sweep_s11(bench: Bench, frequency_hz: FloatArray) -> Trace:
     return sweep_at(bench, frequency_hz, ("S11",))["S11"]
 
 
-def _note_s11(notebook: Notebook, antenna: str, s11: Trace) -> Trace | None:
+def _note_s11(notebook: ReadingLog, antenna: str, s11: Trace) -> Trace | None:
     if usable := corrected(s11):
         notebook.reflections[antenna] = usable
     return usable

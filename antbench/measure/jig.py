@@ -39,7 +39,7 @@ class StandardOutdated(StationError):
 
 
 @dataclass
-class Evidence:
+class AttemptData:
     """Grows step by step, so that an attempt that breaks off keeps what it had."""
 
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
@@ -48,7 +48,7 @@ class Evidence:
     calibration: dict[str, Any] = field(default_factory=dict)
 
 
-class Station:
+class JigStation:
     """A bench that runs a plan. Instruments stay open from one unit to the next."""
 
     def __init__(self, plan: Plan, bench: Bench) -> None:
@@ -66,7 +66,7 @@ class Station:
         for role in ("generator", "positioner", "vna", "meter"):
             self._bench.release(role)
 
-    def read_standard(self, step: Step, limits: Limits, evidence: Evidence) -> Reference:
+    def read_standard(self, step: Step, limits: Limits, evidence: AttemptData) -> Reference:
         self._face_boresight()
         reference = take_reference(self._bench, self._receiver(step, limits, zero=False))
         evidence.measurements.append(findings.pack_reading("standard", reference.reading))
@@ -79,7 +79,7 @@ class Station:
         return Reference(reading, range_conditions(file), range_reflections(file))
 
     def measure(
-        self, serial: str, variant: Variant, standard: Reference | None, evidence: Evidence
+        self, serial: str, variant: Variant, standard: Reference | None, evidence: AttemptData
     ) -> None:
         """Of the unit that is in the fixture. RF is off afterwards."""
         limits, found = variant.target.limits, evidence.measurements
@@ -99,17 +99,17 @@ class Station:
             if skips and findings.judge_findings(limits, found).verdict == "fail":
                 return
 
-    def _end_step(self, step: Step, evidence: Evidence) -> None:
+    def _end_step(self, step: Step, evidence: AttemptData) -> None:
         self._note_instruments(step, evidence)
         self._bench.rf_off()
 
-    def _note_instruments(self, step: Step, evidence: Evidence) -> None:
+    def _note_instruments(self, step: Step, evidence: AttemptData) -> None:
         for role in roles_of(step, self._bench):
             used = self._bench.instrument(role)
             noted = {"identity": used.identity, "settings": to_plain(used.settings())}
             evidence.instruments.setdefault(role, noted)
 
-    def _sweep(self, step: Step, evidence: Evidence) -> None:
+    def _sweep(self, step: Step, evidence: AttemptData) -> None:
         self._bench.vna.configure(sweep_settings(step))
         trace = self._bench.vna.sweep()["S11"]
         evidence.measurements.append(pack_trace(trace))
@@ -151,7 +151,7 @@ class Station:
         if policy == "error" or not self._answer(f"{finding} Is the unit seated and connected?"):
             raise EmptyFixture(f"{finding} Seat the unit; if it is seated, check its feed.")
 
-    def _prompt(self, step: Step, evidence: Evidence) -> None:
+    def _prompt(self, step: Step, evidence: AttemptData) -> None:
         if step.question is None:
             self._bench.arrange(self._bench.setup, step.message)
         else:
@@ -182,7 +182,7 @@ class Station:
             with table.stopping_on_failure():
                 table.move_to(0.0)
 
-    def _gain(self, step: Step, limits: Limits, standard: Reference, evidence: Evidence) -> None:
+    def _gain(self, step: Step, limits: Limits, standard: Reference, evidence: AttemptData) -> None:
         self._face_boresight()
         reading = take_reading(self._bench, self._receiver(step, limits), step.repeats or 1)
         if _link_state(reading) != _link_state(standard.reading):
@@ -198,7 +198,7 @@ class Station:
         if peak_dbi < self._file.fixture.empty_gain_dbi:
             self._suspect_empty(f"gain reaches only {format_number(peak_dbi, 'dBi')}")
 
-    def _pattern(self, step: Step, limits: Limits, evidence: Evidence) -> None:
+    def _pattern(self, step: Step, limits: Limits, evidence: AttemptData) -> None:
         pattern = measure_cuts(self._bench, scan_of(step, limits), self._receiver(step, limits))
         evidence.measurements.extend(findings.pack_cuts(pattern))
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern.model import turned
+from antbench.analysis.pattern.model import wrap_deg
 from antbench.config.bench import PositionerConnection
 from antbench.errors import InstrumentError
 from antbench.instruments.roles import Position, Positioner
@@ -63,7 +63,7 @@ class Motion:
         asked_s = self._clock.now()
         raw = self._read()
         now_s = (asked_s + self._clock.now()) / 2
-        change = turned(raw - self._raw)
+        change = wrap_deg(raw - self._raw)
         self._raw, self.at, self.at_s = raw, self.at + change, now_s
         self._fine |= bool((raw % 1).any())
         self._repeats = 0 if np.abs(change).max() > _EXACT_DEG else self._repeats + 1
@@ -99,7 +99,7 @@ class Motion:
         self._clock.wait(min(max(seconds, _SHORTEST_WAIT_S), _LONGEST_WAIT_S))
 
     @property
-    def coarseness_deg(self) -> float:
+    def resolution_deg(self) -> float:
         """1° for a controller that has only ever shown whole degrees."""
         return 0.0 if self._fine else 1.0
 
@@ -108,7 +108,7 @@ class Motion:
 
     @property
     def _off_deg(self) -> float:
-        return float(np.abs(turned(self.at - self._target)).max())
+        return float(np.abs(wrap_deg(self.at - self._target)).max())
 
     @property
     def _beyond_limits_deg(self) -> float:
@@ -142,7 +142,7 @@ class Motion:
             raise self._fault("ran astray", "Check its wiring, its calibration and its limits")
 
     def _fault(self, what: str, advice: str) -> InstrumentError:
-        axis = int(np.abs(turned(self.at - self._target)).argmax())
+        axis = int(np.abs(wrap_deg(self.at - self._target)).argmax())
         return InstrumentError(
             f"{self._positioner.identity}: its {('azimuth', 'second axis')[axis]} {what} at "
             f"{self._raw[axis]:zg}°, on the way to {self._target[axis]:zg}°. {advice}."

@@ -7,8 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern.model import Pattern, Unit
-from antbench.analysis.pattern.scan import Point, Progress, Scan, Session, Turn, assemble
+from antbench.analysis.pattern.model import Pattern, PatternUnit
+from antbench.analysis.pattern.scan import (
+    Progress,
+    Scan,
+    ScanPoint,
+    Session,
+    Turn,
+    assemble_pattern,
+)
 from antbench.errors import StationError
 from antbench.instruments.bench import Bench
 from antbench.measure.receiver import Receiver
@@ -32,7 +39,7 @@ class PatternPoint:
     angle_deg: float
     frequency_hz: tuple[float, ...]
     level_db: tuple[float, ...]
-    unit: Unit
+    unit: PatternUnit
     done: int
     total: int
     seconds_left: float | None
@@ -58,7 +65,7 @@ def measure_cuts(
         run.measure()
         run.return_to_boresight()
     run.arrange(Turn(found.roll_deg, found.source_roll_deg))
-    return assemble(run.progress)
+    return assemble_pattern(run.progress)
 
 
 class PatternRun:
@@ -70,7 +77,7 @@ class PatternRun:
         table: Turntable,
         receiver: Receiver,
         progress: Progress,
-        keep: Callable[[Point | str], None] | None = None,
+        keep: Callable[[ScanPoint | str], None] | None = None,
         on_point: OnPoint | None = None,
     ) -> None:
         self.progress = progress
@@ -85,7 +92,7 @@ class PatternRun:
                 self.arrange(turn)
                 self._measure_turn(number, second_axis_deg(turn, self._table))
 
-    def take_up(self) -> None:
+    def prepare_resume(self) -> None:
         """Before resuming: show what is stored, and check that the bench still reads the same."""
         points = list(self.progress.points.values())
         for done, point in enumerate(points, start=1):
@@ -96,10 +103,10 @@ class PatternRun:
         self._bench.operator.tell(f"Resuming after {len(points)} of {self._scan.size} points.")
         # Between turns, the operator may have got half way through changing the bench.
         if points:
-            in_doubt = not self._missing(points[-1].turn)
+            is_setup_unknown = not self._missing(points[-1].turn)
         else:
-            in_doubt = turn != Turn() or self.progress.session.offset_db is not None
-        self.arrange(turn, afresh=in_doubt, silent=not in_doubt)
+            is_setup_unknown = turn != Turn() or self.progress.session.offset_db is not None
+        self.arrange(turn, afresh=is_setup_unknown, silent=not is_setup_unknown)
         # The top shows a change of level, and the last point, on a slope, a change of angle.
         if steady := self._steady_points():
             top = max(steady, key=lambda point: max(point.level_db))
@@ -136,8 +143,8 @@ class PatternRun:
         prompt = "" if silent else " ".join(steps)
         self._bench.arrange(wanted, f"{turn.name}: {prompt}" if prompt else None)
 
-    def note(self, entry: Point | str) -> None:
-        if isinstance(entry, Point) or entry not in self.progress.warnings:
+    def note(self, entry: ScanPoint | str) -> None:
+        if isinstance(entry, ScanPoint) or entry not in self.progress.warnings:
             if self._keep:
                 self._keep(entry)
             self.progress.add(entry)
@@ -151,7 +158,7 @@ class PatternRun:
         self._bench.operator.progress(task, len(self.progress.points), self._scan.size)
         for step, sample in self._samples(number, second_deg):
             trace = sample.trace
-            point = Point(
+            point = ScanPoint(
                 number,
                 step,
                 sample.angle_deg,
@@ -176,7 +183,9 @@ class PatternRun:
         table, read, angles = self._table, self._receiver.read, self._scan.angle_deg
         route = table.route(self._missing(number))
         if self._scan.continuous and len(route) > 2:
-            for index, sample in table.glide([angles[step] for step in route], second_deg, read):
+            for index, sample in table.read_while_turning(
+                [angles[step] for step in route], second_deg, read
+            ):
                 yield route[index], sample
             if route := table.route(self._missing(number)):
                 self._bench.operator.tell(
@@ -185,7 +194,7 @@ class PatternRun:
         for step in route:
             yield step, table.sample(angles[step], second_deg, read)
 
-    def _show(self, point: Point, done: int) -> None:
+    def _show(self, point: ScanPoint, done: int) -> None:
         if self._on_point is None:
             return
         session, size = self.progress.session, self._scan.size
@@ -202,7 +211,7 @@ class PatternRun:
             )
         )
 
-    def _steady_points(self) -> list[Point]:
+    def _steady_points(self) -> list[ScanPoint]:
         """Those of the latest turn that are strong enough to be read the same twice."""
         points = list(self.progress.points.values())
         latest = [point for point in points if point.turn == points[-1].turn]
@@ -211,7 +220,7 @@ class PatternRun:
         least_db = max(top_db - _STEADY_WITHIN_DB, floor_db + _STEADY_ABOVE_FLOOR_DB)
         return [point for point in latest if max(point.level_db) > least_db]
 
-    def _change_db(self, point: Point) -> float:
+    def _change_db(self, point: ScanPoint) -> float:
         """Read a point again, at its strongest frequency."""
         angle_deg = point.angle_deg if point.smear_deg else self._scan.angle_deg[point.step]
         second_deg = second_axis_deg(self._scan.turns[point.turn], self._table)
@@ -219,7 +228,7 @@ class PatternRun:
         strongest = int(np.argmax(point.level_db))
         return float(now_db[strongest]) - point.level_db[strongest]
 
-    def _check_unchanged(self, point: Point) -> None:
+    def _check_unchanged(self, point: ScanPoint) -> None:
         change_db = self._change_db(point)
         found = (
             f"The reading at {point.angle_deg:z.0f}° is {change_db:+.1f} dB from before the "

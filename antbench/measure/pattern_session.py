@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 
 from antbench.analysis.pattern.model import Pattern
-from antbench.analysis.pattern.scan import Progress, Scan, Session, Turn, assemble
+from antbench.analysis.pattern.scan import Progress, Scan, Session, Turn, assemble_pattern
 from antbench.config.range_conditions import bench_range
 from antbench.errors import InputError
 from antbench.files.pattern.folder import Folder
@@ -43,7 +43,7 @@ def measure_session(
             if not run.progress.complete:
                 _recover_zero(bench, table)
                 zero(bench, receiver)
-            run.take_up()
+            run.prepare_resume()
         else:
             session, warnings = _begin(bench, table, receiver, scan, relative)
             if folder:
@@ -57,7 +57,7 @@ def measure_session(
         run.measure()
         if moves and not table.travel.by_hand:
             run.return_to_boresight()
-    pattern = assemble(run.progress)
+    pattern = assemble_pattern(run.progress)
     if folder:
         folder.finish(pattern)
         pattern = replace(pattern, origin=replace(pattern.origin, file=str(folder.path)))

@@ -11,7 +11,7 @@ from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import Role, driver_named
 from antbench.instruments.roles import SweepSettings
-from antbench.instruments.vnas.doubts import check_request
+from antbench.instruments.vnas.checks import check_request
 from antbench.measure.findings import GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
 from antbench.measure.scan import plan_scan

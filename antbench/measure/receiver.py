@@ -15,12 +15,12 @@ from antbench.config.bench import GeneratorConnection
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.roles import Parameter, SweepSettings
-from antbench.instruments.vnas.doubts import CORRECTION_WARNINGS
+from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
 
 Via = Literal["meter", "vna"]
 DEFAULT_LEVEL_DBM = 0.0
 _FLOOR_READINGS = 4
-_MOST_POINTS_BETWEEN = 201
+_MAX_POINTS_BETWEEN = 201
 
 
 class Receiver(Protocol):
@@ -181,7 +181,7 @@ def _sweeps(frequency_hz: FloatArray, parameters: tuple[Parameter, ...]) -> list
     low, high, count = float(frequency_hz[0]), float(frequency_hz[-1]), len(frequency_hz)
     if count > 1:
         shares = (frequency_hz - low) / (high - low)
-        for points in range(count, max(count, _MOST_POINTS_BETWEEN) + 1):
+        for points in range(count, max(count, _MAX_POINTS_BETWEEN) + 1):
             steps = shares * (points - 1)
             if np.abs(steps - np.rint(steps)).max() < 1e-4:
                 return [SweepSettings(low, high, points, parameters=parameters)]

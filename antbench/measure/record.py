@@ -13,7 +13,7 @@ from antbench.analysis.verdict.verdicts import Check
 from antbench.files.json_text import to_plain
 
 Outcome = Literal["pass", "fail", "error", "aborted"]
-Kind = Literal["unit", "golden", "standard"]
+MeasurementKind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
 
@@ -64,7 +64,7 @@ class Attempt:
     reason: str
     attempt: int
     """1 for the first record of this serial and product in the database that was asked."""
-    kind: Kind
+    kind: MeasurementKind
     product: str
     variant: str
     lot: str

@@ -12,7 +12,7 @@ from antbench.errors import InputError
 from antbench.measure.turntable import Turntable
 
 _STEPS_DEG = (0.05, 45.0)
-_FEWEST_ANGLES = 3
+_MIN_ANGLES = 3
 
 
 def plan_scan(
@@ -48,7 +48,7 @@ def _angles(step_deg: float, span_deg: tuple[float, float] | None) -> tuple[floa
     if high - low > 360:
         raise InputError(f"A span is at most one turn, and {low:g}° to {high:g}° is more.")
     angles = (low + step_deg * np.arange((high - low + 1e-6) // step_deg + 1)).round(6) + 0.0
-    if len(angles) < _FEWEST_ANGLES:
+    if len(angles) < _MIN_ANGLES:
         raise InputError(f"{low:g}° to {high:g}° is too short a span for steps of {step_deg:g}°.")
     return tuple(angles[angles < low + 360 - 1e-6].tolist())
 
@@ -62,7 +62,7 @@ def fit_scan(scan: Scan, table: Turntable) -> Scan:
         raise InputError(f"This positioner's smallest step is {travel.resolution_deg:g}°.")
     reachable = tuple(angle for angle in scan.angle_deg if table.azimuth_for(angle) is not None)
     full_circle = np.ptp(scan.angle_deg) >= 360 - 2 * scan.step_deg
-    if full_circle and not scan.sphere and len(reachable) >= _FEWEST_ANGLES:
+    if full_circle and not scan.sphere and len(reachable) >= _MIN_ANGLES:
         scan = replace(scan, angle_deg=reachable)
     table.route(dict(enumerate((0.0, *scan.angle_deg))))
     if scan.sphere and travel.second_deg:

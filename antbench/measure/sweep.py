@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from antbench.analysis.reflection.summary import Analysis
-from antbench.analysis.trace import NOT_IN_JSON, Correction, Trace
+from antbench.analysis.trace import NOT_IN_JSON, CorrectionState, Trace
 from antbench.files.sweep.networks import to_network
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Transmission:
     peak_db: float
     peak_frequency_hz: float
-    correction: Correction
+    correction: CorrectionState
     trace: Trace = field(repr=False, compare=False, metadata=NOT_IN_JSON)
 
 

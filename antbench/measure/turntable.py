@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from antbench.analysis.pattern.model import turned
+from antbench.analysis.pattern.model import wrap_deg
 from antbench.analysis.trace import Trace
 from antbench.config.bench import PositionerConnection
 from antbench.errors import AntbenchError, InputError
@@ -68,7 +68,7 @@ class Turntable:
         self.move_to(angle_deg, second_deg)
         return self._placed(read(), angle_deg, self._motion.at[0])
 
-    def glide(
+    def read_while_turning(
         self, angles_deg: Sequence[float], second_deg: float, read: Callable[[], Trace]
     ) -> Iterator[tuple[int, Sample]]:
         """Read each angle while passing it. One that goes by during a reading is left out."""
@@ -140,12 +140,12 @@ class Turntable:
         motion.poll()
         speed = (motion.at[0] - before_deg) / max(motion.at_s - before_s, 1e-9)
         middle_deg = before_deg + speed * ((started_s + ended_s) / 2 - before_s)
-        smear_deg = abs(speed) * (ended_s - started_s) + motion.coarseness_deg
+        smear_deg = abs(speed) * (ended_s - started_s) + motion.resolution_deg
         return self._placed(trace, angle_deg, middle_deg, smear_deg)
 
     def _placed(
         self, trace: Trace, wanted_deg: float, azimuth_deg: float, smear_deg: float = 0.0
     ) -> Sample:
-        off_deg = float(turned(azimuth_deg - self.connection.boresight_deg - wanted_deg))
+        off_deg = float(wrap_deg(azimuth_deg - self.connection.boresight_deg - wanted_deg))
         second_deg = round(float(self._motion.at[1]), 3)
         return Sample(trace, round(wanted_deg + off_deg, 3), second_deg, round(float(smear_deg), 3))

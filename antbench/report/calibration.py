@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from antbench.analysis.arrays import amplitude_db
 from antbench.analysis.reflection.calibration import Calibration
-from antbench.report.document import Facts, Plot, Report, Section, Tone, Verdict
+from antbench.report.document import Facts, Plot, Report, Section, Tone, VerdictBanner
 from antbench.report.plotting import frequency_axis
 from antbench.units import MISSING, format_span
 
@@ -35,7 +35,7 @@ def calibration_report(calibration: Calibration) -> Report:
     tone: Tone = "doubtful" if calibration.warnings else "good"
     return Report(
         "Calibration",
-        Verdict(f"{corrects} calibrated", tone, f"{span}, {calibration.points} points"),
+        VerdictBanner(f"{corrects} calibrated", tone, f"{span}, {calibration.points} points"),
         [Facts(facts)],
         [Section("Error terms", [Plot("error-terms", "What the calibration removes", draw)])],
         calibration.warnings,

@@ -21,7 +21,7 @@ VERDICT_TONES: dict[Verdict, Tone] = {
 # The unit of a question that an operator answers.
 # A sloping limit is drawn as this many level steps.
 _STEPS_IN_SLOPE = 12
-_MOST_DECIMALS = 4
+_MAX_DECIMALS = 4
 
 
 def format_value(value: float | None, unit: str) -> str:
@@ -55,7 +55,7 @@ def _decimals(check: Check) -> int:
     if not (check.uncertainty and math.isfinite(check.uncertainty)):
         return 1 if check.unit in ("Hz", "deg") else 2
     rounded = float(f"{check.uncertainty / _unit(check)[1]:.2g}")
-    return min(max(1 - math.floor(math.log10(rounded)), 0), _MOST_DECIMALS)
+    return min(max(1 - math.floor(math.log10(rounded)), 0), _MAX_DECIMALS)
 
 
 def _value_and_note(check: Check) -> str:
@@ -84,7 +84,7 @@ def _margin(check: Check) -> str:
     (unit, size), decimals = _unit(check), _decimals(check)
     margin = check.margin / size
     # A value that rounds onto its limit still shows on which side it lies.
-    while decimals < _MOST_DECIMALS and margin and not round(margin, decimals):
+    while decimals < _MAX_DECIMALS and margin and not round(margin, decimals):
         decimals += 1
     return "+" * (margin > 0) + format_number(margin, "", decimals) + unit.replace("dBi", "dB")
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from antbench.analysis.reflection.circuit import CircuitFit
 from antbench.analysis.reflection.resonance_fit import ResonanceFit
-from antbench.analysis.verdict.verdicts import overall
+from antbench.analysis.verdict.verdicts import overall_verdict
 from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.report import compare_plots as plots
 from antbench.report.checks import VERDICT_TONES, checks_table
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.file_names import grouped_warnings, short_names
 from antbench.report.reflection import origin_facts
 from antbench.units import format_frequency, format_length, format_number, format_span
 
-_MOST_ROWS_IN_SUMMARY = 60
-_MOST_DETAILED = 50
+_MAX_ROWS_IN_SUMMARY = 60
+_MAX_DETAILED = 50
 
 
 def compare_report(found: Comparisons) -> Report:
@@ -46,7 +46,7 @@ def _one(found: Comparisons, one: Comparison) -> Report:
     origin = [origin_facts(one.trace.origin)] if one.trace else []
     return Report(
         title=f"{one.file} against {found.target}",
-        verdict=Verdict(
+        verdict=VerdictBanner(
             one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
         ),
         summary=summary,
@@ -70,7 +70,7 @@ def _words(findings: Sequence[str], advice: Sequence[str]) -> list[Block]:
 def _lot(found: Comparisons) -> Report:
     compared, lot = found.compared, found.lot
     names = short_names([each.file for each in compared])
-    table, is_short = _files_table(compared, names), len(compared) <= _MOST_ROWS_IN_SUMMARY
+    table, is_short = _files_table(compared, names), len(compared) <= _MAX_ROWS_IN_SUMMARY
     summary: list[Block] = [table if is_short else Note("For each file use --json or --report.")]
     summary += _words(lot.findings, lot.advice) if lot else []
     sections = [Section("Design and measurement", plots.overlays(found, compared))]
@@ -89,10 +89,14 @@ def _lot(found: Comparisons) -> Report:
     )
     reasons = [f"{count} fail {name}" for name, count in missed.most_common()]
     reasons += [f"{len(found.refused)} could not be read"] if found.refused else []
-    tone = "bad" if found.refused else VERDICT_TONES[overall(each.verdict for each in compared)]
+    tone = (
+        "bad"
+        if found.refused
+        else VERDICT_TONES[overall_verdict(each.verdict for each in compared)]
+    )
     return Report(
         title=f"{len(found.results)} files against {found.target}",
-        verdict=Verdict(
+        verdict=VerdictBanner(
             f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
         ),
         summary=summary,
@@ -122,12 +126,12 @@ def _files_table(compared: Sequence[Comparison], names: Sequence[str]) -> Table:
 
 def _details(compared: Sequence[Comparison], names: Sequence[str]) -> Iterator[Block]:
     failures_first = sorted(zip(compared, names, strict=True), key=lambda pair: pair[0].passed)
-    for each, name in failures_first[:_MOST_DETAILED]:
+    for each, name in failures_first[:_MAX_DETAILED]:
         yield checks_table(each.checks, name)
         if each.diagnosis.withheld:
             yield Note(f"No diagnosis. {each.diagnosis.withheld}")
-    if len(compared) > _MOST_DETAILED:
-        yield Note(f"These are {_MOST_DETAILED} files, failures first; --json gives them all.")
+    if len(compared) > _MAX_DETAILED:
+        yield Note(f"These are {_MAX_DETAILED} files, failures first; --json gives them all.")
 
 
 def _fit_facts(fit: ResonanceFit) -> Facts:

@@ -16,13 +16,13 @@ from antbench.analysis.reflection.reference_plane import extend_port
 from antbench.analysis.reflection.resonance_fit import ResonanceFit
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import Limits
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.design.patch import predict
 from antbench.report.checks import limit_lines
 from antbench.report.document import Plot
 from antbench.report.file_names import short_names
-from antbench.report.pattern_plots import Line, polar_plot
+from antbench.report.pattern_plots import CutCurve, polar_plot
 from antbench.report.plotting import (
     COLOURS,
     GOOD_COLOUR,
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 _HALF_WIDTH_IN = (4.4, 4.2)
 _DEEPEST_SHOWN_DB = 45.0
-_MOST_CUTS = 4
+_MAX_CUTS = 4
 
 
 def overlays(found: Comparisons, compared: Sequence[Comparison]) -> list[Plot]:
@@ -77,7 +77,7 @@ def _draw_tolerances(axes: "Axes", limits: Limits, size: float) -> None:
 
 
 def _draw_predictions(
-    axes: "Axes", design: Design, compared: Sequence[Comparison], size: float
+    axes: "Axes", design: Baseline, compared: Sequence[Comparison], size: float
 ) -> None:
     """The view narrows to the design's resonance, the measured ones and the limits."""
     near_hz = predict.sweep_around(design.patch, design.model)
@@ -157,21 +157,21 @@ def radiation_plots(found: Comparisons) -> list[Plot]:
     wanted_hz = found.limits.frequency_hz or 0.0
     nearest = sorted(found.cuts, key=lambda cut: abs((cut.frequency_hz or wanted_hz) - wanted_hz))
     cuts = [cut for cut in nearest if cut.frequency_hz in (None, nearest[0].frequency_hz)]
-    for number, cut in enumerate(cuts[:_MOST_CUTS], 1):
-        lines = [Line("measured", cut.cut)]
+    for number, cut in enumerate(cuts[:_MAX_CUTS], 1):
+        lines = [CutCurve("measured", cut.cut)]
         lines += _predicted_cuts(found.design, cut) if found.design else []
         plots.append(polar_plot(lines, f"pattern-{number}", cut.name))
     return plots
 
 
-def _predicted_gain_dbi(design: Design, frequency_hz: FloatArray) -> FloatArray:
+def _predicted_gain_dbi(design: Baseline, frequency_hz: FloatArray) -> FloatArray:
     patch, model = design.patch, design.model
     accepted = 1 - np.abs(predict.reflection(patch, frequency_hz, model)) ** 2
     share = np.maximum(accepted * predict.efficiency(patch, frequency_hz, model), 1e-9)
     return np.asarray(predict.directivity_dbi(patch) + 10 * np.log10(share))
 
 
-def _predicted_cuts(design: Design, measured: CutFigures) -> list[Line]:
+def _predicted_cuts(design: Baseline, measured: CutFigures) -> list[CutCurve]:
     """In the measured cut's plane, or in both where it names none."""
     angle_deg, lines = np.arange(-180.0, 180.0, 2.0), []
     at_hz = np.array([measured.frequency_hz or design.frequency_hz])
@@ -180,11 +180,11 @@ def _predicted_cuts(design: Design, measured: CutFigures) -> list[Line]:
         if measured.plane in (None, plane):
             level = predict.directivity_dbi(design.patch, np.radians(angle_deg), phi_rad) + loss_db
             cut = make_cut(plane, angle_deg, level, scale=Scale("realized_gain", "dBi"))
-            lines.append(Line(f"closed form, {plane}-plane", cut, dashed=True))
+            lines.append(CutCurve(f"closed form, {plane}-plane", cut, dashed=True))
     return lines
 
 
-def _gain_plot(gain: Curve, limits: Limits, design: Design | None) -> Plot:
+def _gain_plot(gain: Curve, limits: Limits, design: Baseline | None) -> Plot:
     def draw(figure: "Figure") -> None:
         axes, frequency = figure.subplots(), np.asarray(gain.frequency_hz)
         size = frequency_axis(axes, float(frequency[-1]))

@@ -6,10 +6,10 @@ from antbench.analysis.gain.result import GainResult
 from antbench.analysis.pattern.result import PatternResult
 from antbench.analysis.reflection.summary import Analysis
 from antbench.design.diagnosis.comparison import Comparisons
-from antbench.design.results import Design
+from antbench.design.results import PatchDesign
 from antbench.report.checks import VERDICT_TONES, checks_table, limit_lines
 from antbench.report.compare import compare_report
-from antbench.report.document import Block, Note, Report, Section, Table, Verdict
+from antbench.report.document import Block, Note, Report, Section, Table, VerdictBanner
 from antbench.report.drawing import drawing
 from antbench.report.gain import gain_sections, gain_verdict
 from antbench.report.pattern import pattern_report, pattern_sections
@@ -20,7 +20,7 @@ from antbench.units import MISSING, format_frequency, format_impedance, format_l
 
 @dataclass(frozen=True)
 class Demo:
-    design: Design
+    design: PatchDesign
     delivered_eps_r: float
     first: Analysis
     first_comparison: Comparisons
@@ -44,7 +44,7 @@ def demo_report(demo: Demo) -> Report:
     gain = gain_verdict(demo.gain)
     return Report(
         title=f"A {wanted} triangular patch: design, measure, correct",
-        verdict=Verdict(
+        verdict=VerdictBanner(
             f"First board: {first.verdict.upper()}. Corrected board: {second.verdict.upper()}.",
             VERDICT_TONES[second.verdict],
             story,

@@ -1,10 +1,10 @@
 """A patch design: what to etch, what to expect of it, and how far to trust that."""
 
 from antbench.design.patch.losses import mode_losses
-from antbench.design.results import Design
+from antbench.design.results import PatchDesign
 from antbench.errors import InputError
 from antbench.report import patch_plots
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, VerdictBanner
 from antbench.report.drawing import drawing
 from antbench.units import (
     format_frequency,
@@ -19,7 +19,7 @@ _FIRST_GUESS = {"proximity": "overlap", "probe": "offset", "edge": "transformer"
 _DEEPEST_CREDIBLE_DB = -30
 
 
-def design_report(result: Design) -> Report:
+def design_report(result: PatchDesign) -> Report:
     summary: list[Block] = [_geometry(result), _predicted(result)]
     sections = _sections(result)
     if result.full_wave:
@@ -38,7 +38,7 @@ def design_report(result: Design) -> Report:
     tone: Tone = "bad" if result.tuning_fell_short else "neutral"
     return Report(
         title=f"Triangular patch, {result.feed.kind} feed",
-        verdict=Verdict(headline, tone, " ".join([how, *_other_models(result)])),
+        verdict=VerdictBanner(headline, tone, " ".join([how, *_other_models(result)])),
         summary=summary,
         sections=sections,
         warnings=result.warnings,
@@ -46,7 +46,7 @@ def design_report(result: Design) -> Report:
     )
 
 
-def _how_far_checked(result: Design) -> str:
+def _how_far_checked(result: PatchDesign) -> str:
     given = result.given
     words = f"A closed-form {_FIRST_GUESS[result.feed.kind]} is a first guess."
     words += " Check it with --full-wave."
@@ -58,7 +58,7 @@ def _how_far_checked(result: Design) -> str:
     return carried if given.is_feed_solved else f"{carried}\n{words}"
 
 
-def _other_models(result: Design) -> list[str]:
+def _other_models(result: PatchDesign) -> list[str]:
     return [
         f"The {answer.model} model gives "
         + (
@@ -71,7 +71,7 @@ def _other_models(result: Design) -> list[str]:
     ]
 
 
-def _geometry(result: Design) -> Facts:
+def _geometry(result: PatchDesign) -> Facts:
     feed, layers = result.feed, ", two layers" if result.feed.kind == "proximity" else ""
     rows = [
         ("Substrate", result.substrate.description + layers),
@@ -95,7 +95,7 @@ def _geometry(result: Design) -> Facts:
     return Facts([*rows, ("Higher modes", ", ".join(higher))])
 
 
-def _predicted(result: Design) -> Facts:
+def _predicted(result: PatchDesign) -> Facts:
     expected, spread = result.predicted, result.spread
     depth = f"{expected.s11_db:.1f} dB"
     if expected.s11_db < _DEEPEST_CREDIBLE_DB:
@@ -120,7 +120,7 @@ def _predicted(result: Design) -> Facts:
     return Facts(rows, "Predicted by the cavity model")
 
 
-def _trim_advice(result: Design) -> str:
+def _trim_advice(result: PatchDesign) -> str:
     half_band_hz = (result.predicted.bandwidth_hz or result.predicted.matched_bandwidth_hz) / 2
     return ": plan to measure and trim" if result.spread.combined_hz > half_band_hz else ""
 
@@ -129,7 +129,7 @@ def _megahertz(hertz: float) -> str:
     return format_frequency(float(f"{hertz:.3g}"))
 
 
-def _sections(result: Design) -> list[Section]:
+def _sections(result: PatchDesign) -> list[Section]:
     modes = [(mode.name, format_frequency(mode.frequency_hz)) for mode in result.modes]
     fields = [patch_plots.field_plot(result, 1, n) for n in (0, 1)]
     patterns = [patch_plots.pattern_plot(result, plane) for plane in "EH"]
@@ -146,7 +146,7 @@ def _sections(result: Design) -> list[Section]:
     ]
 
 
-def _losses(result: Design) -> Table:
+def _losses(result: PatchDesign) -> Table:
     losses = mode_losses(result.patch, result.model)
     parts = {
         "Space wave": losses.space_wave,
@@ -161,7 +161,7 @@ def _losses(result: Design) -> Table:
     return Table(("Into", "Share", "Q"), rows, "Where the power that reaches the patch goes")
 
 
-def _tolerances(result: Design) -> Table:
+def _tolerances(result: PatchDesign) -> Table:
     spread = result.spread
     causes = {
         f"εr ±{spread.eps_r_tolerance:g}": spread.from_eps_r_hz,

@@ -56,7 +56,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class VerdictBanner:
     """The answer in a few words, and its reason."""
 
     headline: str
@@ -67,7 +67,7 @@ class Verdict:
 @dataclass(frozen=True)
 class Report:
     title: str
-    verdict: Verdict | None = None
+    verdict: VerdictBanner | None = None
     summary: Sequence[Block] = ()
     sections: Sequence[Section] = ()
     warnings: Sequence[str] = ()

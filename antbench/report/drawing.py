@@ -7,7 +7,7 @@ from antbench.design.layout.boards import Board, Disc, build_boards
 from antbench.design.layout.geometry import Point, Polygon, build_geometry
 from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.model import Patch
-from antbench.design.results import Design
+from antbench.design.results import PatchDesign
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR
 from antbench.units import format_frequency, format_length
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _COPPER, _LAMINATE, _BURIED = "#e3b077", "#edf3e4", COLOURS[0]
 
 
-def drawing(design: Design) -> Plot:
+def drawing(design: PatchDesign) -> Plot:
     """An A4 sheet."""
     boards = build_boards(design.patch)
 
@@ -41,7 +41,7 @@ def drawing(design: Design) -> Plot:
     return Plot("drawing", title, draw, (11.69, 8.27))
 
 
-def _notes(design: Design, boards: tuple[Board, ...]) -> list[str]:
+def _notes(design: PatchDesign, boards: tuple[Board, ...]) -> list[str]:
     screw = format_length(boards[0].unplated[0].diameter_m, 1)
     layer, named = design.substrate, f"{design.substrate.name}, " if design.substrate.name else ""
     notes = [

@@ -3,7 +3,7 @@
 import math
 
 from antbench.analysis.reflection.wheeler import Efficiency
-from antbench.report.document import Report, Section, Table, Verdict
+from antbench.report.document import Report, Section, Table, VerdictBanner
 from antbench.report.reflection import origin_facts
 from antbench.report.reflection_plots import return_loss_plot, smith_plot
 from antbench.units import format_frequency, format_number
@@ -25,7 +25,7 @@ def efficiency_report(result: Efficiency) -> Report:
     value = f"{result.efficiency_pct:.1f} % ± {result.expanded_uncertainty_pct:.1f} points"
     return Report(
         title="Efficiency by Wheeler cap",
-        verdict=Verdict(f"Radiation efficiency {value}", detail=detail),
+        verdict=VerdictBanner(f"Radiation efficiency {value}", detail=detail),
         summary=[Table(("", "Resonance", "Coupling, β", "Unloaded Q"), rows)],
         sections=sections,
         warnings=result.warnings,

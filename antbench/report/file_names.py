@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-_MOST_WARNINGS = 40
+_MAX_WARNINGS = 40
 
 
 def short_names(names: Sequence[str]) -> list[str]:
@@ -27,6 +27,6 @@ def grouped_warnings(names: Sequence[str], warnings: Iterable[Sequence[str]]) ->
         for warning in of_file:
             files.setdefault(warning, []).append(name)
     lines = [f"{some_names(concerned)}: {warning}" for warning, concerned in files.items()]
-    if len(lines) > _MOST_WARNINGS:
-        lines[_MOST_WARNINGS:] = [f"{len(lines) - _MOST_WARNINGS} more warnings are in --json."]
+    if len(lines) > _MAX_WARNINGS:
+        lines[_MAX_WARNINGS:] = [f"{len(lines) - _MAX_WARNINGS} more warnings are in --json."]
     return lines

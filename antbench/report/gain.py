@@ -8,13 +8,13 @@ import numpy as np
 from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.analysis.trace import Trace
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.gain_plots import budget_plot, gain_plot, levels_plot, time_domain_plot
 from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_length, format_number, format_span
 
-_MOST_SUMMARY_ROWS = 11
-_MOST_ROWS = 41
+_MAX_SUMMARY_ROWS = 11
+_MAX_ROWS = 41
 _TITLES = {
     "comparison": "Gain by comparison",
     "two-antenna": "Gain by the two-antenna method",
@@ -25,7 +25,7 @@ _TITLES = {
 def gain_report(result: GainResult) -> Report:
     summary: list[Block] = []
     if len(result.points) > 1 or result.other_antennas or result.peak.partial_gains_dbi:
-        summary += _point_tables(result, _MOST_SUMMARY_ROWS)
+        summary += _point_tables(result, _MAX_SUMMARY_ROWS)
     return Report(
         title=_TITLES[result.method],
         verdict=gain_verdict(result),
@@ -36,7 +36,7 @@ def gain_report(result: GainResult) -> Report:
     )
 
 
-def gain_verdict(result: GainResult) -> Verdict:
+def gain_verdict(result: GainResult) -> VerdictBanner:
     peak = result.peak
     what = "Peak realized gain" if len(result.points) > 1 else "Realized gain"
     value = _with_uncertainty(peak.realized_gain_dbi, peak.expanded_uncertainty_db)
@@ -45,7 +45,7 @@ def gain_verdict(result: GainResult) -> Verdict:
         gain = f"Gain {_with_uncertainty(peak.gain_dbi, peak.gain_uncertainty_db)}"
         gain += ", without the mismatch loss."
     whose = {"two-antenna": " (mean of the pair)", "three-antenna": " (antenna A)"}
-    return Verdict(
+    return VerdictBanner(
         f"{what} {value}{_at(peak.frequency_hz)}{whose.get(result.method, '')}", detail=gain
     )
 
@@ -53,8 +53,8 @@ def gain_verdict(result: GainResult) -> Verdict:
 def gain_sections(result: GainResult, *, with_budget_table: bool = True) -> list[Section]:
     links = result.readings.links
     gain: list[Block] = [gain_plot(result), _method_facts(result)]
-    if len(result.points) > _MOST_SUMMARY_ROWS:
-        gain += _point_tables(result, _MOST_ROWS)
+    if len(result.points) > _MAX_SUMMARY_ROWS:
+        gain += _point_tables(result, _MAX_ROWS)
     budget = [*(budget_blocks(result) if with_budget_table else ()), budget_plot(result)]
     sections = [Section("Gain", gain), Section("Uncertainty of the gain", budget)]
     if result.gates and links:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_MARKERS = 31
-_FEWEST_FOR_A_BAND = 5
+_MAX_MARKERS = 31
+_MIN_FOR_A_BAND = 5
 
 
 def gain_plot(result: GainResult) -> Plot:
@@ -32,7 +32,7 @@ def gain_plot(result: GainResult) -> Plot:
         if partials := [point.partial_gains_dbi for point in points if point.partial_gains_dbi]:
             others["Partial gain, 0°"] = [first for first, _ in partials]
             others["Partial gain, 90°"] = [second for _, second in partials]
-        marker = "x" if len(x) < _FEWEST_FOR_A_BAND else ""
+        marker = "x" if len(x) < _MIN_FOR_A_BAND else ""
         for colour, (label, gains) in zip(COLOURS[len(antennas) :], others.items(), strict=False):
             if any(gain is not None for gain in gains):
                 style = "none" if len(x) == 1 else "--"
@@ -55,10 +55,10 @@ def _draw_realized(
 ) -> None:
     gain = np.array([point.realized_gain_dbi for point in points])
     spread = np.array([point.expanded_uncertainty_db for point in points])
-    if len(x) < _FEWEST_FOR_A_BAND:
+    if len(x) < _MIN_FOR_A_BAND:
         axes.errorbar(x, gain, spread, fmt="o", capsize=4, color=colour, label=label)
         return
-    marker = "o" if len(x) <= _MOST_MARKERS else ""
+    marker = "o" if len(x) <= _MAX_MARKERS else ""
     axes.plot(x, gain, marker=marker, markersize=3, color=colour, label=label)
     axes.fill_between(x, gain - spread, gain + spread, color=colour, alpha=0.18, linewidth=0)
 

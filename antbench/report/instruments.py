@@ -2,12 +2,12 @@
 
 import json
 
-from antbench.instruments.discovery import Attached
+from antbench.instruments.discovery import AttachedInstruments
 from antbench.measure.bench_check import BenchCheck
-from antbench.report.document import Block, Facts, Note, Report, Verdict
+from antbench.report.document import Block, Facts, Note, Report, VerdictBanner
 
 
-def attached_report(attached: Attached) -> Report:
+def attached_report(attached: AttachedInstruments) -> Report:
     blocks: list[Block] = []
     for found in attached.instruments:
         use = found.role and f"{found.role} = {{ resource = {json.dumps(found.resource)} }}"
@@ -35,10 +35,10 @@ def bench_check_report(check: BenchCheck) -> Report:
         if not each.ok:
             blocks.append(Note(each.detail))
     failed = [each.role for each in check.instruments if not each.ok]
-    verdict = Verdict("Every instrument works", "doubtful" if check.warnings else "good")
+    verdict = VerdictBanner("Every instrument works", "doubtful" if check.warnings else "good")
     return Report(
         title="Bench check",
-        verdict=Verdict(f"Not working: {', '.join(failed)}", "bad") if failed else verdict,
+        verdict=VerdictBanner(f"Not working: {', '.join(failed)}", "bad") if failed else verdict,
         summary=blocks,
         warnings=check.warnings,
         simulated=check.simulated,

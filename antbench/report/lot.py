@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from antbench.analysis.reflection.lot import Lot
 from antbench.analysis.reflection.summary import Analysis
-from antbench.report.document import Block, Note, Plot, Report, Section, Table, Tone, Verdict
+from antbench.report.document import Block, Note, Plot, Report, Section, Table, Tone, VerdictBanner
 from antbench.report.file_names import grouped_warnings, short_names, some_names
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection_plots import LimitLine, reflection_plots
@@ -16,10 +16,10 @@ from antbench.units import MISSING, format_frequency, format_number, format_span
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS_IN_SUMMARY = 60
-_MOST_ROWS = 1000
-_MOST_NAMED = 10
-_FEWEST_FOR_STATISTICS = 3
+_MAX_ROWS_IN_SUMMARY = 60
+_MAX_ROWS = 1000
+_MAX_NAMED = 10
+_MIN_FOR_STATISTICS = 3
 
 
 def lot_report(lot: Lot) -> Report:
@@ -27,18 +27,18 @@ def lot_report(lot: Lot) -> Report:
     labels = short_names([analysis.origin.name for analysis in analyses])
     summary: list[Block] = []
     sections = []
-    if 0 < len(analyses) <= _MOST_ROWS_IN_SUMMARY:
+    if 0 < len(analyses) <= _MAX_ROWS_IN_SUMMARY:
         summary += _file_tables(analyses, labels)
     elif analyses:
         summary.append(Note("For each file's figures use --csv, --json or --report."))
-    if len(analyses) >= _FEWEST_FOR_STATISTICS:
+    if len(analyses) >= _MIN_FOR_STATISTICS:
         summary.append(_statistics(analyses))
     if plots := _plots(lot, labels):
         sections.append(Section("Plots", plots))
     if lot.refused:
-        refusals = [(refused.file, refused.error) for refused in lot.refused[:_MOST_ROWS]]
+        refusals = [(refused.file, refused.error) for refused in lot.refused[:_MAX_ROWS]]
         sections.append(Section("Refused files", [Table(("File", "Reason"), refusals)]))
-    if len(analyses) > _MOST_ROWS_IN_SUMMARY:
+    if len(analyses) > _MAX_ROWS_IN_SUMMARY:
         sections.append(Section("Files", _file_tables(analyses, labels)))
     if analyses:
         sections.append(Section("Origin of the data", [_origins(analyses, labels)]))
@@ -52,11 +52,11 @@ def lot_report(lot: Lot) -> Report:
     )
 
 
-def _verdict(lot: Lot, labels: Sequence[str]) -> Verdict:
+def _verdict(lot: Lot, labels: Sequence[str]) -> VerdictBanner:
     analyses = lot.analyses
     refused = f"Refused: {len(lot.refused)} of {len(lot.results)} files." if lot.refused else ""
     if not analyses:
-        return Verdict("No file could be read", "bad", refused)
+        return VerdictBanner("No file could be read", "bad", refused)
     first = analyses[0]
     if first.worst_cases:
         spans = " and ".join(format_span(c.f_low_hz, c.f_high_hz) for c in first.worst_cases)
@@ -65,9 +65,9 @@ def _verdict(lot: Lot, labels: Sequence[str]) -> Verdict:
         claim = "with a matched band"
     poor = [label for label, a in zip(labels, analyses, strict=True) if not _is_matched(a)]
     good = len(analyses) - len(poor)
-    detail = f"Not matched: {some_names(poor, _MOST_NAMED)}. {refused}".strip() if poor else refused
+    detail = f"Not matched: {some_names(poor, _MAX_NAMED)}. {refused}".strip() if poor else refused
     headline = f"{good} of {len(analyses)} {claim} ({first.criterion.name})"
-    return Verdict(headline, "good" if good == len(lot.results) else "doubtful", detail)
+    return VerdictBanner(headline, "good" if good == len(lot.results) else "doubtful", detail)
 
 
 def _is_matched(analysis: Analysis) -> bool:
@@ -76,7 +76,7 @@ def _is_matched(analysis: Analysis) -> bool:
 
 
 def _file_tables(analyses: Sequence[Analysis], labels: Sequence[str]) -> list[Block]:
-    shown = list(zip(labels, analyses, strict=True))[:_MOST_ROWS]
+    shown = list(zip(labels, analyses, strict=True))[:_MAX_ROWS]
     header = ("File", "Best match", "Return loss", "VSWR", "Band around it", "Width")
     tones: list[Tone] = ["neutral" if _is_matched(a) else "bad" for _, a in shown]
     blocks: list[Block] = [Table(header, [[label, *_cells(a)] for label, a in shown], tones=tones)]
@@ -167,7 +167,7 @@ def _origins(analyses: Sequence[Analysis], labels: Sequence[str]) -> Table:
             f"{analysis.z0_ohm:g} Ω" if analysis.z0_ohm else MISSING,
         )
         files.setdefault(key, []).append(label)
-    rows = [[some_names(names), *key] for key, names in files.items()][:_MOST_ROWS]
+    rows = [[some_names(names), *key] for key, names in files.items()][:_MAX_ROWS]
     return Table(("Files", "Instrument", "Correction", "Sweep", "Reference"), rows)
 
 

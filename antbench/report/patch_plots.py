@@ -8,7 +8,7 @@ import numpy as np
 from antbench.analysis.reflection.gamma import impedance_from_gamma
 from antbench.design.patch import cavity
 from antbench.design.patch.predict import directivity_dbi
-from antbench.design.results import Design
+from antbench.design.results import PatchDesign
 from antbench.report.document import Plot
 from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis
 
@@ -19,7 +19,7 @@ _HALF_PAGE = (4.6, 3.8)
 _PATTERN_RANGE_DB = 30
 
 
-def s11_plot(design: Design) -> Plot:
+def s11_plot(design: PatchDesign) -> Plot:
     def draw(figure: "Figure") -> None:
         axes, trace = figure.subplots(), design.trace
         unit = frequency_axis(axes, trace.frequency_hz[-1])
@@ -35,7 +35,7 @@ def s11_plot(design: Design) -> Plot:
     return Plot("s11", "Predicted S11", draw, _HALF_PAGE)
 
 
-def impedance_plot(design: Design) -> Plot:
+def impedance_plot(design: PatchDesign) -> Plot:
     def draw(figure: "Figure") -> None:
         axes, trace = figure.subplots(), design.trace
         frequency = trace.frequency_hz / frequency_axis(axes, trace.frequency_hz[-1])
@@ -48,7 +48,7 @@ def impedance_plot(design: Design) -> Plot:
     return Plot("impedance", "Predicted impedance at the connector", draw, _HALF_PAGE)
 
 
-def pattern_plot(design: Design, plane: str) -> Plot:
+def pattern_plot(design: PatchDesign, plane: str) -> Plot:
     """`plane` is E or H."""
 
     def draw(figure: "Figure") -> None:
@@ -68,7 +68,7 @@ def pattern_plot(design: Design, plane: str) -> Plot:
     return Plot(f"{plane.lower()}-plane", title, draw, _HALF_PAGE)
 
 
-def field_plot(design: Design, m: int, n: int) -> Plot:
+def field_plot(design: PatchDesign, m: int, n: int) -> Plot:
     def draw(figure: "Figure") -> None:
         axes, side_m = figure.subplots(), design.effective_side_m
         x, y = _triangle_grid(side_m, 48)

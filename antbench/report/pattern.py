@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.result import PatternResult
 from antbench.analysis.pattern.sphere import SphereFigures
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
-from antbench.report.pattern_plots import Line, cartesian_plot, polar_plot, sphere_plots
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
+from antbench.report.pattern_plots import CutCurve, cartesian_plot, polar_plot, sphere_plots
 from antbench.report.polarisation import describe_ellipse
 from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_number
 
 _SIDE_BY_SIDE = 3
-_MOST_FREQUENCIES_DRAWN = 3
-_MOST_LINES = 7
+_MAX_FREQUENCIES_DRAWN = 3
+_MAX_LINES = 7
 _QUANTITIES = {
     "realized_gain": "realized gain",
     "gain": "gain",
@@ -90,23 +90,23 @@ def pattern_sections(result: PatternResult) -> list[Section]:
     """The plots. Of many frequencies, the lowest, the middle and the highest are drawn."""
     held = sorted({cut.frequency_hz or 0.0 for cut in result.cuts})
     drawn = held
-    if len(held) > _MOST_FREQUENCIES_DRAWN:
+    if len(held) > _MAX_FREQUENCIES_DRAWN:
         drawn = [held[0], held[len(held) // 2], held[-1]]
     sections = []
     for hertz in drawn:
         at = f" at {format_frequency(hertz)}" if hertz else ""
         suffix = f"-{hertz / 1e6:g}MHz" if hertz and len(held) > 1 else ""
-        lines = [Line(c.name, c.cut) for c in result.cuts if (c.frequency_hz or 0.0) == hertz]
+        lines = [CutCurve(c.name, c.cut) for c in result.cuts if (c.frequency_hz or 0.0) == hertz]
         blocks: list[Block] = [
-            polar_plot(lines[:_MOST_LINES], f"pattern-polar{suffix}", f"Polar plot{at}"),
+            polar_plot(lines[:_MAX_LINES], f"pattern-polar{suffix}", f"Polar plot{at}"),
             cartesian_plot(
-                lines[:_MOST_LINES], f"pattern-cartesian{suffix}", f"Level against angle{at}"
+                lines[:_MAX_LINES], f"pattern-cartesian{suffix}", f"Level against angle{at}"
             ),
         ]
-        if len(lines) > _MOST_LINES:
-            blocks.append(Note(f"The first {_MOST_LINES} of {len(lines)} cuts are drawn."))
+        if len(lines) > _MAX_LINES:
+            blocks.append(Note(f"The first {_MAX_LINES} of {len(lines)} cuts are drawn."))
         spheres = [each for each in result.spheres if (each.frequency_hz or 0.0) == hertz]
-        for figures in spheres[:_MOST_FREQUENCIES_DRAWN]:
+        for figures in spheres[:_MAX_FREQUENCIES_DRAWN]:
             blocks += sphere_plots(figures.sphere, f"pattern-sphere{suffix}", f"Sphere{at}")
         sections.append(Section(f"Pattern{at}", blocks))
     if len(result.cuts) > _SIDE_BY_SIDE:
@@ -114,14 +114,16 @@ def pattern_sections(result: PatternResult) -> list[Section]:
     return sections
 
 
-def _verdict(result: PatternResult) -> Verdict:
+def _verdict(result: PatternResult) -> VerdictBanner:
     best = max(result.cuts, key=lambda cut: round(cut.peak_db, 1))
     headline = f"Peak {_QUANTITIES[best.quantity]} {_peak(best)} at {best.peak_angle_deg:z.0f}°"
     if result.expanded_uncertainty_db is not None:
         headline += f" (± {result.expanded_uncertainty_db:.2f} dB, k = 2)"
     where = best.name + (f", {format_frequency(best.frequency_hz)}" if best.frequency_hz else "")
     relative = "" if best.unit == "dBi" else ". The levels are not gains: they have no reference"
-    return Verdict(headline, "neutral" if result.complete else "doubtful", f"{where}{relative}.")
+    return VerdictBanner(
+        headline, "neutral" if result.complete else "doubtful", f"{where}{relative}."
+    )
 
 
 def _shown(

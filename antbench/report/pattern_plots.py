@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.pattern.model import Cut, Sphere, turned
+from antbench.analysis.pattern.model import Cut, Sphere, wrap_deg
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS
 
@@ -22,7 +22,7 @@ _MARKED_UP_TO = 40
 
 
 @dataclass(frozen=True)
-class Line:
+class CutCurve:
     label: str
     cut: Cut
     """Its cross-polar levels are drawn too, dotted."""
@@ -37,7 +37,7 @@ class _Stroke:
 
 
 def polar_plot(
-    lines: Sequence[Line],
+    lines: Sequence[CutCurve],
     name: str = "pattern-polar",
     title: str = "Radiation pattern",
     *,
@@ -56,7 +56,7 @@ def polar_plot(
                 np.radians(stroke.angle_deg), np.maximum(stroke.level_db, bottom), **stroke.style
             )
         spokes = np.arange(0, 360, 30)
-        axes.set_thetagrids(spokes, [f"{-angle:z.0f}°" for angle in turned(-spokes)])
+        axes.set_thetagrids(spokes, [f"{-angle:z.0f}°" for angle in wrap_deg(-spokes)])
         rings = np.arange(top, bottom, -10 if top - bottom > 20 else -5)
         axes.set_rgrids(rings, [f"{ring:g}" for ring in rings], angle=105, fontsize=7)
         axes.set_ylim(bottom, top)
@@ -68,7 +68,7 @@ def polar_plot(
 
 
 def cartesian_plot(
-    lines: Sequence[Line],
+    lines: Sequence[CutCurve],
     name: str = "pattern-cartesian",
     title: str = "Level against angle",
     *,
@@ -79,7 +79,7 @@ def cartesian_plot(
         axes = figure.add_subplot()
         for stroke in strokes:
             axes.plot(stroke.angle_deg, stroke.level_db, **stroke.style)
-        angles = np.concatenate([turned(line.cut.angle_deg) for line in lines])
+        angles = np.concatenate([wrap_deg(line.cut.angle_deg) for line in lines])
         reach = min(180, 30 * math.ceil(np.abs(angles).max() / 30) or 30)
         axes.set_xticks(np.arange(-reach, reach + 1, 30 if reach > 60 else 10))
         axes.set(xlim=(-reach, reach), xlabel="Angle (°)", ylabel=f"Level ({unit})")
@@ -90,7 +90,7 @@ def cartesian_plot(
     return Plot(name, title, draw)
 
 
-def _strokes(lines: Sequence[Line], normalise: bool) -> tuple[list[_Stroke], str]:
+def _strokes(lines: Sequence[CutCurve], normalise: bool) -> tuple[list[_Stroke], str]:
     units = {line.cut.scale.unit for line in lines}
     normalise = normalise or len(units) > 1
     strokes = []
@@ -108,7 +108,7 @@ def _strokes(lines: Sequence[Line], normalise: bool) -> tuple[list[_Stroke], str
 
 def _stroke(cut: Cut, shift_db: float, style: dict[str, Any]) -> _Stroke:
     """From -180° to 180°, broken at gaps, and fine enough for arcs to look round."""
-    samples = turned(cut.angle_deg)
+    samples = wrap_deg(cut.angle_deg)
     angles = np.union1d(samples, np.arange(-180, 180.1, 0.5))
     if len(samples) <= _MARKED_UP_TO:
         marked = np.searchsorted(angles, samples).tolist()

@@ -10,7 +10,7 @@ from antbench.analysis.pattern.polarisation import (
     PolarisationPoint,
     PolarisationResult,
 )
-from antbench.report.document import Block, Plot, Report, Section, Table, Verdict
+from antbench.report.document import Block, Plot, Report, Section, Table, VerdictBanner
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_number
@@ -53,7 +53,7 @@ def polarisation_report(result: PolarisationResult) -> Report:
     no_sense = middle.sense is None and middle.kind != "linear"
     return Report(
         f"Polarisation: {result.file}" if result.file else "Polarisation",
-        Verdict(
+        VerdictBanner(
             f"{_kind(middle).capitalize()}{at}, axial ratio {_axial_ratio(middle)}",
             detail="Its sense is unknown, since the readings have no phase." * no_sense,
         ),

@@ -6,7 +6,7 @@ from antbench.measure.record import FAILING
 from antbench.report.checks import format_value
 from antbench.units import format_frequency, format_number
 
-_MOST_EXTRA_DIGITS = 6
+_MAX_EXTRA_DIGITS = 6
 
 
 def reason_of(judgement: Judgement) -> str:
@@ -22,16 +22,16 @@ def reason_of(judgement: Judgement) -> str:
 def _explained(check: Check) -> str:
     if check.value is None or check.margin is None or check.unit == YES_OR_NO:
         return f"{check.name}: {check.reason}"
-    value, limit = _told_apart(check.value, check.limit, check.unit)
+    value, limit = _with_enough_digits(check.value, check.limit, check.unit)
     if check.margin >= 0:
         return f"{check.name} {value} is within its guard band of {limit}"
     return f"{check.name} {value} is {'below' if check.value < check.limit else 'above'} {limit}"
 
 
-def _told_apart(value: float, limit: float, unit: str) -> list[str]:
+def _with_enough_digits(value: float, limit: float, unit: str) -> list[str]:
     """With more digits where the usual ones would say that 2.00 is above 2.00."""
     texts = [format_value(number, unit) for number in (value, limit)]
-    for extra in range(1, _MOST_EXTRA_DIGITS + 1):
+    for extra in range(1, _MAX_EXTRA_DIGITS + 1):
         if texts[0] != texts[1] or value == limit:
             break
         texts = [

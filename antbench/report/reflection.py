@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from antbench.analysis.reflection.bands import Band
 from antbench.analysis.reflection.gamma import Match, Residuals
-from antbench.analysis.reflection.lot import Lot, Refused
+from antbench.analysis.reflection.lot import Lot, RefusedFile
 from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Origin
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.reflection_plots import LimitLine, reflection_plots
 from antbench.report.reflection_words import band_span, band_width
 from antbench.units import MISSING, format_frequency, format_impedance, format_number, format_span
 
-_MOST_ROWS_IN_SUMMARY = 8
-_MOST_ROWS = 200
+_MAX_ROWS_IN_SUMMARY = 8
+_MAX_ROWS = 200
 _CORRECTION = {
     "on": "on",
     "interpolated": "on, interpolated between calibrated points",
@@ -24,7 +24,7 @@ _CORRECTION = {
 }
 
 
-def analysis_report(analyses: Analysis | Lot | Sequence[Analysis | Refused]) -> Report:
+def analysis_report(analyses: Analysis | Lot | Sequence[Analysis | RefusedFile]) -> Report:
     """One sweep in full; several as a table with their traces overlaid."""
     if isinstance(analyses, Analysis):
         return _single_report(analyses)
@@ -66,20 +66,20 @@ def _single_report(analysis: Analysis) -> Report:
         ]
         traces = [(analysis.origin.name, analysis.trace)]
         sections.append(Section("Plots", reflection_plots(traces, criterion, limits)))
-    if max(len(analysis.bands), len(analysis.resonances)) > _MOST_ROWS_IN_SUMMARY:
-        sections.append(Section("Bands and resonances", list(_tables(analysis, _MOST_ROWS))))
+    if max(len(analysis.bands), len(analysis.resonances)) > _MAX_ROWS_IN_SUMMARY:
+        sections.append(Section("Bands and resonances", list(_tables(analysis, _MAX_ROWS))))
     sections.append(Section("Origin of the data", [_sweep_facts(analysis)]))
     return Report(
         title=f"{analysis.parameter} of {analysis.origin.name}",
         verdict=_verdict(analysis),
-        summary=[*_tables(analysis, _MOST_ROWS_IN_SUMMARY), _bounds_note(analysis.residuals)],
+        summary=[*_tables(analysis, _MAX_ROWS_IN_SUMMARY), _bounds_note(analysis.residuals)],
         sections=sections,
         warnings=analysis.warnings,
         simulated=analysis.simulated,
     )
 
 
-def _verdict(analysis: Analysis) -> Verdict:
+def _verdict(analysis: Analysis) -> VerdictBanner:
     best, band, criterion = analysis.best_match, analysis.main_band, analysis.criterion.name
     against = (
         "" if analysis.z0_ohm in (None, ASSUMED_Z0_OHM) else f", against {analysis.z0_ohm:g} Ω"
@@ -88,7 +88,7 @@ def _verdict(analysis: Analysis) -> Verdict:
     at = f"at {format_frequency(best.frequency_hz)}"
     if analysis.points == 1:
         headline = f"{'Matched' if band else 'Not matched'} {at} ({criterion})"
-        return Verdict(headline, "doubtful", f"One point: {level}{against}.")
+        return VerdictBanner(headline, "doubtful", f"One point: {level}{against}.")
     detail = (
         f"Best match: {level} {at}, of {analysis.points} points from "
         f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}{against}."
@@ -96,14 +96,14 @@ def _verdict(analysis: Analysis) -> Verdict:
     for case in analysis.worst_cases:
         if not case.meets_criterion:
             span = format_span(case.f_low_hz, case.f_high_hz)
-            return Verdict(f"Not matched over all of {span} ({criterion})", "bad", detail)
+            return VerdictBanner(f"Not matched over all of {span} ({criterion})", "bad", detail)
     if band is None:
-        return Verdict(f"No band: nowhere is {criterion}", "doubtful", detail)
+        return VerdictBanner(f"No band: nowhere is {criterion}", "doubtful", detail)
     if band.open:
         headline = f"Matched {band_span(band)} ({criterion}); the band runs off the sweep"
-        return Verdict(headline, "doubtful", detail)
+        return VerdictBanner(headline, "doubtful", detail)
     width = format_number(band.fractional_bandwidth_pct, "%")
-    return Verdict(f"Matched from {band_span(band)}, {width} ({criterion})", "good", detail)
+    return VerdictBanner(f"Matched from {band_span(band)}, {width} ({criterion})", "good", detail)
 
 
 def _tables(analysis: Analysis, most: int) -> Iterator[Block]:

@@ -15,7 +15,7 @@ from antbench.analysis.reflection.gamma import (
     return_loss_db,
     vswr,
 )
-from antbench.analysis.reflection.lot import Spread, spread_of
+from antbench.analysis.reflection.lot import Envelope, envelope_of
 from antbench.analysis.trace import Trace
 from antbench.report.document import Plot
 from antbench.report.plotting import (
@@ -33,9 +33,9 @@ if TYPE_CHECKING:
 
 Labelled = Sequence[tuple[str, Trace]]
 
-_MOST_DRAWN = 24
-_MOST_POINTS_DRAWN = 4000
-_MOST_BANDS_SHADED = 50
+_MAX_DRAWN = 24
+_MAX_POINTS_DRAWN = 4000
+_MAX_BANDS_SHADED = 50
 _LONGEST_LABEL = 40
 _HALF_WIDTH_IN = (4.4, 4.2)
 
@@ -53,7 +53,7 @@ def reflection_plots(
     traces: Labelled,
     criterion: Criterion | None = None,
     limits: Sequence[LimitLine] = (),
-    spread: Spread | None = None,
+    spread: Envelope | None = None,
 ) -> list[Plot]:
     """All that the data allow. `spread` stands for a lot of which `traces` are a sample."""
     plots = [
@@ -69,7 +69,7 @@ def return_loss_plot(
     traces: Labelled,
     criterion: Criterion | None = None,
     limits: Sequence[LimitLine] = (),
-    spread: Spread | None = None,
+    spread: Envelope | None = None,
 ) -> Plot:
     """Return loss grows downwards, so the curve has the shape of S11 on an analyser."""
 
@@ -93,7 +93,7 @@ def return_loss_plot(
 
 
 def vswr_plot(
-    traces: Labelled, criterion: Criterion | None = None, spread: Spread | None = None
+    traces: Labelled, criterion: Criterion | None = None, spread: Envelope | None = None
 ) -> Plot:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
@@ -120,7 +120,7 @@ def smith_plot(traces: Labelled, criterion: Criterion | None = None) -> Plot:
             circle = 10 ** (-criterion.return_loss_db / 20) * np.exp(2j * np.pi * _UNIT_STEPS)
             axes.plot(circle.real, circle.imag, color=MUTED_COLOUR, ls="--", lw=1)
         for trace, style in _styled(traces, needs_phase=True):
-            gamma = trace.values[_thinned(trace.db)]
+            gamma = trace.values[_decimated(trace.db)]
             best = trace.values[np.argmin(trace.db)]
             axes.plot(gamma.real, gamma.imag, **style)
             axes.plot(best.real, best.imag, "o", ms=4, color=style["color"])
@@ -143,7 +143,7 @@ def impedance_plot(traces: Labelled) -> Plot:
         for trace, style in _styled(traces, needs_phase=True):
             ohm = impedance_from_gamma(trace.values, trace.reference_ohm)
             for axes, part in ((upper, ohm.real), (lower, ohm.imag)):
-                kept = _thinned(part)
+                kept = _decimated(part)
                 axes.plot(trace.frequency_hz[kept] / size, part[kept], **style)
             at_best = np.nan_to_num(abs(ohm[np.argmin(trace.db)]), posinf=0)
             reach_ohm = max(reach_ohm, 6 * abs(trace.reference_ohm[0]), 2 * at_best)
@@ -170,7 +170,7 @@ def _highest_hz(traces: Labelled) -> float:
 def _styled(traces: Labelled, *, needs_phase: bool = False) -> list[tuple[Trace, dict[str, Any]]]:
     """A colour and a name for each of a few traces; a faint sample of many."""
     if len(traces) > len(COLOURS):
-        sample = traces[:: -(-len(traces) // _MOST_DRAWN)]
+        sample = traces[:: -(-len(traces) // _MAX_DRAWN)]
         styled = [(trace, {"color": COLOURS[0], "lw": 0.6, "alpha": 0.45}) for _, trace in sample]
     else:
         styled = [
@@ -191,12 +191,12 @@ def _legend(axes: "Axes", place: Any) -> None:
         axes.legend(loc=place)
 
 
-def _thinned(values: FloatArray) -> NDArray[np.intp]:
+def _decimated(values: FloatArray) -> NDArray[np.intp]:
     """The indices of each stretch's lowest and highest value, so that no dip is lost."""
     count = len(values)
-    if count <= _MOST_POINTS_DRAWN:
+    if count <= _MAX_POINTS_DRAWN:
         return np.arange(count)
-    stretch = -(-2 * count // _MOST_POINTS_DRAWN)
+    stretch = -(-2 * count // _MAX_POINTS_DRAWN)
     rows = np.pad(values, (0, -count % stretch), mode="edge").reshape(-1, stretch)
     starts = np.arange(0, count, stretch)
     extremes = [[0, count - 1], starts + rows.argmin(axis=1), starts + rows.argmax(axis=1)]
@@ -206,17 +206,17 @@ def _thinned(values: FloatArray) -> NDArray[np.intp]:
 def _draw_magnitudes(
     axes: "Axes",
     traces: Labelled,
-    spread: Spread | None,
+    spread: Envelope | None,
     level: Callable[[ComplexArray | FloatArray], FloatArray],
 ) -> float:
     size = frequency_axis(axes, _highest_hz(traces))
     for trace, style in _styled(traces):
-        kept = _thinned(trace.db)
+        kept = _decimated(trace.db)
         axes.plot(trace.frequency_hz[kept] / size, level(trace.values[kept]), **style)
     if len(traces) > len(COLOURS):
-        spread = spread or spread_of(trace for _, trace in traces)
+        spread = spread or envelope_of(trace for _, trace in traces)
     if spread and spread.count > len(COLOURS):
-        kept = np.union1d(_thinned(spread.lowest), _thinned(spread.highest))
+        kept = np.union1d(_decimated(spread.lowest), _decimated(spread.highest))
         frequency, label = spread.frequency_hz[kept] / size, f"spread of {spread.count} traces"
         edges = level(spread.lowest[kept]), level(spread.highest[kept])
         axes.fill_between(frequency, *edges, color=COLOURS[0], alpha=0.15, lw=0, label=label)
@@ -233,7 +233,7 @@ def _mark_bands_and_best(
     axes: "Axes", trace: Trace, criterion: Criterion | None, size: float
 ) -> None:
     bands = find_bands(trace, criterion) if criterion else ()
-    for index, band in enumerate(sorted(bands, key=lambda b: -b.points)[:_MOST_BANDS_SHADED]):
+    for index, band in enumerate(sorted(bands, key=lambda b: -b.points)[:_MAX_BANDS_SHADED]):
         low, high = (edge / size for edge in band.edges_within(trace))
         axes.axvspan(low, high, color=GOOD_COLOUR, alpha=0.1, lw=0, label=None if index else "band")
     best = int(np.argmin(trace.db))

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from antbench.measure.outcomes import Rejudgement
 from antbench.measure.record import Attempt, Outcome
-from antbench.report.document import Note, Report, Section, Table, Tone, Verdict
+from antbench.report.document import Note, Report, Section, Table, Tone, VerdictBanner
 
 OUTCOME_TONES: dict[Outcome, Tone] = {
     "pass": "good",
@@ -62,7 +62,7 @@ def rejudge_report(result: Rejudgement) -> Report:
     everything = Section("All changes", [Table(_REJUDGED_HEADER, rows, tones=tones)])
     return Report(
         title=f"Judged again under {result.target}",
-        verdict=Verdict(
+        verdict=VerdictBanner(
             f"{result.passed} of {count} attempts would pass; {result.passed_before} did",
             "good" if result.passed == count else "bad",
             "The records are unchanged.",

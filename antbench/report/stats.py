@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from antbench.analysis.production.yields import FigureStats, Group, Stats, Tally
+from antbench.analysis.production.yields import FigureStats, Stats, Tally, YieldGroup
 from antbench.analysis.verdict.verdicts import YES_OR_NO
 from antbench.report.checks import format_value
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, Verdict
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, VerdictBanner
 from antbench.report.stats_plots import control_plot, histogram_plot, pareto_plot
 from antbench.units import MISSING, format_frequency, format_number
 
@@ -67,7 +67,7 @@ def stats_report(stats: Stats) -> Report:
     )
     return Report(
         title="Yield and capability",
-        verdict=Verdict(headline, "neutral", attempts_line(stats)),
+        verdict=VerdictBanner(headline, "neutral", attempts_line(stats)),
         summary=summary,
         sections=[*sections, *map(_figure_section, measured)],
         warnings=stats.warnings,
@@ -75,7 +75,7 @@ def stats_report(stats: Stats) -> Report:
     )
 
 
-def _groups_table(groups: Sequence[Group], title: str) -> Table:
+def _groups_table(groups: Sequence[YieldGroup], title: str) -> Table:
     rows = [
         (
             f"{group.by} {group.name or '(none)'}",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_BARS = 15
+_MAX_BARS = 15
 _JOINED_UP_TO = 300
 _MOVING_RANGE_D4 = 3.267
 _MARKERS = {
@@ -27,7 +27,7 @@ _MARKERS = {
 
 
 def pareto_plot(bars: Sequence[ParetoBar]) -> Plot:
-    shown = bars[:_MOST_BARS]
+    shown = bars[:_MAX_BARS]
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()

@@ -7,8 +7,8 @@ from antbench.measure import findings
 from antbench.measure.outcomes import UnitResult
 from antbench.measure.record import Measurement, Record
 from antbench.report.checks import checks_table, limit_lines
-from antbench.report.document import Block, Facts, Note, Report, Section, Table, Verdict
-from antbench.report.pattern_plots import Line, polar_plot
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
+from antbench.report.pattern_plots import CutCurve, polar_plot
 from antbench.report.reflection import origin_facts
 from antbench.report.reflection_plots import return_loss_plot
 from antbench.report.results import OUTCOME_TONES, attempts_table, local_time
@@ -38,7 +38,7 @@ def unit_report(record: Record) -> Report:
     plots = _plots(record, limits)
     return Report(
         title=f"{'Test certificate' if certifies else _TITLES[record.kind]} {record.serial}",
-        verdict=Verdict(record.outcome.upper(), OUTCOME_TONES[record.outcome], record.reason),
+        verdict=VerdictBanner(record.outcome.upper(), OUTCOME_TONES[record.outcome], record.reason),
         summary=summary,
         sections=[*([Section("Measurements", plots)] if plots else []), _traceability(record)],
         warnings=(*notes, *record.warnings),
@@ -67,7 +67,7 @@ def _plots(record: Record, limits: Limits) -> list[Block]:
     if gain := findings.gain_of(record.measurements):
         blocks.append(_gain_table(gain))
     if cuts := findings.cuts_of(record.measurements):
-        lines = [Line(f"{cut.name}, {format_frequency(cut.frequency_hz)}", cut) for cut in cuts]
+        lines = [CutCurve(f"{cut.name}, {format_frequency(cut.frequency_hz)}", cut) for cut in cuts]
         blocks.append(polar_plot(lines, normalise=True))
     return blocks
 

@@ -13,7 +13,7 @@ from antbench.store import arrays
 from antbench.store.database import Database
 from antbench.store.schema import attempts, checks, evidence, limits, runs
 
-Row = dict[str, Any]
+DatabaseRow = dict[str, Any]
 
 # Built once: making a statement costs more than running it.
 _LAST_ID = {table: sa.select(sa.func.max(table.c.id)) for table in (runs, attempts, limits)}
@@ -70,7 +70,7 @@ def append_copies(database: Database, records: Sequence[Record]) -> int:
 class _Batch:
     def __init__(self, connection: sa.Connection) -> None:
         self._connection = connection
-        self._rows: dict[sa.Table, list[Row]] = {table: [] for table in _INSERT}
+        self._rows: dict[sa.Table, list[DatabaseRow]] = {table: [] for table in _INSERT}
         self._last_ids: dict[sa.Table, int] = {}
         self._run_ids: dict[str, int] = {}
         self._run_lengths: dict[str, int] = {}
@@ -111,14 +111,14 @@ class _Batch:
             if rows:
                 self._connection.execute(_INSERT[table], rows)
 
-    def _new(self, table: sa.Table, row: Row) -> int:
+    def _new(self, table: sa.Table, row: DatabaseRow) -> int:
         if table not in self._last_ids:
             self._last_ids[table] = self._connection.scalar(_LAST_ID[table]) or 0
         self._last_ids[table] += 1
         self._rows[table].append(row | {"id": self._last_ids[table]})
         return self._last_ids[table]
 
-    def _limit_id(self, limit: Row) -> int:
+    def _limit_id(self, limit: DatabaseRow) -> int:
         product = limit["product"]
         if product not in self._limit_ids:
             found = self._connection.execute(_LIMITS, {"product": product})
@@ -132,7 +132,7 @@ class _Batch:
 _NAMES = {table: table.c.keys() for table in _INSERT}
 
 
-def _row(table: sa.Table, source: object) -> Row:
+def _row(table: sa.Table, source: object) -> DatabaseRow:
     """The fields of `source` that are columns of `table`."""
     fields = vars(source)
     return {name: fields[name] for name in _NAMES[table] if name in fields}

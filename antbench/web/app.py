@@ -23,21 +23,21 @@ from antbench.design.laminates import LAMINATES
 from antbench.errors import AntbenchError, InputError, StationError, explain
 from antbench.files.confinement import reading_only_in
 from antbench.report.html import render_html
-from antbench.web.board import Board
-from antbench.web.controls import Controls
-from antbench.web.desk import Desk
+from antbench.web.bench_worker import BenchWorker
+from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.controls import LiveControls
 from antbench.web.folder import DataFolder
 from antbench.web.forms import read_form
 from antbench.web.guard import Access, Guard
-from antbench.web.guided import Guided
-from antbench.web.line import Line
-from antbench.web.live import Live
+from antbench.web.guided import GuidedJobs
+from antbench.web.jig import PageJig
+from antbench.web.live import LiveView
+from antbench.web.offline_jobs import OfflineJobs
+from antbench.web.report_cache import ReportCache
 from antbench.web.run import Conflict
-from antbench.web.shelf import Shelf
-from antbench.web.station import Station
 
-MOST_UPLOAD_BYTES = 32 * 2**20
-MOST_FORM_BYTES = 2**20
+MAX_UPLOAD_BYTES = 32 * 2**20
+MAX_FORM_BYTES = 2**20
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where .js is often plain text.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
@@ -59,13 +59,16 @@ class Site:
 
 
 def make_app(site: Site) -> Starlette:
-    board, shelf, folder = Board(), Shelf(), DataFolder(site.folder)
-    live, desk = Live(board), Desk(folder, shelf)
-    station = Station(site.bench or BenchFile(), board, live)
-    controls, guided = Controls(station, live, board, folder), Guided(station, folder, shelf)
-    line = Line(station, board, site.plan, site.db)
+    broadcaster, reports, folder = StateBroadcaster(), ReportCache(), DataFolder(site.folder)
+    live, offline = LiveView(broadcaster), OfflineJobs(folder, reports)
+    worker = BenchWorker(site.bench or BenchFile(), broadcaster, live)
+    controls, guided = (
+        LiveControls(worker, live, broadcaster, folder),
+        GuidedJobs(worker, folder, reports),
+    )
+    jig = PageJig(worker, broadcaster, site.plan, site.db)
     live.set_target(site.target, None)
-    board.publish("substrates", [laminate.name for laminate in LAMINATES])
+    broadcaster.publish("substrates", [laminate.name for laminate in LAMINATES])
     actions: dict[str, Callable[[Any], object]] = {
         "POST live": controls.sweep,
         "POST live/markers": controls.add_marker,
@@ -78,32 +81,32 @@ def make_app(site: Site) -> Starlette:
         "POST runs/calibration": guided.calibrate,
         "POST runs/gain": guided.gain,
         "POST runs/pattern": guided.pattern,
-        "POST jig/test": line.test,
-        "POST jig/resume": line.resume,
+        "POST jig/test": jig.test,
+        "POST jig/resume": jig.resume,
         "POST answer": controls.answer,
         "POST stop": controls.stop,
-        "POST analyze": desk.analyze,
-        "POST compare": desk.compare,
-        "POST design": desk.design,
+        "POST analyze": offline.analyze,
+        "POST compare": offline.compare,
+        "POST design": offline.design,
     }
 
     @contextlib.asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
-        station.start()
+        worker.start()
         try:
             yield
         finally:
-            station.close()
-            line.close()
+            worker.close()
+            jig.close()
 
     routes: list[BaseRoute] = [
         Route("/", lambda _: FileResponse(_STATIC / "index.html")),
         Mount("/static", _Static(directory=_STATIC)),
-        WebSocketRoute("/api/feed", board.feed),
-        Route("/api/state", lambda _: _json(board.snapshot())),
+        WebSocketRoute("/api/feed", broadcaster.feed),
+        Route("/api/state", lambda _: _json(broadcaster.snapshot())),
         *(_action_route(name, action, site.folder) for name, action in actions.items()),
         *_file_routes(folder),
-        *_report_routes(shelf),
+        *_report_routes(reports),
     ]
     app = Starlette(
         routes=routes,
@@ -111,7 +114,7 @@ def make_app(site: Site) -> Starlette:
         exception_handlers=dict.fromkeys((AntbenchError, HTTPException, Exception), _failure),
         lifespan=lifespan,
     )
-    app.state.station = station
+    app.state.worker = worker
     return app
 
 
@@ -132,16 +135,14 @@ def _action_route(name: str, action: Callable[[Any], object], folder: Path) -> R
             return action(read_form(body, kind))
 
     async def endpoint(request: Request) -> Response:
-        return _json(
-            await run_in_threadpool(carry_out, await _body(request, MOST_FORM_BYTES)) or {}
-        )
+        return _json(await run_in_threadpool(carry_out, await _body(request, MAX_FORM_BYTES)) or {})
 
     return Route(f"/api/{path}", endpoint, methods=[method])
 
 
 def _file_routes(folder: DataFolder) -> list[Route]:
     async def upload(request: Request) -> Response:
-        content = await _body(request, MOST_UPLOAD_BYTES)
+        content = await _body(request, MAX_UPLOAD_BYTES)
         path = await run_in_threadpool(folder.store, request.path_params["name"], content)
         return _json({"file": folder.name_of(path)})
 
@@ -159,16 +160,16 @@ def _file_routes(folder: DataFolder) -> list[Route]:
     ]
 
 
-def _report_routes(shelf: Shelf) -> list[Route]:
+def _report_routes(reports: ReportCache) -> list[Route]:
     def html(request: Request) -> Response:
-        page = render_html(shelf.get(request.path_params["id"]))
+        page = render_html(reports.get(request.path_params["id"]))
         return Response(page, 200, {"content-security-policy": _REPORT_POLICY}, "text/html")
 
     def pdf(request: Request) -> Response:
         from antbench.report.pdf import render_pdf
 
         return Response(
-            render_pdf(shelf.get(request.path_params["id"])), media_type="application/pdf"
+            render_pdf(reports.get(request.path_params["id"])), media_type="application/pdf"
         )
 
     return [Route("/reports/{id}.html", html), Route("/reports/{id}.pdf", pdf)]

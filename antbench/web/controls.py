@@ -8,35 +8,37 @@ from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
 from antbench.files.sweep.read import read_trace
 from antbench.instruments.roles import SweepSettings
-from antbench.instruments.vnas.doubts import check_request
+from antbench.instruments.vnas.checks import check_request
 from antbench.web import forms
-from antbench.web.board import Board
+from antbench.web.bench_worker import BenchWorker
+from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.folder import DataFolder
-from antbench.web.live import Live
-from antbench.web.station import Station
+from antbench.web.live import LiveView
 
-MOST_LIVE_POINTS = 20_001
+MAX_LIVE_POINTS = 20_001
 
 
-class Controls:
-    def __init__(self, station: Station, live: Live, board: Board, folder: DataFolder) -> None:
-        self._station, self._live, self._folder = station, live, folder
-        self._board = board
+class LiveControls:
+    def __init__(
+        self, worker: BenchWorker, live: LiveView, broadcaster: StateBroadcaster, folder: DataFolder
+    ) -> None:
+        self._worker, self._live, self._folder = worker, live, folder
+        self._broadcaster = broadcaster
 
     def sweep(self, form: forms.Sweep) -> None:
         start_hz, stop_hz = FREQUENCY.optional(form.start), FREQUENCY.optional(form.stop)
         settings = SweepSettings(start_hz, stop_hz, form.points)
-        check_request(settings, self._station.bench.file.instruments.max_level_dbm)
-        if (form.points or 0) > MOST_LIVE_POINTS:
-            raise InputError(f"The live view shows up to {MOST_LIVE_POINTS} points.")
-        self._station.sweep(settings)
-        self._board.publish("sweep", form)
+        check_request(settings, self._worker.bench.file.instruments.max_level_dbm)
+        if (form.points or 0) > MAX_LIVE_POINTS:
+            raise InputError(f"The live view shows up to {MAX_LIVE_POINTS} points.")
+        self._worker.sweep(settings)
+        self._broadcaster.publish("sweep", form)
 
     def stop(self, form: forms.Nothing) -> None:
-        self._station.stop()
+        self._worker.stop()
 
     def answer(self, form: forms.Answer) -> None:
-        self._station.operator.answer(form.prompt, form.text)
+        self._worker.operator.answer(form.prompt, form.text)
 
     def add_marker(self, form: forms.Marker) -> None:
         self._live.add_marker(FREQUENCY(form.frequency))
@@ -65,4 +67,4 @@ class Controls:
         path = self._folder.existing(form.file) if form.file else None
         if path:
             read_calibration(path)
-        self._station.use_calibration(path)
+        self._worker.use_calibration(path)

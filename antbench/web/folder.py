@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from antbench.errors import InputError
 from antbench.files.output import write_file
 
-MOST_FILES_LISTED = 2000
+MAX_FILES_LISTED = 2000
 _LONGEST_NAME = 120
 # What Windows forbids in a name, and what a wildcard or a command line would act on.
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*\[\]]|^[.~\s]|[.\s]$')
@@ -65,7 +65,7 @@ class DataFolder:
             if path.is_file() and self._holds(path)
         )
         newest = sorted(found, key=lambda path: path.stat().st_mtime, reverse=True)
-        return [self.name_of(path) for path in newest[:MOST_FILES_LISTED]]
+        return [self.name_of(path) for path in newest[:MAX_FILES_LISTED]]
 
     def _holds(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.root.resolve())

@@ -17,15 +17,15 @@ from antbench.report.document import Report
 from antbench.report.gain import gain_report
 from antbench.report.pattern import pattern_report
 from antbench.web import forms
+from antbench.web.bench_worker import BenchWorker
 from antbench.web.folder import DataFolder
-from antbench.web.run import Run
-from antbench.web.shelf import Shelf
-from antbench.web.station import Station
+from antbench.web.report_cache import ReportCache
+from antbench.web.run import GuidedRun
 
 
-class Guided:
-    def __init__(self, station: Station, folder: DataFolder, shelf: Shelf) -> None:
-        self._station, self._folder, self._shelf = station, folder, shelf
+class GuidedJobs:
+    def __init__(self, worker: BenchWorker, folder: DataFolder, reports: ReportCache) -> None:
+        self._worker, self._folder, self._reports = worker, folder, reports
 
     def calibrate(self, form: forms.Calibrate) -> None:
         options = form.options
@@ -33,9 +33,9 @@ class Guided:
             with reading_only_in(self._folder.root):
                 options["kit"] = load_kit(self._folder.existing(form.kit))
 
-        def measure(bench: Bench, run: Run, out: Path) -> Report:
+        def measure(bench: Bench, run: GuidedRun, out: Path) -> Report:
             calibration = calibrate(bench, out=out, **options)
-            self._station.use_calibration(out)
+            self._worker.use_calibration(out)
             run.note("This calibration is now in use. Put the antenna back on.")
             return calibration_report(calibration)
 
@@ -46,13 +46,13 @@ class Guided:
         if form.standard_gain and not is_value(form.standard_gain):
             options["standard_gain"] = self._folder.existing(form.standard_gain)
 
-        def measure(bench: Bench, run: Run, out: Path) -> Report:
+        def measure(bench: Bench, run: GuidedRun, out: Path) -> Report:
             return gain_report(measure_gain(bench, out=out, **options))
 
         self._begin("gain", form, ".json", measure)
 
     def pattern(self, form: forms.Pattern) -> None:
-        def measure(bench: Bench, run: Run, out: Path) -> Report:
+        def measure(bench: Bench, run: GuidedRun, out: Path) -> Report:
             cuts: dict[str, list[object]] = {}
 
             def plot(point: PatternPoint) -> None:
@@ -69,15 +69,15 @@ class Guided:
         kind: str,
         form: forms.Start,
         suffix: str,
-        measure: Callable[[Bench, Run, Path], Report],
+        measure: Callable[[Bench, GuidedRun, Path], Report],
     ) -> None:
-        def work(bench: Bench, run: Run) -> None:
+        def work(bench: Bench, run: GuidedRun) -> None:
             out = self._folder.stamped(kind, suffix)
             try:
-                run.show(report=self._shelf.put(measure(bench, run, out)))
+                run.show(report=self._reports.put(measure(bench, run, out)))
             finally:
                 # What a stopped run had measured is there too.
                 saved = (path for path in (out, *sorted(out.glob("[!.]*"))) if path.is_file())
                 run.show(files=[self._folder.name_of(path) for path in saved])
 
-        self._station.begin(kind, form.id, kind.capitalize(), work)
+        self._worker.begin(kind, form.id, kind.capitalize(), work)

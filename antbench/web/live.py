@@ -19,16 +19,16 @@ from antbench.errors import InputError
 from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.report.checks import VERDICT_TONES, checks_table, limit_lines
 from antbench.units import format_frequency, format_impedance, format_number, format_span
-from antbench.web.board import Board
+from antbench.web.broadcaster import StateBroadcaster
 
-MOST_HELD = 5
-MOST_MARKERS = 6
-_MOST_BANDS_LISTED = 3
+MAX_HELD = 5
+MAX_MARKERS = 6
+_MAX_BANDS_LISTED = 3
 
 
-class Live:
-    def __init__(self, board: Board) -> None:
-        self._board = board
+class LiveView:
+    def __init__(self, broadcaster: StateBroadcaster) -> None:
+        self._broadcaster = broadcaster
         self._lock = threading.RLock()
         self._trace: Trace | None = None
         self._taken_at = self._sweep_s = 0.0
@@ -67,7 +67,7 @@ class Live:
                     if line.return_loss_db > 0
                 ],
             }
-            self._board.publish("target", shown)
+            self._broadcaster.publish("target", shown)
             self._publish_held()
             self._publish_frame()
 
@@ -75,7 +75,7 @@ class Live:
         with self._lock:
             # Refuses a frequency outside the sweep in the usual words.
             self._last_trace().at(frequency_hz)
-            self._markers_hz = [*self._markers_hz, frequency_hz][-MOST_MARKERS:]
+            self._markers_hz = [*self._markers_hz, frequency_hz][-MAX_MARKERS:]
             self._publish_frame()
 
     def clear_markers(self) -> None:
@@ -86,8 +86,8 @@ class Live:
     def hold(self, trace: Trace | None = None) -> None:
         """Keep a trace in sight; the last sweep unless another is given."""
         with self._lock:
-            if len(self._held) >= MOST_HELD:
-                raise InputError(f"{MOST_HELD} traces are held already. Clear them first.")
+            if len(self._held) >= MAX_HELD:
+                raise InputError(f"{MAX_HELD} traces are held already. Clear them first.")
             held = trace or self._last_trace()
             label = (
                 Path(held.origin.file).name if held.origin.file else f"{datetime.now():%H:%M:%S}"
@@ -115,7 +115,7 @@ class Live:
 
     def _publish_held(self) -> None:
         shown = [(label, self._as_judged(trace)) for label, trace in self._held]
-        self._board.publish(
+        self._broadcaster.publish(
             "held",
             [{"label": name, "best_db": float(-t.db.min()), **_curves(t)} for name, t in shown],
         )
@@ -151,7 +151,7 @@ class Live:
             "judgement": target and _judgement(target, swept),
             "warnings": analysis.warnings,
         }
-        self._board.publish("frame", frame)
+        self._broadcaster.publish("frame", frame)
 
 
 def _curves(trace: Trace) -> dict[str, object]:
@@ -166,7 +166,7 @@ def _curves(trace: Trace) -> dict[str, object]:
 
 def _figures(analysis: Analysis) -> list[tuple[str, str]]:
     rows = []
-    for band in analysis.bands[:_MOST_BANDS_LISTED]:
+    for band in analysis.bands[:_MAX_BANDS_LISTED]:
         if band.f_low_hz is None or band.f_high_hz is None:
             rows.append(("Band", "runs off the sweep"))
         else:

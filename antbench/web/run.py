@@ -7,21 +7,23 @@ from typing import Any, Literal
 
 from antbench.errors import AntbenchError, Cancelled
 from antbench.interaction import Operator
-from antbench.web.board import Board
+from antbench.web.broadcaster import StateBroadcaster
 
 Status = Literal["running", "done", "stopped", "failed"]
-_MOST_WARNINGS = 30
+_MAX_WARNINGS = 30
 
 
 class Conflict(AntbenchError):
     """The request no longer fits: another run has the bench, or the prompt was answered."""
 
 
-class Run:
-    def __init__(self, board: Board, kind: str, request_id: str, title: str) -> None:
+class GuidedRun:
+    def __init__(
+        self, broadcaster: StateBroadcaster, kind: str, request_id: str, title: str
+    ) -> None:
         self.kind, self.request_id = kind, request_id
-        self._board = board
-        self._warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
+        self._broadcaster = broadcaster
+        self._warnings: deque[str] = deque(maxlen=_MAX_WARNINGS)
         self._shown: dict[str, Any] = {}
         self._lock = threading.Lock()
         self.show(id=request_id, title=title, status="running", prompt=None, progress=None)
@@ -29,7 +31,9 @@ class Run:
     def show(self, **changes: object) -> None:
         with self._lock:
             self._shown |= changes
-            self._board.publish(f"run.{self.kind}", self._shown | {"warnings": [*self._warnings]})
+            self._broadcaster.publish(
+                f"run.{self.kind}", self._shown | {"warnings": [*self._warnings]}
+            )
 
     def note(self, text: str, *, warning: bool = False) -> None:
         """A warning stays. Other news stands until the run moves on."""
@@ -45,9 +49,9 @@ class Run:
 class PageOperator(Operator):
     """Belongs to the bench, and speaks for whichever run is on."""
 
-    def __init__(self, board: Board) -> None:
-        self.run: Run | None = None
-        self._board = board
+    def __init__(self, broadcaster: StateBroadcaster) -> None:
+        self.run: GuidedRun | None = None
+        self._broadcaster = broadcaster
         self._changed = threading.Condition()
         self._cancelled = False
         self._prompt_id: str | None = None
@@ -71,7 +75,7 @@ class PageOperator(Operator):
         if self.run:
             self.run.note(message, warning=True)
         if self.run is None or "MAY STILL BE" in message:
-            self._board.publish("alert", {"id": uuid.uuid4().hex, "text": message})
+            self._broadcaster.publish("alert", {"id": uuid.uuid4().hex, "text": message})
 
     def progress(self, task: str, done: int, total: int) -> None:
         if self.run:

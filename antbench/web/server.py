@@ -15,7 +15,7 @@ from antbench.config.starter import TEMPLATES
 from antbench.config.target import load_target
 from antbench.errors import InputError
 from antbench.store.location import locate
-from antbench.web.app import MOST_FORM_BYTES, Site, make_app
+from antbench.web.app import MAX_FORM_BYTES, Site, make_app
 from antbench.web.guard import Access, is_loopback
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -64,7 +64,7 @@ def serve(
             make_app(site),
             log_level="warning",
             proxy_headers=False,
-            ws_max_size=MOST_FORM_BYTES,
+            ws_max_size=MAX_FORM_BYTES,
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=2,
         )
@@ -72,7 +72,7 @@ def serve(
         try:
             _Server(config).run([listener])
         finally:
-            config.app.state.station.close()  # type: ignore[union-attr]
+            config.app.state.worker.close()  # type: ignore[union-attr]
 
 
 def choose_access(host: str, names: Sequence[str]) -> Access:

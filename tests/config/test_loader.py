@@ -3,11 +3,18 @@ from typing import Literal
 
 import pytest
 
-from antbench.config.loader import FilePath, Frequency, GainOrFile, Permittivity, Table, load_toml
+from antbench.config.loader import (
+    FilePath,
+    Frequency,
+    GainOrFile,
+    Permittivity,
+    TomlTable,
+    load_toml,
+)
 from antbench.errors import InputError
 
 
-class Board(Table):
+class Board(TomlTable):
     frequency: Frequency
     er: Permittivity = 1.0
     feed: Literal["probe", "edge"] = "edge"
@@ -18,7 +25,7 @@ class Board(Table):
     standard_gain: GainOrFile = 0.0
 
 
-class File(Table):
+class File(TomlTable):
     board: Board
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 import skrf
 
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.errors import Cancelled, InputError
 from antbench.files.sweep.networks import to_network
 from antbench.interaction import Operator
-from antbench.jobs.analyze import MOST_TRACES_KEPT, analyze, analyze_lot
+from antbench.jobs.analyze import MAX_TRACES_KEPT, analyze, analyze_lot
 from antbench.jobs.lots import map_files
 from tests.support.sweeps import FREQUENCY_HZ, GAMMA, patch_gamma, save, touchstone
 
@@ -56,7 +56,7 @@ def test_a_large_lot_keeps_figures_and_spread_but_few_traces(tmp_path):
     save(tmp_path, touchstone(GAMMA[:5], FREQUENCY_HZ[:5]), "narrow.s1p")
     lot = analyze_lot(tmp_path)
     assert (len(lot.analyses), lot.spread.count) == (61, 60)
-    assert 0 < sum(analysis.trace is not None for analysis in lot.analyses) <= MOST_TRACES_KEPT
+    assert 0 < sum(analysis.trace is not None for analysis in lot.analyses) <= MAX_TRACES_KEPT
     spread = [lot.spread.lowest, lot.spread.mean, lot.spread.highest]
     np.testing.assert_allclose(
         spread, [f(np.abs(gammas), axis=0) for f in (np.min, np.mean, np.max)]
@@ -95,8 +95,8 @@ def slow_until_shared(file):
 def test_several_processes_keep_the_order_and_the_refusals(tmp_path):
     files = [f"{tmp_path / 'flag'}|{os.getpid()}|{number}" for number in range(1000)]
     results = list(map_files(slow_until_shared, files, processes=2))
-    assert results[99::100] == [Refused(file, "bad") for file in files[99::100]]
-    numbers, processes = zip(*(r for r in results if not isinstance(r, Refused)), strict=True)
+    assert results[99::100] == [RefusedFile(file, "bad") for file in files[99::100]]
+    numbers, processes = zip(*(r for r in results if not isinstance(r, RefusedFile)), strict=True)
     assert list(numbers) == [number for number in range(1000) if number % 100 != 99]
     assert len(set(processes)) == 2
 

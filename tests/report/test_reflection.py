@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from antbench.analysis.reflection.bands import Criterion
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.reflection.summary import summarise
 from antbench.analysis.trace import Origin, Trace
 from antbench.report.plotting import render_plot
@@ -56,7 +56,7 @@ def test_without_phase_there_is_no_smith_chart_and_no_impedance():
 
 def test_a_few_files_are_overlaid_by_name():
     results = [summarise(board("lot/_a$.s1p")), summarise(board("lot/b.s1p", simulated=True))]
-    report = analysis_report([*results, Refused("lot/c.s1p", "It is empty.")])
+    report = analysis_report([*results, RefusedFile("lot/c.s1p", "It is empty.")])
     legend = [text.get_text().strip() for text in drawn(report.plots[0]).get_legend().texts]
     assert legend[:2] == ["_a$.s1p", "b.s1p"]
     assert report.simulated

@@ -8,7 +8,7 @@ import pytest
 
 from antbench.cli.output import print_report
 from antbench.errors import InputError
-from antbench.report.document import Facts, Note, Plot, Report, Section, Table, Verdict
+from antbench.report.document import Facts, Note, Plot, Report, Section, Table, VerdictBanner
 from antbench.report.html import render_html
 from antbench.report.pdf import render_pdf
 from antbench.report.save import save_plots, save_report
@@ -23,7 +23,7 @@ def draw(figure):
 
 REPORT = Report(
     TEXT,
-    Verdict(TEXT, "bad", TEXT),
+    VerdictBanner(TEXT, "bad", TEXT),
     [Facts([(TEXT, "Γ = 0.2, 50 Ω")], TEXT), Table([TEXT], [[TEXT]], TEXT, ["good"]), Note(TEXT)],
     [
         Section("Plots", [Plot("p", TEXT, draw, (4, 3))] * 3),

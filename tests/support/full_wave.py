@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.design.fullwave import check
-from antbench.design.fullwave.model import Model, build_model
-from antbench.design.fullwave.signals import PortSignals, Reflection
-from antbench.design.fullwave.solver import Run, Solver
+from antbench.design.fullwave.model import SolverInput, build_model
+from antbench.design.fullwave.signals import PortReflection, PortSignals
+from antbench.design.fullwave.solver import Solver, SolverRun
 from antbench.design.laminates import Substrate
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import reflection
@@ -20,7 +20,7 @@ PROXIMITY = Patch(37e-3, FR4, Feed("proximity", width_m=2.54e-3, overlap_m=11e-3
 
 
 def model_of(text="", excess_inductance_h=0.0):
-    return Model(text, F0, 1e-12, 1000, excess_inductance_h)
+    return SolverInput(text, F0, 1e-12, 1000, excess_inductance_h)
 
 
 def circuit_ohm(frequency_hz, q=30.0, r_ohm=55.0, f0_hz=F0, inductance_h=1e-9):
@@ -68,7 +68,9 @@ def stand_in(monkeypatch, truth=lambda patch: patch, drift=0.0):
             runs.append(cells)
         frequency = model.frequency_hz * np.linspace(0.8, 1.2, 1601)
         values = reflection(truth(patch), frequency / (1 - 0.24 / cells))
-        return Run(Reflection(frequency, values, 5e-9, drift), "stand-in", 0.0, reused=False)
+        return SolverRun(
+            PortReflection(frequency, values, 5e-9, drift), "stand-in", 0.0, reused=False
+        )
 
     monkeypatch.setenv("ANTBENCH_OPENEMS", sys.executable)
     monkeypatch.setattr(check, "build_model", remember)

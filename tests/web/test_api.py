@@ -166,7 +166,7 @@ def stop_after_a_sweep(client):
         while "frame" not in feed.receive_json():
             feed.send_text("next")
     client.post("/api/stop")
-    eventually(lambda: not client.app.state.station._stopping)
+    eventually(lambda: not client.app.state.worker._stopping)
 
 
 def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):
@@ -223,7 +223,7 @@ def test_stop_turns_rf_off_halts_the_table_and_keeps_the_points(data):
     )
     app = web.make_app(web.Site(Path(), load_bench(data.parent / "timed.toml")))
     with TestClient(app, HOME) as client:
-        world = app.state.station.bench.simulator.world
+        world = app.state.worker.bench.simulator.world
         start = {"id": "1", "freq": "2.44GHz", "step": "30deg", "relative": True}
         client.post("/api/runs/pattern", json=start)
         eventually(lambda: topic(client, "run.pattern").get("cuts"))

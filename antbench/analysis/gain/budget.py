@@ -8,7 +8,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain.evidence import Evidence
+from antbench.analysis.gain.evidence import GainEvidence
 from antbench.analysis.gain.formulas import DB_PER_NEPER
 from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.uncertainty import Term
@@ -18,7 +18,7 @@ Weights = Mapping[str, float | FloatArray]
 """How many dB the gain moves for each dB of a link's level, by link."""
 
 
-def comparison_terms(evidence: Evidence, standard: Curve, weights: Weights) -> list[Term]:
+def comparison_terms(evidence: GainEvidence, standard: Curve, weights: Weights) -> list[Term]:
     limits, conditions = evidence.conditions.limits, evidence.conditions
     certified = standard.uncertainty_at(evidence.frequency_hz)
     if certified is None or not limits.assumes("standard_gain_db"):
@@ -39,7 +39,7 @@ def comparison_terms(evidence: Evidence, standard: Curve, weights: Weights) -> l
 
 
 def friis_terms(
-    evidence: Evidence, weights: Weights, mismatches: Mapping[str, tuple[str, float]]
+    evidence: GainEvidence, weights: Weights, mismatches: Mapping[str, tuple[str, float]]
 ) -> list[Term]:
     """`mismatches` gives each antenna's title and sensitivity. Each link errs on its own."""
     limits = evidence.conditions.limits
@@ -61,14 +61,14 @@ def friis_terms(
     ]
 
 
-def mismatch_loss_term(evidence: Evidence, antenna: str) -> Term:
+def mismatch_loss_term(evidence: GainEvidence, antenna: str) -> Term:
     """What the error of an S11 reading adds, in going between gain and realized gain."""
     gamma = evidence.gamma_mag(antenna)
     limit = mismatch_loss_db(gamma + evidence.gamma_error(gamma)) - mismatch_loss_db(gamma)
     return Term("Mismatch loss", limit, "rectangular", evidence.conditions.residuals.assumed)
 
 
-def _standard_mismatch_loss(evidence: Evidence) -> Term:
+def _standard_mismatch_loss(evidence: GainEvidence) -> Term:
     limits = evidence.conditions.limits
     term = replace(mismatch_loss_term(evidence, "standard"), name="Standard's mismatch loss")
     if "standard" in evidence.readings.reflections:
@@ -77,7 +77,7 @@ def _standard_mismatch_loss(evidence: Evidence) -> Term:
     return replace(term, limit_db=unknown_db, assumed=limits.assumes("standard_match"))
 
 
-def _mismatch(evidence: Evidence, antenna: str, title: str, fallback: str) -> Term:
+def _mismatch(evidence: GainEvidence, antenna: str, title: str, fallback: str) -> Term:
     """8.686 |Γ| |Γr|, or what is left of it after correcting with both phases."""
     limits, name = evidence.conditions.limits, f"Mismatch, {title}"
     gamma, receiver = evidence.gamma_mag(antenna), evidence.gamma_mag("receiver")
@@ -91,7 +91,7 @@ def _mismatch(evidence: Evidence, antenna: str, title: str, fallback: str) -> Te
     return Term(name, DB_PER_NEPER * product, "U-shaped", assumed.astype(np.float64))
 
 
-def _link_terms(evidence: Evidence, reference: str, sensitivity: float) -> list[Term]:
+def _link_terms(evidence: GainEvidence, reference: str, sensitivity: float) -> list[Term]:
     limits, distance_m = evidence.conditions.limits, evidence.conditions.distance_m
     stray_db = 20 * math.log10(1 + 10 ** (limits.stray_signal_db / 20))
     distance_db = DB_PER_NEPER * limits.distance_m / (distance_m or ASSUMED_DISTANCE_M)
@@ -108,7 +108,7 @@ def _link_terms(evidence: Evidence, reference: str, sensitivity: float) -> list[
     return [replace(term, sensitivity=sensitivity) for term in terms]
 
 
-def _drift(evidence: Evidence, reference: str) -> Term:
+def _drift(evidence: GainEvidence, reference: str) -> Term:
     """The mean of two reference readings is half their difference from either."""
     limits, drift_db = evidence.conditions.limits, evidence.drift_db(reference)
     seen_db = np.zeros(len(evidence.frequency_hz)) if drift_db is None else np.abs(drift_db) / 2
@@ -117,13 +117,13 @@ def _drift(evidence: Evidence, reference: str) -> Term:
     return Term("Drift", limit_db, "rectangular", assumed.astype(np.float64))
 
 
-def _cable_loss(evidence: Evidence, sensitivity: float) -> Term:
+def _cable_loss(evidence: GainEvidence, sensitivity: float) -> Term:
     limits = evidence.conditions.limits
     assumed = limits.assumes("cable_loss_db")
     return Term("Cable loss", limits.cable_loss_db, "rectangular", assumed, sensitivity)
 
 
-def _reading_terms(evidence: Evidence, weights: Weights) -> list[Term]:
+def _reading_terms(evidence: GainEvidence, weights: Weights) -> list[Term]:
     """What the readings themselves show: their scatter, the noise under them, the gate."""
     limits, terms = evidence.conditions.limits, []
     levels = {name: evidence.levels[name] for name in weights}

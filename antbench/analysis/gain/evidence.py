@@ -10,8 +10,8 @@ from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
 from antbench.analysis.gain.gating import GatedLink, gate_reading
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
-    Conditions,
-    Level,
+    MeanLevel,
+    RangeConditions,
     Reading,
     Readings,
     within,
@@ -19,19 +19,19 @@ from antbench.analysis.gain.readings import (
 from antbench.errors import InputError
 from antbench.units import format_frequency, format_span
 
-Selection = FloatArray | tuple[float, float] | None
+FrequencySelection = FloatArray | tuple[float, float] | None
 """These frequencies, the readings' own samples within a range, or all that they share."""
 NEGLIGIBLE_DB = 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class GainEvidence:
     """The readings, gated and reduced at the result's frequencies."""
 
     frequency_hz: FloatArray
     readings: Readings
-    conditions: Conditions
-    levels: Mapping[str, Level]
+    conditions: RangeConditions
+    levels: Mapping[str, MeanLevel]
     gates: Mapping[str, GatedLink]
 
     def gamma_mag(self, antenna: str) -> FloatArray:
@@ -61,7 +61,7 @@ class Evidence:
         )
 
 
-def standard_curve(conditions: Conditions) -> Curve:
+def standard_curve(conditions: RangeConditions) -> Curve:
     if conditions.standard_gain is None:
         raise InputError(
             "A comparison needs the standard antenna's gain. Give --standard-gain, or "
@@ -71,7 +71,7 @@ def standard_curve(conditions: Conditions) -> Curve:
     return conditions.standard_gain
 
 
-def stated_distance_m(conditions: Conditions) -> float:
+def stated_distance_m(conditions: RangeConditions) -> float:
     if conditions.distance_m is None:
         raise InputError(
             "This method needs the distance between the antennas. Give --distance, or distance "
@@ -80,9 +80,9 @@ def stated_distance_m(conditions: Conditions) -> float:
     return conditions.distance_m
 
 
-def gather(
-    readings: Readings, conditions: Conditions, selection: Selection
-) -> tuple[Evidence, list[str]]:
+def gather_evidence(
+    readings: Readings, conditions: RangeConditions, selection: FrequencySelection
+) -> tuple[GainEvidence, list[str]]:
     """Gate the readings and bring them onto one frequency axis."""
     _check_units(readings.links)
     links, gates = dict(readings.links), {}
@@ -93,16 +93,16 @@ def gather(
     hertz, notices = _frequencies(links, conditions, selection)
     levels = {name: reading.at(hertz) for name, reading in links.items()}
     if "test_cross" in levels:
-        levels["test_cross"] = _nothing_where_lost(levels["test_cross"], levels["test"])
+        levels["test_cross"] = _zero_below_noise(levels["test_cross"], levels["test"])
     lost = {name: np.isnan(level.db) for name, level in levels.items()}
     unusable = np.any(list(lost.values()), axis=0)
     if not unusable.any():
-        return Evidence(hertz, readings, conditions, levels, gates), notices
+        return GainEvidence(hertz, readings, conditions, levels, gates), notices
     title = LINK_TITLES[max(lost, key=lambda name: lost[name].sum())]
     problem = f"The reading of the {title} is lost in the noise"
     if unusable.all():
         raise InputError(f"{problem}. Check the cables and the aim, or raise the level.")
-    evidence, _ = gather(readings, conditions, hertz[~unusable])
+    evidence, _ = gather_evidence(readings, conditions, hertz[~unusable])
     first = format_frequency(hertz[unusable][0])
     left_out = (
         f"{problem}: {unusable.sum()} of {len(hertz)} frequencies are left out, from {first}."
@@ -110,11 +110,13 @@ def gather(
     return evidence, [*notices, left_out]
 
 
-def _nothing_where_lost(crossed: Level, aligned: Level) -> Level:
+def _zero_below_noise(crossed: MeanLevel, aligned: MeanLevel) -> MeanLevel:
     """Below the noise, a cross-polar part adds nothing to the total, and spoils nothing."""
     level_db = np.where(np.isnan(crossed.db), aligned.db - 2 * NEGLIGIBLE_DB, crossed.db)
     error_db = crossed.standard_error_db
-    return Level(level_db, None if error_db is None else np.nan_to_num(error_db), crossed.repeats)
+    return MeanLevel(
+        level_db, None if error_db is None else np.nan_to_num(error_db), crossed.repeats
+    )
 
 
 def _check_units(links: Mapping[str, Reading]) -> None:
@@ -132,7 +134,7 @@ def _check_units(links: Mapping[str, Reading]) -> None:
 
 
 def _frequencies(
-    links: Mapping[str, Reading], conditions: Conditions, selection: Selection
+    links: Mapping[str, Reading], conditions: RangeConditions, selection: FrequencySelection
 ) -> tuple[FloatArray, list[str]]:
     swept = {name: each.frequency_hz for name, each in links.items() if each.has_frequency}
     # A generator's level holds at every frequency; a received level does not.
@@ -158,7 +160,9 @@ def _frequencies(
 
 
 def _shared_samples(
-    swept: Mapping[str, FloatArray], conditions: Conditions, span_hz: tuple[float, float] | None
+    swept: Mapping[str, FloatArray],
+    conditions: RangeConditions,
+    span_hz: tuple[float, float] | None,
 ) -> tuple[FloatArray, list[str]]:
     """The test antenna's own samples, where every reading and table has data."""
     own = next(swept[name] for name in ("test", "pair", "ab", *swept) if name in swept)

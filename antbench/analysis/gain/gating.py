@@ -14,7 +14,7 @@ from antbench.units import format_frequency
 _PULSE_CELLS = 3
 _TAPER_CELLS = 1
 _GAP_CELLS = 4
-_FEWEST_POINTS = 32
+_MIN_POINTS = 32
 _OVERSAMPLING = 8
 # Dividing the Hann window out again magnifies every error where it is below about a third.
 _EDGE_SHARE = 0.2
@@ -100,9 +100,9 @@ def _check_sweep(reading: Reading, title: str) -> None:
     steps = np.diff(reading.frequency_hz)
     if reading.phase_deg is None:
         raise InputError(f"{name} has no phase, and a gate needs it. Use a VNA's S21, or no gate.")
-    if len(steps) + 1 < _FEWEST_POINTS or np.ptp(steps) > 0.01 * steps.mean():
+    if len(steps) + 1 < _MIN_POINTS or np.ptp(steps) > 0.01 * steps.mean():
         raise InputError(
-            f"{name} cannot be gated: that needs {_FEWEST_POINTS} or more evenly spaced points."
+            f"{name} cannot be gated: that needs {_MIN_POINTS} or more evenly spaced points."
         )
 
 

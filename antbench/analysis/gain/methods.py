@@ -10,16 +10,16 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.gain.budget import comparison_terms, friis_terms, mismatch_loss_term
 from antbench.analysis.gain.evidence import (
     NEGLIGIBLE_DB,
-    Evidence,
-    Selection,
-    gather,
+    FrequencySelection,
+    GainEvidence,
+    gather_evidence,
     standard_curve,
     stated_distance_m,
 )
 from antbench.analysis.gain.formulas import path_loss_db, re_reflection_db, total_of_partials_dbi
-from antbench.analysis.gain.readings import Conditions, Readings
+from antbench.analysis.gain.readings import RangeConditions, Readings
 from antbench.analysis.gain.result import GainPoint, GainResult, Method
-from antbench.analysis.gain.warnings import doubts
+from antbench.analysis.gain.warnings import gain_warnings
 from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.trace import Origin
 from antbench.analysis.uncertainty import COVERAGE_FACTOR, Term, combined_db, expanded_db
@@ -37,9 +37,12 @@ class _Estimate:
 
 
 def solve_gain(
-    method: Method, readings: Readings, conditions: Conditions, selection: Selection = None
+    method: Method,
+    readings: Readings,
+    conditions: RangeConditions,
+    selection: FrequencySelection = None,
 ) -> GainResult:
-    evidence, notices = gather(readings, conditions, selection)
+    evidence, notices = gather_evidence(readings, conditions, selection)
     estimates = [_by_comparison(evidence)] if method == "comparison" else _by_friis(evidence)
     test, *others = estimates
     gains_dbi = [estimate.realized_dbi for estimate in estimates]
@@ -47,7 +50,7 @@ def solve_gain(
     if standard:
         gains_dbi.append(standard.at(evidence.frequency_hz))
     sources = [*readings.sources, *conditions.cable_losses.values(), *filter(None, [standard])]
-    inherited = [_sourced(text, each.origin) for each in sources for text in each.warnings]
+    inherited = [_with_file_name(text, each.origin) for each in sources for text in each.warnings]
     points, peak = _points(evidence, test), int(test.realized_dbi.argmax())
     drift_db = evidence.drift_db("standard" if standard else "through")
     return GainResult(
@@ -64,18 +67,18 @@ def solve_gain(
         drift_db=None if drift_db is None else float(max(drift_db, key=abs)),
         gates=evidence.gates,
         warnings=tuple(
-            dict.fromkeys([*notices, *doubts(evidence, gains_dbi, test.terms), *inherited])
+            dict.fromkeys([*notices, *gain_warnings(evidence, gains_dbi, test.terms), *inherited])
         ),
         simulated=any(source.origin.simulated for source in sources),
         readings=readings,
     )
 
 
-def _sourced(warning: str, origin: Origin) -> str:
+def _with_file_name(warning: str, origin: Origin) -> str:
     return f"{origin.file}: {warning}" if origin.file and origin.file not in warning else warning
 
 
-def _standard_realized_dbi(evidence: Evidence) -> FloatArray:
+def _standard_realized_dbi(evidence: GainEvidence) -> FloatArray:
     conditions, known = evidence.conditions, evidence.readings.reflections
     gain_dbi = standard_curve(conditions).at(evidence.frequency_hz)
     if conditions.standard_gain_kind == "realized" or "standard" not in known:
@@ -88,7 +91,7 @@ def _standard_realized_dbi(evidence: Evidence) -> FloatArray:
     return gain_dbi - mismatch_loss_db(evidence.gamma_mag("standard"))
 
 
-def _by_comparison(evidence: Evidence) -> _Estimate:
+def _by_comparison(evidence: GainEvidence) -> _Estimate:
     """Realized Gt = realized Gs + Pt - Ps."""
     hertz, levels, readings = evidence.frequency_hz, evidence.levels, evidence.readings
     standard_dbi = _standard_realized_dbi(evidence)
@@ -117,7 +120,7 @@ def _by_comparison(evidence: Evidence) -> _Estimate:
     return _Estimate("test", total_dbi, terms, cables_db, standard_dbi, partials)
 
 
-def _by_friis(evidence: Evidence) -> list[_Estimate]:
+def _by_friis(evidence: GainEvidence) -> list[_Estimate]:
     """Each link gives the sum of two gains, K = S21 + path loss; Ga = (Kab + Kac - Kbc) / 2."""
     hertz, conditions = evidence.frequency_hz, evidence.conditions
     if np.isnan(hertz[0]):
@@ -150,17 +153,17 @@ def _by_friis(evidence: Evidence) -> list[_Estimate]:
     ]
 
 
-def _reference_weights(evidence: Evidence, name: str, total: float) -> dict[str, float]:
+def _reference_weights(evidence: GainEvidence, name: str, total: float) -> dict[str, float]:
     """A reference that was read first and last counts as the mean of the two."""
     taken = [each for each in (name, f"{name}_again") if each in evidence.levels]
     return {each: total / len(taken) for each in taken}
 
 
-def _weighted_sum(evidence: Evidence, weights: Mapping[str, float | FloatArray]) -> FloatArray:
+def _weighted_sum(evidence: GainEvidence, weights: Mapping[str, float | FloatArray]) -> FloatArray:
     return np.asarray(sum(weight * evidence.levels[name].db for name, weight in weights.items()))
 
 
-def _points(evidence: Evidence, estimate: _Estimate) -> tuple[GainPoint, ...]:
+def _points(evidence: GainEvidence, estimate: _Estimate) -> tuple[GainPoint, ...]:
     realized_dbi, partials = estimate.realized_dbi, estimate.partials_dbi
     standard_dbi, uncertainty_db = estimate.standard_dbi, expanded_db(estimate.terms)
     gain_dbi = realized_dbi + mismatch_loss_db(evidence.gamma_mag(estimate.antenna))

@@ -50,7 +50,7 @@ def antenna_title(antenna: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class MeanLevel:
     """A reading's repeats, reduced. NaN where one of them was lost in the noise."""
 
     db: FloatArray
@@ -94,18 +94,18 @@ class Reading:
         phase = np.radians(0.0 if self.phase_deg is None else self.phase_deg)
         return np.asarray(10 ** (self.level_db / 20) * np.exp(1j * phase))
 
-    def at(self, frequency_hz: FloatArray) -> Level:
+    def at(self, frequency_hz: FloatArray) -> MeanLevel:
         rows = np.where(self.level_db > FLOOR_DB, self.level_db, np.nan)
         if self.has_frequency:
             what = self.origin.file or "The reading"
-            wanted = _snapped(frequency_hz, self.frequency_hz)
+            wanted = _snap_to_samples(frequency_hz, self.frequency_hz)
             rows = np.array([interpolate(self.frequency_hz, row, wanted, what) for row in rows])
         count = len(rows)
         error = rows.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
-        return Level(rows.mean(axis=0), error, count)
+        return MeanLevel(rows.mean(axis=0), error, count)
 
 
-def _snapped(wanted_hz: FloatArray, samples_hz: FloatArray) -> FloatArray:
+def _snap_to_samples(wanted_hz: FloatArray, samples_hz: FloatArray) -> FloatArray:
     """A rounding error away from a sample, a level must not depend on the next sample."""
     nearest = np.rint(np.interp(wanted_hz, samples_hz, np.arange(len(samples_hz)))).astype(int)
     same = np.isclose(samples_hz[nearest], wanted_hz, rtol=FREQUENCY_TOLERANCE, atol=0)
@@ -146,7 +146,7 @@ def within(axis_hz: FloatArray, frequency_hz: FloatArray) -> np.typing.NDArray[n
 
 
 @dataclass(frozen=True)
-class Limits:
+class ErrorLimits:
     """How far each thing about the range may be off. The defaults suit an ordinary lab."""
 
     standard_gain_db: float = 0.5
@@ -181,7 +181,7 @@ class Gate:
 
 
 @dataclass(frozen=True)
-class Conditions:
+class RangeConditions:
     """All that a gain depends on besides the readings."""
 
     standard_gain: Curve | None = None
@@ -192,5 +192,5 @@ class Conditions:
     cable_losses: Mapping[str, Curve] = field(default_factory=dict)
     """By the readings that they are in: `test`, `standard`, `through`, or all antenna `links`."""
     gate: Gate | None = None
-    limits: Limits = field(default_factory=Limits)
+    limits: ErrorLimits = field(default_factory=ErrorLimits)
     residuals: Residuals = field(default_factory=Residuals)

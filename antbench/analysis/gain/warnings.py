@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.analysis.gain.evidence import Evidence
+from antbench.analysis.gain.evidence import GainEvidence
 from antbench.analysis.gain.formulas import far_field_distance_m, smallest_aperture_m
 from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
@@ -20,21 +20,23 @@ _WIDEST_FLAT_RATIO = 1.2
 _IMPLAUSIBLE_GAIN_DBI = 45.0
 _IMPLAUSIBLE_STANDARD_DBI = -20.0
 _IMPLAUSIBLE_LEVEL_DB = {"dBm": 20.0, "dB": 0.5, None: 0.5}
-_FEWEST_DEGREES_OF_FREEDOM = 20
+_MIN_DEGREES_OF_FREEDOM = 20
 
 
-def doubts(evidence: Evidence, gains_dbi: Sequence[FloatArray], terms: list[Term]) -> list[str]:
+def gain_warnings(
+    evidence: GainEvidence, gains_dbi: Sequence[FloatArray], terms: list[Term]
+) -> list[str]:
     """`gains_dbi` holds the realized gain of every antenna that has one, the test antenna first."""
     return [
-        *_too_near(evidence, np.max(gains_dbi, axis=0)),
+        *_near_field(evidence, np.max(gains_dbi, axis=0)),
         *_near_noise(evidence),
         *_drifted(evidence),
-        *_gate_cuts(evidence),
-        *_not_alike(evidence),
-        *_cables(evidence),
+        *_gate_warnings(evidence),
+        *_changed_settings(evidence),
+        *_cable_warnings(evidence),
         *_flat_standard(evidence),
         *_implausible(evidence, gains_dbi[0]),
-        *_reflections(evidence),
+        *_s11_warnings(evidence),
         *_too_few_repeats(terms),
     ]
 
@@ -61,12 +63,12 @@ def _at(frequency_hz: float) -> str:
     return "" if np.isnan(frequency_hz) else f" at {format_frequency(frequency_hz)}"
 
 
-def _too_near(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
+def _near_field(evidence: GainEvidence, gain_dbi: FloatArray) -> Iterator[str]:
     known = evidence.conditions
     return distance_warning(evidence.frequency_hz, known.distance_m, known.size_m, gain_dbi)
 
 
-def _near_noise(evidence: Evidence) -> Iterator[str]:
+def _near_noise(evidence: GainEvidence) -> Iterator[str]:
     for name in evidence.levels:
         margin_db = evidence.above_floor_db(name)
         # A linear antenna's cross-polar reading is weak by design, and adds next to nothing.
@@ -84,7 +86,7 @@ def _near_noise(evidence: Evidence) -> Iterator[str]:
             )
 
 
-def _drifted(evidence: Evidence) -> Iterator[str]:
+def _drifted(evidence: GainEvidence) -> Iterator[str]:
     for name in ("standard", "through"):
         drift_db = evidence.drift_db(name)
         if drift_db is not None and np.abs(drift_db).max() > DRIFT_WARNING_DB:
@@ -97,7 +99,7 @@ def _drifted(evidence: Evidence) -> Iterator[str]:
             )
 
 
-def _gate_cuts(evidence: Evidence) -> Iterator[str]:
+def _gate_warnings(evidence: GainEvidence) -> Iterator[str]:
     for name, gate in evidence.gates.items():
         if gate.ringing_loss_db > _RINGING_WARNING_DB:
             yield (
@@ -113,7 +115,7 @@ def _gate_cuts(evidence: Evidence) -> Iterator[str]:
             )
 
 
-def _not_alike(evidence: Evidence) -> Iterator[str]:
+def _changed_settings(evidence: GainEvidence) -> Iterator[str]:
     origins = [reading.origin for reading in evidence.readings.links.values()]
     corrected = {each.correction != "off" for each in origins if each.correction != "unknown"}
     if len(corrected) > 1:
@@ -122,7 +124,7 @@ def _not_alike(evidence: Evidence) -> Iterator[str]:
         yield "The generator's level changed between readings, and the gain is off by as much."
 
 
-def _cables(evidence: Evidence) -> Iterator[str]:
+def _cable_warnings(evidence: GainEvidence) -> Iterator[str]:
     links, stated = evidence.readings.links, "links" in evidence.conditions.cable_losses
     if "standard" in links:
         return
@@ -136,16 +138,16 @@ def _cables(evidence: Evidence) -> Iterator[str]:
             "S21 is taken as calibrated at the antennas' connectors. If it is not, the gain is low "
             "by half the cables' loss: give --through or --cable-loss."
         )
-    elif "through" in links and stated and _was_read(links["through"]):
+    elif "through" in links and stated and _is_measured_through(links["through"]):
         yield "A through reading takes the cables out already. Is --cable-loss counted twice?"
 
 
-def _was_read(through: Reading) -> bool:
+def _is_measured_through(through: Reading) -> bool:
     """Unlike a generator's level, which is one power, or 0 dB."""
     return through.has_frequency or (through.unit == "dB" and bool(through.level_db.any()))
 
 
-def _flat_standard(evidence: Evidence) -> Iterator[str]:
+def _flat_standard(evidence: GainEvidence) -> Iterator[str]:
     standard, reading = evidence.conditions.standard_gain, evidence.readings.links.get("standard")
     # The simulator's standard is flat indeed.
     if standard is None or reading is None or reading.origin.simulated:
@@ -158,7 +160,7 @@ def _flat_standard(evidence: Evidence) -> Iterator[str]:
         )
 
 
-def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
+def _implausible(evidence: GainEvidence, gain_dbi: FloatArray) -> Iterator[str]:
     links, levels = evidence.readings.links, evidence.levels
     too_high = [
         name
@@ -181,7 +183,7 @@ def _implausible(evidence: Evidence, gain_dbi: FloatArray) -> Iterator[str]:
         yield "The test antenna reads the same as the standard. Were the antennas swapped over?"
 
 
-def _reflections(evidence: Evidence) -> Iterator[str]:
+def _s11_warnings(evidence: GainEvidence) -> Iterator[str]:
     for antenna, known in evidence.readings.reflections.items():
         title = antenna_title(antenna)
         gamma = evidence.gamma_mag(antenna)
@@ -202,7 +204,7 @@ def _reflections(evidence: Evidence) -> Iterator[str]:
 
 
 def _too_few_repeats(terms: list[Term]) -> Iterator[str]:
-    if effective_degrees_of_freedom(terms).min() < _FEWEST_DEGREES_OF_FREEDOM:
+    if effective_degrees_of_freedom(terms).min() < _MIN_DEGREES_OF_FREEDOM:
         yield (
             "The scatter of a few repeats rules the budget, so U covers less than 95 %. "
             "Take more repeats."

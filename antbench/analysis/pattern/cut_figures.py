@@ -10,11 +10,11 @@ from antbench.analysis.arrays import FLOOR_DB, FloatArray
 from antbench.analysis.pattern.model import (
     SAME_ANGLE_DEG,
     Cut,
+    PatternQuantity,
+    PatternUnit,
     Plane,
-    Quantity,
-    Unit,
     power_db,
-    turned,
+    wrap_deg,
 )
 from antbench.analysis.pattern.polarisation import Ellipse, ellipse_of
 from antbench.analysis.trace import NOT_IN_JSON
@@ -24,7 +24,7 @@ OMNIDIRECTIONAL_RIPPLE_DB = 6.0
 # A bump that stands less than this above the dips on either side is ripple, not a lobe.
 LOBE_PROMINENCE_DB = 1.0
 _BACK_LOBE_WITHIN_DEG = 45.0
-_FEWEST_STEPS_IN_BEAM = 4
+_MIN_STEPS_IN_BEAM = 4
 _LONE_PEAK_DB = 15.0
 
 
@@ -40,8 +40,8 @@ class CutFigures:
     name: str
     plane: Plane | None
     frequency_hz: float | None
-    quantity: Quantity
-    unit: Unit
+    quantity: PatternQuantity
+    unit: PatternUnit
     points: int
     full_circle: bool
     peak_db: float
@@ -71,7 +71,7 @@ class CutFigures:
 
 
 @dataclass(frozen=True)
-class _Walk:
+class _Flank:
     """The samples met on leaving the peak one way, up to a gap or all the way round."""
 
     away_deg: FloatArray
@@ -95,7 +95,7 @@ class _Walk:
 def cut_figures(cut: Cut) -> CutFigures:
     top = _peak_index(cut)
     peak_db, peak_deg = float(cut.level_db[top]), float(cut.angle_deg[top])
-    walks = _walk(cut, top, -1), _walk(cut, top, 1)
+    walks = _flank(cut, top, -1), _flank(cut, top, 1)
     left, right = (walk.half_power() for walk in walks)
     hpbw_deg = left[0] + right[0] if left and right else None
     back_db = float(cut.at(peak_deg + 180)[0])
@@ -118,25 +118,25 @@ def cut_figures(cut: Cut) -> CutFigures:
             peak_deg - left[0] if left else None,
             peak_deg + right[0] if right else None,
         ),
-        front_to_back_db=_below(peak_db, back_db),
-        front_to_rear_db=_below(peak_db, _highest_behind(cut, peak_deg)),
+        front_to_back_db=_db_below_peak(peak_db, back_db),
+        front_to_rear_db=_db_below_peak(peak_db, _highest_behind(cut, peak_deg)),
         side_lobe_level_db=lobes[0].level_db if lobes else None,
         side_lobes=lobes,
-        ripple_db=_below(peak_db, cut.level_db.min()) if cut.full_circle else None,
+        ripple_db=_db_below_peak(peak_db, cut.level_db.min()) if cut.full_circle else None,
         shape="directional" if directional else "omnidirectional" if cut.full_circle else None,
         cross_polar_level_db=cross_level_db,
         cross_polar_discrimination_db=discrimination_db,
         polarisation=_polarisation(cut, top),
         warnings=(
             *cut.warnings,
-            *_lone_peak(peak_deg, walks),
-            *_doubts(cut, walks, back_db, cross_level_db or 0.0),
+            *_isolated_peak_warnings(peak_deg, walks),
+            *_warnings(cut, walks, back_db, cross_level_db or 0.0),
         ),
         cut=cut,
     )
 
 
-def _below(peak_db: float, level_db: float) -> float | None:
+def _db_below_peak(peak_db: float, level_db: float) -> float | None:
     """None against a null, as against what was not measured."""
     return float(peak_db - level_db) if level_db > FLOOR_DB + 1 else None
 
@@ -147,34 +147,34 @@ def _cross_polar(cut: Cut, top: int) -> tuple[float | None, float | None]:
     co_db, on_peak_db = float(cut.level_db[top]), float(cut.cross.at(cut.angle_deg[top])[0])
     if cut.includes_cross:
         co_db = float(power_db(10 ** (co_db / 10) - 10 ** (on_peak_db / 10)))
-    below_db = _below(co_db, cut.cross.level_db.max())
-    return None if below_db is None else -below_db, _below(co_db, on_peak_db)
+    below_db = _db_below_peak(co_db, cut.cross.level_db.max())
+    return None if below_db is None else -below_db, _db_below_peak(co_db, on_peak_db)
 
 
 def _peak_index(cut: Cut) -> int:
     """Rounding leaves flat tops: 0° if it is on one, else the middle of the one nearest 0°."""
     highest = np.flatnonzero(cut.level_db >= cut.level_db.max() - 1e-9)
-    nearest = int(highest[np.abs(turned(cut.angle_deg[highest])).argmin()])
+    nearest = int(highest[np.abs(wrap_deg(cut.angle_deg[highest])).argmin()])
     if len(highest) == len(cut.level_db) or not cut.angle_deg[nearest] % 360:
         return nearest
     left, right = (
-        int(np.cumprod(_walk(cut, nearest, way).level_db > -2e-9).sum()) for way in (-1, 1)
+        int(np.cumprod(_flank(cut, nearest, way).level_db > -2e-9).sum()) for way in (-1, 1)
     )
     return (nearest + int((right - left) / 2)) % len(cut.level_db)
 
 
-def _walk(cut: Cut, start: int, way: int) -> _Walk:
+def _flank(cut: Cut, start: int, way: int) -> _Flank:
     count = len(cut.angle_deg)
     order = (start + way * np.arange(count + 1)) % count
     blocked = np.flatnonzero(cut.gap_after[order[:-1] if way > 0 else order[1:]])
     away = (way * (cut.angle_deg[order] - cut.angle_deg[start])) % 360
     away[-1] = 360
     end = blocked[0] + 1 if len(blocked) else count + 1
-    return _Walk(away[:end], cut.level_db[order[:end]] - cut.level_db[start])
+    return _Flank(away[:end], cut.level_db[order[:end]] - cut.level_db[start])
 
 
 def _highest_behind(cut: Cut, peak_deg: float) -> float:
-    behind = np.abs(turned(cut.angle_deg - peak_deg)) > 90
+    behind = np.abs(wrap_deg(cut.angle_deg - peak_deg)) > 90
     sides = cut.at([peak_deg - 90, peak_deg + 90])
     if (cut.gap_after & (behind | np.roll(behind, -1))).any() or not behind.any():
         return math.nan
@@ -189,11 +189,11 @@ def _side_lobes(cut: Cut, top: int) -> tuple[Lobe, ...]:
     lobes = []
     for arc in np.split(order, np.flatnonzero(cut.gap_after[order[:-1]]) + 1):
         level_db = cut.level_db[arc] - cut.level_db[top]
-        off_back_deg = np.abs(turned(cut.angle_deg[arc] - cut.angle_deg[top] - 180))
+        off_back_deg = np.abs(wrap_deg(cut.angle_deg[arc] - cut.angle_deg[top] - 180))
         tops = np.flatnonzero(arc == top).tolist()
-        for crest in _crests(level_db):
-            is_main = any(_joined(level_db, crest, end, 0.0) for end in tops)
-            is_back = off_back_deg[crest] <= _BACK_LOBE_WITHIN_DEG and _joined(
+        for crest in _local_maxima(level_db):
+            is_main = any(_in_one_lobe(level_db, crest, end, 0.0) for end in tops)
+            is_back = off_back_deg[crest] <= _BACK_LOBE_WITHIN_DEG and _in_one_lobe(
                 level_db, crest, int(off_back_deg.argmin()), level_db[crest]
             )
             if not (is_main or is_back):
@@ -201,7 +201,7 @@ def _side_lobes(cut: Cut, top: int) -> tuple[Lobe, ...]:
     return tuple(sorted(lobes, key=lambda lobe: -lobe.level_db))
 
 
-def _crests(level_db: FloatArray) -> list[int]:
+def _local_maxima(level_db: FloatArray) -> list[int]:
     """The maxima that the level both climbs to and falls from by LOBE_PROMINENCE_DB."""
     crests, climbing, extreme = [], False, 0
     levels = level_db.tolist()
@@ -216,7 +216,7 @@ def _crests(level_db: FloatArray) -> list[int]:
     return crests
 
 
-def _joined(level_db: FloatArray, one: int, other: int, top_db: float) -> bool:
+def _in_one_lobe(level_db: FloatArray, one: int, other: int, top_db: float) -> bool:
     """Whether the level stays above half of `top_db` from one sample to the other."""
     low, high = sorted((one, other))
     return bool(level_db[low : high + 1].min() > top_db - HALF_POWER_DB)
@@ -229,7 +229,7 @@ def _polarisation(cut: Cut, top: int) -> Ellipse | None:
     return ellipse_of(first, second, cut.component_noise)
 
 
-def _lone_peak(peak_deg: float, walks: tuple[_Walk, _Walk]) -> list[str]:
+def _isolated_peak_warnings(peak_deg: float, walks: tuple[_Flank, _Flank]) -> list[str]:
     beside_db = max((walk.level_db[1] for walk in walks if len(walk.level_db) > 1), default=0.0)
     if beside_db > -_LONE_PEAK_DB:
         return []
@@ -239,27 +239,29 @@ def _lone_peak(peak_deg: float, walks: tuple[_Walk, _Walk]) -> list[str]:
     ]
 
 
-def _doubts(cut: Cut, walks: tuple[_Walk, _Walk], back_db: float, cross_db: float) -> list[str]:
-    doubts = []
+def _warnings(cut: Cut, walks: tuple[_Flank, _Flank], back_db: float, cross_db: float) -> list[str]:
+    warnings = []
     edges = [edge for walk in walks if (edge := walk.half_power())]
     if not cut.full_circle:
         steps = np.diff(cut.angle_deg, append=cut.angle_deg[0] + 360)
         covered = 360 - steps[cut.gap_after].sum()
-        doubts.append(f"It covers {covered:.0f}° of the circle, and the figures are of that part.")
+        warnings.append(
+            f"It covers {covered:.0f}° of the circle, and the figures are of that part."
+        )
     if any(walk.level_db.min() > -SAME_ANGLE_DEG for walk in walks) and not cut.full_circle:
-        doubts.append("The highest reading is at an end, so the true peak may lie beyond it.")
+        warnings.append("The highest reading is at an end, so the true peak may lie beyond it.")
     if len(edges) == 2:
         width, step = edges[0][0] + edges[1][0], max(edges[0][1], edges[1][1])
-        if width < _FEWEST_STEPS_IN_BEAM * step:
-            doubts.append(f"Steps of {step:.3g}° are coarse for this beam: its width is rough.")
+        if width < _MIN_STEPS_IN_BEAM * step:
+            warnings.append(f"Steps of {step:.3g}° are coarse for this beam: its width is rough.")
         elif any(_ends_in_null(walk) for walk in walks):
-            doubts.append(f"The beam ends at a null, so its width is known only to {step:.3g}°.")
+            warnings.append(f"The beam ends at a null, so its width is known only to {step:.3g}°.")
     if back_db <= FLOOR_DB + 1:
-        doubts.append("There is no signal opposite the peak, so front-to-back has no value.")
+        warnings.append("There is no signal opposite the peak, so front-to-back has no value.")
     if cross_db > 0:
-        doubts.append("The cross-polar level is above the co-polar one. Are they swapped?")
-    return doubts
+        warnings.append("The cross-polar level is above the co-polar one. Are they swapped?")
+    return warnings
 
 
-def _ends_in_null(walk: _Walk) -> bool:
+def _ends_in_null(walk: _Flank) -> bool:
     return bool(walk.level_db[walk.level_db <= -HALF_POWER_DB][0] < FLOOR_DB / 2)

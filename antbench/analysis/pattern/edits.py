@@ -17,7 +17,7 @@ _SAME_PATTERN_WITHIN = 0.01
 _POLARISATION = re.compile(
     r"[-_ ]*(?<![a-z])(?:(?P<cross>cross|x(?=[-_ ]?pol))|co)(?:[-_ ]?pol(?:ar)?)?(?![a-z])", re.I
 )
-_Levelled = TypeVar("_Levelled", Cut, Sphere)
+_CutOrSphere = TypeVar("_CutOrSphere", Cut, Sphere)
 
 
 def at_frequency(pattern: Pattern, frequency_hz: float) -> Pattern:
@@ -44,7 +44,7 @@ def at_frequency(pattern: Pattern, frequency_hz: float) -> Pattern:
     )
 
 
-def paired(cuts: list[Cut]) -> tuple[Cut, ...]:
+def pair_cross_polar(cuts: list[Cut]) -> tuple[Cut, ...]:
     """A cut named as another's cross-polar one, such as `E cross` beside `E co`, becomes that."""
 
     def key(cut: Cut) -> tuple[str, float | None, str]:
@@ -65,7 +65,7 @@ def paired(cuts: list[Cut]) -> tuple[Cut, ...]:
     return (*kept, *filter(is_cross, cuts))
 
 
-def joined(patterns: list[Pattern]) -> Pattern:
+def join_patterns(patterns: list[Pattern]) -> Pattern:
     """Several files as one pattern, with each cut named for its file."""
     if not patterns:
         raise InputError("Name a pattern file.")
@@ -81,7 +81,7 @@ def joined(patterns: list[Pattern]) -> Pattern:
     ]
     simulated = any(each.origin.simulated for each in patterns)
     return Pattern(
-        paired(cuts),
+        pair_cross_polar(cuts),
         tuple(sphere for each in patterns for sphere in each.spheres),
         Origin(", ".join(names), simulated=simulated),
         tuple(f"{each.origin.file}: {text}" for each in patterns for text in each.warnings),
@@ -98,7 +98,7 @@ def with_peak(pattern: Pattern, peak_dbi: float) -> Pattern:
     levels = [each.level_db for each in pattern.cuts] + [each.level_db for each in pattern.spheres]
     shift_db = peak_dbi - max(float(np.nanmax(each)) for each in levels)
 
-    def shifted(part: _Levelled) -> _Levelled:
+    def shifted(part: _CutOrSphere) -> _CutOrSphere:
         level_db = np.where(part.level_db <= FLOOR_DB, FLOOR_DB, part.level_db + shift_db)
         return replace(part, level_db=level_db, scale=Scale("gain", "dBi"))
 

@@ -12,8 +12,8 @@ from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 
 Plane = Literal["E", "H"]
-Quantity = Literal["realized_gain", "gain", "directivity", "level"]
-Unit = Literal["dBi", "dBm", "dB"]
+PatternQuantity = Literal["realized_gain", "gain", "directivity", "level"]
+PatternUnit = Literal["dBi", "dBm", "dB"]
 
 # Solvers write an exact null as -200 dB, -999.99 dB or -inf.
 _NULL_FROM_DB = -200.0
@@ -30,8 +30,8 @@ _GAP_AT_ENDS = 1.7
 class Scale:
     """What the levels are."""
 
-    quantity: Quantity = "level"
-    unit: Unit = "dB"
+    quantity: PatternQuantity = "level"
+    unit: PatternUnit = "dB"
 
 
 RELATIVE = Scale()
@@ -112,7 +112,7 @@ class Pattern:
     """The most that the table turned during one reading of a continuous cut."""
 
 
-def turned(angle_deg: ArrayLike) -> FloatArray:
+def wrap_deg(angle_deg: ArrayLike) -> FloatArray:
     """The same directions, from -180 up to 180."""
     return (np.asarray(angle_deg, dtype=np.float64) + 180) % 360 - 180
 
@@ -126,14 +126,14 @@ def gaps_after(angle_deg: FloatArray) -> NDArray[np.bool_]:
     return np.asarray(steps > np.clip(allowed, _ALWAYS_BRIDGED_DEG, _NEVER_BRIDGED_DEG))
 
 
-def floored(level_db: ArrayLike) -> FloatArray:
+def floor_nulls(level_db: ArrayLike) -> FloatArray:
     """Every way of writing an exact null becomes FLOOR_DB."""
     levels = np.asarray(level_db, dtype=np.float64)
     return np.where(levels <= _NULL_FROM_DB, FLOOR_DB, levels)
 
 
 def power_db(power: ArrayLike) -> FloatArray:
-    return floored(10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10))))
+    return floor_nulls(10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10))))
 
 
 def sum_db(one_db: FloatArray, other_db: FloatArray) -> FloatArray:
@@ -154,7 +154,7 @@ def make_cut(
     components: ComplexArray | None = None,
 ) -> Cut:
     """A cut from readings in any order. Those of one direction are averaged as powers."""
-    angles, levels = np.asarray(angle_deg, dtype=np.float64), floored(level_db)
+    angles, levels = np.asarray(angle_deg, dtype=np.float64), floor_nulls(level_db)
     usable = np.isfinite(angles) & np.isfinite(levels)
     if not usable.any():
         raise InputError(f"The cut '{name}' has no reading.")

@@ -21,17 +21,17 @@ LINEAR_FROM_DB = 20.0
 HIGHEST_AXIAL_RATIO_DB = 80.0
 # The axes of an ellipse rounder than this point wherever the noise puts them.
 _NO_TILT_BELOW_DB = 0.1
-_FEWEST_ANGLES = 4
+_MIN_ANGLES = 4
 _WIDEST_GAP_DEG = 61.0
 _POOR_FIT = 0.1
 
-Kind = Literal["linear", "elliptical", "circular"]
+PolarisationKind = Literal["linear", "elliptical", "circular"]
 Sense = Literal["right", "left"]
 
 
 @dataclass(frozen=True)
 class Ellipse:
-    kind: Kind
+    kind: PolarisationKind
     axial_ratio_db: float
     axial_ratio_is_lower_bound: bool
     """The minor axis is too small to be told from zero."""
@@ -87,9 +87,9 @@ def ellipse_of(first: complex, second: complex, noise: float = 0.0) -> Ellipse:
         raise InputError("Both components are zero, so there is no polarisation.")
     tilt_deg = math.degrees(cmath.phase(right * left.conjugate())) / 2
     # Half of the noise power falls on the minor axis; `major` is twice the major one.
-    doubt = 2 * (noise / math.sqrt(2)) / (major / 2)
-    if minor / major < doubt:
-        return _ellipse(min(minor / major + doubt, 1.0), tilt_deg, None, True)
+    uncertainty = 2 * (noise / math.sqrt(2)) / (major / 2)
+    if minor / major < uncertainty:
+        return _ellipse(min(minor / major + uncertainty, 1.0), tilt_deg, None, True)
     return _ellipse(minor / major, tilt_deg, "right" if abs(right) > abs(left) else "left")
 
 
@@ -109,7 +109,7 @@ def summarise_polarisation(
 
 def fit_probe_turn(turn: ProbeTurn) -> PolarisationPoint:
     """The ellipse that fits all readings. The deepest reading alone would miss a narrow null."""
-    _check_angles(turn.angle_deg, _FEWEST_ANGLES if turn.phase_deg is None else 2)
+    _check_angles(turn.angle_deg, _MIN_ANGLES if turn.phase_deg is None else 2)
     top_db = float(turn.level_db.max())
     amplitude = 10 ** ((turn.level_db - top_db) / 20)
     angle = np.radians(turn.angle_deg)
@@ -163,9 +163,9 @@ def _fit_power(angle: FloatArray, power: FloatArray) -> tuple[Ellipse, float, Fl
     scatter = math.sqrt(np.sum(((fitted - power) * weight) ** 2) / (len(power) - 3))
     swing, twice_tilt = cmath.polar(complex(cosine, sine))
     towards_minor = np.array([1, -math.cos(twice_tilt), -math.sin(twice_tilt)])
-    doubt = 2 * scatter * float(np.linalg.norm(towards_minor @ solver))
-    unresolved = bool(mean - swing < doubt)
-    minor = max(mean - swing, 0.0) + doubt * unresolved
+    uncertainty = 2 * scatter * float(np.linalg.norm(towards_minor @ solver))
+    unresolved = bool(mean - swing < uncertainty)
+    minor = max(mean - swing, 0.0) + uncertainty * unresolved
     ratio = min(math.sqrt(minor / (mean + swing)), 1.0)
     misfit = np.sqrt(np.maximum(fitted, 0)) - np.sqrt(power)
     ellipse = _ellipse(ratio, math.degrees(twice_tilt) / 2, None, unresolved)
@@ -178,7 +178,9 @@ def _ellipse(
     thinnest = 10 ** (-HIGHEST_AXIAL_RATIO_DB / 20)
     ratio = max(minor_over_major, thinnest)
     axial_ratio_db = abs(20 * math.log10(ratio))
-    kind: Kind = "circular" if axial_ratio_db <= CIRCULAR_UP_TO_DB + 1e-9 else "elliptical"
+    kind: PolarisationKind = (
+        "circular" if axial_ratio_db <= CIRCULAR_UP_TO_DB + 1e-9 else "elliptical"
+    )
     discrimination_db = 20 * math.log10((1 + ratio) / (1 - ratio)) if ratio < 1 else None
     if axial_ratio_db >= LINEAR_FROM_DB - 1e-9:
         kind, sense, discrimination_db = "linear", None, axial_ratio_db

@@ -31,7 +31,7 @@ def summarise_pattern(pattern: Pattern) -> PatternResult:
         raise InputError(f"{where} has no signal at any angle. Check the source and the cables.")
     cuts = tuple(cut_figures(cut) for cut in pattern.cuts if cut not in silent)
     spheres = tuple(map(sphere_figures, pattern.spheres))
-    doubts = [
+    warnings = [
         *(f"{cut.name}: There is no signal at any angle, so it is left out." for cut in silent),
         *(f"{cut.name}: {warning}" for cut in cuts for warning in cut.warnings),
         *(f"Sphere: {warning}" for sphere in spheres for warning in sphere.warnings),
@@ -44,7 +44,7 @@ def summarise_pattern(pattern: Pattern) -> PatternResult:
         pattern.expanded_uncertainty_db,
         pattern.smear_deg,
         pattern.origin,
-        tuple(dict.fromkeys([*pattern.warnings, *doubts])),
+        tuple(dict.fromkeys([*pattern.warnings, *warnings])),
         pattern.origin.simulated,
         pattern,
     )

@@ -15,7 +15,7 @@ from antbench.analysis.pattern.model import (
     Plane,
     Scale,
     Sphere,
-    floored,
+    floor_nulls,
     make_cut,
     sum_db,
 )
@@ -67,7 +67,7 @@ class Scan:
 
 
 @dataclass(frozen=True)
-class Point:
+class ScanPoint:
     turn: int
     step: int
     """Which of the scan's angles."""
@@ -99,10 +99,10 @@ class Session:
             Scale("level", self.unit) if self.offset_db is None else Scale("realized_gain", "dBi")
         )
 
-    def levels_db(self, points: list[Point]) -> FloatArray:
+    def levels_db(self, points: list[ScanPoint]) -> FloatArray:
         """On `scale`, with a row for each point."""
         raw = np.array([point.level_db for point in points])
-        return np.where(floored(raw) <= FLOOR_DB, FLOOR_DB, raw + (self.offset_db or 0.0))
+        return np.where(floor_nulls(raw) <= FLOOR_DB, FLOOR_DB, raw + (self.offset_db or 0.0))
 
 
 @dataclass
@@ -110,12 +110,12 @@ class Progress:
     """A session and what it has gathered so far."""
 
     session: Session
-    points: dict[tuple[int, int], Point] = field(default_factory=dict)
+    points: dict[tuple[int, int], ScanPoint] = field(default_factory=dict)
     """By turn and step, in the order taken."""
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, entry: Point | str) -> None:
-        if isinstance(entry, Point):
+    def add(self, entry: ScanPoint | str) -> None:
+        if isinstance(entry, ScanPoint):
             self.points[entry.turn, entry.step] = entry
         elif entry not in self.warnings:
             self.warnings.append(entry)
@@ -134,7 +134,7 @@ class _Pass:
     """A row for each of the scan's angles, NaN where it is missing."""
 
 
-def assemble(progress: Progress) -> Pattern:
+def assemble_pattern(progress: Progress) -> Pattern:
     session, scan = progress.session, progress.session.scan
     passes = _passes(progress)
     indices = range(len(scan.frequency_hz))
@@ -146,7 +146,7 @@ def assemble(progress: Progress) -> Pattern:
         tuple(_cut(session, passes, turn, index) for index in indices for turn in co_polar),
         tuple(_sphere(session, passes, index) for index in indices if whole),
         session.origin,
-        (*progress.warnings, *_doubts(progress, co_polar, smear_deg)),
+        (*progress.warnings, *_warnings(progress, co_polar, smear_deg)),
         progress.complete,
         session.expanded_uncertainty_db,
         smear_deg if scan.continuous else None,
@@ -155,7 +155,7 @@ def assemble(progress: Progress) -> Pattern:
 
 def _passes(progress: Progress) -> dict[Turn, _Pass]:
     scan = progress.session.scan
-    by_turn: dict[Turn, list[Point]] = {}
+    by_turn: dict[Turn, list[ScanPoint]] = {}
     for (turn, _), point in sorted(progress.points.items()):
         by_turn.setdefault(scan.turns[turn], []).append(point)
     passes = {}
@@ -217,23 +217,23 @@ def _sphere(session: Session, passes: dict[Turn, _Pass], index: int) -> Sphere:
     )
 
 
-def _doubts(progress: Progress, co_polar: list[Turn], smear_deg: float) -> list[str]:
+def _warnings(progress: Progress, co_polar: list[Turn], smear_deg: float) -> list[str]:
     scan = progress.session.scan
-    doubts = []
+    warnings = []
     if not progress.complete:
-        doubts.append(
+        warnings.append(
             f"The measurement stopped after {len(progress.points)} of {scan.size} points. Finish "
             "it with `pattern measure --resume`."
         )
     if smear_deg > scan.step_deg / 2:
-        doubts.append(
+        warnings.append(
             f"The table turned up to {smear_deg:.1f}° during one reading, which fills nulls and "
             "widens narrow beams. Turn it more slowly, or measure in steps."
         )
-    return doubts + _noise_doubts(progress, co_polar)
+    return warnings + _noise_warnings(progress, co_polar)
 
 
-def _noise_doubts(progress: Progress, co_polar: list[Turn]) -> list[str]:
+def _noise_warnings(progress: Progress, co_polar: list[Turn]) -> list[str]:
     floor_db = progress.session.noise_floor_db
     levels: dict[Turn, list[float]] = {}
     for point in progress.points.values():
@@ -241,13 +241,13 @@ def _noise_doubts(progress: Progress, co_polar: list[Turn]) -> list[str]:
     if floor_db is None or not co_polar:
         return []
     depth_db = max(max(levels[turn]) for turn in co_polar) - floor_db
-    doubts = []
+    warnings = []
     for turn in (turn for turn in levels if turn.plane):
         shown_db = min(levels[turn]) if turn in co_polar else max(levels[turn])
         if shown_db < floor_db + _NEAR_FLOOR_DB:
             what = "Its lowest readings are" if turn in co_polar else "All of it is"
-            doubts.append(
+            warnings.append(
                 f"{turn.name}: {what} within {_NEAR_FLOOR_DB:g} dB of the noise floor, which is "
                 f"{depth_db:.0f} dB below the peak. The true levels there may be lower."
             )
-    return doubts
+    return warnings

@@ -8,11 +8,11 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.pattern.model import (
     RELATIVE,
-    Quantity,
+    PatternQuantity,
+    PatternUnit,
     Scale,
     Sphere,
-    Unit,
-    floored,
+    floor_nulls,
     gaps_after,
     power_db,
 )
@@ -26,8 +26,8 @@ _IMPOSSIBLE_EFFICIENCY = 1.05
 @dataclass(frozen=True)
 class SphereFigures:
     frequency_hz: float | None
-    quantity: Quantity
-    unit: Unit
+    quantity: PatternQuantity
+    unit: PatternUnit
     points: int
     full_sphere: bool
     peak_db: float
@@ -58,7 +58,7 @@ def make_sphere(
     thetas, row = np.unique(theta, return_inverse=True)
     phis, column = np.unique(phi, return_inverse=True)
     power, count = np.zeros((2, len(thetas), len(phis)))
-    np.add.at(power, (row, column), 10 ** (floored(level_db[usable]) / 10))
+    np.add.at(power, (row, column), 10 ** (floor_nulls(level_db[usable]) / 10))
     np.add.at(count, (row, column), 1)
     # A pole is one direction, whatever its φ.
     poles = thetas % 180 == 0
@@ -86,7 +86,7 @@ def sphere_figures(sphere: Sphere) -> SphereFigures:
         directivity_dbi=directivity_dbi,
         radiation_efficiency=efficiency if sphere.scale.quantity == "gain" else None,
         total_efficiency=efficiency if sphere.scale.quantity == "realized_gain" else None,
-        warnings=_doubts(sphere, directivity_dbi, efficiency),
+        warnings=_warnings(sphere, directivity_dbi, efficiency),
         sphere=sphere,
     )
 
@@ -117,7 +117,7 @@ def _theta_weights(theta_deg: FloatArray) -> FloatArray:
     return np.asarray(-np.diff(np.cos(edges)) / 2)
 
 
-def _doubts(sphere: Sphere, directivity_dbi: float | None, mean: float | None) -> tuple[str, ...]:
+def _warnings(sphere: Sphere, directivity_dbi: float | None, mean: float | None) -> tuple[str, ...]:
     if sphere.one_polarisation:
         return (
             "It holds one polarisation, so there is no directivity or efficiency. Give the total, "
@@ -125,13 +125,13 @@ def _doubts(sphere: Sphere, directivity_dbi: float | None, mean: float | None) -
         )
     if directivity_dbi is None:
         return ("Part of it is missing, so there is no directivity or efficiency.",)
-    doubts = []
+    warnings = []
     step = max(np.diff(sphere.theta_deg).max(), np.diff(sphere.phi_deg).max())
     if step > math.sqrt(_BEAM_AREA_DEG2 / 10 ** (directivity_dbi / 10)) / 2:
-        doubts.append(f"Steps of {step:g}° are coarse for this beam: its directivity is rough.")
+        warnings.append(f"Steps of {step:g}° are coarse for this beam: its directivity is rough.")
     if mean is not None and mean > _IMPOSSIBLE_EFFICIENCY:
-        doubts.append(
+        warnings.append(
             f"Its mean is {mean:.2f} times isotropic, and no antenna's is above 1. Check the "
             "reference gain and the unit."
         )
-    return tuple(doubts)
+    return tuple(warnings)

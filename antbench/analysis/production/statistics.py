@@ -19,7 +19,7 @@ RUN_LENGTH = 9
 TREND_LENGTH = 6
 DRIFT_SIGNIFICANCE = 0.005
 _SHARE_BEYOND_3_SIGMA = math.erfc(3 / math.sqrt(2))
-_MOST_BINS = 40
+_MAX_BINS = 40
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def capability(values: FloatArray, low: float | None, high: float | None) -> Cap
 
 
 def histogram(values: FloatArray) -> Histogram:
-    bins = min(_MOST_BINS, math.ceil(2 * len(values) ** (1 / 3)))
+    bins = min(_MAX_BINS, math.ceil(2 * len(values) ** (1 / 3)))
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-9 * abs(high):
         pad = 1e-3 * abs(high) or 0.5

@@ -13,7 +13,7 @@ from antbench.analysis.production import statistics
 from antbench.analysis.production.statistics import Flags, Indices, Yield
 from antbench.analysis.trace import NOT_IN_JSON
 
-FEWEST_FOR_CAPABILITY = 30
+MIN_FOR_CAPABILITY = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ class Tally(Yield):
 
 
 @dataclass(frozen=True)
-class Group(Yield):
+class YieldGroup(Yield):
     by: str
     name: str
 
@@ -121,7 +121,7 @@ class FigureStats(Figure):
 class Stats(Tally):
     scope: dict[str, str]
     """What was selected, and the product, variant, lot or station that all the units share."""
-    groups: tuple[Group, ...]
+    groups: tuple[YieldGroup, ...]
     pareto: tuple[statistics.ParetoBar, ...]
     figures: tuple[FigureStats, ...]
     warnings: tuple[str, ...]
@@ -159,7 +159,7 @@ def summarise_line(history: History, *, simulated: bool) -> Stats:
         groups=tuple(_groups(history, first, last)),
         pareto=statistics.pareto(failed),
         figures=tuple(figures),
-        warnings=tuple(_doubts(figures)),
+        warnings=tuple(_warnings(figures)),
         simulated=simulated,
     )
 
@@ -208,7 +208,7 @@ def _shared_labels(history: History, first: Indices) -> Iterator[tuple[str, str]
             yield by, name
 
 
-def _groups(history: History, first: Indices, last: Indices) -> Iterator[Group]:
+def _groups(history: History, first: Indices, last: Indices) -> Iterator[YieldGroup]:
     passed = history.outcome.are("pass")
     for by, labels in history.labels.items():
         codes = labels.codes[first]
@@ -218,13 +218,13 @@ def _groups(history: History, first: Indices, last: Indices) -> Iterator[Group]:
         members = np.split(np.argsort(codes), np.cumsum(sizes)[:-1])
         for code, own in zip(present.tolist(), members, strict=True):
             counts = statistics.yield_of(passed[first[own]], passed[last[own]])
-            yield Group(**vars(counts), by=by, name=labels.names[code])
+            yield YieldGroup(**vars(counts), by=by, name=labels.names[code])
 
 
-def _doubts(figures: Sequence[FigureStats]) -> Iterator[str]:
-    if few := [f.label for f in figures if 1 < f.count < FEWEST_FOR_CAPABILITY]:
+def _warnings(figures: Sequence[FigureStats]) -> Iterator[str]:
+    if few := [f.label for f in figures if 1 < f.count < MIN_FOR_CAPABILITY]:
         yield (
-            f"With fewer than {FEWEST_FOR_CAPABILITY} units, Cp, Cpk and the control limits are "
+            f"With fewer than {MIN_FOR_CAPABILITY} units, Cp, Cpk and the control limits are "
             f"rough: {', '.join(few)}."
         )
     for figure in figures:

@@ -19,7 +19,7 @@ BROADBAND_RATIO = 2.0
 # A dip is a resonance when |Γ| climbs this much on both sides, and clear of the noise.
 RESONANCE_RISE = 0.05
 RESONANCE_RISE_IN_NOISE_SIGMAS = 10.0
-_STRETCH = 16
+_BLOCK_SAMPLES = 16
 # A value typed as exactly the limit must survive its trip from dB to linear and back.
 _ROUNDING_DB = 1e-9
 
@@ -125,11 +125,11 @@ def find_resonances(trace: Trace) -> list[int]:
 
 def _turning_points(values: FloatArray, rise: float) -> NDArray[np.intp]:
     """The samples that can matter: of a stretch that moves less than `rise`, only its extremes."""
-    stretches = values[: len(values) - len(values) % _STRETCH].reshape(-1, _STRETCH)
-    starts = np.arange(0, stretches.size, _STRETCH)
+    stretches = values[: len(values) - len(values) % _BLOCK_SAMPLES].reshape(-1, _BLOCK_SAMPLES)
+    starts = np.arange(0, stretches.size, _BLOCK_SAMPLES)
     lowest, highest = starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)
     kept = np.ones(len(values), dtype=bool)
-    kept[: stretches.size] = np.repeat(values[highest] - values[lowest] >= rise, _STRETCH)
+    kept[: stretches.size] = np.repeat(values[highest] - values[lowest] >= rise, _BLOCK_SAMPLES)
     kept[lowest] = kept[highest] = True
     return np.flatnonzero(kept)
 

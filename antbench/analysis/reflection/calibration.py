@@ -90,7 +90,7 @@ class Calibration:
         return cls(len(axis), *span, through, port, kit, origin.simulated, origin, terms)
 
 
-def reads_like(raw: ComplexArray, earlier: Mapping[str, ComplexArray]) -> str | None:
+def find_repeated_standard(raw: ComplexArray, earlier: Mapping[str, ComplexArray]) -> str | None:
     """The name of an earlier standard that gave the same reading."""
     for name, other in earlier.items():
         size = max(np.median(np.abs(raw)), np.median(np.abs(other)))
@@ -128,7 +128,7 @@ def transmission_tracking(
     return np.asarray(raw_s21 * (1 - terms.source_match * gamma) / ideal_s21)
 
 
-def mix_up(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
+def find_swapped_standard(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
     """What was swapped, if anything.
 
     Open and short swapped give a calibration that agrees with itself, so it takes a fourth
@@ -151,7 +151,7 @@ def mix_up(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
     return None
 
 
-def offset_doubt(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
+def offset_warning(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
     """Standards that are longer or shorter than their models move the reference plane."""
     phase = np.unwrap(np.angle(terms.correct_reflection(raw_bare_port)))
     delay_s = abs(np.median(phase / (4 * np.pi * terms.frequency_hz)))

@@ -14,7 +14,12 @@ from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.reflection.reference_plane import renormalise
-from antbench.analysis.reflection.resonance_fit import ResonanceFit, Window, fit_doubts, fit_window
+from antbench.analysis.reflection.resonance_fit import (
+    FitWindow,
+    ResonanceFit,
+    fit_warnings,
+    fit_window,
+)
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency
@@ -23,8 +28,8 @@ Coupler = Literal["capacitor", "inductor"]
 
 # In Z0. An inductor larger than any probe's would store the resonator's energy and halve its Q.
 _REACTANCE_RANGE = {"capacitor": (-30.0, -1e-3), "inductor": (1e-3, 3.0)}
-_MOST_LINE_LOSS_DB = 2.5
-_MOST_LINE_GAIN_DB = 0.4
+_MAX_LINE_LOSS_DB = 2.5
+_MAX_LINE_GAIN_DB = 0.4
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class CircuitFit(ResonanceFit):
         return np.asarray(line * (impedance - self.z0_ohm) / (impedance + self.z0_ohm))
 
 
-class _Values(NamedTuple):
+class _Parameters(NamedTuple):
     """In units of Z0 and of the window's centre frequency."""
 
     f0: float
@@ -71,7 +76,7 @@ class _Values(NamedTuple):
     """2ωτ."""
 
 
-def _reflection(values: _Values, frequency: FloatArray) -> ComplexArray:
+def _reflection(values: _Parameters, frequency: FloatArray) -> ComplexArray:
     f0, log_r, log_q, reactance, round_trip, turn_rad = values
     coupler = reactance / frequency if reactance < 0 else reactance * frequency
     detuning = frequency / f0 - f0 / frequency
@@ -103,7 +108,9 @@ def fit_circuit(
     held = {} if turn_rad is None else {"turn_rad": turn_rad}
     if line_loss_db is not None:
         held["round_trip"] = 10 ** (-line_loss_db / 10)
-    starts = sorted(_starts(window, turn_rad), key=lambda values: _misfit(values, window))
+    starts = sorted(
+        _initial_guesses(window, turn_rad), key=lambda values: _residual_norm(values, window)
+    )
     if not starts:
         raise InputError(
             f"The dip of {trace.origin.name} at {format_frequency(window.centre_hz)} does not turn "
@@ -115,9 +122,11 @@ def fit_circuit(
         fitting = [start for start in starts if low <= start.reactance <= high] or starts
         # Planes half a wavelength apart fit almost alike, so each gets its own try.
         apart = [s for s in fitting if abs(s.turn_rad - fitting[0].turn_rad) > math.pi]
-        tries = [_polished(start, window, kind, held) for start in (fitting[0], *apart[:1])]
-        best = min(tries, key=lambda values: _misfit(values, window))
-        return _described(best, window, trace.z0_ohm or ASSUMED_Z0_OHM)
+        tries = [
+            _least_squares_fit(start, window, kind, held) for start in (fitting[0], *apart[:1])
+        ]
+        best = min(tries, key=lambda values: _residual_norm(values, window))
+        return _to_circuit_fit(best, window, trace.z0_ohm or ASSUMED_Z0_OHM)
 
     fit = fitted(coupler or "capacitor")
     if coupler is None and fit.doubts and not (other := fitted("inductor")).doubts:
@@ -125,11 +134,11 @@ def fit_circuit(
     return fit
 
 
-def _misfit(values: _Values, window: Window) -> float:
+def _residual_norm(values: _Parameters, window: FitWindow) -> float:
     return float(np.linalg.norm(_reflection(values, window.relative) - window.gamma))
 
 
-def _circle(window: Window, slope_rad: float) -> tuple[float, ComplexArray]:
+def _circle(window: FitWindow, slope_rad: float) -> tuple[float, ComplexArray]:
     """Γ = (a + b t) / (1 + c t) after a line's phase slope is taken out: its misfit and a, b, c."""
     t = window.relative - 1
     gamma = window.gamma * np.exp(1j * slope_rad * t)
@@ -138,7 +147,7 @@ def _circle(window: Window, slope_rad: float) -> tuple[float, ComplexArray]:
     return float(np.linalg.norm((a + b * t) / (1 + c * t) - gamma)), solution
 
 
-def _phase_slope(window: Window) -> float:
+def _phase_slope(window: FitWindow) -> float:
     """The line's share of the phase that turns across the window."""
     gamma, t = window.gamma, window.relative - 1
     steps = gamma[1:] * gamma[:-1].conj()
@@ -152,7 +161,7 @@ def _phase_slope(window: Window) -> float:
     return best
 
 
-def _starts(window: Window, turn_rad: float | None) -> Iterator[_Values]:
+def _initial_guesses(window: FitWindow, turn_rad: float | None) -> Iterator[_Parameters]:
     """The circuit that draws the same circle, seen from each of a range of planes."""
     slope = _phase_slope(window) if turn_rad is None else turn_rad
     a, b, c = _circle(window, slope)[1].tolist()
@@ -169,23 +178,25 @@ def _starts(window: Window, turn_rad: float | None) -> Iterator[_Values]:
         if conductance > 0 and rise > 0:
             f0, q = 1 - admittance[0].imag / rise, rise / (2 * conductance)
             if 0.5 < f0 < 2:
-                yield _Values(
+                yield _Parameters(
                     f0, -math.log(conductance), math.log(q), reactance, abs(detuned), turn
                 )
 
 
-def _polished(start: _Values, window: Window, kind: Coupler, held: dict[str, float]) -> _Values:
+def _least_squares_fit(
+    start: _Parameters, window: FitWindow, kind: Coupler, held: dict[str, float]
+) -> _Parameters:
     from scipy.optimize import least_squares
 
     least_x, most_x = _REACTANCE_RANGE[kind]
     low, high = [0.4, -10, -3, least_x, 0.01, -np.inf], [2.5, 15, 15, most_x, 3, np.inf]
     guess = np.clip(start._replace(**held), low, high)
-    is_free = [name not in held for name in _Values._fields]
+    is_free = [name not in held for name in _Parameters._fields]
 
-    def values_of(free: FloatArray) -> _Values:
+    def values_of(free: FloatArray) -> _Parameters:
         values = guess.copy()
         values[is_free] = free
-        return _Values(*values.clip(low, high).tolist())
+        return _Parameters(*values.clip(low, high).tolist())
 
     def errors(free: FloatArray) -> FloatArray:
         return (_reflection(values_of(free), window.relative) - window.gamma).view(np.float64)
@@ -194,7 +205,7 @@ def _polished(start: _Values, window: Window, kind: Coupler, held: dict[str, flo
     return values_of(found.x)
 
 
-def _described(values: _Values, window: Window, z0_ohm: float) -> CircuitFit:
+def _to_circuit_fit(values: _Parameters, window: FitWindow, z0_ohm: float) -> CircuitFit:
     omega, x = 2 * math.pi * window.centre_hz, values.reactance
     fine = np.linspace(window.relative[0], window.relative[-1], 2001)
     curve = np.abs(_reflection(values, fine)) / values.round_trip
@@ -223,11 +234,11 @@ def _described(values: _Values, window: Window, z0_ohm: float) -> CircuitFit:
         z0_ohm=z0_ohm,
     )
     radius = values.round_trip * coupling / (1 + coupling)
-    return replace(fit, doubts=(*fit_doubts(fit, window, radius), *_line_doubts(fit)))
+    return replace(fit, doubts=(*fit_warnings(fit, window, radius), *_line_warnings(fit)))
 
 
-def _line_doubts(fit: CircuitFit) -> Iterator[str]:
-    if fit.line_loss_db > _MOST_LINE_LOSS_DB:
+def _line_warnings(fit: CircuitFit) -> Iterator[str]:
+    if fit.line_loss_db > _MAX_LINE_LOSS_DB:
         yield f"the fit needs {fit.line_loss_db:.1f} dB of loss in front of the resonance"
-    if fit.line_loss_db < -_MOST_LINE_GAIN_DB:
+    if fit.line_loss_db < -_MAX_LINE_GAIN_DB:
         yield "the fit needs |Γ| above 1 off resonance"

@@ -13,10 +13,10 @@ from antbench.analysis.trace import Trace
 _NEIGHBOURHOOD = 0.2
 _CLEAR_DIP_DB = -10.0
 # In a sweep too narrow to show the shoulders, |Γ| must still climb this much to either end.
-_LEAST_RISE = 0.015
+_MIN_RISE = 0.015
 # The parabola is fitted over the first of these shares of the dip's depth in power that it suits.
-_BOTTOM_SHARES = (0.04, 0.01, 0.0025, 0.0)
-_MISFIT_SHARE = 0.08
+_FIT_DEPTH_FRACTIONS = (0.04, 0.01, 0.0025, 0.0)
+_MAX_RESIDUAL_FRACTION = 0.08
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ def find_dip(trace: Trace, near_hz: float | None = None) -> Dip | None:
         return None
     depth_db = trace.db[found]
     if near_hz is None:
-        return _refined(trace, int(found[np.argmin(depth_db)]))
+        return _interpolate_dip(trace, int(found[np.argmin(depth_db)]))
     distance = np.abs(trace.frequency_hz[found] / near_hz - 1)
     rivals_db = depth_db[distance <= distance.min() + _NEIGHBOURHOOD]
     distance[depth_db > max(_CLEAR_DIP_DB, min(rivals_db.min(), 0.0) / 2)] = np.inf
-    return _refined(trace, int(found[np.argmin(distance)]))
+    return _interpolate_dip(trace, int(found[np.argmin(distance)]))
 
 
 def _lone_minimum(trace: Trace) -> list[int]:
@@ -55,14 +55,14 @@ def _lone_minimum(trace: Trace) -> list[int]:
         return []
     roughness = float(np.median(np.abs(np.diff(magnitude, 2))))
     rise = min(magnitude[0], magnitude[-1]) - magnitude[lowest]
-    return [lowest] if rise > max(_LEAST_RISE, 4 * roughness) else []
+    return [lowest] if rise > max(_MIN_RISE, 4 * roughness) else []
 
 
-def _refined(trace: Trace, index: int) -> Dip:
+def _interpolate_dip(trace: Trace, index: int) -> Dip:
     """The vertex of a parabola through |Γ|², which noise moves far less than the lowest sample."""
     power, lowest_hz = np.abs(trace.values) ** 2, float(trace.frequency_hz[index])
     gamma_mag = math.sqrt(power[index])
-    for share in _BOTTOM_SHARES:
+    for share in _FIT_DEPTH_FRACTIONS:
         rise = share * max(1 - power[index], 0.0)
         walls = np.flatnonzero((power > power[index] + rise) | (power < power[index]))
         first = int(walls[walls < index].max(initial=0))
@@ -70,7 +70,9 @@ def _refined(trace: Trace, index: int) -> Dip:
         offset_hz = trace.frequency_hz[first : last + 1] - lowest_hz
         if parabola := _parabola(offset_hz, power[first : last + 1]):
             return Dip(index, lowest_hz + parabola[0], gamma_mag, parabola[1])
-    return Dip(index, lowest_hz, gamma_mag, math.sqrt(_BOTTOM_SHARES[0]) / float(np.ptp(offset_hz)))
+    return Dip(
+        index, lowest_hz, gamma_mag, math.sqrt(_FIT_DEPTH_FRACTIONS[0]) / float(np.ptp(offset_hz))
+    )
 
 
 def _parabola(offset_hz: FloatArray, power: FloatArray) -> tuple[float, float] | None:
@@ -80,7 +82,7 @@ def _parabola(offset_hz: FloatArray, power: FloatArray) -> tuple[float, float] |
     solution = np.linalg.lstsq(terms, power)[0]
     (curve, slope, _), error = solution.tolist(), terms @ solution - power
     noise = np.diff(error, 2).std() / math.sqrt(6)
-    if curve <= 0 or error.std() > max(_MISFIT_SHARE * curve / 4, 2 * noise):
+    if curve <= 0 or error.std() > max(_MAX_RESIDUAL_FRACTION * curve / 4, 2 * noise):
         return None
     vertex_hz = -slope / (2 * curve) * width_hz
     is_inside = offset_hz[0] < vertex_hz < offset_hz[-1]

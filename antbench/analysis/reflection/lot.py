@@ -12,7 +12,7 @@ from antbench.analysis.trace import NOT_IN_JSON, Trace
 
 
 @dataclass(frozen=True)
-class Refused:
+class RefusedFile:
     """A file that gave no result, and why."""
 
     file: str
@@ -20,7 +20,7 @@ class Refused:
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class Envelope:
     """The lowest, highest and mean |Γ| of the traces that cover the first one's sweep."""
 
     frequency_hz: FloatArray
@@ -38,34 +38,34 @@ class Spread:
     def mean(self) -> FloatArray:
         return self.total / self.count
 
-    def including(self, trace: Trace) -> "Spread":
+    def including(self, trace: Trace) -> "Envelope":
         if not covers(trace.frequency_hz, self.frequency_hz):
             return self
         magnitude = np.interp(self.frequency_hz, trace.frequency_hz, np.abs(trace.values))
         lowest, highest = np.minimum(self.lowest, magnitude), np.maximum(self.highest, magnitude)
-        return Spread(self.frequency_hz, lowest, highest, self.total + magnitude, self.count + 1)
+        return Envelope(self.frequency_hz, lowest, highest, self.total + magnitude, self.count + 1)
 
 
-def spread_of(traces: Iterable[Trace], spread: Spread | None = None) -> Spread | None:
+def envelope_of(traces: Iterable[Trace], spread: Envelope | None = None) -> Envelope | None:
     """The spread of `traces`, added to an earlier one if that is given."""
     for trace in traces:
-        spread = spread.including(trace) if spread else Spread.of(trace)
+        spread = spread.including(trace) if spread else Envelope.of(trace)
     return spread
 
 
 @dataclass(frozen=True)
 class Lot:
-    results: tuple[Analysis | Refused, ...]
+    results: tuple[Analysis | RefusedFile, ...]
     """One a file, in order. In a large lot only a sample keeps its `trace`."""
-    spread: Spread | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    spread: Envelope | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
     @property
     def analyses(self) -> tuple[Analysis, ...]:
         return tuple(result for result in self.results if isinstance(result, Analysis))
 
     @property
-    def refused(self) -> tuple[Refused, ...]:
-        return tuple(result for result in self.results if isinstance(result, Refused))
+    def refused(self) -> tuple[RefusedFile, ...]:
+        return tuple(result for result in self.results if isinstance(result, RefusedFile))
 
     @property
     def simulated(self) -> bool:

@@ -13,15 +13,15 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
-_FEWEST_POINTS = 7
-_MOST_POINTS = 801
-_REACH_IN_HALF_WIDTHS = 1.5
-_WIDEST_REACH = 0.25
+_MIN_POINTS = 7
+_MAX_POINTS = 801
+_WINDOW_HALF_WIDTHS = 1.5
+_MAX_WINDOW_FRACTION = 0.25
 # Of the resonance circle's radius.
 _POOR_RESIDUAL = 0.08
 _LOWEST_LOADED_Q = 3.0
-_FEWEST_POINTS_IN_RESONANCE = 4
-_LEAST_SHARE_SWEPT = 0.25
+_MIN_POINTS_IN_RESONANCE = 4
+_MIN_SHARE_SWEPT = 0.25
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,14 @@ class ResonanceFit:
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class FitWindow:
     centre_hz: float
     relative: FloatArray
     """Each frequency over the centre."""
     gamma: ComplexArray
 
 
-def fit_window(trace: Trace, near_hz: float | None, span_hz: float | None = None) -> Window:
+def fit_window(trace: Trace, near_hz: float | None, span_hz: float | None = None) -> FitWindow:
     """One and a half times the dip's width at half depth, short of the crest before the next."""
     dip = find_dip(trace, near_hz)
     if dip is None:
@@ -57,32 +57,34 @@ def fit_window(trace: Trace, near_hz: float | None, span_hz: float | None = None
         power, others = np.abs(trace.values) ** 2, find_resonances(trace)
         below = max((index for index in others if index < dip.index), default=0)
         above = min((index for index in others if index > dip.index), default=len(power) - 1)
-        low = _reach(power[below : dip.index + 1][::-1], -offset[below : dip.index + 1][::-1])
-        high = _reach(power[dip.index : above + 1], offset[dip.index : above + 1])
+        low = _window_extent(
+            power[below : dip.index + 1][::-1], -offset[below : dip.index + 1][::-1]
+        )
+        high = _window_extent(power[dip.index : above + 1], offset[dip.index : above + 1])
     else:
         low = high = span_hz / 2 / dip.frequency_hz
     kept = np.flatnonzero((offset >= -low) & (offset <= high) & (offset > -1))
-    if len(kept) < _FEWEST_POINTS:
+    if len(kept) < _MIN_POINTS:
         raise InputError(
             f"Too few points of {trace.origin.name} lie on the resonance at "
             f"{format_frequency(dip.frequency_hz)} to fit it. Sweep it with more points."
         )
-    kept = kept[:: math.ceil(len(kept) / _MOST_POINTS)]
-    return Window(dip.frequency_hz, offset[kept] + 1, trace.values[kept])
+    kept = kept[:: math.ceil(len(kept) / _MAX_POINTS)]
+    return FitWindow(dip.frequency_hz, offset[kept] + 1, trace.values[kept])
 
 
-def _reach(power: FloatArray, distance: FloatArray) -> float:
+def _window_extent(power: FloatArray, distance: FloatArray) -> float:
     """How far to go along one side of a dip, which starts at index 0."""
-    crest = int(np.argmax(np.where(distance <= _WIDEST_REACH, power, 0.0)))
+    crest = int(np.argmax(np.where(distance <= _MAX_WINDOW_FRACTION, power, 0.0)))
     # A sweep that ends on the slope shows no shoulder; a lossless one would lie at 1.
     is_cut_short = crest == len(power) - 1
     shoulder = (1 + power[crest]) / 2 if is_cut_short else power[crest]
     past_half = np.flatnonzero(power[: crest + 1] >= (power[0] + shoulder) / 2)
     half = int(past_half[0]) if past_half.size else crest
-    return float(min(_REACH_IN_HALF_WIDTHS * distance[half], distance[crest]))
+    return float(min(_WINDOW_HALF_WIDTHS * distance[half], distance[crest]))
 
 
-def fit_doubts(fit: ResonanceFit, window: Window, radius: float) -> Iterator[str]:
+def fit_warnings(fit: ResonanceFit, window: FitWindow, radius: float) -> Iterator[str]:
     if fit.rms_residual > _POOR_RESIDUAL * radius:
         yield (
             f"one resonance misses the trace by {fit.rms_residual:.3f} rms in Γ, where "
@@ -92,9 +94,9 @@ def fit_doubts(fit: ResonanceFit, window: Window, radius: float) -> Iterator[str
         yield f"the match is too broad for one resonance (loaded Q {fit.loaded_q:.1f})"
         return
     widths = (window.relative * window.centre_hz / fit.match_hz - 1) * fit.loaded_q
-    if np.count_nonzero(np.abs(widths) <= 0.5) < _FEWEST_POINTS_IN_RESONANCE:
+    if np.count_nonzero(np.abs(widths) <= 0.5) < _MIN_POINTS_IN_RESONANCE:
         yield "too few points lie on the resonance"
-    if min(-widths[0], widths[-1]) < _LEAST_SHARE_SWEPT / 2:
+    if min(-widths[0], widths[-1]) < _MIN_SHARE_SWEPT / 2:
         yield "too little of the resonance is seen, as the sweep ends or another dip begins"
 
 
@@ -113,7 +115,7 @@ def fit_magnitude(trace: Trace, near_hz: float | None = None) -> ResonanceFit:
         x = loaded_q * (frequency / f0 - f0 / frequency)
         return np.asarray(np.sqrt((floor**2 + (shoulder * x) ** 2) / (1 + x**2)) - magnitude)
 
-    guess = [1.0, _REACH_IN_HALF_WIDTHS / np.ptp(frequency), min(magnitude.min(), 1) + 1e-3, 1.0]
+    guess = [1.0, _WINDOW_HALF_WIDTHS / np.ptp(frequency), min(magnitude.min(), 1) + 1e-3, 1.0]
     bounds = ([0.5, 0.1, 0.0, 0.0], [2.0, np.inf, 1.1, 1.1])
     found = least_squares(errors, guess, bounds=bounds, x_scale="jac", max_nfev=100)
     f0, loaded_q, floor, shoulder = found.x.tolist()
@@ -128,4 +130,4 @@ def fit_magnitude(trace: Trace, near_hz: float | None = None) -> ResonanceFit:
     )
     # The magnitude shows only one of the two directions in which Γ can miss.
     radius = (shoulder - floor) / 2 / math.sqrt(2)
-    return replace(fit, doubts=tuple(fit_doubts(fit, window, radius)))
+    return replace(fit, doubts=tuple(fit_warnings(fit, window, radius)))

@@ -38,7 +38,7 @@ def offset_line(
     return step * (1 - passed**2) / echoes, passed * (1 - step**2) / echoes
 
 
-def behind(line: tuple[ComplexArray, ComplexArray], gamma: ComplexArray) -> ComplexArray:
+def through_line(line: tuple[ComplexArray, ComplexArray], gamma: ComplexArray) -> ComplexArray:
     """The reflection of a termination seen through a symmetrical line."""
     s11, s21 = line
     return np.asarray(s11 + s21**2 * gamma / (1 - s11 * gamma))

@@ -16,8 +16,8 @@ from antbench.analysis.reflection.gamma import (
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
 from antbench.units import format_frequency, format_span
 
-FEWEST_POINTS_IN_BAND = 5
-_MOST_BANDS_NAMED = 3
+MIN_POINTS_IN_BAND = 5
+_MAX_BANDS_NAMED = 3
 # A step this many times as long as those on both sides of it is a gap in the sweep.
 _GAP_STEPS = 5
 # A total reflection passes 0 dB by less than this when a file rounds its numbers.
@@ -105,15 +105,15 @@ def summarise(
         origin=trace.origin,
         warnings=(
             *trace.warnings,
-            *_trace_doubts(trace, best),
-            *_band_doubts(trace, bands),
-            *_gap_doubts(trace, used_hz),
+            *_trace_warnings(trace, best),
+            *_band_warnings(trace, bands),
+            *_gap_warnings(trace, used_hz),
         ),
         trace=trace,
     )
 
 
-def _trace_doubts(trace: Trace, best: int) -> Iterator[str]:
+def _trace_warnings(trace: Trace, best: int) -> Iterator[str]:
     if trace.has_phase and trace.z0_ohm is None and trace.varying_z0_ohm is None:
         yield f"No reference impedance is stated; impedances assume {ASSUMED_Z0_OHM:g} Ω."
     if trace.db.max() >= _ROUNDING_DB:
@@ -132,7 +132,7 @@ def _trace_doubts(trace: Trace, best: int) -> Iterator[str]:
         )
 
 
-def _band_doubts(trace: Trace, bands: Sequence[Band]) -> Iterator[str]:
+def _band_warnings(trace: Trace, bands: Sequence[Band]) -> Iterator[str]:
     if len(trace.db) == 1:
         return
     for band in bands:
@@ -141,18 +141,18 @@ def _band_doubts(trace: Trace, bands: Sequence[Band]) -> Iterator[str]:
                 f"The band seen from {format_span(*band.edges_within(trace))} runs off the sweep, "
                 "so its width is unknown. Sweep wider."
             )
-    sparse = [band for band in bands if band.points < FEWEST_POINTS_IN_BAND]
-    for band in sparse[:_MOST_BANDS_NAMED]:
+    sparse = [band for band in bands if band.points < MIN_POINTS_IN_BAND]
+    for band in sparse[:_MAX_BANDS_NAMED]:
         yield (
             f"Only {band.points} point{'s lie' if band.points > 1 else ' lies'} in the band "
             f"{format_span(*band.edges_within(trace))}: too few to trust its edges and depth. "
             "Sweep it with more points."
         )
-    if len(sparse) > _MOST_BANDS_NAMED:
-        yield f"{len(sparse) - _MOST_BANDS_NAMED} more bands hold too few points to trust."
+    if len(sparse) > _MAX_BANDS_NAMED:
+        yield f"{len(sparse) - _MAX_BANDS_NAMED} more bands hold too few points to trust."
 
 
-def _gap_doubts(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Iterator[str]:
+def _gap_warnings(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Iterator[str]:
     """Between the segments of a sweep, or where rows were left out, figures are interpolated."""
     frequency, steps = trace.frequency_hz, np.diff(trace.frequency_hz)
     if len(steps) < 3 or steps.max() <= _GAP_STEPS * steps.min():

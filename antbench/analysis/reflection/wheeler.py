@@ -11,12 +11,12 @@ from antbench.analysis.uncertainty import COVERAGE_FACTOR, DIVISORS
 from antbench.errors import InputError
 
 Resonance = Literal["parallel", "series"]
-_MOST_SHIFT_PCT = 3.0
-_MOST_DISAGREEMENT_PCT = 5.0
+_MAX_SHIFT_PCT = 3.0
+_MAX_DISAGREEMENT_PCT = 5.0
 
 
 @dataclass(frozen=True)
-class Loading:
+class CapState:
     """The antenna's resonance, in the open or under the cap."""
 
     coupling: float
@@ -37,8 +37,8 @@ class Efficiency:
     """The check that sweeps allow: 1 - Q free / Q capped."""
     resonance: Resonance | None
     """Of typed resistances. Sweeps need none."""
-    free: Loading
-    capped: Loading
+    free: CapState
+    capped: CapState
     warnings: tuple[str, ...]
     simulated: bool
 
@@ -49,7 +49,7 @@ def efficiency_of_resistances(
     """Series: 1 - R capped / R free. Parallel, as in a patch: 1 - R free / R capped."""
     kind: Resonance = resonance or ("parallel" if capped_ohm > free_ohm else "series")
     power = 1 if kind == "parallel" else -1
-    free, capped = (Loading((ohm / ASSUMED_Z0_OHM) ** power) for ohm in (free_ohm, capped_ohm))
+    free, capped = (CapState((ohm / ASSUMED_Z0_OHM) ** power) for ohm in (free_ohm, capped_ohm))
     change = "raised" if kind == "parallel" else "lowered"
     inferred = f"The cap {change} the resistance, so the resonance is taken as {kind}."
     return _efficiency(free, capped, kind, residuals, [] if resonance else [inferred])
@@ -61,14 +61,14 @@ def efficiency_of_sweeps(
     """Each resonance is fitted where it lies, together with the line that leads to it."""
     free_fit = fit_circuit(free, near_hz)
     fits = ((free, free_fit), (capped, fit_circuit(capped, free_fit.match_hz)))
-    loadings = [Loading(fit.coupling, fit.match_hz, fit.q, trace) for trace, fit in fits]
+    loadings = [CapState(fit.coupling, fit.match_hz, fit.q, trace) for trace, fit in fits]
     warnings = [
         f"{trace.origin.name}: {text}"
         for trace, fit in fits
         for text in (*trace.warnings, *fit.doubts)
     ]
     shift_pct = 100 * (fits[1][1].match_hz / free_fit.match_hz - 1)
-    if abs(shift_pct) > _MOST_SHIFT_PCT:
+    if abs(shift_pct) > _MAX_SHIFT_PCT:
         warnings.append(
             f"The cap moves the resonance by {shift_pct:+.1f} %, so it changes the antenna's "
             "currents, or this dip is the cap's own. Try a cap of another size."
@@ -77,8 +77,8 @@ def efficiency_of_sweeps(
 
 
 def _efficiency(
-    free: Loading,
-    capped: Loading,
+    free: CapState,
+    capped: CapState,
     resonance: Resonance | None,
     residuals: Residuals,
     warnings: list[str],
@@ -95,7 +95,7 @@ def _efficiency(
     if free.q and capped.q:
         by_q_pct, apart = 100 * (1 - free.q / capped.q), abs(free.q / capped.q - lost)
         limits.append(apart)
-        if 100 * apart > _MOST_DISAGREEMENT_PCT:
+        if 100 * apart > _MAX_DISAGREEMENT_PCT:
             warnings.append(
                 f"The two Qs give {by_q_pct:.0f} %, which disagrees. The cap changes the feed's "
                 "coupling or resonates itself; the uncertainty includes the difference."

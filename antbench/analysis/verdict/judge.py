@@ -17,7 +17,7 @@ from antbench.analysis.verdict.match_checks import (
     match_unit,
 )
 from antbench.analysis.verdict.radiation_checks import check_gain, check_pattern
-from antbench.analysis.verdict.verdicts import Check, Judgement, not_measured, overall
+from antbench.analysis.verdict.verdicts import Check, Judgement, not_measured, overall_verdict
 
 
 def judge(
@@ -29,13 +29,13 @@ def judge(
 ) -> Judgement:
     """`gain` is realized gain. A limit that was not measured, or not covered, does not pass."""
     trace = None if s11 is None else against_reference(s11, limits.z0_ohm)
-    warnings = () if s11 is None else _reference_doubts(s11, trace, limits)
+    warnings = () if s11 is None else _reference_warnings(s11, trace, limits)
     checks = (
         *_s11_checks(limits, trace),
         *(check_gain(limit, gain, trace, limits) for limit in limits.gains),
         *(check_pattern(limit, cuts, ellipses, limits) for limit in limits.patterns),
     )
-    return Judgement(overall(check.verdict for check in checks), checks, warnings)
+    return Judgement(overall_verdict(check.verdict for check in checks), checks, warnings)
 
 
 def against_reference(trace: Trace, z0_ohm: float | None) -> Trace | None:
@@ -45,7 +45,7 @@ def against_reference(trace: Trace, z0_ohm: float | None) -> Trace | None:
     return renormalise(trace, z0_ohm) if trace.has_phase else None
 
 
-def _reference_doubts(given: Trace, used: Trace | None, limits: Limits) -> tuple[str, ...]:
+def _reference_warnings(given: Trace, used: Trace | None, limits: Limits) -> tuple[str, ...]:
     if used is None:
         return (
             f"The trace is not against the target's {limits.z0_ohm:g} Ω and has no phase to "

@@ -12,7 +12,7 @@ from antbench.errors import InputError
 SNAPSHOT_VERSION = 1
 
 Rule = Literal["simple", "guarded", "conditional"]
-Source = Literal["s11", "gain", "pattern"]
+MeasurementSource = Literal["s11", "gain", "pattern"]
 PatternFigure = Literal["beamwidth", "front_to_back", "side_lobe_level", "axial_ratio"]
 Segment = tuple[float, float, float, float]
 """A straight piece of a limit line: its two frequencies, then the limit at each."""
@@ -27,7 +27,7 @@ class Limit:
     """Judged only when its kind of measurement is given."""
 
     @property
-    def needs(self) -> Source:
+    def needs(self) -> MeasurementSource:
         return "s11"
 
 
@@ -58,7 +58,7 @@ class GainLimit(Limit):
     f_high_hz: float
 
     @property
-    def needs(self) -> Source:
+    def needs(self) -> MeasurementSource:
         return "gain"
 
 
@@ -71,7 +71,7 @@ class PatternLimit(Limit):
     """None for every cut."""
 
     @property
-    def needs(self) -> Source:
+    def needs(self) -> MeasurementSource:
         return "pattern"
 
 
@@ -113,7 +113,7 @@ class Limits:
         return (*self.resonances, *self.matches, *self.bandwidths, *self.gains, *self.patterns)
 
     @property
-    def required(self) -> set[Source]:
+    def required(self) -> set[MeasurementSource]:
         """The measurements without which there is no pass."""
         needed = {limit.needs for limit in self.each if not limit.optional}
         if any(not (gain.realized or gain.optional) for gain in self.gains):

@@ -20,7 +20,7 @@ _DIP_SHARPNESS = 1.5
 _TOO_COARSE = "too few points lie there; sweep with more"
 
 
-def _swept(trace: Trace) -> str:
+def _coverage_reason(trace: Trace) -> str:
     return f"the sweep covers only {format_span(trace.frequency_hz[0], trace.frequency_hz[-1])}"
 
 
@@ -31,20 +31,22 @@ def check_resonance(limit: ResonanceLimit, trace: Trace, limits: Limits) -> Chec
     if dip is None:
         if covered:
             return unjudged(limit, "Hz", "the sweep holds no resonance", "fail")
-        return unjudged(limit, "Hz", _swept(trace))
+        return unjudged(limit, "Hz", _coverage_reason(trace))
     around = slice(dip.index - 1, dip.index + 2)
     step_hz = float(np.diff(trace.frequency_hz[around]).max())
     # A dip that climbs far within one step is no parabola, and may lie up to half a step away.
-    doubt_hz = min(float(np.ptp(np.abs(trace.values[around]) ** 2)), 1.0) * step_hz / 2
+    sampling_error_hz = min(float(np.ptp(np.abs(trace.values[around]) ** 2)), 1.0) * step_hz / 2
     error_hz = dip.uncertainty_hz(limits.residuals)
-    check = check_value(limit, "Hz", dip.frequency_hz, error_hz + doubt_hz, limits.decision)
+    check = check_value(
+        limit, "Hz", dip.frequency_hz, error_hz + sampling_error_hz, limits.decision
+    )
     if not covered:
-        return replace(check, verdict="incomplete", margin=None, reason=_swept(trace))
+        return replace(check, verdict="incomplete", margin=None, reason=_coverage_reason(trace))
     if step_hz > max(window) - min(window):
-        doubt_hz = step_hz
-    elif doubt_hz < error_hz:
+        sampling_error_hz = step_hz
+    elif sampling_error_hz < error_hz:
         return check
-    if abs(check.margin or 0.0) < doubt_hz:
+    if abs(check.margin or 0.0) < sampling_error_hz:
         reason = f"steps of {format_frequency(step_hz, 3)} are too coarse for the tolerance"
         return replace(check, verdict="incomplete", margin=None, reason=reason)
     return check
@@ -58,7 +60,7 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     """The point with the least room, among the samples and the ends of each segment."""
     frequency, bound = _points_on_line(limit, trace.frequency_hz)
     if not frequency.size:
-        return unjudged(limit, match_unit(limit), _swept(trace))
+        return unjudged(limit, match_unit(limit), _coverage_reason(trace))
     gamma = trace.magnitude_at(frequency)
     figure, sign = (return_loss_db, 1) if limit.quantity == "return_loss" else (vswr, -1)
     value, residuals = figure(gamma), limits.residuals
@@ -88,8 +90,8 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
         if may_pass[margin < 0].all():
             return replace(check, verdict="incomplete", margin=None, reason=_TOO_COARSE)
     if not covers(trace.frequency_hz, (limit.segments[0][0], limit.segments[-1][1])):
-        return check.unproven(_swept(trace))
-    if hole := _hole(limit, trace.frequency_hz):
+        return check.unproven(_coverage_reason(trace))
+    if hole := _sampling_gap(limit, trace.frequency_hz):
         return check.unproven(f"no sample lies from {format_span(*hole)}")
     if np.any((highest > gamma + error) & (sign * (figure(highest) - bound) < 0)):
         return check.unproven(_TOO_COARSE)
@@ -130,7 +132,7 @@ def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray
     return frequency[seen], bound[seen]
 
 
-def _hole(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float] | None:
+def _sampling_gap(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float] | None:
     """A step under the limit line that is wide enough to hide a mismatch."""
     wide = np.flatnonzero(np.diff(swept_hz) > _WIDEST_STEP * swept_hz[1:])
     left, right = swept_hz[wide, None], swept_hz[wide + 1, None]
@@ -144,7 +146,7 @@ def _hole(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float] | None
 def check_bandwidth(limit: BandwidthLimit, trace: Trace, limits: Limits) -> Check:
     inside_hz, criterion = limit.frequency_hz, limit.criterion
     if not covers(trace.frequency_hz, inside_hz):
-        return unjudged(limit, "Hz", _swept(trace))
+        return unjudged(limit, "Hz", _coverage_reason(trace))
     band = _band_holding(trace, criterion, inside_hz)
     if band is None and limit.follows_resonance and (dip := find_dip(trace, inside_hz)):
         inside_hz = float(trace.frequency_hz[dip.index])
@@ -153,11 +155,16 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace, limits: Limits) -> Chec
         reason = f"no {criterion.name} at {format_frequency(inside_hz)}"
         return check_value(limit, "Hz", 0.0, 0.0, limits.decision, reason)
     low_hz, high_hz = band.edges_within(trace)
-    width_hz, flattered_hz = high_hz - low_hz, _width_between_samples(trace, band, criterion)
+    width_hz, interpolation_error_hz = (
+        high_hz - low_hz,
+        _interpolation_error(trace, band, criterion),
+    )
     error_hz = _width_uncertainty(trace, band, criterion, limits.residuals)
-    uncertainty_hz = min(error_hz + flattered_hz, width_hz)
+    uncertainty_hz = min(error_hz + interpolation_error_hz, width_hz)
     check = check_value(limit, "Hz", width_hz, uncertainty_hz, limits.decision, criterion.name)
-    if flattered_hz > error_hz and width_hz - flattered_hz < (limit.minimum or 0.0):
+    if interpolation_error_hz > error_hz and width_hz - interpolation_error_hz < (
+        limit.minimum or 0.0
+    ):
         check = check.unproven(_TOO_COARSE)
     if not band.open:
         return check
@@ -175,7 +182,7 @@ def _band_holding(trace: Trace, criterion: Criterion, frequency_hz: float) -> Ba
     return None
 
 
-def _width_between_samples(trace: Trace, band: Band, criterion: Criterion) -> float:
+def _interpolation_error(trace: Trace, band: Band, criterion: Criterion) -> float:
     """What the band would lose if its edges were interpolated in power."""
     level, lost_hz = 10 ** (-criterion.return_loss_db / 10), 0.0
     for edge_hz in filter(None, (band.f_low_hz, band.f_high_hz)):

@@ -23,8 +23,8 @@ from antbench.units import format_frequency
 
 # A measurement this near to a limit's frequency counts. A pattern changes slowly, and the axial
 # ratio of a patch fast.
-_PATTERN_NEARNESS = 0.01
-_AXIAL_RATIO_NEARNESS = 0.001
+_PATTERN_FREQUENCY_TOLERANCE = 0.01
+_AXIAL_RATIO_FREQUENCY_TOLERANCE = 0.001
 
 
 def check_gain(limit: GainLimit, gain: Curve | None, s11: Trace | None, limits: Limits) -> Check:
@@ -88,7 +88,9 @@ def check_pattern(
     if limit.figure == "axial_ratio":
         ratios = [(c.frequency_hz, c.polarisation.axial_ratio_db) for c in named if c.polarisation]
         return _check_axial_ratio(limit, ratios, limits)
-    in_band = [cut for cut in named if _is_in_band(cut.frequency_hz, limit, _PATTERN_NEARNESS)]
+    in_band = [
+        cut for cut in named if _is_in_band(cut.frequency_hz, limit, _PATTERN_FREQUENCY_TOLERANCE)
+    ]
     if not in_band:
         return unjudged(limit, unit, f"no pattern was taken at {format_frequency(limit.f_low_hz)}")
     return worst_check(_check_cut(limit, unit, cut, limits) for cut in in_band)
@@ -120,14 +122,15 @@ def _check_axial_ratio(
         return unjudged(limit, "dB", "it needs a turning probe, or a pattern with phase")
     low_hz, high_hz = limit.f_low_hz or 0.0, limit.f_high_hz or 0.0
     taken = sorted(hz for hz, _ in ratios if hz)
-    below = [hz for hz in taken if hz <= low_hz * (1 + _AXIAL_RATIO_NEARNESS)][-1:]
-    above = [hz for hz in taken if hz >= high_hz * (1 - _AXIAL_RATIO_NEARNESS)][:1]
+    below = [hz for hz in taken if hz <= low_hz * (1 + _AXIAL_RATIO_FREQUENCY_TOLERANCE)][-1:]
+    above = [hz for hz in taken if hz >= high_hz * (1 - _AXIAL_RATIO_FREQUENCY_TOLERANCE)][:1]
     is_spanned = bool(below and above)
     # Nothing is interpolated: the readings on either side of the limit's ends must meet it too.
     counted = [
         (hz, ratio_db)
         for hz, ratio_db in ratios
-        if _is_in_band(hz, limit, _AXIAL_RATIO_NEARNESS) or (is_spanned and hz in below + above)
+        if _is_in_band(hz, limit, _AXIAL_RATIO_FREQUENCY_TOLERANCE)
+        or (is_spanned and hz in below + above)
     ]
     if not counted:
         return unjudged(limit, "dB", f"it was not measured at {format_frequency(low_hz)}")

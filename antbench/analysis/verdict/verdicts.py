@@ -122,17 +122,17 @@ def not_measured(limit: Limit, unit: str) -> Check:
 
 
 def worst_check(checks: Iterable[Check]) -> Check:
-    return min(checks, key=lambda c: (_WORST_FIRST.index(c.verdict), _room(c)))
+    return min(checks, key=lambda c: (_WORST_FIRST.index(c.verdict), _margin(c)))
 
 
-def _room(check: Check) -> float:
+def _margin(check: Check) -> float:
     """The margin, also of a check that shows none because it is incomplete."""
     if check.value is None:
         return 0.0
     return _nearest_bound(check.value, check.minimum, check.maximum)[0]
 
 
-def overall(verdicts: Iterable[Verdict]) -> Verdict:
+def overall_verdict(verdicts: Iterable[Verdict]) -> Verdict:
     """The worst of them. With nothing judged there is no pass."""
     worst: Verdict = min(verdicts, key=_WORST_FIRST.index, default="skipped")
     return "incomplete" if worst == "skipped" else worst

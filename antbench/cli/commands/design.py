@@ -11,7 +11,7 @@ from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION, LENGTH
 from antbench.config.substrate import DESIGN_FREQUENCY, EPS_R_TOLERANCE, ETCH_TOLERANCE, SIZE
 from antbench.design.patch.model import FeedKind
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
 
 
 @click.command("design")
@@ -34,7 +34,7 @@ from antbench.design.patch.triangle import DEFAULT_MODEL, Model
 )
 @click.option(
     "--model",
-    type=click.Choice(get_args(Model), case_sensitive=False),
+    type=click.Choice(get_args(ResonanceModel), case_sensitive=False),
     default=DEFAULT_MODEL,
     help=f"Of the fringing field.  [default: {DEFAULT_MODEL}]",
 )

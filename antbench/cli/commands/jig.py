@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from antbench.cli.database_options import DiscreetGroup, db_option
+from antbench.cli.database_options import PasswordHidingGroup, db_option
 from antbench.cli.options import PATH, bench_option
 from antbench.cli.output import printable, tell
 from antbench.errors import InputError, StationError
 
 
-@click.group(cls=DiscreetGroup)
+@click.group(cls=PasswordHidingGroup)
 def command() -> None:
     """Test unit after unit against a plan, and keep every record."""
 
@@ -46,7 +46,7 @@ def run(
     antbench jig run plan.toml --bench bench.toml --db results.db --lot L42
     antbench jig run plan.toml --bench sim --db trial.db --serial SN001 --json
     """
-    from antbench.cli.jig_terminal import Announcer, JigOperator, read_serials
+    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter, read_serials
     from antbench.jobs.jig import Jig
     from antbench.report.stats import attempts_line, yield_line
 
@@ -54,7 +54,9 @@ def run(
         if not serials and sys.stdin.isatty():
             jig.prepare()
         try:
-            ended = jig.run(serials or read_serials(), junit=junit, on_record=Announcer(as_json))
+            ended = jig.run(
+                serials or read_serials(), junit=junit, on_record=VerdictPrinter(as_json)
+            )
         finally:
             with contextlib.suppress(StationError):
                 if len(jig.recent) > 1:

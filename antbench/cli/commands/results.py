@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from antbench.cli.database_options import DiscreetGroup, db_option
+from antbench.cli.database_options import PasswordHidingGroup, db_option
 from antbench.cli.options import PATH, Value, force_option, json_option, output_options
 from antbench.cli.output import Output, printable, tell
 from antbench.cli.terminal import TerminalOperator
@@ -42,7 +42,7 @@ def _filters(*without: str) -> Callable[[Command], Command]:
     return add
 
 
-@click.group(cls=DiscreetGroup)
+@click.group(cls=PasswordHidingGroup)
 def command() -> None:
     """Read the jig's records: lists, certificates, exports, yield and sync."""
 

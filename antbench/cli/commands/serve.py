@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from antbench.cli.database_options import DiscreetCommand
+from antbench.cli.database_options import PasswordHidingCommand
 from antbench.cli.options import PATH
 from antbench.cli.output import tell
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from antbench.web.app import Site
 
 
-@click.command(cls=DiscreetCommand)
+@click.command(cls=PasswordHidingCommand)
 @click.option("--bench", metavar="FILE", help="A bench file, or `sim`. Files and Design need none.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8240, show_default=True)
 @click.option(

@@ -7,7 +7,7 @@ from typing import Literal
 from antbench.analysis.reflection.bands import Criterion
 from antbench.analysis.reflection.circuit import CircuitFit
 from antbench.analysis.verdict.limits import Limits
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.correction import Correction, other_errors
 from antbench.design.diagnosis.trim import ON_FREQUENCY
 from antbench.design.patch.losses import mode_losses
@@ -39,7 +39,7 @@ def coupling_state(coupling: float) -> CouplingState:
 
 
 def cause_findings(
-    design: Design, correction: Correction, measured_hz: float, wanted_hz: float
+    design: Baseline, correction: Correction, measured_hz: float, wanted_hz: float
 ) -> Iterator[str]:
     assumed, (low, high) = design.patch.substrate.eps_r, correction.eps_r_range
     if abs(design.frequency_hz / wanted_hz - 1) > 4 * ON_FREQUENCY:
@@ -62,7 +62,7 @@ def cause_findings(
         yield f"That is outside {assumed:.3g} ± {tolerance:g}: check the laminate and the stack."
 
 
-def other_antenna(design: Design, q: float) -> str | None:
+def other_antenna(design: Baseline, q: float) -> str | None:
     """Why a resonance of this Q cannot be the design's."""
     predicted = 1 / mode_losses(design.patch, design.model).total
     if 1 / _Q_OF_ANOTHER_ANTENNA < q / predicted < _Q_OF_ANOTHER_ANTENNA:
@@ -70,7 +70,7 @@ def other_antenna(design: Design, q: float) -> str | None:
     return f"The design has a Q of {predicted:.3g}, so this is hardly that patch."
 
 
-def loss_findings(design: Design, fit: CircuitFit) -> Iterator[str]:
+def loss_findings(design: Baseline, fit: CircuitFit) -> Iterator[str]:
     damping = mode_losses(design.patch, design.model).total
     expected = f"Q is {fit.q:.3g} where {1 / damping:.3g} was predicted"
     if fit.q * damping < 1 - _USUAL_ERROR:
@@ -80,7 +80,7 @@ def loss_findings(design: Design, fit: CircuitFit) -> Iterator[str]:
         yield f"{expected}, so the band is narrower. A thinner or less lossy board does that."
 
 
-def feed_findings(design: Design, coupling: float) -> Iterator[str]:
+def feed_findings(design: Baseline, coupling: float) -> Iterator[str]:
     if design.coupling and abs(math.log(coupling / design.coupling)) > math.log(1 + _USUAL_ERROR):
         yield (
             f"β was predicted as {design.coupling:.2f}, so check the feed as made: "
@@ -88,7 +88,7 @@ def feed_findings(design: Design, coupling: float) -> Iterator[str]:
         )
 
 
-def next_board_advice(design: Design, correction: Correction) -> Iterator[str]:
+def next_board_advice(design: Baseline, correction: Correction) -> Iterator[str]:
     before, after = design.patch, correction.patch
     change_m = correction.feed_change_m
     if change_m or abs(after.side_m / before.side_m - 1) > ON_FREQUENCY:

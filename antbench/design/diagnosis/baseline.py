@@ -10,18 +10,18 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import best_match, predict_s11
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
 CLOSED_FORM_ERROR = 0.02
 FULL_WAVE_ERROR = 0.007
 # The closed form carries a full-wave result over to a patch that resonates this near to it.
-_FARTHEST_CARRY = 0.1
+_MAX_FULL_WAVE_SHIFT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class FullWaveSolution:
     """A full-wave S11, and the patch that it was computed for."""
 
     trace: Trace
@@ -29,11 +29,11 @@ class Solved:
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Baseline:
     patch: Patch
-    model: Model = DEFAULT_MODEL
+    model: ResonanceModel = DEFAULT_MODEL
     eps_r_tolerance: float | None = None
-    solved: Solved | None = None
+    solved: FullWaveSolution | None = None
     laminate: str | None = None
     """Its name, for the board house. The figures are those of `patch`."""
 
@@ -85,7 +85,10 @@ class Design:
         closed_form_hz = best_match(self.solved.patch, self.model)[0]
         dip = find_dip(self.solved.trace, closed_form_hz)
         others_hz = (closed_form_hz, best_match(self.patch, self.model)[0])
-        if dip is None or max(abs(dip.frequency_hz / hz - 1) for hz in others_hz) > _FARTHEST_CARRY:
+        if (
+            dip is None
+            or max(abs(dip.frequency_hz / hz - 1) for hz in others_hz) > _MAX_FULL_WAVE_SHIFT
+        ):
             raise InputError(
                 f"{self.solved.trace.origin.name} shows no resonance near that of the design. "
                 "Run `antbench design --full-wave` again, or remove [full_wave] from the target."
@@ -93,7 +96,7 @@ class Design:
         return dip.frequency_hz / closed_form_hz
 
 
-def carried_doubts(design: Design, wanted_hz: float | None) -> Iterator[str]:
+def full_wave_warnings(design: Baseline, wanted_hz: float | None) -> Iterator[str]:
     """For a target's design, whose earlier full-wave result outranks the cavity model."""
     trace = design.full_wave if design.is_feed_solved else None
     if wanted_hz and trace and not band_around(trace, wanted_hz):

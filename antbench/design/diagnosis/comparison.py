@@ -5,11 +5,11 @@ from pathlib import Path
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.analysis.verdict.limits import Decision, Limits
 from antbench.analysis.verdict.verdicts import PASSING, Check, Verdict
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.diagnosis import Diagnosis
 from antbench.design.diagnosis.lot_shift import LotShift
 
@@ -39,7 +39,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Comparisons:
-    results: tuple[Comparison | Refused, ...]
+    results: tuple[Comparison | RefusedFile, ...]
     """One a file, in order. This is what `--json` prints."""
     target: str
     lot: LotShift | None
@@ -47,7 +47,7 @@ class Comparisons:
     warnings: tuple[str, ...]
     """Those that concern no single file."""
     limits: Limits = field(repr=False, metadata=NOT_IN_JSON)
-    design: Design | None = field(repr=False, metadata=NOT_IN_JSON)
+    design: Baseline | None = field(repr=False, metadata=NOT_IN_JSON)
     gain: Curve | None = field(repr=False, metadata=NOT_IN_JSON)
     cuts: tuple[CutFigures, ...] = field(repr=False, metadata=NOT_IN_JSON)
 
@@ -56,8 +56,8 @@ class Comparisons:
         return tuple(result for result in self.results if isinstance(result, Comparison))
 
     @property
-    def refused(self) -> tuple[Refused, ...]:
-        return tuple(result for result in self.results if isinstance(result, Refused))
+    def refused(self) -> tuple[RefusedFile, ...]:
+        return tuple(result for result in self.results if isinstance(result, RefusedFile))
 
     @property
     def passed(self) -> bool:

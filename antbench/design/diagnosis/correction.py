@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antbench.analysis.reflection.gamma import vswr
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.laminates import FR4
 from antbench.design.lines.microstrip import NARROWEST_TRACK_M
 from antbench.design.patch.constraints import check_fit, longest_overlap, offset_range
@@ -16,12 +16,12 @@ from antbench.design.patch.first_guess import with_feed
 from antbench.design.patch.model import FEED_SIZES, Patch
 from antbench.design.patch.predict import best_match, reflection
 from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, frequency_spread
-from antbench.design.patch.triangle import Model
+from antbench.design.patch.triangle import ResonanceModel
 from antbench.design.solve import find_minimum
 from antbench.errors import InputError
 
 # A feed is moved only if that lowers the VSWR at the dip by this factor.
-_WORTH_MOVING = 1.15
+_MIN_VSWR_IMPROVEMENT = 1.15
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Correction:
 
 
 def correct(
-    design: Design, measured_hz: float, wanted_hz: float, coupling: float | None = None
+    design: Baseline, measured_hz: float, wanted_hz: float, coupling: float | None = None
 ) -> Correction | None:
     """With `coupling`, the measured β, the feed is moved too. None if no patch would do."""
     patch = design.patch
@@ -49,14 +49,14 @@ def correct(
         def frequency(side_m: float) -> float:
             return design.frequency_of(replace(variant, side_m=side_m))
 
-        return _reach(frequency, variant.side_m, -1.0, hertz)[0]
+        return _solve_for_frequency(frequency, variant.side_m, -1.0, hertz)[0]
 
     with suppress(InputError):
-        eps_r, exponent = _reach(
+        eps_r, exponent = _solve_for_frequency(
             lambda value: design.frequency_of(on(value)), patch.substrate.eps_r, -0.5, measured_hz
         )
         built = on(round(eps_r, 3))
-        refed = built if coupling is None else _refed(built, design.model, coupling)
+        refed = built if coupling is None else _with_critical_feed(built, design.model, coupling)
         corrected = replace(refed, side_m=round(side_for(refed, wanted_hz), 6))
         check_fit(corrected)
         factor, size = (1 + other_errors(design)) ** (-1 / exponent), FEED_SIZES[patch.feed.kind]
@@ -70,7 +70,7 @@ def correct(
     return None
 
 
-def other_errors(design: Design) -> float:
+def other_errors(design: Baseline) -> float:
     """The share of frequency that model, etching and thickness may account for, as an RSS."""
     spread = frequency_spread(
         design.patch, design.model, 0.0, FR4.height_tolerance_pct, DEFAULT_ETCH_TOLERANCE_M
@@ -78,7 +78,7 @@ def other_errors(design: Design) -> float:
     return math.hypot(design.model_error, spread.combined_hz / design.frequency_hz)
 
 
-def _reach(
+def _solve_for_frequency(
     frequency_of: Callable[[float], float], value: float, exponent: float, wanted_hz: float
 ) -> tuple[float, float]:
     """The value that gives a frequency, by secants on f ∝ value^exponent, and that exponent."""
@@ -95,7 +95,7 @@ def _reach(
     raise InputError("The model does not reach that frequency.")
 
 
-def _coupling(patch: Patch, model: Model) -> float:
+def _coupling(patch: Patch, model: ResonanceModel) -> float:
     """β from the dip's depth. Over-coupled, Γ circles the origin, so its phase falls there."""
     dip_hz, depth = best_match(patch, model)
     below, above = reflection(patch, dip_hz * np.array([0.9999, 1.0001]), model)
@@ -103,7 +103,7 @@ def _coupling(patch: Patch, model: Model) -> float:
     return ratio if np.angle(above * below.conjugate()) < 0 else 1 / ratio
 
 
-def _refed(patch: Patch, model: Model, measured: float) -> Patch:
+def _with_critical_feed(patch: Patch, model: ResonanceModel, measured: float) -> Patch:
     """The nearest feed at which the model's coupling, scaled to the measured one, is critical."""
     name = FEED_SIZES[patch.feed.kind]
     now_m, (low_m, high_m) = patch.feed.size(name), _feed_range(patch)
@@ -116,7 +116,7 @@ def _refed(patch: Patch, model: Model, measured: float) -> Patch:
         return mismatch(size_m) + 0.3 * abs(size_m - now_m) / (high_m - low_m)
 
     best_m = min(max(round(find_minimum(cost, low_m, high_m), 5), low_m), high_m)
-    if mismatch(now_m) - mismatch(best_m) < math.log(_WORTH_MOVING):
+    if mismatch(now_m) - mismatch(best_m) < math.log(_MIN_VSWR_IMPROVEMENT):
         return patch
     return with_feed(patch, **{name: best_m})
 

@@ -11,7 +11,7 @@ from antbench.analysis.verdict.limits import Limits
 from antbench.analysis.verdict.verdicts import Judgement
 from antbench.design.diagnosis import advice, trim
 from antbench.design.diagnosis.advice import CouplingState
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.correction import Correction, correct
 from antbench.design.diagnosis.failed_bands import failed_bands, meets_s11_limits
 from antbench.design.patch.model import Feed
@@ -20,7 +20,7 @@ from antbench.units import format_frequency
 
 # The feed is left alone while the dip is this deep, and deeper than every limit by the room.
 _DEEP_ENOUGH_DB = 12.0
-_DEPTH_ROOM_DB = 2.0
+_DEPTH_MARGIN_DB = 2.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Diagnosis:
     correction: Correction | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
 
-def diagnose(trace: Trace, limits: Limits, design: Design | None, judged: Judgement) -> Diagnosis:
+def diagnose(trace: Trace, limits: Limits, design: Baseline | None, judged: Judgement) -> Diagnosis:
     """The figures are those of the first band. Any other that fails gets its own sentences."""
     first, failed_hz = _diagnose_band(trace, limits, design), failed_bands(limits, judged)
     failed = [
@@ -65,16 +65,16 @@ def diagnose(trace: Trace, limits: Limits, design: Design | None, judged: Judgem
     for other in others:
         where = f"In the band at {format_frequency(other.target_hz)}:"
         findings.append(" ".join((where, *other.findings, other.withheld or "")).rstrip())
-        if urged := _urged(other, limits):
+        if urged := _required_changes(other, limits):
             steps.append(" ".join((where, *urged)))
     if judged.passed:
-        steps += _unurged(first, "")
+        steps += _optional_changes(first, "")
     elif meets_s11_limits(limits, judged):
-        steps += _unurged(first, " in the match")
+        steps += _optional_changes(first, " in the match")
     elif others and len(others) == len(failed_hz):
-        steps += _unurged(first, f" at {format_frequency(first.target_hz)}")
+        steps += _optional_changes(first, f" at {format_frequency(first.target_hz)}")
     else:
-        steps += _urged(first, limits)
+        steps += _required_changes(first, limits)
     return replace(first, findings=tuple(findings), advice=tuple(steps))
 
 
@@ -85,19 +85,19 @@ def _is_another_band(other: Diagnosis, first: Diagnosis) -> bool:
     return is_far or other.frequency_hz != first.frequency_hz
 
 
-def _urged(band: Diagnosis, limits: Limits) -> tuple[str, ...]:
+def _required_changes(band: Diagnosis, limits: Limits) -> tuple[str, ...]:
     if band.withheld or not (band.q and band.target_hz):
         return band.advice
     return (*band.advice, *advice.bandwidth_advice(band.q, limits, band.target_hz))
 
 
-def _unurged(band: Diagnosis, where: str) -> tuple[str, ...]:
+def _optional_changes(band: Diagnosis, where: str) -> tuple[str, ...]:
     if band.withheld or not band.target_hz:
         return ()
     return (f"No change is needed{where}." + " For more margin:" * bool(band.advice), *band.advice)
 
 
-def _diagnose_band(trace: Trace, limits: Limits, design: Design | None) -> Diagnosis:
+def _diagnose_band(trace: Trace, limits: Limits, design: Baseline | None) -> Diagnosis:
     wanted_hz = limits.frequency_hz or (design.frequency_hz if design else None)
     found = Diagnosis(target_hz=wanted_hz)
     if design:
@@ -110,7 +110,7 @@ def _diagnose_band(trace: Trace, limits: Limits, design: Design | None) -> Diagn
     found = replace(found, frequency_hz=dip.frequency_hz)
     if wanted_hz:
         error_pct = 100 * (dip.frequency_hz / wanted_hz - 1)
-        words = trim.offset_words(dip.frequency_hz, wanted_hz)
+        words = trim.offset_text(dip.frequency_hz, wanted_hz)
         found = replace(found, frequency_error_pct=error_pct, findings=(words,))
     found = _with_fit(found, trace, near_hz, design)
     if found.withheld or not (wanted_hz and near_hz):
@@ -118,29 +118,29 @@ def _diagnose_band(trace: Trace, limits: Limits, design: Design | None) -> Diagn
     if abs(dip.frequency_hz / near_hz - 1) > trim.LARGEST_SHIFT:
         reason = "No tolerance moves a resonance that far. Is this the right file and target?"
         return replace(found, withheld=reason)
-    mend = coupling_to_mend(found.coupling, limits)
+    poor_coupling = coupling_to_correct(found.coupling, limits)
     if design:
-        return _explained(found, design, dip.frequency_hz, wanted_hz, mend)
+        return _with_correction(found, design, dip.frequency_hz, wanted_hz, poor_coupling)
     ratio = dip.frequency_hz / wanted_hz
-    steps = [trim.scale_words(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
-    steps += [advice.general_feed_advice(mend)] if mend else []
+    steps = [trim.scale_text(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
+    steps += [advice.general_feed_advice(poor_coupling)] if poor_coupling else []
     return replace(found, advice=tuple(steps))
 
 
-def coupling_to_mend(coupling: float | None, limits: Limits) -> float | None:
+def coupling_to_correct(coupling: float | None, limits: Limits) -> float | None:
     """The coupling, if it leaves the dip too shallow."""
     if coupling is None:
         return None
     asked = [match.minimum for match in limits.matches if match.minimum]
     asked += [width.criterion.return_loss_db for width in limits.bandwidths]
-    depth_db = max([_DEEP_ENOUGH_DB, *(level + _DEPTH_ROOM_DB for level in asked)])
+    depth_db = max([_DEEP_ENOUGH_DB, *(level + _DEPTH_MARGIN_DB for level in asked)])
     allowed = [float(vswr(10 ** (-depth_db / 20)))]
     allowed += [1 + 0.8 * (match.maximum - 1) for match in limits.matches if match.maximum]
     return coupling if max(coupling, 1 / coupling) > min(allowed) else None
 
 
 def _with_fit(
-    found: Diagnosis, trace: Trace, near_hz: float | None, design: Design | None
+    found: Diagnosis, trace: Trace, near_hz: float | None, design: Baseline | None
 ) -> Diagnosis:
     is_probe = design is not None and design.patch.feed.kind == "probe"
     try:
@@ -163,25 +163,29 @@ def _with_fit(
     return replace(found, q=fit.q, coupling=fit.coupling, coupling_state=state, findings=findings)
 
 
-def _explained(
-    found: Diagnosis, design: Design, measured_hz: float, wanted_hz: float, mend: float | None
+def _with_correction(
+    found: Diagnosis,
+    design: Baseline,
+    measured_hz: float,
+    wanted_hz: float,
+    poor_coupling: float | None,
 ) -> Diagnosis:
     if found.q and (reason := advice.other_antenna(design, found.q)):
         return replace(found, withheld=reason)
-    correction = correct(design, measured_hz, wanted_hz, mend)
+    correction = correct(design, measured_hz, wanted_hz, poor_coupling)
     if correction is None:
         reason = "No permittivity and side on this board and feed give that. Design it anew."
         return replace(found, withheld=reason)
     findings = [*found.findings, *advice.cause_findings(design, correction, measured_hz, wanted_hz)]
     if isinstance(found.fit, CircuitFit):
         findings += advice.loss_findings(design, found.fit)
-    if mend:
-        findings += advice.feed_findings(design, mend)
+    if poor_coupling:
+        findings += advice.feed_findings(design, poor_coupling)
     steps = list(advice.next_board_advice(design, correction))
     ratio = measured_hz / wanted_hz
     change_m = trim.side_change(design.patch, ratio)
     if change_m and abs(ratio - 1) > trim.ON_FREQUENCY:
-        words = trim.trim_words(change_m)
+        words = trim.trim_text(change_m)
         steps.append(f"This board: {words[0].lower()}{words[1:]}")
     return replace(
         found,

@@ -8,12 +8,12 @@ from pathlib import Path
 from antbench.analysis.trace import NOT_IN_JSON
 from antbench.analysis.verdict.limits import Limits
 from antbench.design.diagnosis import advice, trim
-from antbench.design.diagnosis.baseline import Design
+from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.correction import Correction, correct
-from antbench.design.diagnosis.diagnosis import Diagnosis, coupling_to_mend
+from antbench.design.diagnosis.diagnosis import Diagnosis, coupling_to_correct
 from antbench.units import format_frequency
 
-_FEWEST_FOR_OUTLIERS = 5
+_MIN_FOR_OUTLIERS = 5
 _OUTLIER_SIGMAS = 5.0
 # However alike the others are, a board this near to them is one of them.
 _NEVER_AN_OUTLIER_PCT = 0.5
@@ -41,7 +41,7 @@ class LotShift:
 
 
 def lot_shift(
-    named: Sequence[tuple[str, Diagnosis]], limits: Limits, design: Design | None
+    named: Sequence[tuple[str, Diagnosis]], limits: Limits, design: Baseline | None
 ) -> LotShift | None:
     """None unless two boards or more could be diagnosed."""
     from scipy.special import stdtrit
@@ -72,12 +72,14 @@ def lot_shift(
     )
     lot = replace(lot, findings=tuple(_findings(lot, wanted_hz)))
     couplings = list(filter(None, (diagnoses[index].coupling for index in errors)))
-    mend = coupling_to_mend(statistics.geometric_mean(couplings) if couplings else None, limits)
-    return _advised(lot, wanted_hz, design, mend)
+    poor_coupling = coupling_to_correct(
+        statistics.geometric_mean(couplings) if couplings else None, limits
+    )
+    return _with_advice(lot, wanted_hz, design, poor_coupling)
 
 
 def _without_outliers(errors: dict[int, float]) -> dict[int, float]:
-    if len(errors) < _FEWEST_FOR_OUTLIERS:
+    if len(errors) < _MIN_FOR_OUTLIERS:
         return errors
     middle = statistics.median(errors.values())
     sigma = statistics.median(abs(error - middle) for error in errors.values()) / _MAD_PER_SIGMA
@@ -100,19 +102,19 @@ def _findings(lot: LotShift, wanted_hz: float) -> Iterator[str]:
         yield f"Without the shift, {count} of the {lot.boards} would be within tolerance{rest}."
 
 
-def _advised(
-    lot: LotShift, wanted_hz: float, design: Design | None, mend: float | None
+def _with_advice(
+    lot: LotShift, wanted_hz: float, design: Baseline | None, poor_coupling: float | None
 ) -> LotShift:
     ratio = 1 + lot.shift_pct / 100
     is_shifted = abs(lot.shift_pct) > max(lot.shift_uncertainty_pct, 100 * trim.ON_FREQUENCY)
     steps = [] if is_shifted else ["These boards show no shift that stands out from their spread."]
-    correction = correct(design, ratio * wanted_hz, wanted_hz, mend) if design else None
+    correction = correct(design, ratio * wanted_hz, wanted_hz, poor_coupling) if design else None
     if design is None or correction is None:
-        steps += [trim.scale_words(ratio)] if is_shifted else []
-        steps += [advice.general_feed_advice(mend)] if mend else []
+        steps += [trim.scale_text(ratio)] if is_shifted else []
+        steps += [advice.general_feed_advice(poor_coupling)] if poor_coupling else []
         return replace(lot, advice=tuple(steps))
     causes = advice.cause_findings(design, correction, ratio * wanted_hz, wanted_hz)
-    steps += advice.next_board_advice(design, correction) if is_shifted or mend else []
+    steps += advice.next_board_advice(design, correction) if is_shifted or poor_coupling else []
     return replace(
         lot,
         eps_r=correction.eps_r,

@@ -33,12 +33,12 @@ def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = 
     if frequency_hz is None:
         return Trim(f"It resonates at {format_frequency(found_hz)}.", found_hz)
     ratio, change_m = found_hz / frequency_hz, None
-    text = offset_words(found_hz, frequency_hz)
+    text = offset_text(found_hz, frequency_hz)
     if abs(ratio - 1) > LARGEST_SHIFT:
         text += " That is too far to trim."
     elif abs(ratio - 1) > ON_FREQUENCY:
         change_m = side_change(patch, ratio) if patch else None
-        text += " " + (scale_words(ratio) if change_m is None else trim_words(change_m))
+        text += " " + (scale_text(ratio) if change_m is None else trim_text(change_m))
     return Trim(text, found_hz, found_hz - frequency_hz, 100 * (ratio - 1), change_m)
 
 
@@ -57,7 +57,7 @@ def strip_width(side_change_m: float) -> float:
     return -side_change_m * math.sqrt(3) / 4
 
 
-def offset_words(found_hz: float, wanted_hz: float) -> str:
+def offset_text(found_hz: float, wanted_hz: float) -> str:
     offset_hz, where = found_hz - wanted_hz, f"It resonates at {format_frequency(found_hz)}"
     if abs(offset_hz) <= ON_FREQUENCY * wanted_hz:
         return f"{where}, on target."
@@ -68,13 +68,13 @@ def offset_words(found_hz: float, wanted_hz: float) -> str:
     )
 
 
-def trim_words(side_change_m: float) -> str:
+def trim_text(side_change_m: float) -> str:
     width = format_length(abs(strip_width(side_change_m)), 2)
     if side_change_m < 0:
         return f"Cut {width} off each of the two edges that meet at the apex, a little at a time."
     return f"Add {width} of copper tape along each of the two edges that meet at the apex."
 
 
-def scale_words(ratio: float) -> str:
+def scale_text(ratio: float) -> str:
     way = "longer" if ratio > 1 else "shorter"
     return f"Make the resonant length about {100 * abs(ratio - 1):.2g} % {way}."

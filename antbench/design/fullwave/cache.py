@@ -18,7 +18,7 @@ _FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Recording:
+class CachedRun:
     signals: PortSignals
     solver: str
     run_time_s: float
@@ -53,7 +53,7 @@ def path_of(program: str, xml: str) -> Path:
     return cache_folder() / f"{hashlib.sha256(identity.encode()).hexdigest()}.json"
 
 
-def recall(path: Path) -> Recording | None:
+def load(path: Path) -> CachedRun | None:
     """None for a run that was never kept, or whose file is damaged."""
     try:
         stored = msgspec.json.decode(path.read_bytes(), type=_Stored)
@@ -61,10 +61,10 @@ def recall(path: Path) -> Recording | None:
         return None
     voltage, current = np.array(stored.samples).reshape(-1, 2).T
     signals = PortSignals(stored.interval_s, stored.current_lag_s, voltage, current)
-    return Recording(signals, stored.solver, stored.run_time_s)
+    return CachedRun(signals, stored.solver, stored.run_time_s)
 
 
-def keep(path: Path, recording: Recording) -> None:
+def store(path: Path, recording: CachedRun) -> None:
     """Store a run whole or not at all. Raises OSError."""
     signals = recording.signals
     samples = list(zip(signals.voltage.tolist(), signals.current.tolist(), strict=True))

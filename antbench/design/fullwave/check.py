@@ -21,13 +21,13 @@ from antbench.errors import InputError, StationError
 from antbench.units import format_span
 
 _USABLE_DRIFT = 0.03
-_DOUBTFUL_RESHAPING = 0.1
-_DOUBTFUL_SHIFT = 0.02
+_MAX_RESHAPING = 0.1
+_MAX_MESH_SHIFT = 0.02
 # The error's order is known only roughly, so this much of each correction is in doubt.
-_DOUBTED_SHARE = 0.5
+_UNCERTAIN_FRACTION = 0.5
 # What halving the cells does not reveal: the absorbing walls, and the error of second order.
-_LEAST_FREQUENCY_ERROR = 0.003
-_LEAST_GAMMA_ERROR = 0.02
+_MIN_FREQUENCY_ERROR = 0.003
+_MIN_GAMMA_ERROR = 0.02
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def check_patch(
         frequency_hz=dip.frequency_hz,
         frequency_uncertainty_hz=dip.frequency_hz * _uncertainty(patch, cells, limit),
         s11_db=dip.s11_db,
-        gamma_uncertainty=max(limit.reshaping * _DOUBTED_SHARE, _LEAST_GAMMA_ERROR),
+        gamma_uncertainty=max(limit.reshaping * _UNCERTAIN_FRACTION, _MIN_GAMMA_ERROR),
         impedance_ohm=complex(impedance_from_gamma(dip.gamma, SYSTEM_OHM)),
         bandwidth_hz=dip.bandwidth_hz,
         f_low_hz=dip.band.f_low_hz if dip.band else None,
@@ -67,7 +67,7 @@ def check_patch(
         solver=fine.trace.origin.name,
         meshes=(coarse, fine),
         trace=limit.trace,
-        warnings=(*coarse.trace.warnings, *fine.trace.warnings, *_doubts(limit)),
+        warnings=(*coarse.trace.warnings, *fine.trace.warnings, *_warnings(limit)),
     )
 
 
@@ -127,19 +127,19 @@ def _uncertainty(patch: Patch, cells: int, limit: Extrapolation) -> float:
     """Relative. A cell wider than the substrate is high also misses part of the fringing field."""
     cell_m, height_m = patch.apex_m / cells, patch.total_height_m
     unresolved = max(0.0, 1 - height_m / cell_m) * height_m / patch.side_m
-    return math.hypot(limit.shift * _DOUBTED_SHARE, _LEAST_FREQUENCY_ERROR, unresolved / 2)
+    return math.hypot(limit.shift * _UNCERTAIN_FRACTION, _MIN_FREQUENCY_ERROR, unresolved / 2)
 
 
-def _doubts(limit: Extrapolation) -> list[str]:
-    doubts = []
-    if abs(limit.shift) > _DOUBTFUL_SHIFT:
-        doubts.append(
+def _warnings(limit: Extrapolation) -> list[str]:
+    warnings = []
+    if abs(limit.shift) > _MAX_MESH_SHIFT:
+        warnings.append(
             f"The two meshes differ by {100 * abs(limit.shift):.1f} % in frequency, where up to "
             "1 % is usual, so the extrapolation is rough."
         )
-    if limit.reshaping > _DOUBTFUL_RESHAPING:
-        doubts.append(
+    if limit.reshaping > _MAX_RESHAPING:
+        warnings.append(
             f"The two meshes differ by {limit.reshaping:.2f} in S11 once their dips are aligned, "
             "so the depth and width of the full-wave match are rough."
         )
-    return doubts
+    return warnings

@@ -32,7 +32,9 @@ def extrapolate(coarse: Trace, fine: Trace) -> Extrapolation:
 
     def mismatch(ratio: float) -> float:
         wanted = _sample(fine, middle)
-        return float(np.linalg.norm(wanted - _turned(_sample(coarse, middle / ratio), wanted)))
+        return float(
+            np.linalg.norm(wanted - _phase_aligned(_sample(coarse, middle / ratio), wanted))
+        )
 
     # A sharp dip makes a narrow valley, which a search of the whole range would step over.
     ratios, step = np.linspace(1 - _LARGEST_SHIFT, 1 + _LARGEST_SHIFT, 101, retstep=True)
@@ -41,8 +43,8 @@ def extrapolate(coarse: Trace, fine: Trace) -> Extrapolation:
 
     frequency = axis[_inside(axis, 1 / ratio**2)]
     on_fine, on_coarse = _sample(fine, frequency / ratio), _sample(coarse, frequency / ratio**2)
-    change = on_fine - _turned(on_coarse, on_fine)
-    values = (on_fine + change) * _turn(on_coarse, on_fine)
+    change = on_fine - _phase_aligned(on_coarse, on_fine)
+    values = (on_fine + change) * _phase_rotation(on_coarse, on_fine)
     passive = values / np.maximum(np.abs(values), 1.0)
     trace = replace(fine, frequency_hz=frequency, values=passive)
     return Extrapolation(trace, ratio - 1, float(np.abs(change).max()))
@@ -56,9 +58,9 @@ def _sample(trace: Trace, frequency_hz: FloatArray) -> ComplexArray:
     return np.asarray(np.interp(frequency_hz, trace.frequency_hz, trace.values))
 
 
-def _turn(values: ComplexArray, toward: ComplexArray) -> complex:
+def _phase_rotation(values: ComplexArray, toward: ComplexArray) -> complex:
     return complex(np.exp(1j * np.angle(np.vdot(values, toward))))
 
 
-def _turned(values: ComplexArray, toward: ComplexArray) -> ComplexArray:
-    return values * _turn(values, toward)
+def _phase_aligned(values: ComplexArray, toward: ComplexArray) -> ComplexArray:
+    return values * _phase_rotation(values, toward)

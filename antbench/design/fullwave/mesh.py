@@ -22,7 +22,7 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
 COARSE_CELLS = 24
 # About 2 GB of memory.
-_MOST_CELLS = 15_000_000
+_MAX_CELLS = 15_000_000
 _ASPECT = math.sqrt(3)
 _CELLS_PER_WAVELENGTH = 20
 _AIR_MARGIN_WAVELENGTHS = 0.35
@@ -93,10 +93,10 @@ def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> t
     z = upward.lines(levels | {-margin: in_air, upward.high + margin: in_air})
     coarse = Mesh(x, y, z, cells)
     fine = Mesh(along.halved(x), across.halved(y), upward.halved(z), 2 * cells, coarse)
-    if fine.cells > _MOST_CELLS:
+    if fine.cells > _MAX_CELLS:
         raise InputError(
             f"This board needs {fine.cells / 1e6:.0f} million cells, and a full-wave check takes "
-            f"{_MOST_CELLS / 1e6:.0f} million at most. Use a smaller board."
+            f"{_MAX_CELLS / 1e6:.0f} million at most. Use a smaller board."
         )
     return coarse, fine
 

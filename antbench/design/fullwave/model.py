@@ -32,7 +32,7 @@ Corner = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
-class Model:
+class SolverInput:
     xml: str
     frequency_hz: float
     time_step_s: float
@@ -41,7 +41,7 @@ class Model:
     """What the port has beyond the real connector's pin; to be taken off its impedance."""
 
 
-def build_model(patch: Patch, frequency_hz: float, mesh: Mesh) -> Model:
+def build_model(patch: Patch, frequency_hz: float, mesh: Mesh) -> SolverInput:
     geometry = build_geometry(patch)
     root = Element("openEMS")
     _add_settings(root, frequency_hz, mesh.time_step_s)
@@ -56,7 +56,7 @@ def build_model(patch: Patch, frequency_hz: float, mesh: Mesh) -> Model:
     for tag, lines in (("XLines", mesh.x), ("YLines", lines_y), ("ZLines", mesh.z)):
         _add(grid, tag).text = ",".join(map(_text, lines))
     ElementTree.indent(root)
-    return Model(
+    return SolverInput(
         xml=ElementTree.tostring(root, encoding="unicode"),
         frequency_hz=frequency_hz,
         time_step_s=mesh.time_step_s,

@@ -12,7 +12,7 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.reflection.gamma import gamma_from_impedance
-from antbench.design.fullwave.model import LONGEST_RUN_PERIODS, PULSE_PERIODS, Model
+from antbench.design.fullwave.model import LONGEST_RUN_PERIODS, PULSE_PERIODS, SolverInput
 from antbench.design.patch.model import SYSTEM_OHM
 
 SETTLED = 0.002
@@ -22,7 +22,7 @@ _RINGING_FROM_PERIODS = PULSE_PERIODS + 1
 _HALF_SPAN = 0.2
 _POINTS = 1601
 _NOISE_FLOOR = 1e-5
-_MOST_POLES = 24
+_MAX_POLES = 24
 # No patch has a loaded Q near this. A run that shows one is unstable or lossless.
 _HIGHEST_Q = 5000
 
@@ -42,7 +42,7 @@ class PortSignals:
 
 
 @dataclass(frozen=True, eq=False)
-class Reflection:
+class PortReflection:
     frequency_hz: FloatArray
     values: ComplexArray
     duration_s: float
@@ -54,7 +54,7 @@ class Reflection:
 class RingDown:
     """Judges a growing record at fixed lengths, so the answer never depends on when it is read."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: SolverInput) -> None:
         self._model = model
         self._checkpoints_s = [periods / model.frequency_hz for periods in _CHECKPOINTS_PERIODS]
 
@@ -63,7 +63,7 @@ class RingDown:
         """The length at which the record is next judged."""
         return self._checkpoints_s[0]
 
-    def conclude(self, signals: PortSignals) -> Reflection | None:
+    def conclude(self, signals: PortSignals) -> PortReflection | None:
         """S11 once it has settled, or once the longest run is over; None while more is needed."""
         while signals.duration_s >= self.needed_s:
             reflection = _reflection(signals, self._model, self.needed_s)
@@ -73,13 +73,13 @@ class RingDown:
         return None
 
 
-def _reflection(signals: PortSignals, model: Model, duration_s: float) -> Reflection:
+def _reflection(signals: PortSignals, model: SolverInput, duration_s: float) -> PortReflection:
     frequency = np.round(model.frequency_hz * (1 + np.linspace(-_HALF_SPAN, _HALF_SPAN, _POINTS)))
     start = math.ceil(_RINGING_FROM_PERIODS / model.frequency_hz / signals.interval_s)
     end = int(duration_s / signals.interval_s)
     record = np.stack((signals.voltage, SYSTEM_OHM * signals.current))[:, :end]
     if not (np.isfinite(record).all() and record.any(axis=1).all()):
-        return Reflection(frequency, np.ones(_POINTS, np.complex128), duration_s, math.inf)
+        return PortReflection(frequency, np.ones(_POINTS, np.complex128), duration_s, math.inf)
     omega = 2 * np.pi * frequency
 
     def s11(length: int) -> tuple[ComplexArray, bool]:
@@ -93,7 +93,7 @@ def _reflection(signals: PortSignals, model: Model, duration_s: float) -> Reflec
         values, decays = s11(end)
         earlier, _ = s11(end - (end - start) // 3)
     drift = float(np.abs(values - earlier).max()) if decays else math.inf
-    return Reflection(frequency, values, duration_s, drift)
+    return PortReflection(frequency, values, duration_s, drift)
 
 
 def _spectra(record: FloatArray, start: int, angle: FloatArray) -> tuple[ComplexArray, bool]:
@@ -123,6 +123,6 @@ def _poles(ringing: FloatArray, noise: float) -> ComplexArray:
     width = ringing.shape[1] // 2
     windows = np.lib.stride_tricks.sliding_window_view(ringing, width, axis=1).reshape(-1, width)
     _, strengths, shapes = np.linalg.svd(windows, full_matrices=False)
-    count = min(np.count_nonzero(strengths > noise * math.sqrt(width)), _MOST_POLES, width - 1)
+    count = min(np.count_nonzero(strengths > noise * math.sqrt(width)), _MAX_POLES, width - 1)
     basis = shapes[:count].T
     return np.linalg.eigvals(np.linalg.pinv(basis[:-1]) @ basis[1:]).astype(np.complex128)

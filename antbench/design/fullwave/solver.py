@@ -15,9 +15,9 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.design.fullwave import cache
-from antbench.design.fullwave.cache import Recording
-from antbench.design.fullwave.model import CURRENT_FILE, VOLTAGE_FILE, Model
-from antbench.design.fullwave.signals import SETTLED, PortSignals, Reflection, RingDown
+from antbench.design.fullwave.cache import CachedRun
+from antbench.design.fullwave.model import CURRENT_FILE, VOLTAGE_FILE, SolverInput
+from antbench.design.fullwave.signals import SETTLED, PortReflection, PortSignals, RingDown
 from antbench.errors import InputError, StationError
 from antbench.interaction import Operator
 
@@ -31,8 +31,8 @@ _CELLS_PER_THREAD = 25_000
 
 
 @dataclass(frozen=True)
-class Run:
-    reflection: Reflection
+class SolverRun:
+    reflection: PortReflection
     solver: str
     run_time_s: float
     reused: bool
@@ -54,22 +54,22 @@ class Solver:
         self.operator = operator or Operator()
         self._deadline = time.monotonic() + self.time_limit_s
 
-    def run(self, model: Model, task: str) -> Run:
+    def run(self, model: SolverInput, task: str) -> SolverRun:
         """Simulate `model`, unless that was done before. `task` labels the progress bar."""
         self.operator.check_cancelled()
         path = cache.path_of(self.program, model.xml)
-        kept = cache.recall(path)
+        kept = cache.load(path)
         if kept and (reflection := RingDown(model).conclude(kept.signals)):
-            return Run(reflection, kept.solver, kept.run_time_s, reused=True)
+            return SolverRun(reflection, kept.solver, kept.run_time_s, reused=True)
         try:
             recording, reflection = self._simulate(model, task)
         finally:
             self.operator.progress(task, 100, 100)
         if reflection.drift < SETTLED:
             self._keep(path, recording)
-        return Run(reflection, recording.solver, recording.run_time_s, reused=False)
+        return SolverRun(reflection, recording.solver, recording.run_time_s, reused=False)
 
-    def _simulate(self, model: Model, task: str) -> tuple[Recording, Reflection]:
+    def _simulate(self, model: SolverInput, task: str) -> tuple[CachedRun, PortReflection]:
         started, ring_down = time.monotonic(), RingDown(model)
         with self._running(model) as (process, folder):
             while True:
@@ -77,7 +77,7 @@ class Solver:
                 signals = read_signals(folder)
                 if reflection := ring_down.conclude(signals):
                     name = _solver_name(_log(folder))
-                    return Recording(signals, name, time.monotonic() - started), reflection
+                    return CachedRun(signals, name, time.monotonic() - started), reflection
                 done = int(100 * signals.duration_s / ring_down.needed_s)
                 self.operator.progress(task, done, 100)
                 self.operator.check_cancelled()
@@ -91,7 +91,7 @@ class Solver:
                 time.sleep(_POLL_S)
 
     @contextlib.contextmanager
-    def _running(self, model: Model) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
+    def _running(self, model: SolverInput) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
         threads = max(1, min(_usable_cores(), model.cells // _CELLS_PER_THREAD))
         command = [self.program, _MODEL_FILE, "--engine=multithreaded", f"--numThreads={threads}"]
         with contextlib.ExitStack() as stack:
@@ -118,9 +118,9 @@ class Solver:
             f"that it is openEMS 0.0.35 or later, and that memory and disk are not full. {said}"
         )
 
-    def _keep(self, path: Path, recording: Recording) -> None:
+    def _keep(self, path: Path, recording: CachedRun) -> None:
         try:
-            cache.keep(path, recording)
+            cache.store(path, recording)
         except OSError as error:
             self.operator.warn(
                 f"This run cannot be kept for reuse in {path.parent}: {error.strerror}. "

@@ -73,7 +73,9 @@ def next_patch(trials: Sequence[Trial], frequency_hz: float, tolerance: float) -
     side_m = side_from_frequency(wanted_hz, moved.substrate.eps_r, moved.total_height_m)
     resized = replace(moved, side_m=_rounded(side_m, 5))
     low_m, high_m = _feed_range(resized)
-    return _placed(resized, min(max(_rounded(_carried(moved, side_m), 4), low_m), high_m))
+    return _with_feed_size(
+        resized, min(max(_rounded(_scaled_feed_size(moved, side_m), 4), low_m), high_m)
+    )
 
 
 def _with_better_feed(trials: Sequence[Trial]) -> Patch:
@@ -85,20 +87,20 @@ def _with_better_feed(trials: Sequence[Trial]) -> Patch:
     errors = _model_errors(trials, reach_m / 10)
 
     def expected(size_m: float) -> float:
-        modelled = _modelled_log_coupling(_placed(patch, size_m))
+        modelled = _modelled_log_coupling(_with_feed_size(patch, size_m))
         return _depth(modelled + _interpolated(errors, size_m, reach_m))
 
     best_m = find_minimum(expected, max(low_m, now_m - reach_m), min(high_m, now_m + reach_m))
     if expected(best_m) > WANTED_GAMMA:
         best_m = min(best_m, find_minimum(expected, low_m, high_m), key=expected)
     if expected(best_m) < gamma - _WORTHWHILE_GAMMA:
-        return _placed(patch, best_m)
+        return _with_feed_size(patch, best_m)
     if gamma > WANTED_GAMMA - _WORTHWHILE_GAMMA:
         # The model may have the best place wrong, so look to either side before giving up.
         for step_m in (reach_m / 2, -reach_m / 2):
             is_known = any(0 < (size_m - now_m) / step_m < 4 for size_m in errors)
             if not is_known and low_m <= now_m + step_m <= high_m:
-                return _placed(patch, now_m + step_m)
+                return _with_feed_size(patch, now_m + step_m)
     return patch
 
 
@@ -106,7 +108,7 @@ def _model_errors(trials: Sequence[Trial], apart_m: float) -> dict[float, float]
     """What the model's ln β lacks, by the feed's size on the last patch. Later trials prevail."""
     errors: dict[float, float] = {}
     for trial in reversed(trials):
-        size_m = _carried(trial.patch, trials[-1].patch.side_m)
+        size_m = _scaled_feed_size(trial.patch, trials[-1].patch.side_m)
         if all(abs(size_m - other_m) > apart_m for other_m in errors):
             errors[size_m] = trial.log_coupling - _modelled_log_coupling(trial.patch)
     return errors
@@ -146,12 +148,12 @@ def _feed_size(patch: Patch) -> float:
     return patch.feed.size(FEED_SIZES[patch.feed.kind])
 
 
-def _carried(patch: Patch, side_m: float) -> float:
+def _scaled_feed_size(patch: Patch, side_m: float) -> float:
     """The feed's size on a patch of another side: a position scales, a track's width does not."""
     return _feed_size(patch) * (1.0 if patch.feed.kind == "edge" else side_m / patch.side_m)
 
 
-def _placed(patch: Patch, size_m: float) -> Patch:
+def _with_feed_size(patch: Patch, size_m: float) -> Patch:
     return with_feed(patch, **{FEED_SIZES[patch.feed.kind]: size_m})
 
 

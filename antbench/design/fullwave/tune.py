@@ -18,8 +18,8 @@ from antbench.units import format_frequency
 # In bandwidths. Steps aim closer than is asked, so that the fine mesh seldom sends them back.
 _CENTRED = 0.05
 _AIM = 0.02
-_MOST_ROUNDS = 4
-_MOST_STEPS_A_ROUND = 8
+_MAX_ROUNDS = 4
+_MAX_STEPS_A_ROUND = 8
 _REMEDIES = {
     "proximity": "Try another height, a feed with or without --fork, or a probe.",
     "probe": "Try another height.",
@@ -50,7 +50,7 @@ def tune_patch(patch: Patch, frequency_hz: float, solver: Solver) -> tuple[Patch
     """Centre the match on `frequency_hz` and make it 15 dB deep, or come as near as may be."""
     search = _Search(frequency_hz, solver)
     tried = [search.confirm(patch)]
-    while len(tried) <= _MOST_ROUNDS and (candidate := search.explore(tried[-1])):
+    while len(tried) <= _MAX_ROUNDS and (candidate := search.explore(tried[-1])):
         tried.append(search.confirm(candidate))
     best = min(tried, key=lambda result: (not result.met, result.s11_db))
     tuning = Tuning(frequency_hz, best.s11_db, best.met, tuple(search.steps.values()))
@@ -79,7 +79,7 @@ class _Search:
             return None
         earlier = (trial for patch, trial in self._coarse.items() if patch != start.trial.patch)
         trials, patch = [*map(start.corrected, earlier), start.trial], None
-        for _ in range(_MOST_STEPS_A_ROUND):
+        for _ in range(_MAX_STEPS_A_ROUND):
             step = next_patch(trials, self._frequency_hz, _AIM if patch else _CENTRED)
             if step is None:
                 break

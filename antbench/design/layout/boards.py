@@ -16,7 +16,7 @@ BOARD_NAMES = ("antenna", "lower", "upper")
 CLEARANCE_M = 0.3e-3
 # An edge-launch SMA has ground legs about 4 mm long, from 3.7 to 4.8 mm either side of its pin.
 LANDING_LENGTH_M = 5e-3
-_PAD_INNER_M, _PAD_WIDTH_M, _LEAST_PAD_GAP_M = 3.2e-3, 2.2e-3, 0.8e-3
+_PAD_INNER_M, _PAD_WIDTH_M, _MIN_PAD_GAP_M = 3.2e-3, 2.2e-3, 0.8e-3
 _NOTCH_PLAY_M = 1e-3
 _VIA_M = 0.6e-3
 _PIN_PLAY_M, _ANNULAR_RING_M = 0.13e-3, 0.25e-3
@@ -101,7 +101,7 @@ def _landing(patch: Patch) -> tuple[tuple[Polygon, ...], tuple[Disc, ...], float
         line_m = line_of_impedance(SYSTEM_OHM, patch.substrate).width_m
         copper.append(rectangle(edge_m, edge_m + LANDING_LENGTH_M + _NOTCH_PLAY_M, line_m))
     widest_m = max(line_m, feed.transformer_width_m or 0.0)
-    middle_m = max(_PAD_INNER_M, widest_m / 2 + _LEAST_PAD_GAP_M) + _PAD_WIDTH_M / 2
+    middle_m = max(_PAD_INNER_M, widest_m / 2 + _MIN_PAD_GAP_M) + _PAD_WIDTH_M / 2
     vias: list[Disc] = []
     for y_m in (-middle_m, middle_m):
         copper.append(rectangle(edge_m, edge_m + LANDING_LENGTH_M, _PAD_WIDTH_M, y_m))

@@ -151,12 +151,14 @@ def wide_aspect(z0_ohm: float, eps_r: float) -> float:
 def stripline(width_m: float, substrate: Substrate) -> Line:
     """A strip midway between two planes, one layer from each: Z0 = 30π/√εr · K(k)/K(k')."""
     angle = math.pi * width_m / (4 * substrate.height_m)
-    ratio = _mean(1 / math.cosh(angle)) / _mean(math.tanh(angle))
+    ratio = _arithmetic_geometric_mean(1 / math.cosh(angle)) / _arithmetic_geometric_mean(
+        math.tanh(angle)
+    )
     z0_ohm = 30 * math.pi / math.sqrt(substrate.eps_r) * ratio
     return Line(width_m, z0_ohm, substrate.eps_r, substrate)
 
 
-def _mean(value: float) -> float:
+def _arithmetic_geometric_mean(value: float) -> float:
     """The arithmetic-geometric mean of 1 and `value`, which is π / 2K(√(1 - value²))."""
     other = 1.0
     for _ in range(12):

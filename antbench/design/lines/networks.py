@@ -10,13 +10,13 @@ from antbench.analysis.reflection.bands import band_around
 from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
 from antbench.design.laminates import Substrate
-from antbench.design.lines.matching import NetworkKind, Part, Parts, Role
+from antbench.design.lines.matching import ElementRole, IdealElement, IdealNetwork, NetworkKind
 from antbench.design.lines.microstrip import Line, line_of_impedance
 
 
 @dataclass(frozen=True)
 class Element:
-    role: Role
+    role: ElementRole
     z0_ohm: float
     width_m: float
     length_m: float
@@ -45,7 +45,7 @@ class Network:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class MatchingProblem:
     """A load to match at one of the frequencies at which it is known."""
 
     frequency_hz: FloatArray
@@ -64,7 +64,7 @@ class Problem:
         return Trace(self.frequency_hz, gamma, z0_ohm=self.z0_ohm, origin=Origin(simulated=True))
 
 
-def build_network(kind: NetworkKind, parts: Parts, problem: Problem) -> Network:
+def build_network(kind: NetworkKind, parts: IdealNetwork, problem: MatchingProblem) -> Network:
     elements = tuple(_element(part, problem) for part in parts)
     voltage, current = problem.load_ohm, np.ones_like(problem.load_ohm)
     for element in elements:
@@ -86,7 +86,7 @@ def build_network(kind: NetworkKind, parts: Parts, problem: Problem) -> Network:
     )
 
 
-def _element(part: Part, problem: Problem) -> Element:
+def _element(part: IdealElement, problem: MatchingProblem) -> Element:
     line = line_of_impedance(part.impedance * problem.z0_ohm, problem.substrate)
     end_m = line.open_end_extension() if part.role == "open stub" else 0.0
     if problem.dispersion:

@@ -10,7 +10,7 @@ _THICKEST_LINE_WAVELENGTHS = 0.13
 _THINNEST_COVER_PER_WIDTH = 0.01
 
 
-def line_doubts(line: Line, frequency_hz: float, cover_m: float = 0.0) -> Iterator[str]:
+def line_warnings(line: Line, frequency_hz: float, cover_m: float = 0.0) -> Iterator[str]:
     aspect, (low, high) = line.width_m / line.substrate.height_m, ACCURATE_ASPECT
     if not cover_m and not low <= aspect <= high:
         yield (
@@ -19,7 +19,7 @@ def line_doubts(line: Line, frequency_hz: float, cover_m: float = 0.0) -> Iterat
         )
     if 0 < cover_m < _THINNEST_COVER_PER_WIDTH * line.width_m:
         yield "The cover is so thin beside the line's width that its effect is only estimated."
-    yield from etching_doubts(line.width_m)
+    yield from etching_warnings(line.width_m)
     is_thick = line.substrate.height_m * frequency_hz > (
         _THICKEST_LINE_WAVELENGTHS * SPEED_OF_LIGHT_M_PER_S
     )
@@ -30,7 +30,7 @@ def line_doubts(line: Line, frequency_hz: float, cover_m: float = 0.0) -> Iterat
         )
 
 
-def dispersion_doubts(line: Line, frequency_hz: float) -> Iterator[str]:
+def dispersion_warnings(line: Line, frequency_hz: float) -> Iterator[str]:
     shorter = 1 - line.dispersed(frequency_hz).wavelength(1.0) / line.wavelength(1.0)
     if shorter > _NOTABLE_DISPERSION:
         yield (
@@ -39,7 +39,7 @@ def dispersion_doubts(line: Line, frequency_hz: float) -> Iterator[str]:
         )
 
 
-def etching_doubts(width_m: float) -> Iterator[str]:
+def etching_warnings(width_m: float) -> Iterator[str]:
     if width_m < NARROWEST_TRACK_M:
         yield (
             f"A track of {format_length(width_m)} is hard to etch, and the copper's thickness, "

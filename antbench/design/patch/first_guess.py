@@ -12,7 +12,7 @@ from antbench.design.patch.model import SMA_PIN_DIAMETER_M, SYSTEM_OHM, Feed, Fe
 from antbench.design.patch.predict import best_match, sweep_around
 from antbench.design.patch.triangle import (
     DEFAULT_MODEL,
-    Model,
+    ResonanceModel,
     resonance,
     resonant_effective_side,
     side_from_frequency,
@@ -40,7 +40,7 @@ def first_guess(
     side_m: float | None = None,
     board_m: float | None = None,
     fork: bool = False,
-    model: Model = DEFAULT_MODEL,
+    model: ResonanceModel = DEFAULT_MODEL,
 ) -> Patch:
     """The side puts TM10 at `frequency_hz`. What a given Feed leaves open is filled in."""
     patch = Patch(0.0, substrate, Feed(feed) if isinstance(feed, str) else feed, 0.0)
@@ -72,7 +72,7 @@ def _filled(patch: Patch, **defaults_m: float) -> Patch:
     return with_feed(patch, **missing)
 
 
-def _matched(patch: Patch, model: Model, name: str, low_m: float, high_m: float) -> Patch:
+def _matched(patch: Patch, model: ResonanceModel, name: str, low_m: float, high_m: float) -> Patch:
     check_fit(with_feed(patch, **{name: low_m}))
 
     def mismatch(size_m: float) -> float:
@@ -81,7 +81,7 @@ def _matched(patch: Patch, model: Model, name: str, low_m: float, high_m: float)
     return with_feed(patch, **{name: find_minimum(mismatch, low_m, high_m)})
 
 
-def _proximity(patch: Patch, model: Model, fork: bool) -> Patch:
+def _proximity(patch: Patch, model: ResonanceModel, fork: bool) -> Patch:
     substrate, cover_m = patch.substrate, patch.substrate.height_m
     patch = _filled(patch, width_m=line_of_impedance(SYSTEM_OHM, substrate, cover_m).width_m)
     if fork or patch.feed.fork_spacing_m is not None:
@@ -94,7 +94,7 @@ def _proximity(patch: Patch, model: Model, fork: bool) -> Patch:
     return _matched(patch, model, "overlap_m", 0.0, longest_overlap(patch))
 
 
-def _probe(patch: Patch, model: Model) -> Patch:
+def _probe(patch: Patch, model: ResonanceModel) -> Patch:
     is_roomy = patch.side_m > 8 * SMA_PIN_DIAMETER_M
     patch = _filled(
         patch, probe_diameter_m=SMA_PIN_DIAMETER_M if is_roomy else _THIN_PIN_DIAMETER_M
@@ -111,7 +111,7 @@ def _probe(patch: Patch, model: Model) -> Patch:
     return min(near_base, near_apex, key=lambda candidate: best_match(candidate, model)[1])
 
 
-def _edge(patch: Patch, model: Model) -> Patch:
+def _edge(patch: Patch, model: ResonanceModel) -> Patch:
     """The transformer is √(50 R), with R where the patch's impedance is nearest to real."""
     substrate, frequency = patch.substrate, sweep_around(patch, model)
     line = line_of_impedance(SYSTEM_OHM, substrate)

@@ -13,7 +13,7 @@ import numpy as np
 from antbench.analysis.arrays import ComplexArray, FloatArray
 
 _CELLS_PER_WAVELENGTH = 8
-_FEWEST_CELLS = 16
+_MIN_CELLS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class PlateCurrents:
 
 def plate_currents(board: float, points: FloatArray, magnetic: FloatArray) -> PlateCurrents:
     """The answer to the magnetic current elements `magnetic` at `points`, just above the plate."""
-    cells = max(_FEWEST_CELLS, math.ceil(_CELLS_PER_WAVELENGTH * board / (2 * math.pi)))
+    cells = max(_MIN_CELLS, math.ceil(_CELLS_PER_WAVELENGTH * board / (2 * math.pi)))
     step = board / cells
     middles = (np.arange(cells) + 0.5) * step - board / 2
     lines = middles[1:] - step / 2

@@ -13,7 +13,7 @@ from antbench.design.patch import cavity
 from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import Patch
-from antbench.design.patch.triangle import LOWEST_MODES, Model, effective_side
+from antbench.design.patch.triangle import LOWEST_MODES, ResonanceModel, effective_side
 from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
 _M, _N = np.tril_indices(60)
@@ -22,7 +22,7 @@ _RESONANT = 28
 # A flat strip of this many diameters has the inductance of a round pin.
 _STRIP_PER_DIAMETER = math.exp(1.5) / 2
 
-Section = tuple[Line, float]
+LineSection = tuple[Line, float]
 """A line and its length."""
 
 
@@ -34,7 +34,7 @@ class Circuit:
     patch_ohm: ComplexArray
     stub_ohm: ComplexArray | float
     """In series with the patch."""
-    sections: tuple[Section, ...]
+    sections: tuple[LineSection, ...]
     """From the patch to the connector."""
 
     def input_impedance(self) -> ComplexArray:
@@ -52,7 +52,7 @@ class Circuit:
         return np.asarray(self.patch_ohm.real / (voltage * current.conj()).real)
 
 
-def circuit(patch: Patch, frequency_hz: FloatArray, model: Model) -> Circuit:
+def circuit(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel) -> Circuit:
     feed = patch.feed
     if feed.kind == "proximity":
         return _proximity(patch, frequency_hz, model)
@@ -68,7 +68,7 @@ def circuit(patch: Patch, frequency_hz: FloatArray, model: Model) -> Circuit:
     return Circuit(frequency_hz, seen, 0.0, sections)
 
 
-def _proximity(patch: Patch, frequency_hz: FloatArray, model: Model) -> Circuit:
+def _proximity(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel) -> Circuit:
     """Under the patch the line is an open stripline stub, whose wave leaves the cavity's alone.
 
     The two meet only at the base. There half of the line's current returns on the patch, and the
@@ -76,7 +76,7 @@ def _proximity(patch: Patch, frequency_hz: FloatArray, model: Model) -> Circuit:
     """
     feed, substrate, layer_m = patch.feed, patch.substrate, patch.substrate.height_m
     line = line_of_width(feed.size("width_m"), substrate, layer_m)
-    sections: tuple[Section, ...] = ((line, patch.margin_m),)
+    sections: tuple[LineSection, ...] = ((line, patch.margin_m),)
     strip, branches, y_m = stripline(line.width_m, substrate), 1, 0.0
     if feed.fork_spacing_m is not None:
         branch = line_of_width(feed.size("fork_width_m"), substrate, layer_m)
@@ -97,7 +97,12 @@ def _field_width(line: Line) -> float:
 
 
 def cavity_impedance(
-    patch: Patch, frequency_hz: FloatArray, model: Model, x_m: float, y_m: float, width_m: float
+    patch: Patch,
+    frequency_hz: FloatArray,
+    model: ResonanceModel,
+    x_m: float,
+    y_m: float,
+    width_m: float,
 ) -> ComplexArray:
     """Z = jωμh Σ ψ² / (kmn² - k² (1 - j/Q)), for a current shared by strips at (x, ±y)."""
     eps_r, height_m = patch.substrate.eps_r, patch.total_height_m
@@ -119,7 +124,7 @@ def _coupling(side_m: float, x_m: float, y_m: float, width_m: float) -> FloatArr
     return field**2 / cavity.square_integral(side_m, _M, _N)
 
 
-def _damping(patch: Patch, model: Model) -> FloatArray:
+def _damping(patch: Patch, model: ResonanceModel) -> FloatArray:
     """1/Q of each resonant mode. Those above the lowest five take the fifth's."""
     losses = [mode_losses(patch, model, m, n) for m, n in LOWEST_MODES]
     damping = np.full(_RESONANT, losses[-1].total)

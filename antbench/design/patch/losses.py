@@ -10,7 +10,7 @@ from antbench.design.constants import skin_depth, wavenumber
 from antbench.design.patch import cavity
 from antbench.design.patch.model import Patch
 from antbench.design.patch.radiation import half_space_integral
-from antbench.design.patch.triangle import Model, effective_side, mode_frequency
+from antbench.design.patch.triangle import ResonanceModel, effective_side, mode_frequency
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Losses:
         return (self.space_wave + self.surface_wave) / self.total
 
 
-def mode_losses(patch: Patch, model: Model, m: int = 1, n: int = 0) -> Losses:
+def mode_losses(patch: Patch, model: ResonanceModel, m: int = 1, n: int = 0) -> Losses:
     eps_r, height_m = patch.substrate.eps_r, patch.total_height_m
     side_m = effective_side(patch.side_m, eps_r, height_m, model)
     frequency_hz = mode_frequency(side_m, eps_r, m, n)

@@ -15,7 +15,7 @@ from antbench.design.patch.impedance import circuit
 from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.design.patch.radiation import radiator
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model, effective_side, resonance
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel, effective_side, resonance
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,25 @@ def _axis(frequency_hz: ArrayLike) -> FloatArray:
     return np.atleast_1d(np.asarray(frequency_hz, dtype=np.float64))
 
 
-def reflection(patch: Patch, frequency_hz: ArrayLike, model: Model = DEFAULT_MODEL) -> ComplexArray:
+def reflection(
+    patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = DEFAULT_MODEL
+) -> ComplexArray:
     """Γ at the connector, against 50 Ω."""
     # A sweep may start at 0 Hz, where the patch is an open circuit.
     frequency = np.maximum(_axis(frequency_hz), 1.0)
     return gamma_from_impedance(circuit(patch, frequency, model).input_impedance(), SYSTEM_OHM)
 
 
-def sweep_around(patch: Patch, model: Model = DEFAULT_MODEL, points: int = 601) -> FloatArray:
+def sweep_around(
+    patch: Patch, model: ResonanceModel = DEFAULT_MODEL, points: int = 601
+) -> FloatArray:
     """Frequencies that show the whole TM10 dip."""
     half_span = min(4 * mode_losses(patch, model).total, 0.3)
     return resonance(patch, model) * np.linspace(1 - half_span, 1 + half_span, points)
 
 
 def predict_s11(
-    patch: Patch, frequency_hz: ArrayLike | None = None, model: Model = DEFAULT_MODEL
+    patch: Patch, frequency_hz: ArrayLike | None = None, model: ResonanceModel = DEFAULT_MODEL
 ) -> Trace:
     """S11 at the connector; around the TM10 resonance unless frequencies are given."""
     frequency = sweep_around(patch, model) if frequency_hz is None else _axis(frequency_hz)
@@ -68,7 +72,7 @@ def predict_s11(
     return Trace(frequency, reflection(patch, frequency, model), z0_ohm=SYSTEM_OHM, origin=origin)
 
 
-def best_match(patch: Patch, model: Model = DEFAULT_MODEL) -> tuple[float, float]:
+def best_match(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> tuple[float, float]:
     """The frequency of the TM10 dip, and |Γ| there."""
     frequency = sweep_around(patch, model, 41)
     for _ in range(4):
@@ -79,7 +83,9 @@ def best_match(patch: Patch, model: Model = DEFAULT_MODEL) -> tuple[float, float
     return found
 
 
-def efficiency(patch: Patch, frequency_hz: ArrayLike, model: Model = DEFAULT_MODEL) -> FloatArray:
+def efficiency(
+    patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = DEFAULT_MODEL
+) -> FloatArray:
     """Radiated over accepted power, near TM10."""
     feed = circuit(patch, np.maximum(_axis(frequency_hz), 1.0), model).feed_efficiency()
     return feed * mode_losses(patch, model).efficiency
@@ -106,7 +112,7 @@ def directivity_dbi(
     return amplitude_db(np.hypot(np.abs(e_theta), np.abs(e_phi)))
 
 
-def predict(patch: Patch, model: Model = DEFAULT_MODEL) -> Prediction:
+def predict(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> Prediction:
     frequency_hz, gamma = best_match(patch, model)
     band = band_around(predict_s11(patch, model=model), frequency_hz)
     q = 1 / mode_losses(patch, model).total

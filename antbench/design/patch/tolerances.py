@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from antbench.design.patch.model import Patch
-from antbench.design.patch.triangle import Model, frequency_from_side, resonance
+from antbench.design.patch.triangle import ResonanceModel, frequency_from_side, resonance
 
 DEFAULT_ETCH_TOLERANCE_M = 25e-6
 
 
 @dataclass(frozen=True)
-class Spread:
+class FrequencySpread:
     """How far each tolerance, taken either way, moves the resonance."""
 
     eps_r_tolerance: float
@@ -26,8 +26,8 @@ class Spread:
 
 
 def frequency_spread(
-    patch: Patch, model: Model, eps_r_tolerance: float, height_pct: float, etch_m: float
-) -> Spread:
+    patch: Patch, model: ResonanceModel, eps_r_tolerance: float, height_pct: float, etch_m: float
+) -> FrequencySpread:
     side_m, eps_r, height_m = patch.side_m, patch.substrate.eps_r, patch.total_height_m
     # Moving all three edges of a triangle outward by e lengthens its side by 2√3 e.
     extremes = (
@@ -40,4 +40,6 @@ def frequency_spread(
     lower, higher, *others = (abs(frequency_from_side(*e, model) - nominal_hz) for e in extremes)
     shifts = (max(lower, higher), others[0], others[1])
     layer_m = patch.substrate.height_m * height_pct / 100
-    return Spread(eps_r_tolerance, layer_m, etch_m, *shifts, math.hypot(*shifts), sum(shifts))
+    return FrequencySpread(
+        eps_r_tolerance, layer_m, etch_m, *shifts, math.hypot(*shifts), sum(shifts)
+    )

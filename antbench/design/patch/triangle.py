@@ -8,22 +8,22 @@ from antbench.design.solve import find_root
 from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S, format_frequency, format_length
 
-Model = Literal["garg-long", "textbook"]
-DEFAULT_MODEL: Model = "garg-long"
+ResonanceModel = Literal["garg-long", "textbook"]
+DEFAULT_MODEL: ResonanceModel = "garg-long"
 LOWEST_MODES = ((1, 0), (1, 1), (2, 0), (2, 1), (3, 0))
 # A patch narrower than this many heights is no cavity, and the fringing formulas turn over.
-_FEWEST_HEIGHTS_PER_SIDE = 2.0
+_MIN_HEIGHTS_PER_SIDE = 2.0
 
 
 def effective_side(
-    side_m: float, eps_r: float, height_m: float, model: Model = DEFAULT_MODEL
+    side_m: float, eps_r: float, height_m: float, model: ResonanceModel = DEFAULT_MODEL
 ) -> float:
     """The side of the magnetic-walled cavity that stands in for the patch and its fringing.
 
     textbook: a + h/√εr. garg-long: a √(1 + 2h/(π εr r) (ln(π r/2h) + 1.7726)), where r is the
     radius of the disc of equal area.
     """
-    if side_m < _FEWEST_HEIGHTS_PER_SIDE * height_m:
+    if side_m < _MIN_HEIGHTS_PER_SIDE * height_m:
         raise InputError(
             f"A side of {format_length(side_m)} is too small for a patch "
             f"{format_length(height_m)} above ground. Use a thinner substrate or a larger side."
@@ -47,18 +47,18 @@ def resonant_effective_side(frequency_hz: float, eps_r: float) -> float:
 
 
 def frequency_from_side(
-    side_m: float, eps_r: float, height_m: float, model: Model = DEFAULT_MODEL
+    side_m: float, eps_r: float, height_m: float, model: ResonanceModel = DEFAULT_MODEL
 ) -> float:
     """The TM10 resonance, in hertz."""
     return mode_frequency(effective_side(side_m, eps_r, height_m, model), eps_r)
 
 
 def side_from_frequency(
-    frequency_hz: float, eps_r: float, height_m: float, model: Model = DEFAULT_MODEL
+    frequency_hz: float, eps_r: float, height_m: float, model: ResonanceModel = DEFAULT_MODEL
 ) -> float:
     """The side to etch for a TM10 resonance, in metres."""
     wanted_m = resonant_effective_side(frequency_hz, eps_r)
-    smallest_m = _FEWEST_HEIGHTS_PER_SIDE * height_m
+    smallest_m = _MIN_HEIGHTS_PER_SIDE * height_m
     side_m = find_root(
         lambda side: effective_side(side, eps_r, height_m, model) - wanted_m,
         smallest_m,
@@ -72,6 +72,6 @@ def side_from_frequency(
     return side_m
 
 
-def resonance(patch: Patch, model: Model = DEFAULT_MODEL) -> float:
+def resonance(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> float:
     """The patch's TM10 resonance. Its feed moves the S11 minimum a little away from this."""
     return frequency_from_side(patch.side_m, patch.substrate.eps_r, patch.total_height_m, model)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from antbench.design.lines.validity import etching_doubts
+from antbench.design.lines.validity import etching_warnings
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import Prediction
 from antbench.design.patch.radiation import LARGEST_BOARD_WAVELENGTHS
-from antbench.design.patch.triangle import DEFAULT_MODEL, Model, resonance
+from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel, resonance
 from antbench.units import SPEED_OF_LIGHT_M_PER_S, format_frequency, format_length
 
 _THICKEST_PER_SIDE = 0.1
 _CHECKED_EPS_R = (2.0, 11.5)
-_LEAST_GROUND_HEIGHTS = 3
+_MIN_GROUND_HEIGHTS = 3
 _SMA_PIN_REACH_M = 4e-3
 _BETTER_MATCH = {
     "proximity": "Try another --overlap, a thicker substrate or --feed probe.",
@@ -34,7 +34,7 @@ class PredictedMatch(Protocol):
     def f_high_hz(self) -> float | None: ...
 
 
-def patch_doubts(patch: Patch, model: Model) -> Iterator[str]:
+def patch_warnings(patch: Patch, model: ResonanceModel) -> Iterator[str]:
     height_m, eps_r = patch.total_height_m, patch.substrate.eps_r
     if height_m > _THICKEST_PER_SIDE * patch.side_m:
         yield (
@@ -52,7 +52,7 @@ def patch_doubts(patch: Patch, model: Model) -> Iterator[str]:
             "The two differ most on thick stacks, where the latter is the more accurate."
         )
     beyond_apex_m = patch.board_m / 2 - 2 * patch.apex_m / 3
-    if beyond_apex_m < _LEAST_GROUND_HEIGHTS * height_m:
+    if beyond_apex_m < _MIN_GROUND_HEIGHTS * height_m:
         yield (
             f"The ground ends {format_length(beyond_apex_m, 1)} past the apex, within the fringing "
             "field. That moves the resonance, which the model does not see. Use a larger --board."
@@ -62,14 +62,14 @@ def patch_doubts(patch: Patch, model: Model) -> Iterator[str]:
             f"The board is over {LARGEST_BOARD_WAVELENGTHS:g} wavelengths wide. Pattern and "
             "directivity are for one of that size, and miss the ripple of its surface wave."
         )
-    yield from _feed_doubts(patch)
+    yield from _feed_warnings(patch)
 
 
-def _feed_doubts(patch: Patch) -> Iterator[str]:
+def _feed_warnings(patch: Patch) -> Iterator[str]:
     feed = patch.feed
     widths_m = [w for w in (feed.width_m, feed.transformer_width_m, feed.fork_width_m) if w]
     if widths_m:
-        yield from etching_doubts(min(widths_m))
+        yield from etching_warnings(min(widths_m))
         if max(widths_m) > patch.side_m / 4:
             yield (
                 "The feed line is wider than a quarter of the side, so it disturbs the patch more "
@@ -82,7 +82,9 @@ def _feed_doubts(patch: Patch) -> Iterator[str]:
         )
 
 
-def match_doubts(patch: Patch, predicted: PredictedMatch, wanted_hz: float | None) -> Iterator[str]:
+def match_warnings(
+    patch: Patch, predicted: PredictedMatch, wanted_hz: float | None
+) -> Iterator[str]:
     low_hz, high_hz = predicted.f_low_hz, predicted.f_high_hz
     if patch.feed.fork_spacing_m is not None and isinstance(predicted, Prediction):
         yield (

@@ -19,9 +19,9 @@ from antbench.files.gain.table import (
     sorted_rows,
 )
 from antbench.files.sweep.origin_notes import correction_warnings
-from antbench.files.sweep.read import Source, read_transmission
+from antbench.files.sweep.read import TraceSource, read_transmission
 from antbench.files.sweep.touchstone.read import ports_in_name
-from antbench.files.table.model import Column, Table
+from antbench.files.table.model import Column, DataTable
 from antbench.files.table.read import read_table
 
 _DBM_OF_ONE = {"w": 30.0, "mw": 0.0, "uw": -30.0, "µw": -30.0, "μw": -30.0, "nw": -60.0}
@@ -42,7 +42,7 @@ _NOT_IN_DB = re.compile(r"(?<![a-z])(?:mag|lin|abs|ratio)|\|", re.IGNORECASE)
 
 
 def read_link(
-    source: Source, link: str, *, trace: str | None, freq_unit: str | None, is_ratio: bool
+    source: TraceSource, link: str, *, trace: str | None, freq_unit: str | None, is_ratio: bool
 ) -> Reading:
     """S21, a table of received power, or the reading called `link` in a saved gain result.
 
@@ -62,8 +62,8 @@ def read_link(
             floored_dbm = np.maximum(_in_dbm(column), FLOOR_DB)
             hertz, (dbm,), warnings = sorted_rows(table, axis, [floored_dbm], freq_unit)
             if not trace and {link, _link_of(column)} == {"test", "standard"}:
-                doubt = f"'{column.header}' is read as the {LINK_TITLES[link]}. Is that meant?"
-                warnings += (f"{table.name}: {doubt}",)
+                warning = f"'{column.header}' is read as the {LINK_TITLES[link]}. Is that meant?"
+                warnings += (f"{table.name}: {warning}",)
             return Reading(hertz, dbm[None], None, "dBm", None, Origin(file=table.name), warnings)
         named = _named_for(link, columns)
         if not trace and len(named) == 1 and len(set(map(_link_of, columns)) - {None}) > 1:
@@ -72,7 +72,7 @@ def read_link(
     return Reading.of_traces([swept], "dB" if swept.has_phase else None)
 
 
-def read_loss(source: Source, freq_unit: str | None = None) -> Curve:
+def read_loss(source: TraceSource, freq_unit: str | None = None) -> Curve:
     """A cable's S21, or a table of its loss. Either sign means a loss."""
     table = _as_table(source)
     if table and (column := _loss_column(table)):
@@ -84,7 +84,7 @@ def read_loss(source: Source, freq_unit: str | None = None) -> Curve:
     return Curve(swept.frequency_hz, -swept.db, None, swept.origin, swept.warnings)
 
 
-def _loss_column(table: Table) -> Column | None:
+def _loss_column(table: DataTable) -> Column | None:
     """None for a table that only the trace reader can tell the format of."""
     columns = axis_and_values(table.main)[1]
     losses = [c for c in columns if _LOSS.search(c.header) and "return" not in c.header.lower()]
@@ -100,7 +100,7 @@ def _loss_column(table: Table) -> Column | None:
 
 
 def _transmission(
-    source: Source, trace: str | None, freq_unit: str | None, is_ratio: bool
+    source: TraceSource, trace: str | None, freq_unit: str | None, is_ratio: bool
 ) -> Trace:
     try:
         swept = read_transmission(source, trace=trace, freq_unit=freq_unit)
@@ -116,7 +116,7 @@ def _transmission(
     return replace(swept, warnings=tuple(text for text in swept.warnings if text not in moot))
 
 
-def _as_table(source: Source) -> Table | None:
+def _as_table(source: TraceSource) -> DataTable | None:
     """None for what the trace reader must judge, and explain if it is unreadable."""
     if not isinstance(source, str | os.PathLike) or ports_in_name(os.fspath(source)):
         return None

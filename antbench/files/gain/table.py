@@ -14,7 +14,7 @@ from antbench.files.frequency_units import HERTZ, to_hertz
 from antbench.files.gain.record import is_record, read_result
 from antbench.files.output import PathLike
 from antbench.files.table.frequency_column import frequency_column
-from antbench.files.table.model import Block, Column, Table
+from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.read import read_table
 from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
 
@@ -75,13 +75,13 @@ def assumed_unit_warning(name: str, unit: str, hertz: FloatArray) -> str:
     )
 
 
-def axis_and_values(block: Block) -> tuple[Column, list[Column]]:
+def axis_and_values(block: DataBlock) -> tuple[Column, list[Column]]:
     axis = frequency_column(block) or block.numeric[0]
     return axis, [column for column in block.numeric if column is not axis]
 
 
 def sorted_rows(
-    table: Table, axis: Column, columns: Sequence[FloatArray], freq_unit: str | None
+    table: DataTable, axis: Column, columns: Sequence[FloatArray], freq_unit: str | None
 ) -> tuple[FloatArray, list[FloatArray], tuple[str, ...]]:
     """The whole rows by rising frequency, and warnings. A missing frequency unit is inferred."""
     whole = np.isfinite([axis.values, *columns]).all(axis=0) & (axis.values > 0)
@@ -141,14 +141,14 @@ def _expanded_db(uncertainty: Column) -> FloatArray:
     )
 
 
-def _states_unit(gain: Column, block: Block) -> bool:
+def _states_unit(gain: Column, block: DataBlock) -> bool:
     label = _label(gain)
     is_gain_in_db = _GAIN_WORD.search(label) and "db" in label
     noted = re.search("db[id]", " ".join((label, *block.notes)).lower())
     return bool(is_gain_in_db or noted or _LINEAR.search(label))
 
 
-def _in_dbi(gain: Column, block: Block) -> FloatArray:
+def _in_dbi(gain: Column, block: DataBlock) -> FloatArray:
     label = _label(gain)
     if "db" not in label and _LINEAR.search(label):
         return 10 * np.log10(np.where(gain.values > 0, gain.values, np.nan))

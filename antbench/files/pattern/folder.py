@@ -15,7 +15,7 @@ from pathlib import Path
 import msgspec
 
 from antbench.analysis.pattern.model import Pattern
-from antbench.analysis.pattern.scan import Point, Progress, Session
+from antbench.analysis.pattern.scan import Progress, ScanPoint, Session
 from antbench.errors import InputError, StationError
 from antbench.files.json_text import to_json, to_plain
 from antbench.files.output import PathLike, check_writable, write_file
@@ -77,9 +77,9 @@ def _checked(session: Session) -> Session:
     return session
 
 
-def _entry(line: bytes, session: Session) -> Point | str | None:
+def _entry(line: bytes, session: Session) -> ScanPoint | str | None:
     try:
-        entry: Point | str = msgspec.json.decode(line, type=Point | str)
+        entry: ScanPoint | str = msgspec.json.decode(line, type=ScanPoint | str)
     except (msgspec.DecodeError, UnicodeDecodeError):
         return None
     scan = session.scan
@@ -110,7 +110,7 @@ class Folder:
         document = {"format": FORMAT, "version": FORMAT_VERSION, **to_plain(session)}
         write_file(self.path / SESSION_FILE, to_json(document) + "\n", overwrite=True)
 
-    def append(self, entry: Point | str) -> None:
+    def append(self, entry: ScanPoint | str) -> None:
         """The line outlives this process at once, and a power cut before the next is written."""
         self.await_disk()
         with self._failures(), (self.path / POINTS_FILE).open("ab") as log:

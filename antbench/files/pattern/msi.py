@@ -142,11 +142,11 @@ def _two_cuts(result: PatternResult) -> tuple[CutFigures, CutFigures]:
                 f"An MSI file states a gain, and '{cut.name}' is in {cut.unit}. Give the "
                 "antenna's gain: `pattern analyze --peak-gain`."
             )
-    horizontal, vertical = sorted(cuts, key=_uprightness)
+    horizontal, vertical = sorted(cuts, key=_verticality)
     return horizontal, vertical
 
 
-def _uprightness(cut: CutFigures) -> int:
+def _verticality(cut: CutFigures) -> int:
     """Cuts that give no hint stay in their order."""
     if cut.plane is not None:
         return 1 if cut.plane == "E" else -1

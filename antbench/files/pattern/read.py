@@ -6,7 +6,7 @@ from pathlib import Path
 
 from antbench.analysis.pattern.model import Pattern
 from antbench.analysis.pattern.polarisation import ProbeTurn
-from antbench.analysis.pattern.scan import assemble
+from antbench.analysis.pattern.scan import assemble_pattern
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files.output import PathLike
@@ -41,7 +41,7 @@ def read_pattern(path: PathLike, options: TableOptions | None = None) -> Pattern
 def _measured(folder: PathLike, options: TableOptions) -> Pattern:
     progress = read_folder(folder)
     _refuse_options(options, os.fspath(folder))
-    pattern = assemble(progress)
+    pattern = assemble_pattern(progress)
     if not pattern.cuts:
         raise InputError(f"{folder} holds no cut yet. Go on with `pattern measure --resume`.")
     return pattern

@@ -8,9 +8,9 @@ from typing import Literal
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
-Kind = Literal["reflection", "transmission"]
-_USUAL: dict[Kind, str] = {"reflection": "S11", "transmission": "S21"}
-_MOST_LISTED = 12
+TraceKind = Literal["reflection", "transmission"]
+_USUAL: dict[TraceKind, str] = {"reflection": "S11", "transmission": "S21"}
+_MAX_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Candidate:
     def parameter(self) -> str | None:
         return parameter_name(*self.ports) if self.ports else None
 
-    def may_be(self, kind: Kind) -> bool:
+    def may_be(self, kind: TraceKind) -> bool:
         return self.ports is None or (self.ports[0] == self.ports[1]) == (kind == "reflection")
 
 
@@ -33,16 +33,18 @@ def parameter_name(to_port: int, from_port: int) -> str:
     return f"S{to_port}{',' if max(to_port, from_port) > 9 else ''}{from_port}"
 
 
-def usual_parameter(kind: Kind) -> str:
+def usual_parameter(kind: TraceKind) -> str:
     return _USUAL[kind]
 
 
-def choose(offered: Sequence[Candidate], kind: Kind, wanted: str | None, name: str) -> Candidate:
+def choose(
+    offered: Sequence[Candidate], kind: TraceKind, wanted: str | None, name: str
+) -> Candidate:
     """The trace that `wanted` names, or else the one S11 (S21 for a transmission)."""
     fitting = [candidate for candidate in offered if candidate.may_be(kind)]
     if not fitting:
         other = "transmission" if kind == "reflection" else "reflection"
-        labels = ", ".join(candidate.label for candidate in offered[:_MOST_LISTED])
+        labels = ", ".join(candidate.label for candidate in offered[:_MAX_LISTED])
         raise InputError(
             f"{name} holds only {other} data ({labels}), and no {kind}. "
             f"Measure or export {_USUAL[kind]}."
@@ -67,7 +69,7 @@ def choose(offered: Sequence[Candidate], kind: Kind, wanted: str | None, name: s
 
 
 def listed(candidates: Sequence[Candidate]) -> str:
-    shown = [f"{n} = {each.label}" for n, each in enumerate(candidates[:_MOST_LISTED], start=1)]
+    shown = [f"{n} = {each.label}" for n, each in enumerate(candidates[:_MAX_LISTED], start=1)]
     more = len(candidates) - len(shown)
     return "; ".join(shown) + (f"; and {more} more" if more else "")
 

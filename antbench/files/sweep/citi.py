@@ -19,7 +19,7 @@ from antbench.files.text import Text, split_lines
 
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "MA": "ma", "MAG": "ma", "DBANGLE": "db", "DB": "db"}
 _ENDS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
-_MOST_SWEEPS = 10_000
+_MAX_SWEEPS = 10_000
 
 
 @dataclass
@@ -134,8 +134,8 @@ def _arrays(package: _Package, name: str) -> dict[str, tuple[ComplexArray, bool]
     variables, axes = package.variables, package.axes
     if not axes or len(axes) != len(variables) or not variables[-1].lower().startswith("freq"):
         raise InputError(f"{name} lists no frequencies for its data. Export it as Touchstone.")
-    if math.prod(map(len, axes[:-1])) > _MOST_SWEEPS:
-        raise InputError(f"{name} holds more than {_MOST_SWEEPS:,} sweeps. Export fewer.")
+    if math.prod(map(len, axes[:-1])) > _MAX_SWEEPS:
+        raise InputError(f"{name} holds more than {_MAX_SWEEPS:,} sweeps. Export fewer.")
     count = math.prod(map(len, axes))
     if [len(array) for array in package.arrays] != [count] * len(package.declared) or not count:
         raise InputError(

@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from typing import Any, get_args
 
-from antbench.analysis.trace import Correction, Origin
+from antbench.analysis.trace import CorrectionState, Origin
 from antbench.errors import InputError
 from antbench.files.json_text import to_plain
 
 FORMAT_VERSION = 1
-_OURS = re.compile(r"antbench[ _]([\w ]+?)\s*:\s*(.*)", re.IGNORECASE)
+_ANTBENCH_COMMENT = re.compile(r"antbench[ _]([\w ]+?)\s*:\s*(.*)", re.IGNORECASE)
 _FIELD_TYPES = {"instrument": str, "taken_at": str, "simulated": bool, "settings": dict}
 _MAKER = re.compile(
     r"keysight|agilent|hewlett|rohde|copper mountain|\bCMT\b|planar|anritsu|siglent|rigol|nanovna"
@@ -26,7 +26,7 @@ _CORRECTION_WARNINGS = {
     "analyser's own errors, which no bound allows for. Calibrate and measure again.",
     "doubtful": "The analyser marked its calibration as doubtful for this sweep.",
 }
-_MOST_NOTES = 200
+_MAX_NOTES = 200
 
 
 def origin_comments(origin: Origin) -> list[str]:
@@ -37,9 +37,15 @@ def origin_comments(origin: Origin) -> list[str]:
 
 
 def read_origin(notes: Sequence[str], parameter: str, name: str) -> Origin:
-    lines = [note[:10_000].strip('!#%" \t') for note in notes[:_MOST_NOTES]]
-    ours = {found[1].lower(): found[2] for note in notes[:_MOST_NOTES] if (found := _ours(note))}
-    return _our_origin(ours, name) if "format" in ours else _their_origin(lines, parameter, name)
+    lines = [note[:10_000].strip('!#%" \t') for note in notes[:_MAX_NOTES]]
+    ours = {
+        found[1].lower(): found[2]
+        for note in notes[:_MAX_NOTES]
+        if (found := _antbench_comment(note))
+    }
+    return (
+        _antbench_origin(ours, name) if "format" in ours else _vendor_origin(lines, parameter, name)
+    )
 
 
 def correction_warnings(origin: Origin) -> tuple[str, ...]:
@@ -47,11 +53,11 @@ def correction_warnings(origin: Origin) -> tuple[str, ...]:
     return (warning,) if warning else ()
 
 
-def _ours(note: str) -> re.Match[str] | None:
-    return _OURS.match(note.lstrip("! \t"))
+def _antbench_comment(note: str) -> re.Match[str] | None:
+    return _ANTBENCH_COMMENT.match(note.lstrip("! \t"))
 
 
-def _our_origin(record: dict[str, str], name: str) -> Origin:
+def _antbench_origin(record: dict[str, str], name: str) -> Origin:
     if record["format"].strip() != str(FORMAT_VERSION):
         raise InputError(
             f"{name} is in antbench's format {record['format'][:20]}, and this antbench reads "
@@ -72,10 +78,10 @@ def _our_origin(record: dict[str, str], name: str) -> Origin:
 
 
 def _is_state(value: object) -> bool:
-    return value in get_args(Correction)
+    return value in get_args(CorrectionState)
 
 
-def _their_origin(lines: Sequence[str], parameter: str, name: str) -> Origin:
+def _vendor_origin(lines: Sequence[str], parameter: str, name: str) -> Origin:
     stated = {
         found[1].lower(): found[2].strip(",; ")[:100]
         for line in reversed(lines)
@@ -96,7 +102,7 @@ def _their_origin(lines: Sequence[str], parameter: str, name: str) -> Origin:
     )
 
 
-def _correction(lines: Sequence[str], parameter: str) -> Correction:
+def _correction(lines: Sequence[str], parameter: str) -> CorrectionState:
     """From S11(Off), S11(ON U), S11:SOLT1(ON), S11:NONE(--), CORRECTION1 ON* or CAL=ON."""
     of_parameter = re.compile(rf"\b{parameter}(?::[\w/]+)?\((off|--|on|full|c\b)([^)]*)", re.I)
     for line in reversed(lines):

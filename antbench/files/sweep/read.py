@@ -11,7 +11,7 @@ import numpy as np
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.output import PathLike
-from antbench.files.sweep.candidates import Candidate, Kind, choose, usual_parameter
+from antbench.files.sweep.candidates import Candidate, TraceKind, choose, usual_parameter
 from antbench.files.sweep.networks import network_candidates, network_name
 from antbench.files.sweep.origin_notes import correction_warnings
 from antbench.files.sweep.tidy import repeated_sweeps, tidy
@@ -22,13 +22,15 @@ from antbench.files.text import decode, is_workbook, read_bytes
 if TYPE_CHECKING:
     from skrf import Network
 
-Source: TypeAlias = "PathLike | Network | Trace"
+TraceSource: TypeAlias = "PathLike | Network | Trace"
 
 _HIGHEST_DB = 9.5
 _BARE_TOUCHSTONE = re.compile(r"(?:[ \t]*(?:[!#].*)?\n)*[ \t]*(?:[-+\d.,eE]+[ \t]+){2}[-+\d.]")
 
 
-def read_trace(source: Source, *, trace: str | None = None, freq_unit: str | None = None) -> Trace:
+def read_trace(
+    source: TraceSource, *, trace: str | None = None, freq_unit: str | None = None
+) -> Trace:
     """A reflection: S11, or the one that `trace` names. Each repair is in its warnings.
 
     `freq_unit` is for files that state none.
@@ -37,13 +39,13 @@ def read_trace(source: Source, *, trace: str | None = None, freq_unit: str | Non
 
 
 def read_transmission(
-    source: Source, *, trace: str | None = None, freq_unit: str | None = None
+    source: TraceSource, *, trace: str | None = None, freq_unit: str | None = None
 ) -> Trace:
     """A transmission: S21, or the one that `trace` names."""
     return _read(source, "transmission", trace, freq_unit)
 
 
-def _read(source: Source, kind: Kind, wanted: str | None, freq_unit: str | None) -> Trace:
+def _read(source: TraceSource, kind: TraceKind, wanted: str | None, freq_unit: str | None) -> Trace:
     if isinstance(source, Trace):
         return source
     # What overflows or is undefined becomes NaN or infinite, and `tidy` reports those rows.
@@ -67,7 +69,7 @@ def _read(source: Source, kind: Kind, wanted: str | None, freq_unit: str | None)
 
 
 def _choose_sweep(
-    offered: Sequence[Candidate], kind: Kind, wanted: str | None, name: str
+    offered: Sequence[Candidate], kind: TraceKind, wanted: str | None, name: str
 ) -> tuple[Candidate, Trace]:
     fitting = [candidate for candidate in offered if candidate.may_be(kind)]
     # With one trace on offer, `wanted` may name one of several sweeps within it.
@@ -90,7 +92,9 @@ def _choose_sweep(
     return chosen, raw
 
 
-def _candidates(source: Source, kind: Kind, freq_unit: str | None) -> tuple[str, list[Candidate]]:
+def _candidates(
+    source: TraceSource, kind: TraceKind, freq_unit: str | None
+) -> tuple[str, list[Candidate]]:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "nports"):
             raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")

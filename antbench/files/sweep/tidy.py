@@ -21,7 +21,7 @@ _NOISE_FLOOR = 1e-4
 # Below the rounding error of any model: -999 dB and the like.
 _MARKER_MAGNITUDE = 1e-20
 # In a full sweep, a zero at either end that its neighbour does not lead up to is padding.
-_FEWEST_FOR_PADDING = 10
+_MIN_FOR_PADDING = 10
 _GOOD_MATCH = 0.1
 _LIKELY_HZ = (1e4, 3.3e11)
 # SCPI instruments write 9.91e37 for "not a number".
@@ -126,7 +126,7 @@ def _unmeasured(
     unmeasured: NDArray[np.bool_] = np.append(pairs, False) | np.append(False, pairs)
     unmeasured |= np.abs(magnitude - 1e-10) < 1e-13
     unmeasured |= (magnitude > 0) & (magnitude < _MARKER_MAGNITUDE)
-    if len(magnitude) > _FEWEST_FOR_PADDING:
+    if len(magnitude) > _MIN_FOR_PADDING:
         unmeasured[[0, -1]] |= filler[[0, -1]] & (magnitude[[1, -2]] > _GOOD_MATCH)
     return unmeasured
 

@@ -14,7 +14,7 @@ _BLOCK_KEYWORD = re.compile(r"(?:BEGIN|END)\b")
 
 
 @dataclass
-class Run:
+class RowRun:
     above: list[Row]
     rows: list[Row]
     key: int
@@ -35,15 +35,19 @@ def filled_width(row: Row) -> int:
     return width
 
 
-def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
-    runs: list[Run] = []
+def find_runs(rows: Iterable[Row], name: str) -> list[RowRun]:
+    runs: list[RowRun] = []
     pending: list[Row] = []
     for row in rows:
         key = _first_numeric(row.cells)
         run = runs[-1] if runs else None
         if key is None:
             pending.append(row)
-        elif run and _lines_up(run, row, key) and (not pending or _goes_on(run, pending, row)):
+        elif (
+            run
+            and _columns_align(run, row, key)
+            and (not pending or _continues_run(run, pending, row))
+        ):
             run.rows.append(row)
             run.skipped += pending
             pending = []
@@ -52,7 +56,7 @@ def find_runs(rows: Iterable[Row], name: str) -> list[Run]:
             if run and _was_text(run):
                 pending = [*runs.pop().above, *run.rows, *pending]
             broken = _broken_first_rows(pending, filled_width(row))
-            runs.append(Run(pending[: len(pending) - len(broken)], [row], key, broken))
+            runs.append(RowRun(pending[: len(pending) - len(broken)], [row], key, broken))
             pending = []
         else:
             pending.append(row)
@@ -70,7 +74,7 @@ def _first_numeric(cells: list[str]) -> int | None:
     return None
 
 
-def _lines_up(run: Run, row: Row, key: int) -> bool:
+def _columns_align(run: RowRun, row: Row, key: int) -> bool:
     """Columns on the left may be empty: a merged cell, a note, or a shorter trace."""
     if key == run.key:
         return True
@@ -101,7 +105,7 @@ def _broken_first_rows(above: list[Row], width: int) -> list[Row]:
     return broken if header and names_an_axis(header_cells(header, width) or ()) else []
 
 
-def _goes_on(run: Run, between: list[Row], row: Row) -> bool:
+def _continues_run(run: RowRun, between: list[Row], row: Row) -> bool:
     """Whether `row` continues the run after an interruption, such as a remark or a page head."""
     width = filled_width(row)
     if width != filled_width(run.rows[-1]) or _was_text(run):
@@ -123,7 +127,7 @@ def _is_header(row: Row, width: int) -> bool:
     return not _has_number(row) and header_cells(row, width) is not None
 
 
-def _starts_run(row: Row, key: int, above: list[Row], current: Run | None) -> bool:
+def _starts_run(row: Row, key: int, above: list[Row], current: RowRun | None) -> bool:
     numbers = sum(map(is_number, row.cells))
     has_header = bool(above) and _is_header(above[-1], max(filled_width(row), 2))
     if current and key > current.key and not has_header and not _was_text(current):
@@ -132,7 +136,7 @@ def _starts_run(row: Row, key: int, above: list[Row], current: Run | None) -> bo
     return (numbers >= 2 and (mostly_numbers or has_header)) or (has_header and key == 0)
 
 
-def _was_text(run: Run) -> bool:
+def _was_text(run: RowRun) -> bool:
     """A lone row with words in it, before other numbers, was a title or a header."""
     cells = [cell for cell in run.rows[0].cells if cell]
     return len(run.rows) == 1 and (run.key > 0 or not all(map(is_number, cells[:2])))

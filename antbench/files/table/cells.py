@@ -96,7 +96,7 @@ def read_numbers(
         decimal = "".join(own_marks or table_marks)
         for found, (line, _, _) in zip(column, rows, strict=True):
             if found and _may_be_grouped(found) and found["digits"][-4] not in decimal:
-                warnings += _grouping_doubt(found, decimal, line, name)
+                warnings += _grouping_warnings(found, decimal, line, name)
                 break
         values = np.array([_value(found, decimal or ".") if found else np.nan for found in column])
         numbers.append(_in_one_unit(values, column, unit, name))
@@ -125,7 +125,7 @@ def _decimal_mark(found: re.Match[str]) -> str:
     return marks[-1]
 
 
-def _grouping_doubt(found: re.Match[str], decimal: str, line: int, name: str) -> list[str]:
+def _grouping_warnings(found: re.Match[str], decimal: str, line: int, name: str) -> list[str]:
     digits = found["digits"]
     if not decimal and "." in digits:
         return []

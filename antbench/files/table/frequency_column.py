@@ -5,7 +5,7 @@ import re
 from antbench.files.frequency_units import (
     HERTZ,
 )
-from antbench.files.table.model import Block, Column
+from antbench.files.table.model import Column, DataBlock
 
 _FREQUENCY_NAME = re.compile(r"\W*(?:fr[eé][qkc]|stimulus|f$|частота|频率|周波数)", re.IGNORECASE)
 
@@ -18,5 +18,5 @@ def is_named_frequency(column: Column) -> bool:
     return bool(_FREQUENCY_NAME.match(column.name))
 
 
-def frequency_column(block: Block) -> Column | None:
+def frequency_column(block: DataBlock) -> Column | None:
     return next(filter(is_frequency, block.numeric), None)

@@ -16,7 +16,7 @@ _UNIT_IN_HEADER = (
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
 # The comma of S(1,1), S[1,1] or S1,1 parts no columns.
-_PARTING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)")
+_SEPARATING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)")
 # Headers that are set this far apart may hold any comma, as CST's `S2(1),1(1)/abs,dB` does.
 _WIDE_GAP = re.compile(r"(?<=[^\s,])\s{4,}(?=[^\s,(\[])")
 _SPACED_HEADER = re.compile(
@@ -78,7 +78,7 @@ def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:
 
 def _uneven_headers(row: Row, width: int) -> list[str] | None:
     """Headers over columns that were left empty, or too few for the columns."""
-    cells = _trimmed(row.cells) or _trimmed(_PARTING_COMMA.split(_uncommented(row)))
+    cells = _trimmed(row.cells) or _trimmed(_SEPARATING_COMMA.split(_uncommented(row)))
     names = [cell for cell in cells if cell]
     if any(map(is_number, names)) or not names:
         return None
@@ -145,7 +145,7 @@ def _ways_to_split(row: Row) -> Iterator[list[str]]:
         # The text has lost the empty cells at its start, so splitting it would shift the headers.
         if not row.cells[0] and sum(map(bool, row.cells)) > 1:
             return
-    for separator in (r"\t", ";", _WIDE_GAP, _PARTING_COMMA, r"(?<=\S)\s{2,}(?=[^\s\[\])])"):
+    for separator in (r"\t", ";", _WIDE_GAP, _SEPARATING_COMMA, r"(?<=\S)\s{2,}(?=[^\s\[\])])"):
         yield _trimmed(re.split(separator, text))
     if not re.search(r"[;\t]", text):
         yield [quoted or bare for quoted, bare in _SPACED_HEADER.findall(text)]

@@ -28,7 +28,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class DataBlock:
     """Rows of numbers under one set of headers."""
 
     columns: tuple[Column, ...]
@@ -55,12 +55,12 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     name: str
-    blocks: tuple[Block, ...]
+    blocks: tuple[DataBlock, ...]
     """At least one."""
     warnings: tuple[str, ...]
 
     @property
-    def main(self) -> Block:
+    def main(self) -> DataBlock:
         return max(self.blocks, key=lambda block: len(block.lines))

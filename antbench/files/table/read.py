@@ -8,10 +8,10 @@ from itertools import zip_longest
 from antbench.errors import InputError
 from antbench.files import size_limits
 from antbench.files.output import PathLike
-from antbench.files.table.blocks import Run, filled_width, find_runs
+from antbench.files.table.blocks import RowRun, filled_width, find_runs
 from antbench.files.table.cells import complex_halves, is_number, read_numbers
 from antbench.files.table.headers import find_headers, split_unit
-from antbench.files.table.model import Block, Column, Table
+from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.rows import Row, split_rows
 from antbench.files.table.spreadsheet import read_sheets
 from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
@@ -20,19 +20,19 @@ from antbench.files.truncation import cut_number_warning, cut_off_error, last_nu
 _AXIS_NAME = re.compile(r"freq|angle|theta|phi\b|azimuth", re.IGNORECASE)
 
 
-def read_table(path: PathLike) -> Table:
+def read_table(path: PathLike) -> DataTable:
     data, name = read_bytes(path), os.fspath(path)
     return workbook_table(data, name) if is_workbook(data) else text_table(decode(data, name), name)
 
 
-def workbook_table(data: bytes, name: str) -> Table:
+def workbook_table(data: bytes, name: str) -> DataTable:
     sheets = read_sheets(data, name)
     return _table({title: find_runs(_unpacked(rows), name) for title, rows in sheets.items()}, name)
 
 
-def text_table(text: Text, name: str) -> Table:
+def text_table(text: Text, name: str) -> DataTable:
     lines = split_lines(plain_signs(text.text), name)
-    if len(lines) > size_limits.MOST_POINTS:
+    if len(lines) > size_limits.MAX_POINTS:
         size_limits.check_points(sum(line.lstrip(' \t"+')[:1].isdigit() for line in lines), name)
     size_limits.check_width(max(map(len, lines)), size_limits.LONGEST_ROW, "characters", name)
     runs = find_runs(split_rows(lines), name)
@@ -50,7 +50,7 @@ def _unpacked(rows: list[Row]) -> Iterable[Row]:
     return split_rows([texts.get(line, "") for line in range(1, max(texts, default=0) + 1)])
 
 
-def _check_ending(run: Run, line_count: int, name: str) -> Iterator[str]:
+def _check_ending(run: RowRun, line_count: int, name: str) -> Iterator[str]:
     *earlier, last = run.rows[-20:]
     if earlier and last.line == line_count:
         width = min(map(filled_width, earlier))
@@ -64,23 +64,23 @@ def _check_ending(run: Run, line_count: int, name: str) -> Iterator[str]:
         yield "The data have no END line, so the file may be cut off."
 
 
-def _table(sheets: dict[str, list[Run]], name: str, warnings: Sequence[str] = ()) -> Table:
-    blocks, doubts = [], list(warnings)
+def _table(sheets: dict[str, list[RowRun]], name: str, warnings: Sequence[str] = ()) -> DataTable:
+    blocks, all_warnings = [], list(warnings)
     for sheet, runs in sheets.items():
         for run in runs:
-            block, block_doubts = _block(_upright(run), sheet, name)
+            block, block_warnings = _block(_transposed_if_sideways(run), sheet, name)
             if len(block.numeric) >= 2:
                 blocks.append(block)
-                doubts += block_doubts
+                all_warnings += block_warnings
     if not blocks:
         raise InputError(
             f"{name} holds no table of numbers. A table has a row for each point and at least "
             "two columns, such as `Frequency (MHz), S11 (dB)`."
         )
-    return Table(name, tuple(blocks), tuple(dict.fromkeys(doubts)))
+    return DataTable(name, tuple(blocks), tuple(dict.fromkeys(all_warnings)))
 
 
-def _upright(run: Run) -> Run:
+def _transposed_if_sideways(run: RowRun) -> RowRun:
     """A table typed with its points across the page, turned to have them down it."""
     first = run.rows[0]
     if not (run.key and _AXIS_NAME.match(first.cells[run.key - 1]) and len(run.rows) > 1):
@@ -89,17 +89,19 @@ def _upright(run: Run) -> Run:
         Row(first.line, "\t".join(cells), list(cells))
         for cells in zip_longest(*(row.cells[run.key - 1 :] for row in run.rows), fillvalue="")
     )
-    return Run([*run.above, header], [row for row in rows if any(row.cells)], 0)
+    return RowRun([*run.above, header], [row for row in rows if any(row.cells)], 0)
 
 
-def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
+def _block(run: RowRun, sheet: str, name: str) -> tuple[DataBlock, list[str]]:
     width = run.width
-    size_limits.check_width(width, size_limits.MOST_COLUMNS, "columns", name)
+    size_limits.check_width(width, size_limits.MAX_COLUMNS, "columns", name)
     headers = _unindented(find_headers(run.above, width), run)
     _check_widths(run, headers, name)
     by_column = list(zip_longest(*(row.cells for row in run.rows), fillvalue=""))[:width]
-    parted = (half for pair in zip(headers, by_column, strict=False) for half in _halves(*pair))
-    headers, by_column = map(list, zip(*parted, strict=True))
+    separated = (
+        half for pair in zip(headers, by_column, strict=False) for half in _split_complex(*pair)
+    )
+    headers, by_column = map(list, zip(*separated, strict=True))
     names, units = zip(*map(split_unit, headers), strict=True)
     lines = tuple(row.line for row in run.rows)
     numbers, warnings = read_numbers(by_column, units, run.rows, name)
@@ -117,10 +119,10 @@ def _block(run: Run, sheet: str, name: str) -> tuple[Block, list[str]]:
             f"Line {skipped[0].line} ('{skipped[0].text[:40]}') is no row of numbers and is left "
             f"out{more}."
         )
-    return Block(columns, tuple(row.text for row in run.above), lines, sheet), warnings
+    return DataBlock(columns, tuple(row.text for row in run.above), lines, sheet), warnings
 
 
-def _unindented(headers: list[str], run: Run) -> list[str]:
+def _unindented(headers: list[str], run: RowRun) -> list[str]:
     """One header too many, and none over a full first column that is no row counter."""
     if len(headers) != run.width + 1 or headers[0]:
         return headers
@@ -129,7 +131,7 @@ def _unindented(headers: list[str], run: Run) -> list[str]:
     return headers[1:] if all(map(is_number, first)) and not is_counter else headers
 
 
-def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
+def _split_complex(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
     """A column of complex numbers as two columns; any other as it is."""
     sample = complex_halves(cells[len(cells) // 2])
     if sample is None:
@@ -139,7 +141,7 @@ def _halves(header: str, cells: tuple[str, ...]) -> list[tuple[str, tuple[str, .
     return [(f"{header} {words[0]}".strip(), first), (f"{header} {words[1]}".strip(), second)]
 
 
-def _check_widths(run: Run, headers: Sequence[str], name: str) -> None:
+def _check_widths(run: RowRun, headers: Sequence[str], name: str) -> None:
     """Decimal commas in a comma-separated table split each number in two."""
     row = max(run.rows[:1000], key=filled_width)
     if not re.fullmatch(r"[-+\d, ]+", row.text) or "," not in row.text or "," in "".join(row.cells):

@@ -13,7 +13,7 @@ SPACES = " "
 # In order of preference, since a comma or a space may also lie inside a number.
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _LINES_SAMPLED = 200
-_MOST_LINES_IN_A_CELL = 4
+_MAX_LINES_IN_A_CELL = 4
 _SPACED_CELL = re.compile(rf'"([^"]*)"|(\S*\d ?{UNIT}(?!\S)|\S+)', re.IGNORECASE)
 _MORE_THAN_NUMBERS = re.compile(r"[^-+.,0-9eE \t]")
 _QUOTED_ROW = re.compile(r'"((?:[^"]|"")*)"[,;]*')
@@ -65,7 +65,7 @@ def _whole_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
             continue
         whole = line
         if '"' in line and line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line[-200:]):
-            for count, following in enumerate(lines[number : number + _MOST_LINES_IN_A_CELL], 1):
+            for count, following in enumerate(lines[number : number + _MAX_LINES_IN_A_CELL], 1):
                 if following.count('"') % 2:
                     joined_until = number + count
                     whole = " ".join(lines[number - 1 : joined_until])

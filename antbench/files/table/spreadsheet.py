@@ -11,7 +11,7 @@ from antbench.files import size_limits
 from antbench.files.table.rows import Row, is_comment
 from antbench.files.text import plain_signs
 
-_MOST_CELLS = 20_000_000
+_MAX_CELLS = 20_000_000
 _CHUNK_BYTES = 1 << 20
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,7})(\d{1,10})["']""")
 
@@ -76,9 +76,9 @@ def _check_extent(stream: IO[bytes], name: str) -> None:
             last_row = max(last_row, *map(int, set(rows)))
             last_column = max(last_column, *map(_column_number, set(letters)))
         tail = chunk[-32:]
-        if last_row * last_column > _MOST_CELLS:
+        if last_row * last_column > _MAX_CELLS:
             raise InputError(
-                f"{name} has a sheet that spans more than the limit of {_MOST_CELLS:,} cells. "
+                f"{name} has a sheet that spans more than the limit of {_MAX_CELLS:,} cells. "
                 "Copy the table into a new workbook."
             )
 

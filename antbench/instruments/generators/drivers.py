@@ -6,7 +6,7 @@ from antbench.instruments.generators.manual import ManualGenerator
 from antbench.instruments.generators.windfreak import SynthHd
 
 
-def _scpi(name: str, dialect: scpi.Dialect, identifies: str) -> Driver:
+def _scpi(name: str, dialect: scpi.GeneratorDialect, identifies: str) -> Driver:
     return Driver(name, "generator", partial(scpi.ScpiGenerator, dialect), identifies)
 
 

@@ -12,7 +12,7 @@ from antbench.instruments.links.transport import LinkError, Transport
 
 
 @dataclass(frozen=True)
-class Dialect:
+class GeneratorDialect:
     frequency: str
     level: str
     clean_carrier: tuple[str, ...]
@@ -20,24 +20,24 @@ class Dialect:
     has_error_queue: bool
 
 
-KEYSIGHT = Dialect(
+KEYSIGHT = GeneratorDialect(
     "FREQ",
     "POW",
     ("OUTP:MOD OFF", "FREQ:MODE CW", "POW:MODE FIX", "POW:REF:STAT OFF", "UNIT:POW DBM"),
     True,
 )
-ROHDE_SCHWARZ = Dialect(
+ROHDE_SCHWARZ = GeneratorDialect(
     "SOUR:FREQ",
     "SOUR:POW",
     ("SOUR:FREQ:MODE CW", "SOUR:POW:MODE CW", "SOUR:MOD:ALL:STAT OFF", "UNIT:POW DBM"),
     True,
 )
-RIGOL = Dialect("FREQ", "LEV", ("MOD:STAT OFF", "UNIT:POW DBM"), False)
-SIGLENT = Dialect("FREQ", "POW", ("OUTP:MOD OFF", "UNIT:POW DBM"), False)
+RIGOL = GeneratorDialect("FREQ", "LEV", ("MOD:STAT OFF", "UNIT:POW DBM"), False)
+SIGLENT = GeneratorDialect("FREQ", "POW", ("OUTP:MOD OFF", "UNIT:POW DBM"), False)
 
 
 class ScpiGenerator:
-    def __init__(self, dialect: Dialect, transport: Transport, context: Context) -> None:
+    def __init__(self, dialect: GeneratorDialect, transport: Transport, context: Context) -> None:
         self.identity = context.identity
         self._dialect = dialect
         self._max_level_dbm = context.max_level_dbm

@@ -83,10 +83,10 @@ def record(path: PathLike, *, force: bool = False) -> Iterator[None]:
 
 
 def recorded(role: str, transport: Transport) -> Transport:
-    return _Tap(role, transport, _recorders[-1]) if _recorders else transport
+    return _RecordingTransport(role, transport, _recorders[-1]) if _recorders else transport
 
 
-class _Tap:
+class _RecordingTransport:
     def __init__(self, role: str, transport: Transport, recorder: _Recorder) -> None:
         self.name = transport.name
         self._role, self._transport, self._recorder = role, transport, recorder

@@ -14,7 +14,7 @@ from antbench.instruments.links.transport import (
     LinkError,
     LinkTimeout,
     Transport,
-    patiently,
+    wait_interruptibly,
 )
 
 # SCPI sends 9.91e37 for "not a number" and ±9.9e37 for infinity.
@@ -93,7 +93,7 @@ class Scpi:
         """A query with a short reply that may take long. `meanwhile` can raise to stop waiting."""
         with self._exchange(command):
             link = self.transport
-            reply = patiently(link, partial(link.read_until, b"\n"), timeout_s, meanwhile)
+            reply = wait_interruptibly(link, partial(link.read_until, b"\n"), timeout_s, meanwhile)
         return _text(reply)
 
     def query_values(self, command: str, count: int, binary: bool) -> FloatArray:

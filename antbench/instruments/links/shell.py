@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 
 from antbench.errors import InstrumentError
 from antbench.instruments.links.transport import (
+    ALIVE_CHECK_S,
     DEFAULT_TIMEOUT_S,
-    SIGN_OF_LIFE_S,
     LinkError,
     Transport,
-    patiently,
+    wait_interruptibly,
 )
 
 PROMPT = b"ch> "
@@ -38,7 +38,7 @@ class Shell:
         self._marks += 1
         mark = f"version {self._marks}".encode("ascii")
         self.transport.write(b"\r" + mark + b"\r")
-        self.transport.read_until(mark + b"\r\n", SIGN_OF_LIFE_S)
+        self.transport.read_until(mark + b"\r\n", ALIVE_CHECK_S)
         self.transport.read_until(PROMPT)
         self._out_of_step = False
 
@@ -50,7 +50,9 @@ class Shell:
     def wait_for_reply(self, timeout_s: float, meanwhile: Callable[[], None]) -> bytes:
         """Inside `exchange`: the reply's first two bytes, however long they take."""
         link = self.transport
-        return patiently(link, lambda step_s: link.read_exactly(2, step_s), timeout_s, meanwhile)
+        return wait_interruptibly(
+            link, lambda step_s: link.read_exactly(2, step_s), timeout_s, meanwhile
+        )
 
     def lines(self, text: str, reply: bytes) -> list[str]:
         lines = [line.strip() for line in reply.removesuffix(PROMPT).decode("latin-1").split("\n")]

@@ -10,7 +10,7 @@ from typing import Protocol
 from antbench.errors import InstrumentError
 
 DEFAULT_TIMEOUT_S = 5.0
-SIGN_OF_LIFE_S = 2.0
+ALIVE_CHECK_S = 2.0
 """After a fault, so that a dead instrument is given up on soon."""
 _WAIT_STEP_S = 0.5
 _LONGEST_REPLY = 64 * 2**20
@@ -45,7 +45,7 @@ class Transport(Protocol):
     def close(self) -> None: ...
 
 
-def patiently(
+def wait_interruptibly(
     link: Transport, read: Callable[[float], bytes], timeout_s: float, meanwhile: Callable[[], None]
 ) -> bytes:
     """Wait for a short reply in steps, between which Ctrl-C and `meanwhile` can end the wait."""

@@ -11,7 +11,7 @@ from antbench.errors import InputError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, Transport
-from antbench.instruments.meters.borrowed import Borrowed
+from antbench.instruments.meters.saved_settings import SavedSettings
 
 _DEFAULT_AVERAGES = 16
 _SLOWEST_SAMPLE_S = 0.1
@@ -34,8 +34,8 @@ class _PowerMeter:
             raise InputError(f"The meter's averages must be 1 or more, not {averages}.")
         self._averages = averages or _DEFAULT_AVERAGES
         count = f"SENS:AVER:COUN {self._averages}"
-        self._borrowed = Borrowed(scpi)
-        self._borrowed.note(*self.setup, *self.corrections_off, count)
+        self._saved_settings = SavedSettings(scpi)
+        self._saved_settings.save(*self.setup, *self.corrections_off, count)
         for command in (*self.corrections_off, "*CLS", *self.setup, count):
             scpi.write(command)
         scpi.check_errors("setting up")
@@ -65,7 +65,7 @@ class _PowerMeter:
         return {"averages": self._averages}
 
     def close(self) -> None:
-        self._borrowed.give_back()
+        self._saved_settings.restore()
 
     def _fresh_watts(self) -> float:
         raise NotImplementedError
@@ -118,10 +118,10 @@ class NrpSensor(_PowerMeter):
                 raise scpi.error("INIT:IMM", f"no result within {self._timeout_s:g} s")
             time.sleep(0.005)
         watts = scpi.query_number("FETC?", self._timeout_s)
-        doubts = int(scpi.query_number("STAT:QUES:POW:COND?"))
-        if doubts & self._CORRUPT:
+        questionable = int(scpi.query_number("STAT:QUES:POW:COND?"))
+        if questionable & self._CORRUPT:
             raise scpi.error("FETC?", "it marks the result as corrupt; is the level too high?")
-        if doubts & self._ZERO_NEEDED and not self._warned_of_zero:
+        if questionable & self._ZERO_NEEDED and not self._warned_of_zero:
             self._warned_of_zero = True
             self._operator.warn(f"{scpi.label} asks to be zeroed; low readings may be wrong.")
         return watts

@@ -7,8 +7,8 @@ from antbench.analysis.trace import Settings
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, Transport
-from antbench.instruments.meters.borrowed import Borrowed
 from antbench.instruments.meters.carrier_search import RBW_HZ, SPAN_HZ, CarrierSearch
+from antbench.instruments.meters.saved_settings import SavedSettings
 
 _SETUP = (
     "INIT:CONT OFF",
@@ -37,8 +37,8 @@ class SpectrumAnalyser:
         maker = self.identity.lower()
         self._answers_early = maker.startswith(("rigol", "siglent"))
         self._has_error_queue = not maker.startswith("siglent")
-        self._borrowed = Borrowed(scpi, can_ask=self._has_error_queue)
-        self._borrowed.note(*_SETUP, "FREQ:CENT")
+        self._saved_settings = SavedSettings(scpi, can_ask=self._has_error_queue)
+        self._saved_settings.save(*_SETUP, "FREQ:CENT")
         for command in (*_WHERE_KNOWN, "*CLS", *_SETUP):
             scpi.write(command)
         self._check_errors("setting up")
@@ -72,7 +72,7 @@ class SpectrumAnalyser:
         return self._settings
 
     def close(self) -> None:
-        self._borrowed.give_back()
+        self._saved_settings.restore()
 
     def _level_at(self, frequency_hz: float) -> float:
         self._scpi.write(f"CALC:MARK:X {number(frequency_hz)}")

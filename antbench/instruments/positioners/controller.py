@@ -11,12 +11,14 @@ from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.transport import LinkError, Transport
 from antbench.instruments.roles import Position, Travel
 
-Limits = tuple[float, float]
+AngleRange = tuple[float, float]
 UNLIMITED = (-math.inf, math.inf)
 REPLY_TIMEOUT_S = 4.0
 
 
-def limited(stated: tuple[float, ...] | None, usual: Limits, possible: Limits) -> Limits:
+def limited(
+    stated: tuple[float, ...] | None, usual: AngleRange, possible: AngleRange
+) -> AngleRange:
     """The bench file's limits, or else the usual ones, and never more than is possible."""
     low, high = stated or usual
     if max(low, possible[0]) >= min(high, possible[1]):
@@ -29,8 +31,8 @@ def limited(stated: tuple[float, ...] | None, usual: Limits, possible: Limits) -
 
 
 def second_travel(
-    connection: PositionerConnection, usual: Limits, possible: Limits
-) -> Limits | None:
+    connection: PositionerConnection, usual: AngleRange, possible: AngleRange
+) -> AngleRange | None:
     if connection.second_axis is None:
         return None
     return limited(connection.second_limits_deg, usual, possible)
@@ -89,7 +91,7 @@ class Controller(ABC):
         if self._may_be_moving:
             self.stop()
 
-    def _regain_step(self) -> None:
+    def _resynchronise(self) -> None:
         # Reopening a serial port would reset many controllers.
         self._transport.discard_input(0.1)
 
@@ -98,7 +100,7 @@ class Controller(ABC):
         """Send `command`. A late reply to an exchange that broke off is dropped first."""
         try:
             if self._out_of_step:
-                self._regain_step()
+                self._resynchronise()
             self._out_of_step = True
             self._transport.write(f"{command}{ending}".encode("ascii"))
             yield

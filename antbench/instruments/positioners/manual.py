@@ -1,6 +1,6 @@
 """A turntable that the operator turns by hand."""
 
-from antbench.analysis.pattern.model import turned
+from antbench.analysis.pattern.model import wrap_deg
 from antbench.analysis.trace import Settings
 from antbench.config.quantities import ANGLE
 from antbench.errors import InputError
@@ -28,7 +28,7 @@ class ManualPositioner:
         question = f"Turn the table to {wanted_deg:zg}°. Press Enter, or type the angle it shows:"
         while answer := self._operator.ask(question).strip():
             try:
-                off_deg = float(turned(ANGLE(answer) - wanted_deg))
+                off_deg = float(wrap_deg(ANGLE(answer) - wanted_deg))
             except InputError as error:
                 self._operator.tell(str(error))
                 continue

@@ -53,7 +53,7 @@ class Rotctld(Controller):
     def _send_stop(self) -> None:
         self._command("S")
 
-    def _regain_step(self) -> None:
+    def _resynchronise(self) -> None:
         self._transport.reconnect()
 
     def _angles(self) -> tuple[float, float]:

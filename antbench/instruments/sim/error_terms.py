@@ -8,7 +8,7 @@ STANDARDS = {"open": 1.0, "short": -1.0, "load": 0.0, "through": 0.0, "nothing":
 """Γ at port 1 of all that is not an antenna."""
 
 
-class ErrorTerms:
+class TrueErrorTerms:
     """Each term has a fixed size and a delay of its own, so that it turns with frequency."""
 
     def __init__(self, random: np.random.Generator) -> None:

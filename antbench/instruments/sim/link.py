@@ -12,7 +12,7 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.curve import Curve
-from antbench.analysis.gain.readings import Limits
+from antbench.analysis.gain.readings import ErrorLimits
 from antbench.analysis.trace import Trace
 from antbench.config.antenna_range import gain_curve, loss_curve, reflection
 from antbench.config.bench import BenchFile
@@ -37,9 +37,9 @@ class Link:
         self._antennas, self._random, self._range = antennas, random, bench.range
         self._limits = limits = range_limits(bench)
         self._certificate_error_db = random.normal(0, limits.standard_gain_db / 2)
-        self._flaws = {_FIRST_PAIRING: _Flaws.drawn(limits, random)}
-        self._near_end = _Bounce(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
-        self._far_end = _Bounce(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
+        self._flaws = {_FIRST_PAIRING: _SetupErrors.drawn(limits, random)}
+        self._near_end = _Echo(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
+        self._far_end = _Echo(limits.receiver_match, _CABLE_ROUND_TRIP_S, random)
         self._cable_errors_db = {
             n: self._within(limits.cable_loss_db) for n in ("test", "standard")
         }
@@ -47,7 +47,9 @@ class Link:
             float(term.limit_db) * self._unit_error(term.distribution) for term in limits.other
         )
         (further,) = random.spawn(1)
-        self._flaws |= {pairing: _Flaws.drawn(limits, further) for pairing in _FURTHER_PAIRINGS}
+        self._flaws |= {
+            pairing: _SetupErrors.drawn(limits, further) for pairing in _FURTHER_PAIRINGS
+        }
         self._adapter_error_db = limits.cable_loss_db * further.uniform(-1, 1)
         self._handled: tuple[str, str, str] | None = None
         self._drift_db = 0.0
@@ -150,7 +152,7 @@ class Link:
         return None if stated is None else reflection(stated, "receiver")
 
 
-class _Bounce:
+class _Echo:
     """A delayed wave of known size and unknown phase."""
 
     def __init__(
@@ -164,22 +166,22 @@ class _Bounce:
 
 
 @dataclass(frozen=True)
-class _Flaws:
+class _SetupErrors:
     """What goes wrong afresh with each pair of antennas that is set up."""
 
     nonlinearity_db: float
     misalignment_db: float
     misplacement_m: float
-    echo: _Bounce
+    echo: _Echo
     """It comes off the ceiling, and so keeps to the direct path's azimuth."""
 
     @classmethod
-    def drawn(cls, limits: Limits, random: np.random.Generator) -> Self:
+    def drawn(cls, limits: ErrorLimits, random: np.random.Generator) -> Self:
         return cls(
             limits.linearity_db * random.uniform(-1, 1),
             limits.alignment_db * random.uniform(-1, 1),
             limits.distance_m * random.uniform(-1, 1),
-            _Bounce(10 ** (limits.stray_signal_db / 20), _ECHO_DELAY_S, random),
+            _Echo(10 ** (limits.stray_signal_db / 20), _ECHO_DELAY_S, random),
         )
 
 

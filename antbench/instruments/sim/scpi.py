@@ -17,7 +17,7 @@ _SUFFIXED = re.compile(r"([-+.\de]+)\s*([a-z]*)")
 _SUFFIXES = {"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "dbm": 1, "db": 1, "s": 1}
 
 
-class Refused(Exception):
+class CommandRefused(Exception):
     """Queues an error, and a query gets no reply."""
 
     def __init__(self, code: int, text: str) -> None:
@@ -70,7 +70,7 @@ class ScpiDevice(Device):
                 branch = header[: header.rfind(":") + 1]
             try:
                 reply = self._dispatch(header, arguments.strip())
-            except Refused as refusal:
+            except CommandRefused as refusal:
                 self.errors.append(str(refusal))
                 continue
             if reply is not None:
@@ -87,7 +87,7 @@ class ScpiDevice(Device):
         for pattern, handler in self._handlers:
             if found := pattern.fullmatch(header):
                 return [int(suffix or 1) for suffix in found.groups()], handler
-        raise Refused(-113, f"Undefined header; {header}")
+        raise CommandRefused(-113, f"Undefined header; {header}")
 
     def _next_error(self, _: str) -> str:
         return self.errors.popleft() if self.errors else self.no_error
@@ -100,7 +100,7 @@ def to_number(text: str) -> float:
     except (KeyError, ValueError):
         number = math.nan
     if not math.isfinite(number):
-        raise Refused(-104, "Data type error")
+        raise CommandRefused(-104, "Data type error")
     return number
 
 
@@ -112,7 +112,7 @@ def to_choice(text: str, *choices: str) -> str:
     for choice in choices:
         if _header_pattern(choice).fullmatch(text):
             return re.sub("[a-z]", "", choice)
-    raise Refused(-224, "Illegal parameter value")
+    raise CommandRefused(-224, "Illegal parameter value")
 
 
 @cache

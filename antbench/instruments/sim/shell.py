@@ -9,7 +9,7 @@ from antbench.instruments.sim.world import World
 
 Handler = Callable[[list[str]], str | bytes | None]
 """Takes the arguments. Text that it returns is printed as lines, and bytes go out as they are."""
-_MOST_ARGUMENTS = 4
+_MAX_ARGUMENTS = 4
 
 
 class ShellDevice(Device):
@@ -40,7 +40,7 @@ class ShellDevice(Device):
     def _run(self, words: list[str]) -> bytes:
         if not words:
             return b""
-        if len(words) - 1 > _MOST_ARGUMENTS:
+        if len(words) - 1 > _MAX_ARGUMENTS:
             return b"too many arguments, max 4\r\n"
         handler = self._handlers.get(words[0], lambda _: f"{words[0]}?")
         reply = handler(words[1:])

@@ -11,7 +11,7 @@ from antbench.config.bench import BenchFile
 from antbench.config.simulation import Simulation
 from antbench.instruments.roles import Position, Setup
 from antbench.instruments.sim.antennas import Antennas
-from antbench.instruments.sim.error_terms import STANDARDS, ErrorTerms
+from antbench.instruments.sim.error_terms import STANDARDS, TrueErrorTerms
 from antbench.instruments.sim.link import Link
 
 # A calibration kit's through is perfect. The adapter that joins a range's cables is not.
@@ -29,7 +29,7 @@ class World:
         """The generator's hertz and dBm while its RF is on."""
         self.noise = np.random.default_rng([self.simulation.seed, 0])
         self.antennas = Antennas(self.simulation)
-        self.error_terms = ErrorTerms(np.random.default_rng([self.simulation.seed, 1]))
+        self.error_terms = TrueErrorTerms(np.random.default_rng([self.simulation.seed, 1]))
         self._skipped_s = 0.0
         # A file that the bench names is refused now, and not as a fault in the middle of a sweep.
         self.reflection(np.array([1e9]))

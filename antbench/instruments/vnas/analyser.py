@@ -9,17 +9,17 @@ from datetime import datetime
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import Correction, Origin, Settings, Trace
+from antbench.analysis.trace import CorrectionState, Origin, Settings, Trace
 from antbench.config.bench import REPLAY, VnaConnection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context, is_simulated
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError, Transport
 from antbench.instruments.roles import Parameter, SweepSettings
-from antbench.instruments.vnas.doubts import (
+from antbench.instruments.vnas.checks import (
     CORRECTION_WARNINGS,
+    changed_setting_warnings,
     check_request,
-    departures,
-    unusable,
+    find_trace_fault,
 )
 from antbench.units import format_frequency, format_span
 
@@ -35,10 +35,10 @@ class NeedsSpan(InputError):
 
 
 @dataclass(frozen=True)
-class Reading:
+class RawSweep:
     frequency_hz: FloatArray
     values: Mapping[Parameter, ComplexArray]
-    correction: Mapping[Parameter, Correction]
+    correction: Mapping[Parameter, CorrectionState]
     settings: Settings
     """As read back, under the names of SweepSettings' fields where it has one."""
     z0_ohm: float = 50.0
@@ -57,14 +57,14 @@ class Analyser(ABC):
         self._configured = False
         self._broken_off = False
         self._lowered: tuple[str, ...] = ()
-        self._last: Reading | None = None
+        self._last: RawSweep | None = None
 
     @abstractmethod
     def _prepare(self) -> None:
         """Bring the instrument to `wanted`, whatever was done to it since. Cheap if nothing was."""
 
     @abstractmethod
-    def _measure(self) -> Reading: ...
+    def _measure(self) -> RawSweep: ...
 
     @abstractmethod
     def _recover(self) -> None:
@@ -76,10 +76,10 @@ class Analyser(ABC):
         if wanted != self.wanted or not self._configured:
             self.wanted, self._configured = wanted, False
             try:
-                self._prepare_in_step()
+                self._prepare_synchronised()
             except LinkError as error:
                 with self._second_try(error):
-                    self._prepare_in_step()
+                    self._prepare_synchronised()
             self._configured = True
 
     def sweep(self) -> dict[Parameter, Trace]:
@@ -123,7 +123,7 @@ class Analyser(ABC):
             raise InputError("A NanoVNA measures reflection on port 1 only. Remove `port`.")
 
     @contextlib.contextmanager
-    def _in_step(self) -> Iterator[None]:
+    def _synchronised(self) -> Iterator[None]:
         """Around any exchange: one that was cut short, by Ctrl-C too, is cleared up first."""
         if self._broken_off:
             self._recover()
@@ -139,8 +139,8 @@ class Analyser(ABC):
             again = "did the same" if str(second) == str(first) else f"failed too: {second}"
             raise type(second)(f"{first} A second try {again.rstrip('.')}.") from second
 
-    def _prepare_in_step(self) -> None:
-        with self._in_step():
+    def _prepare_synchronised(self) -> None:
+        with self._synchronised():
             self._prepare()
 
     def _with_defaults(self, settings: SweepSettings) -> SweepSettings:
@@ -151,20 +151,24 @@ class Analyser(ABC):
         return replace(settings, **unset)
 
     def _sweep_once(self, *warnings: str) -> dict[Parameter, Trace]:
-        with self._in_step():
+        with self._synchronised():
             self._prepare()
             taken_at = datetime.now().astimezone().isoformat(timespec="seconds")
             reading = self._checked(self._measure())
-        warnings += (*self._lowered, *reading.warnings, *departures(self.wanted, reading.settings))
+        warnings += (
+            *self._lowered,
+            *reading.warnings,
+            *changed_setting_warnings(self.wanted, reading.settings),
+        )
         if self._repeats(reading):
             warnings += ("This trace equals the one before in every digit, so it may be stale.",)
         self._last = reading
         return {name: self._trace(name, reading, taken_at, warnings) for name in reading.values}
 
-    def _checked(self, reading: Reading) -> Reading:
+    def _checked(self, reading: RawSweep) -> RawSweep:
         axis = reading.frequency_hz
         for parameter, values in reading.values.items():
-            if problem := unusable(values):
+            if problem := find_trace_fault(values):
                 raise BadSweep(f"{self.label}: {parameter} {problem}.")
         if not np.all(np.isfinite(axis) & (axis > 0)):
             raise BadSweep(f"{self.label}: its frequencies are garbled.")
@@ -194,12 +198,12 @@ class Analyser(ABC):
                 f"nearest it gets is {format_frequency(last_hz)}."
             )
 
-    def _repeats(self, reading: Reading) -> bool:
+    def _repeats(self, reading: RawSweep) -> bool:
         before = self._last.values if self._last and len(reading.frequency_hz) > 10 else {}
         return any(np.array_equal(v, before.get(name, ())) for name, v in reading.values.items())
 
     def _trace(
-        self, parameter: Parameter, reading: Reading, taken_at: str, warnings: tuple[str, ...]
+        self, parameter: Parameter, reading: RawSweep, taken_at: str, warnings: tuple[str, ...]
     ) -> Trace:
         correction = reading.correction[parameter]
         if correction in CORRECTION_WARNINGS:

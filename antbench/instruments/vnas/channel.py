@@ -6,20 +6,25 @@ from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
 from antbench.instruments.links.transport import LinkError, LinkTimeout
 from antbench.instruments.roles import SweepSettings
-from antbench.instruments.vnas.dialects import Dialect
-from antbench.instruments.vnas.doubts import Grid, span_between
+from antbench.instruments.vnas.checks import Grid, span_between
+from antbench.instruments.vnas.dialects import VnaDialect
 from antbench.instruments.vnas.panel import Panel, State, same
 from antbench.instruments.vnas.traces import unquoted
 
 _FREQUENCY_SWEEPS = ("LIN", "LOG", "SEG", "FSEG")
 _MODE_CHANGE_S = 30.0
 # A four-port correction sweeps from every port, and the stated time is that of one sweep.
-_MOST_DRIVEN_PORTS = 4
+_MAX_DRIVEN_PORTS = 4
 
 
 class Channel:
     def __init__(
-        self, scpi: Scpi, dialect: Dialect, port: int, binary: bool, meanwhile: Callable[[], None]
+        self,
+        scpi: Scpi,
+        dialect: VnaDialect,
+        port: int,
+        binary: bool,
+        meanwhile: Callable[[], None],
     ) -> None:
         self.scpi, self.dialect, self.meanwhile = scpi, dialect, meanwhile
         sense = dialect.sense
@@ -170,7 +175,7 @@ class Channel:
     def longest_sweep_s(self) -> float:
         """With all its averages, which one trigger may run."""
         estimate_s = self.grid().points * (1.2 / (self.value(self.bandwidth) or 10) + 2e-4)
-        return _MOST_DRIVEN_PORTS * max(self.value(self.time) or 0, estimate_s) * self.averages
+        return _MAX_DRIVEN_PORTS * max(self.value(self.time) or 0, estimate_s) * self.averages
 
     def _switch(self, header: str, found: str, value: str) -> None:
         self.entered[header] = found
@@ -240,7 +245,7 @@ class Channel:
         elif changed and lost_over and lost_over.covers(self.grid()):
             self.scpi.write(f"{switch} ON")
             self.scpi.pop_errors()
-            self.panel.doubt()
+            self.panel.mark_stale()
             self.panel.refresh()
             self._corrected_over = None if self.is_on(switch) else self._corrected_over
 

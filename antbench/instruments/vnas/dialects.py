@@ -7,7 +7,7 @@ manuals, Copper Mountain's programming manual and Anritsu's ShockLine examples.
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from antbench.analysis.trace import Correction
+from antbench.analysis.trace import CorrectionState
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class NumberedTraces:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dialect:
+class VnaDialect:
     """A header both sets and, with `?`, reads. An empty one is something the family lacks."""
 
     traces: NamedTraces | NumberedTraces
@@ -57,7 +57,7 @@ class Dialect:
     correction: str = "SENS1:CORR:STAT"
     trace_correction: str = ""
     """Asks about the selected trace, or about trace number `{}`."""
-    trace_corrections: Mapping[str, Correction] = field(default_factory=dict)
+    trace_corrections: Mapping[str, CorrectionState] = field(default_factory=dict)
     """Its replies. Where none of them means "on", any other is judged by the panel's span."""
     calibration_date: str = ""
     if_known: Mapping[str, str] = field(default_factory=dict)
@@ -67,7 +67,7 @@ class Dialect:
     """Whether it is known to take several commands on a line."""
 
 
-PNA = Dialect(
+PNA = VnaDialect(
     traces=NamedTraces("CALC1:PAR:CAT:EXT?", "CALC1:PAR:DEF:EXT"),
     hold={"SENS1:SWE:MODE": "HOLD", "TRIG:SOUR": "IMM"},
     free_run={"SENS1:SWE:MODE": "CONT"},
@@ -90,7 +90,7 @@ PNA = Dialect(
     },
     fewest_points=1,
 )
-ENA = Dialect(
+ENA = VnaDialect(
     traces=NumberedTraces(),
     hold={"TRIG:SOUR": "BUS", "INIT1:CONT": "ON"},
     free_run={"TRIG:SOUR": "INT"},
@@ -103,7 +103,7 @@ ENA = Dialect(
     if_known={"TRIG:AVER": "OFF", "TRIG:SCOP": "ALL", "TRIG:POIN": "OFF"},
 )
 COPPER_MOUNTAIN = replace(ENA, traces=NumberedTraces(most=16))
-FIELDFOX = Dialect(
+FIELDFOX = VnaDialect(
     traces=NumberedTraces("CALC:PAR"),
     mode=("INST:SEL", '"NA"'),
     hold={"INIT:CONT": "0"},
@@ -124,7 +124,7 @@ FIELDFOX = Dialect(
     correction="CORR:USER",
     fewest_points=3,
 )
-ROHDE_SCHWARZ = Dialect(
+ROHDE_SCHWARZ = VnaDialect(
     traces=NamedTraces("CALC1:PAR:CAT?", "CALC1:PAR:SDEF"),
     hold={"INIT1:CONT": "OFF"},
     free_run={"INIT1:CONT": "ON"},
@@ -152,7 +152,7 @@ ROHDE_SCHWARZ = Dialect(
     fewest_points=1,
 )
 ZVL = replace(ROHDE_SCHWARZ, mode=("INST", "NWA"))
-SHOCKLINE = Dialect(
+SHOCKLINE = VnaDialect(
     traces=NumberedTraces(most=16),
     hold={"SENS1:HOLD:FUNC": "HOLD"},
     free_run={"SENS1:HOLD:FUNC": "CONT"},

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import Correction
+from antbench.analysis.trace import CorrectionState
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
-from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, Transport
-from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
-from antbench.instruments.vnas.doubts import Grid, check_level, span_between
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
+from antbench.instruments.vnas.checks import Grid, check_level, span_between
 from antbench.instruments.vnas.panel import Panel, State, same
 
 _START, _STOP, _POINTS = "VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"
@@ -41,21 +41,21 @@ class LibreVna(Analyser):
         self._tells_pause = True
 
     def rf_off(self) -> None:
-        with self._in_step():
+        with self._synchronised():
             self._panel.refresh()
             self._panel.change({_SINGLE: "TRUE"})
 
     def close(self) -> None:
         if self._panel.found:
-            with self._in_step():
+            with self._synchronised():
                 self._panel.refresh()
                 if float(self._panel.users[_LEVEL]) > self.context.max_level_dbm:
                     self._panel.found.pop(_LEVEL, None)
                 self._panel.hold({})
 
     def _recover(self) -> None:
-        self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
-        self._panel.doubt()
+        self._scpi.query("*IDN?", ALIVE_CHECK_S)
+        self._panel.mark_stale()
 
     def _prepare(self) -> None:
         wanted, panel = self.wanted, self._panel
@@ -73,7 +73,7 @@ class LibreVna(Analyser):
         panel.hold(level | _HOLD | {key: number(v) for key, v in values.items() if v is not None})
         check_level(self.label, float(panel.state[_LEVEL]), self.context.max_level_dbm)
 
-    def _measure(self) -> Reading:
+    def _measure(self) -> RawSweep:
         state, grid = self._panel.state, self._grid(self._panel.state)
         names = {name: self._trace_of(self.measured(name)) for name in self.wanted.parameters}
         settings = {
@@ -90,7 +90,7 @@ class LibreVna(Analyser):
         alarms = [text for query, text in _ALARMS.items() if same(self._scpi.query(query), "TRUE")]
         if self._panel.refresh():
             raise BadSweep(f"{self.label}: its settings were changed during the sweep.")
-        return Reading(
+        return RawSweep(
             next(iter(read.values()))[0],
             {parameter: values for parameter, (_, values) in read.items()},
             {p: self._correction(self.measured(p), calibration, grid) for p in read},
@@ -150,7 +150,7 @@ class LibreVna(Analyser):
                 return axis, values
         raise BadSweep(f"{self.label}: the frequencies of {name} do not fit its start and stop.")
 
-    def _correction(self, parameter: str, calibration: str, grid: Grid) -> Correction:
+    def _correction(self, parameter: str, calibration: str, grid: Grid) -> CorrectionState:
         """`calibration` is a type and its ports, such as SOLT_12."""
         kind, _, ports = calibration.upper().partition("_")
         is_reflection = parameter[1] == parameter[2]

@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import Correction
+from antbench.analysis.trace import CorrectionState
 from antbench.errors import InstrumentError
 from antbench.instruments.catalogue import SIMULATED_MARK, Context, is_simulated
 from antbench.instruments.links.shell import PROMPT, Refusal, Shell
 from antbench.instruments.links.transport import LinkError, Transport
 from antbench.instruments.roles import Parameter
-from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
-from antbench.instruments.vnas.doubts import Grid, fixed_level_warnings, span_between
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
+from antbench.instruments.vnas.checks import Grid, fixed_level_warnings, span_between
 from antbench.instruments.vnas.stitching import check_reach, segments, whole_hertz
 from antbench.units import format_frequency
 
@@ -53,12 +53,12 @@ class NanoVna(Analyser):
 
     def rf_off(self) -> None:
         """Its source cannot be switched off; paused, it rests on one frequency."""
-        with self._in_step():
+        with self._synchronised():
             self._scanned_points = self._scanned_points or self._screen.points
             self._shell.command("pause")
 
     def close(self) -> None:
-        with self._in_step():
+        with self._synchronised():
             if self._users_divider is not None:
                 self._shell.command(f"bandwidth {self._users_divider}")
             if self._scanned_points is not None:
@@ -81,7 +81,7 @@ class NanoVna(Analyser):
         self._axis = whole_hertz(start_hz, stop_hz, wanted.points or screen.points)
         self._set_bandwidth(wanted.if_bandwidth_hz)
 
-    def _measure(self) -> Reading:
+    def _measure(self) -> RawSweep:
         averages = self.wanted.averages or 1
         status = self._status()
         passes = [self._scan_all() for _ in range(averages)]
@@ -106,7 +106,7 @@ class NanoVna(Analyser):
             warnings += (f"The screen's electrical delay of {delay_ps:g} ps is in the phase.",)
         columns: dict[Parameter, ComplexArray] = {"S11": values[:, 0], "S21": values[:, 1]}
         swept = Grid(axis[0], axis[-1], len(axis))
-        return Reading(
+        return RawSweep(
             axis,
             {name: columns[name].copy() for name in self.wanted.parameters},
             {name: self._correction(name, status, swept) for name in self.wanted.parameters},
@@ -190,7 +190,7 @@ class NanoVna(Analyser):
 
     def _correction(
         self, parameter: Parameter, status: list[str] | None, swept: Grid
-    ) -> Correction:
+    ) -> CorrectionState:
         if status is None:
             return "unknown"
         # Et is the transmission term, which only a calibration with a through has.

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from antbench.analysis.arrays import ComplexArray
 from antbench.instruments.catalogue import SIMULATED_MARK, Context
-from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
 from antbench.instruments.roles import Parameter
-from antbench.instruments.vnas.analyser import Analyser, BadSweep, NeedsSpan, Reading
-from antbench.instruments.vnas.doubts import fixed_level_warnings
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, NeedsSpan, RawSweep
+from antbench.instruments.vnas.checks import fixed_level_warnings
 from antbench.instruments.vnas.stitching import check_reach, segments, whole_hertz
 
 IDENTIFY, READ, READ_FIFO, WRITE, WRITE_2, WRITE_8 = 0x0D, 0x10, 0x18, 0x20, 0x21, 0x23
@@ -20,7 +20,7 @@ SIMULATED_PROTOCOL = 0x53
 """It has no serial number, so the simulated one marks its protocol register instead."""
 _NORMAL_MODE, _LEAVE_USB_MODE = 0, 2
 _RECORD = np.dtype([("waves", "<i4", (3, 2)), ("index", "<u2"), ("reserved", "V6")])
-_MOST_POINTS = 1024
+_MAX_POINTS = 1024
 _DEFAULT_POINTS = 201
 # Few enough that a request which was cut short by Ctrl-C is soon over.
 _RECORDS_AT_ONCE = 32
@@ -49,7 +49,7 @@ class NanoVnaV2(Analyser):
         """It sweeps without pause, and has no way to stop."""
 
     def close(self) -> None:
-        with self._in_step():
+        with self._synchronised():
             self.transport.write(bytes([WRITE, MODE, _LEAVE_USB_MODE]))
 
     def _recover(self) -> None:
@@ -59,7 +59,7 @@ class NanoVnaV2(Analyser):
     def _synchronise(self) -> None:
         """Zeros end a half-sent command, and records still to come are skipped."""
         self.transport.write(bytes(8) + bytes([IDENTIFY]) * 8)
-        self.transport.read_until(b"2" * 8, SIGN_OF_LIFE_S)
+        self.transport.read_until(b"2" * 8, ALIVE_CHECK_S)
         self.transport.discard_input(0.01)
 
     def _prepare(self) -> None:
@@ -70,12 +70,12 @@ class NanoVnaV2(Analyser):
         axis = whole_hertz(start_hz, stop_hz, self.wanted.points or _DEFAULT_POINTS)
         self._stretches = _whole_steps(int(axis[0]), int(axis[-1]), len(axis))
 
-    def _measure(self) -> Reading:
+    def _measure(self) -> RawSweep:
         averages = self.wanted.averages or 1
         axis = _joined(self._stretches).astype(np.float64)
         values = _joined([self._stitch(stretch, averages) for stretch in self._stretches])
         columns: dict[Parameter, ComplexArray] = {"S11": values[:, 0], "S21": values[:, 1]}
-        return Reading(
+        return RawSweep(
             axis,
             {name: columns[name].copy() for name in self.wanted.parameters},
             dict.fromkeys(self.wanted.parameters, "off"),
@@ -85,7 +85,7 @@ class NanoVnaV2(Analyser):
 
     def _stitch(self, axis: NDArray[np.int64], averages: int) -> ComplexArray:
         step_hz, parts = int(axis[1] - axis[0]) if len(axis) > 1 else 0, []
-        for first, end, unsettled in segments(len(axis), _MOST_POINTS - 1):
+        for first, end, unsettled in segments(len(axis), _MAX_POINTS - 1):
             start_hz = int(axis[first])
             lead = int(self._first_point_is_bad and not first and start_hz > step_hz)
             read = self._scan(start_hz - lead * step_hz, step_hz, end - first + lead, averages)

@@ -73,7 +73,7 @@ class Panel:
         self._asked.update(changes)
         return True
 
-    def doubt(self) -> None:
+    def mark_stale(self) -> None:
         """Our own commands may have changed settings since they were last read."""
         self._sure = False
 

@@ -8,22 +8,22 @@ from datetime import datetime
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import Correction
+from antbench.analysis.trace import CorrectionState
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import SIGN_OF_LIFE_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
 from antbench.instruments.roles import Parameter
-from antbench.instruments.vnas.analyser import Analyser, BadSweep, Reading
+from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
 from antbench.instruments.vnas.channel import Channel
-from antbench.instruments.vnas.dialects import Dialect, NamedTraces
-from antbench.instruments.vnas.doubts import Grid, check_level, fixed_level_warnings
+from antbench.instruments.vnas.checks import Grid, check_level, fixed_level_warnings
+from antbench.instruments.vnas.dialects import NamedTraces, VnaDialect
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
 _DATE_FORMATS = ("%m/%d/%y,%H:%M:%S", "%m/%d/%Y,%H:%M:%S", "%Y-%m-%d,%H:%M:%S")
 
 
 class ScpiVna(Analyser):
-    def __init__(self, dialect: Dialect, transport: Transport, context: Context) -> None:
+    def __init__(self, dialect: VnaDialect, transport: Transport, context: Context) -> None:
         super().__init__(transport, context)
         self._dialect = dialect
         self._scpi = scpi = Scpi(transport, context.identity)
@@ -41,7 +41,7 @@ class ScpiVna(Analyser):
         self._knows: dict[str, bool] = {}
 
     def rf_off(self) -> None:
-        with self._in_step():
+        with self._synchronised():
             self._scpi.write("*CLS")
             self._channel.enter(None)
             self._channel.panel.refresh()
@@ -52,7 +52,7 @@ class ScpiVna(Analyser):
             return
         self._channel.meanwhile = lambda: None
         try:
-            self._put_back()
+            self._restore()
         except LinkTimeout:
             # One that is still busy with a sweep answers nothing, but may act on this after it.
             with contextlib.suppress(LinkError):
@@ -60,8 +60,8 @@ class ScpiVna(Analyser):
                     self._scpi.write(f"{self._dialect.output} OFF")
             raise
 
-    def _put_back(self) -> None:
-        with self._in_step():
+    def _restore(self) -> None:
+        with self._synchronised():
             self._scpi.write("*CLS")
             self._traces.restore()
             for setting in self._channel.restore(self.context.max_level_dbm):
@@ -69,8 +69,8 @@ class ScpiVna(Analyser):
             self._scpi.check_errors("putting its settings back")
 
     def _recover(self) -> None:
-        self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
-        self._channel.panel.doubt()
+        self._scpi.query("*IDN?", ALIVE_CHECK_S)
+        self._channel.panel.mark_stale()
         self._entered, self._channel.settled, self._axis = False, False, None
 
     def _prepare(self) -> None:
@@ -81,7 +81,7 @@ class ScpiVna(Analyser):
             channel.settled &= not channel.panel.refresh() - {channel.time}
         if not (self._entered and channel.sweeps_frequency):
             channel.enter(self.wanted)
-            channel.panel.doubt()
+            channel.panel.mark_stale()
             channel.panel.refresh()
             self._entered = True
         panel_dbm = channel.value(channel.power, channel.panel.users)
@@ -91,7 +91,7 @@ class ScpiVna(Analyser):
             check_level(self.label, level_dbm, self.context.max_level_dbm)
         self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
 
-    def _measure(self) -> Reading:
+    def _measure(self) -> RawSweep:
         channel = self._channel
         channel.arm()
         self._trigger()
@@ -102,7 +102,7 @@ class ScpiVna(Analyser):
         self._scpi.check_errors("during the sweep")
         if channel.panel.refresh() - {channel.time} or self._traces.read() != self._layout:
             raise BadSweep(f"{self.label}: its settings were changed during the sweep.")
-        return Reading(
+        return RawSweep(
             axis,
             {name: values for name, (values, _) in read.items()},
             {name: correction for name, (_, correction) in read.items()},
@@ -153,13 +153,15 @@ class ScpiVna(Analyser):
                     self._axis_queries[0], points, self._channel.is_binary
                 )
             except LinkTimeout:
-                self._scpi.query("*IDN?", SIGN_OF_LIFE_S)
+                self._scpi.query("*IDN?", ALIVE_CHECK_S)
                 if len(self._axis_queries) == 1 or not self._scpi.pop_errors():
                     self._axis_queries.reverse()
                     raise
                 del self._axis_queries[0]
 
-    def _read_trace(self, parameter: Parameter, points: int) -> tuple[ComplexArray, Correction]:
+    def _read_trace(
+        self, parameter: Parameter, points: int
+    ) -> tuple[ComplexArray, CorrectionState]:
         select, number = self._traces.select(self.measured(parameter))
         if parameter != self.wanted.parameters[0]:
             self._scpi.write(select)
@@ -167,7 +169,7 @@ class ScpiVna(Analyser):
         values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
         return values.view(np.complex128), self._correction(parameter, number)
 
-    def _correction(self, parameter: Parameter, number: int) -> Correction:
+    def _correction(self, parameter: Parameter, number: int) -> CorrectionState:
         dialect, channel = self._dialect, self._channel
         has_switch = dialect.correction in channel.panel.state
         if has_switch and not channel.is_on(dialect.correction):

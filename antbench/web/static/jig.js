@@ -33,8 +33,8 @@ function showVerdict() {
   const [className, ...texts] = verdict();
   $("#verdict").className = className;
   [...$("#verdict").children].forEach((line, index) => setText(line, texts[index]));
-  const doubts = (!scanned && state["run.jig"]?.record_warnings) || [];
-  $("#unit-warnings").replaceChildren(...doubts.map((text) => element("li", {}, text)));
+  const warnings = (!scanned && state["run.jig"]?.record_warnings) || [];
+  $("#unit-warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
 }
 
 // Only a name that is new is taken over, or the end of a test would undo what was typed during it.

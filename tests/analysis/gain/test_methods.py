@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 from antbench.analysis.curve import Curve
 from antbench.analysis.gain import formulas
 from antbench.analysis.gain.methods import solve_gain
-from antbench.analysis.gain.readings import Conditions, Limits, Reading, Readings
+from antbench.analysis.gain.readings import ErrorLimits, RangeConditions, Reading, Readings
 from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.uncertainty import Term, combined_db, effective_degrees_of_freedom
 from antbench.errors import InputError
 from antbench.jobs.gain import absolute_gain, compute_gain
 
 F = np.array([2.44e9])
-STANDARD = Conditions(standard_gain=Curve.constant(8.0))
+STANDARD = RangeConditions(standard_gain=Curve.constant(8.0))
 # The usual worked budget has no term for drift.
-WORKED = Conditions(Curve.constant(8.0), distance_m=2.0, limits=Limits(drift_db=0.0))
+WORKED = RangeConditions(Curve.constant(8.0), distance_m=2.0, limits=ErrorLimits(drift_db=0.0))
 GTC_DIVISORS = {
     "normal": lambda limit: limit / 2,
     "rectangular": type_b.uniform,
@@ -201,7 +201,7 @@ def test_few_scattered_repeats_are_doubted():
 
 def test_a_certificates_own_uncertainty_is_used():
     certificate = Curve(np.array([2e9, 3e9]), np.array([8.0, 9.0]), np.array([0.2, 0.3]))
-    result = compared(Conditions(certificate))
+    result = compared(RangeConditions(certificate))
     assert result.peak.realized_gain_dbi == pytest.approx(4.44)
     term = line(result, "Standard's gain")
     assert (term.limit_db, term.assumed) == (pytest.approx(0.244), False)

@@ -105,7 +105,7 @@ def test_a_file_past_the_size_limit(tmp_path):
 
 
 def test_a_workbook_past_the_size_limit_when_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(size_limits, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="when unpacked"):
         read_trace(save(tmp_path, with_sheet(lambda xml: xml + b" " * 2**20)))
 
@@ -135,8 +135,8 @@ def test_a_sweep_past_the_point_limit(tmp_path):
 )
 def test_the_point_limit_is_exact(tmp_path, monkeypatch, text):
     path = save(tmp_path, text)
-    monkeypatch.setattr(size_limits, "MOST_POINTS", 31)
+    monkeypatch.setattr(size_limits, "MAX_POINTS", 31)
     assert len(read_trace(path).values) == 31
-    monkeypatch.setattr(size_limits, "MOST_POINTS", 30)
+    monkeypatch.setattr(size_limits, "MAX_POINTS", 30)
     with pytest.raises(InputError, match="limit of 30 points"):
         read_trace(path)

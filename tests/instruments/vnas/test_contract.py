@@ -6,7 +6,7 @@ import pytest
 from antbench.errors import Cancelled, InputError, InstrumentError
 from antbench.instruments.catalogue import drivers
 from antbench.instruments.roles import Setup, SweepSettings
-from antbench.instruments.vnas.doubts import CORRECTION_WARNINGS
+from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
 from tests.support.analysers import ALL, BOTH, RAW, SHELL, WITH_PANEL, panel, rig
 
 # Above the noise. The error terms, a stale trace or a shifted axis are ten times as much.

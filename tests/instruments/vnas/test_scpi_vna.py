@@ -12,7 +12,7 @@ from antbench.instruments.links.tcp import TcpTransport
 from antbench.instruments.links.transport import LinkTimeout
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.bench import families
-from antbench.instruments.sim.scpi import Refused
+from antbench.instruments.sim.scpi import CommandRefused
 from antbench.instruments.sim.vnas.named import Pna, RohdeSchwarz
 from antbench.instruments.sim.vnas.numbered import CopperMountain, Ena
 from tests.support.analysers import BOTH, SCPI, WITH_PANEL, panel, rig
@@ -22,7 +22,7 @@ CLOSE = 3e-3
 
 def lacking(family, *headers):
     def refuse(_):
-        raise Refused(-113, "Undefined header")
+        raise CommandRefused(-113, "Undefined header")
 
     def make(world):
         device = family(world)

@@ -11,7 +11,7 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files.table.frequency_column import is_frequency
-from antbench.files.table.model import Block, Column
+from antbench.files.table.model import Column, DataBlock
 
 AxisKind = Literal["theta", "phi", "azimuth", "elevation", "angle"]
 
@@ -64,7 +64,7 @@ def words(column: Column) -> list[str]:
     return re.findall(r"[^\W\d_]+", spaced.lower())
 
 
-def choose_column(block: Block, wanted: str, name: str) -> Column:
+def choose_column(block: DataBlock, wanted: str, name: str) -> Column:
     """By its number, from 1, or its header."""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(block.columns):
         if (column := block.columns[int(wanted) - 1]).is_numeric:
@@ -78,7 +78,7 @@ def choose_column(block: Block, wanted: str, name: str) -> Column:
     raise InputError(f"{name} has no single column '{wanted}'. Give its number: {listed}.")
 
 
-def find_axes(block: Block, name: str, chosen: str | None, turn_time_s: float | None) -> Axes:
+def find_axes(block: DataBlock, name: str, chosen: str | None, turn_time_s: float | None) -> Axes:
     by_kind: dict[AxisKind, list[Column]] = {}
     for column in block.numeric:
         if kind := _kind(column):
@@ -94,7 +94,7 @@ def find_axes(block: Block, name: str, chosen: str | None, turn_time_s: float | 
         column = choose_column(block, chosen, name)
         return Axes((_axis(_kind(column) or "angle", [column]),), (column, *used))
     for pair, kinds in _PAIRS.items():
-        if all(kind in by_kind for kind in pair) and (pair == kinds or _cross(by_kind, pair)):
+        if all(kind in by_kind for kind in pair) and (pair == kinds or _form_a_grid(by_kind, pair)):
             return _named(dict(zip(kinds, (by_kind[kind] for kind in pair), strict=True)), used)
     if not by_kind:
         return _unnamed(block, name)
@@ -112,20 +112,22 @@ def _without_levels(by_kind: dict[AxisKind, list[Column]]) -> dict[AxisKind, lis
     return {kind: [first, *(c for c in rest if c.unit)] for kind, (first, *rest) in by_kind.items()}
 
 
-def _cross(by_kind: dict[AxisKind, list[Column]], pair: tuple[AxisKind, AxisKind]) -> bool:
+def _form_a_grid(by_kind: dict[AxisKind, list[Column]], pair: tuple[AxisKind, AxisKind]) -> bool:
     return is_grid(*(by_kind[kind][0].values for kind in pair))
 
 
 def _named(by_kind: dict[AxisKind, list[Column]], used: tuple[Column, ...]) -> Axes:
     """The axes in degrees, whether or not their columns state a unit."""
     firsts = [columns[0] for columns in by_kind.values()]
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     if all(map(_may_be_radians, firsts)):
-        doubts = ("The angles are read as degrees. If they are radians, head them `angle (rad)`.",)
+        warnings = (
+            "The angles are read as degrees. If they are radians, head them `angle (rad)`.",
+        )
         if any(map(_spans_radians, firsts)):
             by_kind = {k: [replace(c, unit="rad") for c in each] for k, each in by_kind.items()}
-            doubts = ("The angles have no unit and span π or 2π, so they are read as radians.",)
-    return Axes(tuple(starmap(_axis, by_kind.items())), used, doubts)
+            warnings = ("The angles have no unit and span π or 2π, so they are read as radians.",)
+    return Axes(tuple(starmap(_axis, by_kind.items())), used, warnings)
 
 
 def _kind(column: Column) -> AxisKind | None:
@@ -153,11 +155,13 @@ def degrees(column: Column) -> FloatArray:
 def _axis(kind: AxisKind, columns: list[Column]) -> Axis:
     read_back = next((c for c in columns if _READ_BACK.search(c.header)), columns[0])
     commanded = next((c for c in columns if c is not read_back), None)
-    angle_deg = _as_meant(read_back)
-    return Axis(kind, angle_deg, _as_meant(commanded) if commanded else _steadied(angle_deg))
+    angle_deg = _unrounded_deg(read_back)
+    return Axis(
+        kind, angle_deg, _unrounded_deg(commanded) if commanded else _without_jitter(angle_deg)
+    )
 
 
-def _as_meant(column: Column) -> FloatArray:
+def _unrounded_deg(column: Column) -> FloatArray:
     """In degrees, without the rounding that radians were written with."""
     angle_deg = degrees(column)
     if column.unit.lower().startswith("rad"):
@@ -169,7 +173,7 @@ def _as_meant(column: Column) -> FloatArray:
     return angle_deg
 
 
-def _steadied(angle_deg: FloatArray) -> FloatArray:
+def _without_jitter(angle_deg: FloatArray) -> FloatArray:
     values, index = np.unique(angle_deg, return_inverse=True)
     bunches = np.split(values, np.flatnonzero(~(np.diff(values) <= _JITTER_DEG / 2)) + 1)
     if any(np.ptp(bunch) > _JITTER_DEG for bunch in bunches):
@@ -198,13 +202,13 @@ def _spans(values: FloatArray, half_turn: float, slack: float) -> bool:
     return len(distinct) > 4 and bool((np.abs(ends - (low, high)).max(axis=1) <= near).any())
 
 
-def _is_time(block: Block) -> bool:
+def _is_time(block: DataBlock) -> bool:
     first = block.numeric[0]
     named = first.unit in _SECONDS or {"time", "t", "seconds"} & set(words(first))
     return bool(named) or any(map(_TIME_NOTE.match, block.notes))
 
 
-def _from_time(block: Block, turn_time_s: float, name: str, chosen: str | None) -> Axes:
+def _from_time(block: DataBlock, turn_time_s: float, name: str, chosen: str | None) -> Axes:
     column = block.numeric[0] if chosen is None else choose_column(block, chosen, name)
     if not turn_time_s or (chosen is None and column.header and not _is_time(block)):
         raise InputError(
@@ -219,7 +223,7 @@ def _from_time(block: Block, turn_time_s: float, name: str, chosen: str | None) 
     return Axes((Axis("angle", angle_deg, angle_deg),), (column,), (warning,))
 
 
-def _unnamed(block: Block, name: str) -> Axes:
+def _unnamed(block: DataBlock, name: str) -> Axes:
     first, second, *others = block.numeric
     low, high = np.nanmin(first.values), np.nanmax(first.values)
     if _is_time(block):
@@ -234,8 +238,8 @@ def _unnamed(block: Block, name: str) -> Axes:
             "so it is not a pattern. `antbench gain compute` and `antbench analyze` read sweeps."
         )
     if others and _is_even(first.values) and _is_even(second.values):
-        doubt = "The first column counts the rows, and the second is read as degrees."
-        return Axes((_axis("angle", [second]),), (first, second), (doubt,))
+        warning = "The first column counts the rows, and the second is read as degrees."
+        return Axes((_axis("angle", [second]),), (first, second), (warning,))
     if _may_be_radians(first) and _spans_radians(first):
         return _named({"angle": [first]}, (first,))
     if -2 * math.pi < low < 0 < high < 2 * math.pi:
@@ -260,8 +264,8 @@ def _unnamed(block: Block, name: str) -> Axes:
             "columns as `theta,phi,gain_dbi` or `azimuth,elevation,level_db`."
         )
     is_plain = is_turn or not first.header
-    doubts = () if is_plain else (f"The column '{first.header}' is read as degrees.",)
-    return Axes((_axis("angle", [first]),), (first,), doubts)
+    warnings = () if is_plain else (f"The column '{first.header}' is read as degrees.",)
+    return Axes((_axis("angle", [first]),), (first,), warnings)
 
 
 def _is_even(values: FloatArray) -> bool:

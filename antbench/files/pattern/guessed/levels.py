@@ -7,7 +7,14 @@ from typing import Literal
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray, amplitude_db
-from antbench.analysis.pattern.model import Plane, Quantity, Scale, Unit, floored, power_db
+from antbench.analysis.pattern.model import (
+    PatternQuantity,
+    PatternUnit,
+    Plane,
+    Scale,
+    floor_nulls,
+    power_db,
+)
 from antbench.errors import InputError
 from antbench.files.frequency_units import HERTZ
 from antbench.files.pattern.guessed.angles import degrees, words
@@ -15,12 +22,12 @@ from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column
 from antbench.units import DIPOLE_GAIN_DBI
 
-Part = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]
-Form = Literal["level", "phase", "real", "imaginary"]
+Component = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]
+LevelForm = Literal["level", "phase", "real", "imaginary"]
 
 LEVEL_UNITS = ("dB", "dBi", "dBd", "dBm", "linear", "voltage", "attenuation")
 
-_PARTS: dict[Part, str] = {
+_PARTS: dict[Component, str] = {
     "cross": r"cross|(?<![a-z])(?:x[-_ ]?pol|xp(?![a-z])|cx)",
     "co": r"(?<![a-z])co(?:[-_ ]?pol|(?![a-z]))|copolar",
     "left": r"lhcp|\(left",
@@ -29,18 +36,18 @@ _PARTS: dict[Part, str] = {
     "phi": r"(?:phi|φ)(?!\s*[=\d]|_\d)",
     "total": r"total|abs ?\((?:dir|gain|grlz|[eph] *\))",
 }
-_FORMS: dict[Form, str] = {
+_FORMS: dict[LevelForm, str] = {
     "phase": r"phase(?!d)|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
     "real": r"(?<![a-z])(?:real|re)(?![a-z]|\.? gain)",
     "imaginary": r"(?<![a-z])(?:imag(?:inary)?|im)(?![a-z])",
 }
-_QUANTITIES: dict[Quantity, str] = {
+_QUANTITIES: dict[PatternQuantity, str] = {
     "level": r"normali[sz]e|(?<![a-z])norm(?![a-z])|relative|/ ?\w?_?max",
     "realized_gain": r"reali[sz]ed|grlz",
     "directivity": r"directivity|(?<![a-z])dir(?:\.|total|theta|phi|[lr]hcp)",
     "gain": "gain",
 }
-_OTHER_MATTER = re.compile(
+_NOT_A_LEVEL = re.compile(
     r"ax(?:ial|\.)? ?_?ratio|(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|temp\w*|std\w*|"
     r"uncertainty|error|tilt|s11|s22|v?swr|noise|step|point|sample|distance)(?![a-z])|^#$"
     r"|(?:return|cable|mismatch)[ _]?loss"
@@ -68,7 +75,7 @@ _PLANE = re.compile(r"(?<![a-z])([eh])[-_ ]?plane|^([eh])(?:[-_ ](?:co|cross|x[-
 
 
 @dataclass(frozen=True)
-class Held:
+class FixedVariables:
     """What was held fixed for a column. HFSS writes it after the header's dash."""
 
     frequency_hz: float | None = None
@@ -78,13 +85,13 @@ class Held:
 
 
 @dataclass(frozen=True, eq=False)
-class Meaning:
+class LevelMeaning:
     column: Column
     subject: str
     """The header in lower case, without what was held fixed."""
-    part: Part
-    form: Form
-    held: Held
+    part: Component
+    form: LevelForm
+    held: FixedVariables
 
     @property
     def in_db(self) -> bool:
@@ -110,19 +117,19 @@ def level_unit(typed: str | None) -> str | None:
     return None if typed is None else units[typed.lower()]
 
 
-def meaning_of(column: Column) -> Meaning:
+def meaning_of(column: Column) -> LevelMeaning:
     subject, dash, fixed = column.header.partition(" - ")
     if "=" not in fixed:
         subject, fixed = subject + dash + fixed, ""
     # `Gain(theta,phi)` is a function of direction, not a component.
     subject = re.sub(r"\((?:theta|θ), ?(?:phi|φ)\)", "", subject.lower())
-    part: Part = next(
+    part: Component = next(
         (part for part, pattern in _PARTS.items() if re.search(pattern, subject)), "plain"
     )
-    form: Form = next(
+    form: LevelForm = next(
         (form for form, pattern in _FORMS.items() if re.search(pattern, subject)), "level"
     )
-    return Meaning(column, subject, part, form, _held(column.header, fixed))
+    return LevelMeaning(column, subject, part, form, _fixed_variables(column.header, fixed))
 
 
 def level_columns(columns: list[Column]) -> list[Column]:
@@ -135,7 +142,7 @@ def level_columns(columns: list[Column]) -> list[Column]:
 
 def may_be_level(column: Column) -> bool:
     subject = column.header.partition(" - ")[0].lower()
-    return not (_OTHER_MATTER.search(subject) or holds_frequencies(column))
+    return not (_NOT_A_LEVEL.search(subject) or holds_frequencies(column))
 
 
 def holds_frequencies(column: Column) -> bool:
@@ -144,7 +151,7 @@ def holds_frequencies(column: Column) -> bool:
     return bool(named) and not _FREQUENCY.search(column.header)
 
 
-def _held(header: str, fixed: str) -> Held:
+def _fixed_variables(header: str, fixed: str) -> FixedVariables:
     angles: dict[str, float] = {}
     others = []
     for key, value in _FIXED.findall(fixed):
@@ -157,7 +164,7 @@ def _held(header: str, fixed: str) -> Held:
     stated = re.search(r"\bfreq='([^']*)'", fixed, re.IGNORECASE)
     frequency = _FREQUENCY.search(stated[1] if stated else header)
     hertz = _hertz(frequency) if frequency else None
-    return Held(hertz, angles.get("theta"), angles.get("phi"), " ".join(others))
+    return FixedVariables(hertz, angles.get("theta"), angles.get("phi"), " ".join(others))
 
 
 def _hertz(found: re.Match[str]) -> float:
@@ -171,12 +178,12 @@ def plane_named(name: str) -> Plane | None:
     return None if not found else "E" if (found[1] or found[2]) == "e" else "H"
 
 
-def phase_deg(meaning: Meaning) -> FloatArray:
+def phase_deg(meaning: LevelMeaning) -> FloatArray:
     values = meaning.column.values
     return np.degrees(values) if "ang_rad" in meaning.subject else degrees(meaning.column)
 
 
-def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> Levels:
+def read_levels(meaning: LevelMeaning, context: str, unit: str | None, name: str) -> Levels:
     """`context` is the header of the total, from which CST's components take their meaning."""
     subject = f"{meaning.subject} {context}"
     values = meaning.column.values
@@ -192,26 +199,26 @@ def read_levels(meaning: Meaning, context: str, unit: str | None, name: str) -> 
     prefixed = _PREFIXED.search(meaning.subject) or _PREFIXED.search(meaning.column.unit.lower())
     size = _PREFIXES[prefixed[1]] if prefixed else 1.0
     if unit == "voltage":
-        return Levels(floored(amplitude_db(values * size)), Scale(), warnings)
+        return Levels(floor_nulls(amplitude_db(values * size)), Scale(), warnings)
     if unit == "watts":
         return Levels(power_db(values * size * 1e3), Scale("level", "dBm"))
     if unit == "attenuation":
-        return Levels(floored(-values), Scale(), warnings)
-    level_db = power_db(values) if unit == "linear" else floored(values)
+        return Levels(floor_nulls(-values), Scale(), warnings)
+    level_db = power_db(values) if unit == "linear" else floor_nulls(values)
     is_gain = quantity not in (None, "level")
     is_ratio = unit == "linear" and not (np.nanmax(values) == 1 or "%" in subject)
     absolute = is_gain and (is_ratio or bool(_SOLVER_HEADER.search(subject)))
     if unit in ("dBi", "dBd") or (absolute and unit != "dBm"):
-        level_db = floored(level_db + DIPOLE_GAIN_DBI * (unit == "dBd"))
+        level_db = floor_nulls(level_db + DIPOLE_GAIN_DBI * (unit == "dBd"))
         return Levels(
             level_db, Scale(quantity if is_gain and quantity else "gain", "dBi"), warnings
         )
-    shown: Unit = "dBm" if unit == "dBm" else "dB"
+    shown: PatternUnit = "dBm" if unit == "dBm" else "dB"
     return Levels(level_db, Scale("level", shown), warnings)
 
 
 def _unit_of(
-    meaning: Meaning, subject: str, quantity: Quantity | None, name: str
+    meaning: LevelMeaning, subject: str, quantity: PatternQuantity | None, name: str
 ) -> tuple[str, tuple[str, ...]]:
     values, stated = meaning.column.values, meaning.column.unit.lower()
     own = f"{meaning.subject} {stated}"
@@ -220,7 +227,7 @@ def _unit_of(
     if meaning.in_db:
         found = re.search(r"db([idm])(?:c|l)?(?![a-z])", own)
         unit = f"dB{found[1] if found else ''}"
-        return unit, _sign_doubts(meaning, unit)
+        return unit, _sign_warnings(meaning, unit)
     if re.fullmatch("[mµμunp]?w", stated):
         return "watts", ()
     if _BARE_VOLTS.search(own) and not _FIELD.search(own):
@@ -261,7 +268,7 @@ def _kind_of_ratio(header: str, highest: float) -> str | None:
     return "linear" if of_powers else "voltage"
 
 
-def _sign_doubts(meaning: Meaning, unit: str) -> tuple[str, ...]:
+def _sign_warnings(meaning: LevelMeaning, unit: str) -> tuple[str, ...]:
     """Levels that were typed without their minus signs turn the pattern inside out."""
     lowest, highest = np.nanmin(meaning.column.values), np.nanmax(meaning.column.values)
     counts_down = unit == "dB" and lowest == 0 < highest
@@ -274,6 +281,6 @@ def _sign_doubts(meaning: Meaning, unit: str) -> tuple[str, ...]:
     )
 
 
-def _called(meaning: Meaning, article: str = "the") -> str:
+def _called(meaning: LevelMeaning, article: str = "the") -> str:
     header = meaning.column.header
     return f"{article} column '{header}'" if header else f"{article} level column"

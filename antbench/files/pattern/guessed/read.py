@@ -8,30 +8,34 @@ from pathlib import PurePath
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.pattern.edits import paired
-from antbench.analysis.pattern.model import Cut, Pattern, Sphere, make_cut, sum_db, turned
+from antbench.analysis.pattern.edits import pair_cross_polar
+from antbench.analysis.pattern.model import Cut, Pattern, Sphere, make_cut, sum_db, wrap_deg
 from antbench.analysis.pattern.sphere import make_sphere
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files.pattern.guessed.angles import Axis
-from antbench.files.pattern.guessed.levels import Part, plane_named
+from antbench.files.pattern.guessed.levels import Component, plane_named
 from antbench.files.pattern.guessed.series import Series, TableOptions, read_series
 from antbench.files.sweep.origin_notes import read_origin
-from antbench.files.table.model import Table
+from antbench.files.table.model import DataTable
 
-_PAIRS: tuple[tuple[Part, Part], ...] = (("co", "cross"), ("theta", "phi"), ("right", "left"))
+_PAIRS: tuple[tuple[Component, Component], ...] = (
+    ("co", "cross"),
+    ("theta", "phi"),
+    ("right", "left"),
+)
 # Of two components, the weaker is the cross-polar one only where it is clearly weaker.
 _CROSS_POLAR_BELOW_DB = 10.0
-_FEWEST_IN_A_CUT = 3
-_FEWEST_IN_A_LINE = 5
-_FEWEST_LINES_IN_A_SPHERE = 4
-_MOST_PLANES_LISTED = 5
+_MIN_IN_A_CUT = 3
+_MIN_IN_A_LINE = 5
+_MIN_LINES_IN_A_SPHERE = 4
+_MAX_PLANES_LISTED = 5
 _A_POLARISATION = re.compile(
     r"(?<![a-z])(?:(?:[hvx]|co|cross)(?:pol)?|hor|ver|horiz\w*|vert\w*|theta|phi|[lr]hcp)(?![a-z=])"
 )
 
 
-def table_pattern(table: Table, options: TableOptions) -> Pattern:
+def table_pattern(table: DataTable, options: TableOptions) -> Pattern:
     all_series, warnings = read_series(table, options)
     stem = PurePath(table.name).stem
     cuts: list[Cut] = []
@@ -46,18 +50,18 @@ def table_pattern(table: Table, options: TableOptions) -> Pattern:
         sphere = _sphere(series)
         spheres += [sphere] if sphere else []
         cuts += _cuts_of_two_axes(series, sphere is not None)
-    cuts = [cut for cut in cuts if len(cut.angle_deg) >= _FEWEST_IN_A_CUT]
+    cuts = [cut for cut in cuts if len(cut.angle_deg) >= _MIN_IN_A_CUT]
     if not cuts:
         raise InputError(
-            f"{table.name} has no cut of {_FEWEST_IN_A_CUT} or more angles. A pattern has a row "
+            f"{table.name} has no cut of {_MIN_IN_A_CUT} or more angles. A pattern has a row "
             "for each angle, such as `angle (deg), level (dB)`."
         )
     return Pattern(
-        paired(cuts), tuple(spheres), table_origin(table), tuple(dict.fromkeys(warnings))
+        pair_cross_polar(cuts), tuple(spheres), table_origin(table), tuple(dict.fromkeys(warnings))
     )
 
 
-def table_origin(table: Table) -> Origin:
+def table_origin(table: DataTable) -> Origin:
     origin = read_origin(table.blocks[0].notes, "S21", table.name)
     return replace(origin, simulated=origin.simulated or table.main.is_simulated)
 
@@ -105,7 +109,7 @@ def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
     )
 
 
-def _weaker_component(levels: dict[Part, FloatArray], peak: int) -> FloatArray | None:
+def _weaker_component(levels: dict[Component, FloatArray], peak: int) -> FloatArray | None:
     for pair in _PAIRS:
         if set(pair) <= levels.keys():
             weak, strong = sorted((levels[part] for part in pair), key=lambda each: each[peak])
@@ -115,7 +119,7 @@ def _weaker_component(levels: dict[Part, FloatArray], peak: int) -> FloatArray |
 
 
 def _components(series: Series) -> ComplexArray | None:
-    parts: tuple[Part, Part] = ("theta", "phi")
+    parts: tuple[Component, Component] = ("theta", "phi")
     if not set(parts) <= series.phase_deg.keys():
         return None
     fields = [
@@ -125,7 +129,7 @@ def _components(series: Series) -> ComplexArray | None:
     return np.asarray(np.column_stack(fields), dtype=np.complex128)
 
 
-def _lines(held: Axis, fewest: int = _FEWEST_IN_A_LINE) -> list[float]:
+def _lines(held: Axis, fewest: int = _MIN_IN_A_LINE) -> list[float]:
     """The values at which this axis was held while the other moved."""
     values, counts = np.unique(held.grid_deg, return_counts=True)
     return [float(value) for value in values[counts >= fewest]]
@@ -134,7 +138,7 @@ def _lines(held: Axis, fewest: int = _FEWEST_IN_A_LINE) -> list[float]:
 def _sphere(series: Series) -> Sphere | None:
     if np.isnan(_total_db(series)).all():
         return None
-    if min(len(_lines(axis)) for axis in series.axes) < _FEWEST_LINES_IN_A_SPHERE:
+    if min(len(_lines(axis)) for axis in series.axes) < _MIN_LINES_IN_A_SPHERE:
         return None
     first, second = (axis.grid_deg for axis in series.axes)
     theta, phi = (first, second) if series.axes[0].kind == "theta" else (90 - second, first)
@@ -166,14 +170,14 @@ def _cuts_of_two_axes(series: Series, is_sphere: bool) -> Iterator[Cut]:
         return series.name if alone and series.name else f"{series.name} {held.kind}={value:zg}"
 
     for value in sorted(held_second):
-        away = np.abs(turned(second.grid_deg - value))
+        away = np.abs(wrap_deg(second.grid_deg - value))
         rows = (away < 1e-6) | (halves & (away > 180 - 1e-6))
         angle_deg = np.where(away > 90, -first.angle_deg, first.angle_deg)
         yield _cut(series.rows(rows), named(second, value).strip(), angle_deg[rows])
     for value in held_first:
         # Great circles that span half a turn of φ hold the other half at -θ.
         folds = first.kind == "theta" and np.ptp(second.grid_deg) <= 180 and value % 180 != 0
-        opposite = folds & (np.abs(turned(first.grid_deg + value)) < 1e-6)
+        opposite = folds & (np.abs(wrap_deg(first.grid_deg + value)) < 1e-6)
         rows = (first.grid_deg == value) | opposite
         angle_deg = second.angle_deg + 180 * opposite
         yield _cut(series.rows(rows), named(first, value).strip(), angle_deg[rows])
@@ -194,7 +198,7 @@ def _principal(series: Series) -> tuple[list[float], list[float]]:
     if first.kind != "theta":
         return [through_second], [through_first]
     planes = _lines(second)
-    if len(planes) > _MOST_PLANES_LISTED:
+    if len(planes) > _MAX_PLANES_LISTED:
         main = [value for value in (0.0, 90.0) if value in planes]
         holds_peak = (on_peak & np.isin(second.grid_deg % 180, main)).any()
         planes = main if holds_peak else [*main, through_second]

@@ -10,14 +10,14 @@ from antbench.errors import InputError
 from antbench.files.frequency_units import to_hertz
 from antbench.files.pattern.guessed.angles import Axes, is_grid, words
 from antbench.files.pattern.guessed.levels import holds_frequencies, may_be_level, meaning_of
-from antbench.files.table.model import Block, Column
+from antbench.files.table.model import Column, DataBlock
 
 _LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna", "trace", "run"}
 _STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)
-_MOST_SERIES = 5000
+_MAX_SERIES = 5000
 
 
-def find_labels(block: Block, axes: Axes) -> dict[Column, str]:
+def find_labels(block: DataBlock, axes: Axes) -> dict[Column, str]:
     """The columns that tell cuts apart, each with what leads its cells in a cut's name."""
     labels = {c: "" for c in block.columns if c not in axes.used and _is_label(c)}
     if len(axes.axes) == 1 and len(block.numeric) > 2 and not labels:
@@ -43,17 +43,17 @@ def _is_setting(column: Column, angle_deg: FloatArray) -> bool:
     )
 
 
-def noted(pattern: re.Pattern[str], block: Block) -> str | None:
+def noted(pattern: re.Pattern[str], block: DataBlock) -> str | None:
     return next((found[1] for note in block.notes if (found := pattern.match(note))), None)
 
 
 def check_count(cuts: int, name: str) -> None:
-    if cuts > _MOST_SERIES:
-        raise InputError(f"{name} holds more than {_MOST_SERIES} cuts. Export fewer.")
+    if cuts > _MAX_SERIES:
+        raise InputError(f"{name} holds more than {_MAX_SERIES} cuts. Export fewer.")
 
 
 def row_groups(
-    block: Block, labels: dict[Column, str], name: str, freq_unit: str | None
+    block: DataBlock, labels: dict[Column, str], name: str, freq_unit: str | None
 ) -> dict[tuple[str, float | None], NDArray[np.bool_]]:
     column = next(filter(holds_frequencies, block.numeric), None)
     centre = noted(_STATED_CENTRE, block)

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray, amplitude_db
-from antbench.analysis.pattern.model import RELATIVE, Scale, floored
+from antbench.analysis.pattern.model import RELATIVE, Scale, floor_nulls
 from antbench.errors import InputError
 from antbench.files.pattern.guessed.angles import Axis, AxisKind, choose_column, find_axes
 from antbench.files.pattern.guessed.levels import (
-    Held,
+    Component,
+    FixedVariables,
+    LevelMeaning,
     Levels,
-    Meaning,
-    Part,
     level_columns,
     meaning_of,
     phase_deg,
@@ -25,11 +25,11 @@ from antbench.files.pattern.guessed.levels import (
     read_levels,
 )
 from antbench.files.pattern.guessed.rows import check_count, find_labels, noted, row_groups
-from antbench.files.table.model import Block, Table
+from antbench.files.table.model import DataBlock, DataTable
 
 _STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
-_MOST_DEG = 3600.0
-_MOST_DB = 300.0
+_MAX_DEG = 3600.0
+_MAX_DB = 300.0
 _HUGE = 1e38
 
 
@@ -48,8 +48,8 @@ class TableOptions:
 class Series:
     name: str
     axes: tuple[Axis, ...]
-    level_db: dict[Part, FloatArray]
-    phase_deg: dict[Part, FloatArray] = field(default_factory=dict)
+    level_db: dict[Component, FloatArray]
+    phase_deg: dict[Component, FloatArray] = field(default_factory=dict)
     scale: Scale = RELATIVE
     frequency_hz: float | None = None
 
@@ -62,7 +62,7 @@ class Series:
         )
 
 
-def read_series(table: Table, options: TableOptions) -> tuple[list[Series], list[str]]:
+def read_series(table: DataTable, options: TableOptions) -> tuple[list[Series], list[str]]:
     """The series and warnings. Only the main block must make sense."""
     found: list[Series] = []
     warnings = list(table.warnings)
@@ -81,7 +81,7 @@ def read_series(table: Table, options: TableOptions) -> tuple[list[Series], list
     return _joined(found), warnings
 
 
-def _finite(block: Block) -> Block:
+def _finite(block: DataBlock) -> DataBlock:
     """-inf stays far below any level, and +inf is no reading."""
 
     def tamed(values: FloatArray) -> FloatArray:
@@ -90,14 +90,14 @@ def _finite(block: Block) -> Block:
     return replace(block, columns=tuple(replace(c, values=tamed(c.values)) for c in block.columns))
 
 
-def _title(block: Block) -> str:
+def _title(block: DataBlock) -> str:
     headed = any(column.header for column in block.columns)
     above = block.notes[: -1 if headed else None]
     return block.sheet or (above[-1].strip('#!%",;: \t')[:40] if above else "")
 
 
 def _of_block(
-    block: Block, name: str, options: TableOptions, warnings: list[str]
+    block: DataBlock, name: str, options: TableOptions, warnings: list[str]
 ) -> Iterator[Series]:
     if len(block.numeric) < 2:
         raise InputError(f"{name} needs a column of angles and a column of levels.")
@@ -137,10 +137,10 @@ def _of_block(
                 )
 
 
-def _check_sizes(series: Series, block: Block, name: str) -> None:
+def _check_sizes(series: Series, block: DataBlock, name: str) -> None:
     checks = [
-        *((np.abs(a.angle_deg), _MOST_DEG, "the angles are not degrees") for a in series.axes),
-        *((each, _MOST_DB, "its level is no reading") for each in series.level_db.values()),
+        *((np.abs(a.angle_deg), _MAX_DEG, "the angles are not degrees") for a in series.axes),
+        *((each, _MAX_DB, "its level is no reading") for each in series.level_db.values()),
     ]
     for values, most, problem in checks:
         if (wild := values > most).any():
@@ -154,13 +154,13 @@ def _names_a_plane(series: Series) -> bool:
     return "plane" in series.name.lower()
 
 
-def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
+def _likeliest(meanings: list[LevelMeaning]) -> list[LevelMeaning]:
     """Without the columns that are not levels, or that repeat an unnamed one."""
     levels = [meaning for meaning in meanings if meaning.form == "level"]
     best = max((meaning.plausibility for meaning in levels), default=0)
     # Beside a solver's total, an unknown column is a component on some other pair of axes.
     has_total = any(meaning.part == "total" and "abs" in meaning.subject for meaning in levels)
-    kept: list[Meaning] = []
+    kept: list[LevelMeaning] = []
     for meaning in meanings:
         repeats = not meaning.subject and any(
             np.array_equal(meaning.column.values, other.column.values) for other in kept
@@ -172,10 +172,14 @@ def _likeliest(meanings: list[Meaning]) -> list[Meaning]:
 
 
 def _by_column(
-    meanings: list[Meaning], axes: tuple[Axis, ...], unit: str | None, name: str, doubts: list[str]
+    meanings: list[LevelMeaning],
+    axes: tuple[Axis, ...],
+    unit: str | None,
+    name: str,
+    warnings: list[str],
 ) -> Iterator[Series]:
     """A series takes the columns that were held alike, until a part comes a second time."""
-    bundles: dict[Held, list[list[Meaning]]] = {}
+    bundles: dict[FixedVariables, list[list[LevelMeaning]]] = {}
     for meaning in sorted(meanings, key=lambda each: each.part == "cross" or each.form == "phase"):
         alike = bundles.setdefault(meaning.held, [])
         fitting = (bundle for bundle in alike if _fits(meaning, bundle))
@@ -188,12 +192,12 @@ def _by_column(
             levels, phases = _parts(bundle, unit, name)
             if not levels:
                 continue
-            doubts += [warning for each in levels.values() for warning in each.warnings]
+            warnings += [warning for each in levels.values() for warning in each.warnings]
             first = bundle[0]
             title = first.column.name.partition(" - ")[0] or f"level {meanings.index(first) + 1}"
             yield Series(
                 f"{title * (len(alike) > 1 or 'plane' in title.lower())} {held.others}".strip(),
-                _with_held(axes, held),
+                _with_fixed_angle(axes, held),
                 {part: each.level_db for part, each in levels.items()},
                 phases,
                 next(iter(levels.values())).scale,
@@ -201,21 +205,21 @@ def _by_column(
             )
 
 
-def _fits(meaning: Meaning, bundle: list[Meaning]) -> bool:
+def _fits(meaning: LevelMeaning, bundle: list[LevelMeaning]) -> bool:
     planes = {plane_named(each.column.name) for each in (meaning, *bundle)} - {None}
     taken = any((other.part, other.form) == (meaning.part, meaning.form) for other in bundle)
     return len(planes) < 2 and not taken
 
 
-def _likeness(meaning: Meaning, bundle: list[Meaning]) -> int:
+def _likeness(meaning: LevelMeaning, bundle: list[LevelMeaning]) -> int:
     """How many words and numbers its header shares with those of the bundle."""
     own, *others = (set(re.findall(r"[^\W_]+", each.subject)) for each in (meaning, *bundle))
     return max(len(own & other) for other in others)
 
 
 def _parts(
-    bundle: list[Meaning], unit: str | None, name: str
-) -> tuple[dict[Part, Levels], dict[Part, FloatArray]]:
+    bundle: list[LevelMeaning], unit: str | None, name: str
+) -> tuple[dict[Component, Levels], dict[Component, FloatArray]]:
     columns = {(meaning.part, meaning.form): meaning for meaning in bundle}
     context = next((m.subject for m in bundle if m.part == "total" and "abs" in m.subject), "")
     levels = {m.part: read_levels(m, context, unit, name) for m in bundle if m.form == "level"}
@@ -225,13 +229,13 @@ def _parts(
         if form == "real" and (part, "imaginary") in columns:
             values = real.column.values + 1j * columns[part, "imaginary"].column.values
             if only_complex:
-                levels[part] = Levels(floored(amplitude_db(values)), RELATIVE)
+                levels[part] = Levels(floor_nulls(amplitude_db(values)), RELATIVE)
             if part in levels:
                 phases[part] = np.angle(values, deg=True)
     return levels, phases
 
 
-def _with_held(axes: tuple[Axis, ...], held: Held) -> tuple[Axis, ...]:
+def _with_fixed_angle(axes: tuple[Axis, ...], held: FixedVariables) -> tuple[Axis, ...]:
     def fixed(kind: AxisKind, angle_deg: float) -> Axis:
         values = np.full(len(axes[0].angle_deg), angle_deg)
         return Axis(kind, values, values)

@@ -9,9 +9,9 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.files.frequency_units import HERTZ
 from antbench.files.sweep.guessed.column_meaning import (
-    Meaning,
-    Part,
+    ColumnMeaning,
     Ports,
+    ValueForm,
     is_in_ohms,
     meaning_of,
     meaning_of_notes,
@@ -21,7 +21,7 @@ from antbench.files.sweep.guessed.column_meaning import (
 from antbench.files.sweep.guessed.column_values import gives_magnitude, unnamed_pair
 from antbench.files.sweep.guessed.vendors import design_variables, full_header, noted_axis_unit
 from antbench.files.table.frequency_column import frequency_column, is_frequency, is_named_frequency
-from antbench.files.table.model import Block, Column, Table
+from antbench.files.table.model import Column, DataBlock, DataTable
 
 _OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
 _COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)
@@ -31,26 +31,26 @@ _REFLECTION_PARTS = {"vswr", "r", "x"}
 _FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
 _GROUPS_SEARCHED = 32
 _UNHEADED = "column "
-_NOTHING_NOTED = Meaning(None, None, "")
+_NOTHING_NOTED = ColumnMeaning(None, None, "")
 # Above every |Γ| and every passive level in dB.
-_FEWEST_OHMS = 1.2
+_MIN_OHMS = 1.2
 
 
 @dataclass
-class Group:
+class ColumnGroup:
     label: str
     ports: Ports | None
     rest: str
     """What its headers say besides parameter and form."""
-    block: Block
+    block: DataBlock
     axis: Column
-    parts: dict[Part | None, FloatArray] = field(default_factory=dict)
+    parts: dict[ValueForm | None, FloatArray] = field(default_factory=dict)
     """None stands for a column that names no form."""
     warnings: tuple[str, ...] = ()
 
 
-def find_groups(table: Table) -> list[Group]:
-    groups: list[Group] = []
+def find_groups(table: DataTable) -> list[ColumnGroup]:
+    groups: list[ColumnGroup] = []
     for block in table.blocks:
         for group in _block_groups(block):
             earlier = (e for e in groups[-_GROUPS_SEARCHED:] if _is_other_half(group, e))
@@ -62,7 +62,7 @@ def find_groups(table: Table) -> list[Group]:
     return [reading for group in usable for reading in _readings(group)]
 
 
-def _is_other_half(group: Group, earlier: Group) -> bool:
+def _is_other_half(group: ColumnGroup, earlier: ColumnGroup) -> bool:
     """CST and the FieldFox write a trace's phase, or its imaginary part, as a block of its own."""
     return (
         group.block is not earlier.block
@@ -73,7 +73,7 @@ def _is_other_half(group: Group, earlier: Group) -> bool:
     )
 
 
-def _readings(group: Group) -> Iterator[Group]:
+def _readings(group: ColumnGroup) -> Iterator[ColumnGroup]:
     """Bare values from 1 up may be VSWR or return loss, so the user chooses between the two."""
     values = group.parts.get(None)
     is_reflection = group.ports is None or group.ports[0] == group.ports[1]
@@ -84,7 +84,7 @@ def _readings(group: Group) -> Iterator[Group]:
         yield replace(group, label=f"{group.label} as return loss", parts={"loss": values})
 
 
-def _axis(block: Block) -> Column | None:
+def _axis(block: DataBlock) -> Column | None:
     if column := frequency_column(block):
         return column
     first = next((c for c in block.numeric if not _COUNTER.fullmatch(c.name)), None)
@@ -96,21 +96,21 @@ def _axis(block: Block) -> Column | None:
     return None if is_other else first
 
 
-def _block_groups(block: Block) -> list[Group]:
+def _block_groups(block: DataBlock) -> list[ColumnGroup]:
     axis = _axis(block)
     if axis is None:
         return []
-    noted, groups = meaning_of_notes(block.notes), list[Group]()
+    noted, groups = meaning_of_notes(block.notes), list[ColumnGroup]()
     # Unnamed columns before the frequency are counters or settings, unless it comes last.
     takes_unnamed = axis is block.numeric[-1]
     for column, label, meaning in _meanings(block):
         if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
-            if column is axis or _takes_over(column, axis, groups):
+            if column is axis or _starts_new_axis(column, axis, groups):
                 axis, takes_unnamed = column, True
         elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
             # Numbers jotted beside a headed table are not what its title speaks of.
             is_aside = not column.header and any(group.ports for group in groups) and axis.header
-            new = Group(label, meaning.ports, meaning.rest, block, axis)
+            new = ColumnGroup(label, meaning.ports, meaning.rest, block, axis)
             values = column.values * meaning.scale
             _place(groups, new, meaning.part, values, _NOTHING_NOTED if is_aside else noted)
     if any(group.ports for group in groups):
@@ -121,16 +121,16 @@ def _block_groups(block: Block) -> list[Group]:
     return [_under_title(group, titled) for group in groups if titled.part != "other"]
 
 
-def _is_header_row(note: str, block: Block) -> bool:
+def _is_header_row(note: str, block: DataBlock) -> bool:
     names = [column.name for column in block.columns if column.name]
     return len(names) > 1 and all(name in note for name in names)
 
 
-def _under_title(group: Group, title: Meaning) -> Group:
+def _under_title(group: ColumnGroup, title: ColumnMeaning) -> ColumnGroup:
     """A trace whose columns name no parameter, as the quantity in the table's title."""
     parts = dict(group.parts)
     # A loss is in dB, so a column that says only `dB` does not overrule it.
-    unsettled: Part | None = "db" if title.part == "loss" and "db" in parts else None
+    unsettled: ValueForm | None = "db" if title.part == "loss" and "db" in parts else None
     if unsettled in parts:
         parts[title.part] = parts.pop(unsettled)
     return replace(
@@ -142,9 +142,9 @@ def _under_title(group: Group, title: Meaning) -> Group:
     )
 
 
-def _meanings(block: Block) -> list[tuple[Column, str, Meaning]]:
+def _meanings(block: DataBlock) -> list[tuple[Column, str, ColumnMeaning]]:
     """The numeric columns, each with its label and what it holds in view of its neighbour."""
-    found: list[tuple[Column, str, Meaning]] = []
+    found: list[tuple[Column, str, ColumnMeaning]] = []
     for number, column in enumerate(block.columns, start=1):
         if not column.is_numeric:
             continue
@@ -167,10 +167,10 @@ def _is_smith_pair(first: Column, second: Column) -> bool:
     if first.header != second.header or not np.any(second.values < 0):
         return False
     is_ena = first.header.lower() == "formatted data"
-    return is_in_ohms(first.header) or (is_ena and float(np.median(first.values)) > _FEWEST_OHMS)
+    return is_in_ohms(first.header) or (is_ena and float(np.median(first.values)) > _MIN_OHMS)
 
 
-def _takes_over(column: Column, axis: Column, groups: list[Group]) -> bool:
+def _starts_new_axis(column: Column, axis: Column, groups: list[ColumnGroup]) -> bool:
     """Whether a further column in hertz is the axis of those after it, and not a bandwidth."""
     if is_named_frequency(column) or not is_named_frequency(axis):
         return True
@@ -179,7 +179,11 @@ def _takes_over(column: Column, axis: Column, groups: list[Group]) -> bool:
 
 
 def _place(
-    groups: list[Group], new: Group, part: Part | None, values: FloatArray, noted: Meaning
+    groups: list[ColumnGroup],
+    new: ColumnGroup,
+    part: ValueForm | None,
+    values: FloatArray,
+    noted: ColumnMeaning,
 ) -> None:
     """Add the column to the trace that it belongs to, or else as `new`."""
     last = groups[-1] if groups and groups[-1].axis is new.axis else None
@@ -211,7 +215,7 @@ def _place(
         groups.append(replace(new, ports=new.ports or noted.ports, parts={part: values}))
 
 
-def _completes(group: Group, second: FloatArray) -> bool:
+def _completes(group: ColumnGroup, second: FloatArray) -> bool:
     """Take a column that names no form as the other half of the one before it, if it is that."""
     if len(group.parts) > 1:
         return False

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Part = Literal["db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "other"]
+ValueForm = Literal[
+    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "other"
+]
 Ports = tuple[int, int]
 
 _NUMBERED = re.compile(
@@ -26,7 +28,7 @@ _COUPLING = re.compile("attenuation|isolation|coupling")
 _REFLECTION = re.compile(rf"{_VSWR}|{_RETURN_LOSS}|refle|gamma|γ|rho")
 _TRANSMISSION = re.compile(rf"{_THROUGH_LOSS}|transmission|insertion|(?<![a-z])thru(?![a-z])")
 # Where words are run together, as in PeakGain, MeasS21, ReZ and Zreal.
-_JOINT = re.compile(
+_WORD_BOUNDARY = re.compile(
     r"(?<=[a-z])(?=(?!B)[A-Z][a-z]{2}|S\d\d|[YZ](?:in)?\b)|(?<=\b[YZ])(?=(?i:re|im|mag|ph|ang))"
 )
 # How the trace was taken, as in `S11 (dB) at 45 deg` or CST's `S1,1 (z=3)`, and not what it holds.
@@ -56,7 +58,7 @@ _OTHER_OR_REMARK = _word(
 )
 _SQUARED = re.compile(r"\|\^?2|\^2|\*\*2|squared")
 _NOT_SERIES_OHMS = re.compile(r"parallel|shunt|norm|\|\||(?<![a-z])m ?(?:ohm|ω)")
-_PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
+_PARTS: tuple[tuple[ValueForm, re.Pattern[str]], ...] = (
     ("vswr", re.compile(_VSWR)),
     ("rad", _word("rad(?:ians?)?")),
     ("deg", _word("deg(?:rees?)?|°|ang(?=:|s\\d\\d|trc)")),
@@ -70,7 +72,7 @@ _PARTS: tuple[tuple[Part, re.Pattern[str]], ...] = (
     ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho")),
 )
 # A magnitude may be linear or in dB.
-_NO_NEWS = _word(
+_FILLER_WORDS = _word(
     "mag(?:nitude)?|abs|amplitude|part|in|of|value|data|formatted|coefficient|ohms?|ω|unwrapped"
     r"|smith|(?<=[(\[])u"
 )
@@ -81,7 +83,7 @@ _SETTING = re.compile(
 
 
 # Titles are prose, so fewer words count there than in a header.
-_TITLES: tuple[tuple[str, Ports | None, Part | None], ...] = (
+_TITLES: tuple[tuple[str, Ports | None, ValueForm | None], ...] = (
     ("v?swr", (1, 1), "vswr"),
     ("return.?loss", (1, 1), "loss"),
     ("reflection", (1, 1), None),
@@ -97,30 +99,32 @@ _NOT_A_SUBJECT = re.compile(
 
 
 @dataclass(frozen=True)
-class Meaning:
+class ColumnMeaning:
     ports: Ports | None
-    part: Part | None
+    part: ValueForm | None
     rest: str
     """What else the header says, which tells one trace from another."""
     scale: float = 1.0
     """What brings its values to ohms."""
 
 
-def meaning_of(header: str, unit: str = "") -> Meaning:
-    text = _plain(_JOINT.sub(" ", f"{header[:300]} {unit.removeprefix(':1')}"))
+def meaning_of(header: str, unit: str = "") -> ColumnMeaning:
+    text = _plain(_WORD_BOUNDARY.sub(" ", f"{header[:300]} {unit.removeprefix(':1')}"))
     # HFSS follows a header with the variables that were held fixed.
     subject, _, fixed = text.partition("] - ")
     conditions = " ".join(_CONDITION.findall(subject))
     subject, in_kilohms = _KILOHMS.subn(" ", _CONDITION.sub(" ", subject))
     rest = subject
-    for pattern in (_NUMBERED, _NAMED_PORTS, _VSWR_PORT, *(p for _, p in _PARTS), _NO_NEWS):
+    for pattern in (_NUMBERED, _NAMED_PORTS, _VSWR_PORT, *(p for _, p in _PARTS), _FILLER_WORDS):
         rest = pattern.sub(" ", rest)
     rest = _IMPEDANCE.sub(" ", re.sub(r"reflection|transmission|gamma|γ", " ", rest))
     words = re.findall(r"[^\W_]+", f"{rest} {conditions} {fixed}")
-    return Meaning(_ports(subject), _part(subject), " ".join(words), 1e3 if in_kilohms else 1.0)
+    return ColumnMeaning(
+        _ports(subject), _part(subject), " ".join(words), 1e3 if in_kilohms else 1.0
+    )
 
 
-def _part(subject: str) -> Part | None:
+def _part(subject: str) -> ValueForm | None:
     # HFSS's ports bear the user's names, which may hold any word.
     subject = _NAMED_PORTS.sub(lambda found: f"{found[0][0]}(1,1)", subject)
     part = next((part for part, pattern in _PARTS if pattern.search(subject)), None)
@@ -146,7 +150,7 @@ def is_in_ohms(header: str) -> bool:
     return bool(re.search(r"[(\[](?:ohms?|ω)[)\]]", _plain(header)))
 
 
-def meaning_of_notes(notes: Sequence[str]) -> Meaning:
+def meaning_of_notes(notes: Sequence[str]) -> ColumnMeaning:
     """From settings such as `Meas Type,S11`, `Format,Log Mag` or `Name=S11_SWR`, and titles."""
     lines = [_plain(note[:300]) for note in notes[-200:]]
     settings = [found[1] for line in lines if (found := _SETTING.match(line))]
@@ -157,16 +161,16 @@ def meaning_of_notes(notes: Sequence[str]) -> Meaning:
     }
     if any(re.search(r"smith|polar", line) for line in settings):
         parts = set()
-    return Meaning(
+    return ColumnMeaning(
         ports.pop() if len(ports) == 1 else None, parts.pop() if len(parts) == 1 else None, ""
     )
 
 
-def meaning_of_titles(titles: Sequence[str]) -> Meaning | None:
+def meaning_of_titles(titles: Sequence[str]) -> ColumnMeaning | None:
     """The one quantity that they name, if any; its `rest` is the words that name it."""
     text = "\n".join(_NOT_A_SUBJECT.sub(" ", _plain(title[:300])) for title in titles[-200:])
     named = [
-        Meaning(ports, part, found[0].upper() if part == "vswr" else found[0])
+        ColumnMeaning(ports, part, found[0].upper() if part == "vswr" else found[0])
         for words, ports, part in _TITLES
         if (found := _word(words).search(text))
     ]
@@ -177,7 +181,7 @@ def names_reflection(header: str) -> bool:
     return bool(_REFLECTION.search(_plain(header)))
 
 
-def _first_part(line: str) -> Part | None:
+def _first_part(line: str) -> ValueForm | None:
     if re.search(r"delay|dbm", line):
         return "other"
     return next((part for part, pattern in _PARTS if pattern.search(line)), None)

@@ -9,9 +9,9 @@ from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
 from antbench.analysis.reflection.gamma import gamma_from_impedance, gamma_from_vswr
 from antbench.analysis.trace import ASSUMED_Z0_OHM
 from antbench.errors import InputError
-from antbench.files.sweep.guessed.column_meaning import Part
+from antbench.files.sweep.guessed.column_meaning import ValueForm
 
-Parts = Mapping[Part | None, FloatArray]
+ColumnsByForm = Mapping[ValueForm | None, FloatArray]
 _MAGNITUDES = {"db", "loss", "mag", "vswr", None}
 # A drifted calibration takes |Γ| a little past 1, but not past this.
 _HIGHEST_MAGNITUDE = 1.2
@@ -32,13 +32,13 @@ class Values(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def gives_magnitude(parts: Parts) -> bool:
+def gives_magnitude(parts: ColumnsByForm) -> bool:
     pairs = ({"re", "im"}, {"r", "x"})
     return bool(_MAGNITUDES & parts.keys()) or any(pair <= parts.keys() for pair in pairs)
 
 
 def linear_values(
-    parts: Parts, is_reflection: bool, reference_ohm: ComplexArray | None, what: str
+    parts: ColumnsByForm, is_reflection: bool, reference_ohm: ComplexArray | None, what: str
 ) -> Values:
     """From the best of the forms that one trace is given in. `what` names it in messages."""
     if "re" in parts and "im" in parts:
@@ -60,7 +60,7 @@ def linear_values(
     return Values(from_pair(magnitude, degrees, "ma"), True, () if is_polar else warnings)
 
 
-def implied_reference(parts: Parts, values: Values) -> ComplexArray | None:
+def implied_reference(parts: ColumnsByForm, values: Values) -> ComplexArray | None:
     """The resistance that ties Γ to the R and X beside it, where that is not the usual one."""
     if not (values.has_phase and "r" in parts and "x" in parts):
         return None
@@ -73,7 +73,7 @@ def implied_reference(parts: Parts, values: Values) -> ComplexArray | None:
     return np.full(len(values.linear), usual, dtype=np.complex128)
 
 
-def _degrees(parts: Parts) -> tuple[FloatArray | None, tuple[str, ...]]:
+def _degrees(parts: ColumnsByForm) -> tuple[FloatArray | None, tuple[str, ...]]:
     degrees = np.degrees(parts["rad"]) if "rad" in parts else parts.get("deg", parts.get("phase"))
     if degrees is None or not np.any(np.nan_to_num(degrees)):
         return None, ()
@@ -85,7 +85,7 @@ def _degrees(parts: Parts) -> tuple[FloatArray | None, tuple[str, ...]]:
     return degrees, ()
 
 
-def unnamed_pair(first: FloatArray, second: FloatArray) -> tuple[Part, Part] | None:
+def unnamed_pair(first: FloatArray, second: FloatArray) -> tuple[ValueForm, ValueForm] | None:
     """The forms of two columns that name none, where their values leave one reading."""
     (first_low, first_high), (second_low, second_high) = _extent(first), _extent(second)
     if max(-first_low, first_high, -second_low, second_high) <= _HIGHEST_MAGNITUDE:
@@ -128,7 +128,9 @@ def _agree(values: Values, magnitude: FloatArray) -> bool:
     return not np.any(np.abs(np.abs(values.linear) - magnitude) > 0.01)
 
 
-def _magnitude(parts: Parts, is_reflection: bool, what: str) -> tuple[FloatArray, tuple[str, ...]]:
+def _magnitude(
+    parts: ColumnsByForm, is_reflection: bool, what: str
+) -> tuple[FloatArray, tuple[str, ...]]:
     if "db" in parts:
         low, high = _extent(parts["db"])
         if is_reflection and low > -1 and high > _HIGHEST_DB:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.frequency_units import HERTZ, to_hertz
-from antbench.files.sweep.candidates import Candidate, Kind, parameter_name
-from antbench.files.sweep.guessed.column_groups import Group, find_groups
+from antbench.files.sweep.candidates import Candidate, TraceKind, parameter_name
+from antbench.files.sweep.guessed.column_groups import ColumnGroup, find_groups
 from antbench.files.sweep.guessed.column_values import implied_reference, linear_values
 from antbench.files.sweep.guessed.vendors import (
     design_variables,
@@ -23,10 +23,10 @@ from antbench.files.sweep.guessed.vendors import (
 from antbench.files.sweep.networks import with_reference
 from antbench.files.sweep.origin_notes import read_origin
 from antbench.files.table.frequency_column import is_frequency
-from antbench.files.table.model import Block, Table
+from antbench.files.table.model import DataBlock, DataTable
 
 
-def table_candidates(table: Table, kind: Kind, freq_unit: str | None) -> list[Candidate]:
+def table_candidates(table: DataTable, kind: TraceKind, freq_unit: str | None) -> list[Candidate]:
     if table.main.find("^criterion_return_loss_db$"):
         raise InputError(f"{table.name} holds the results of a lot, not a sweep. Leave it out.")
     groups = find_groups(table)
@@ -50,11 +50,11 @@ def table_candidates(table: Table, kind: Kind, freq_unit: str | None) -> list[Ca
     ]
 
 
-def _labels(groups: Sequence[Group]) -> Iterator[str]:
+def _labels(groups: Sequence[ColumnGroup]) -> Iterator[str]:
     """With what tells a block from others that have the same headers."""
     repeats = Counter(group.label for group in groups)
     in_block = Counter((group.label, group.block) for group in groups)
-    seen = Counter[tuple[str, Block]]()
+    seen = Counter[tuple[str, DataBlock]]()
     variables = [design_variables(group.block) for group in groups]
     shared = frozenset.intersection(*variables)
     for group, own in zip(groups, variables, strict=True):
@@ -71,7 +71,7 @@ def _labels(groups: Sequence[Group]) -> Iterator[str]:
             yield group.label
 
 
-def _variations(group: Group) -> Iterator[tuple[str, NDArray[np.intp]]]:
+def _variations(group: ColumnGroup) -> Iterator[tuple[str, NDArray[np.intp]]]:
     """The rows of each sweep, where other columns name a variant or a board."""
     axis, columns = group.axis, group.block.columns
     rows: dict[tuple[str, ...], list[int]] = {}
@@ -93,7 +93,11 @@ def _variations(group: Group) -> Iterator[tuple[str, NDArray[np.intp]]]:
 
 
 def _load(
-    table: Table, group: Group, rows: NDArray[np.intp], kind: Kind, freq_unit: str | None
+    table: DataTable,
+    group: ColumnGroup,
+    rows: NDArray[np.intp],
+    kind: TraceKind,
+    freq_unit: str | None,
 ) -> Trace:
     block, axis = group.block, group.axis
     parts = {part: values[rows] for part, values in group.parts.items()}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.files.table.model import Block, Column
+from antbench.files.table.model import Column, DataBlock
 
 _AXIS_UNIT = re.compile(r"\W*(?:x.?(?:axis.?)?unit|freq\w*.?unit)\W+(\w+)", re.IGNORECASE)
 # Siglent, KC901 and ENA exports are in hertz without saying so.
@@ -18,14 +18,14 @@ _REFERENCE = re.compile(
 _ANRITSU_PARAMETERS = re.compile(r"\W*PARAMETER\b(.*)")
 _ANRITSU_HEADER = re.compile(r"([A-Z]+)(\d{1,2})(\.\w+)?")
 _CST_PARAMETERS = re.compile(r"#Parameters = \{(.*)\}")
-_MOST_NOTES = 200
+_MAX_NOTES = 200
 
 
-def noted_axis_unit(block: Block) -> str:
+def noted_axis_unit(block: DataBlock) -> str:
     return _noted(_AXIS_UNIT, block) or ("Hz" if _noted(_ALWAYS_HERTZ, block) else "")
 
 
-def full_header(column: Column, block: Block) -> str:
+def full_header(column: Column, block: DataBlock) -> str:
     """Anritsu numbers its columns, as in LOGMAG2, and lists each number's parameter above."""
     numbered = _ANRITSU_HEADER.fullmatch(column.header)
     parameters = re.findall(r"[^\s,;:]+", _noted(_ANRITSU_PARAMETERS, block)) if numbered else []
@@ -34,7 +34,7 @@ def full_header(column: Column, block: Block) -> str:
     return f"Tr{numbered[2]} {parameters[int(numbered[2]) - 1]} {numbered[1]}{numbered[3] or ''}"
 
 
-def stated_reference(block: Block) -> ComplexArray | None:
+def stated_reference(block: DataBlock) -> ComplexArray | None:
     """The reference impedance of each row: CST's own columns, or a note such as `Z0 = 75`."""
     real, imaginary = (block.find(rf"ref\W*imp.*\b{part}") for part in ("re", "im"))
     if real:
@@ -43,17 +43,17 @@ def stated_reference(block: Block) -> ComplexArray | None:
     return np.full(len(block.lines), ohm, dtype=np.complex128) if ohm else None
 
 
-def design_variables(block: Block) -> frozenset[str]:
+def design_variables(block: DataBlock) -> frozenset[str]:
     """CST's list, such as `w=19.3`, for one run of a parameter sweep."""
     return frozenset(filter(None, map(str.strip, _noted(_CST_PARAMETERS, block).split(";"))))
 
 
-def notes_for(block: Block, first: Block) -> Sequence[str]:
+def notes_for(block: DataBlock, first: DataBlock) -> Sequence[str]:
     """A FieldFox names itself above the first block, but states a correction above each."""
     shared = [] if block is first else [note for note in first.notes if "CORRECTION" not in note]
     return [*shared, *block.notes]
 
 
-def _noted(pattern: re.Pattern[str], block: Block) -> str:
-    matches = (pattern.match(note[:5000]) for note in block.notes[-_MOST_NOTES:])
+def _noted(pattern: re.Pattern[str], block: DataBlock) -> str:
+    matches = (pattern.match(note[:5000]) for note in block.notes[-_MAX_NOTES:])
     return next((found[1] for found in matches if found), "")

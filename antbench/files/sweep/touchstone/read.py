@@ -35,7 +35,7 @@ _HIGHEST_DEFAULT_GHZ = 110
 
 
 @dataclass(frozen=True)
-class Options:
+class OptionLine:
     unit: str = ""
     parameter: str = "s"
     form: str = "ma"
@@ -94,13 +94,13 @@ def _measured_ports(comments: Sequence[str]) -> tuple[int, int]:
     return (int(found[1]), int(found[2])) if found else (1, 1)
 
 
-def _options(document: Document, name: str) -> Options:
+def _options(document: Document, name: str) -> OptionLine:
     if document.option_line is None:
         document.warnings.append(
             "There is no option line; Touchstone's defaults are assumed (S, magnitude and angle, "
             "50 Ω, and GHz unless --freq-unit says otherwise)."
         )
-        return Options()
+        return OptionLine()
     line = re.sub(r"(?<=\d),(?=\d)", ".", document.option_line.lower())
     # Python writes a complex 50 Ω as (50+0j).
     line = re.sub(r"[+-](?:0[.0]*j|j0[.0]*)(?![\d.])", "", line)
@@ -124,7 +124,7 @@ def _options(document: Document, name: str) -> Options:
         document.warnings.append("The option line names no format; magnitude and angle is assumed.")
     if "reference" in document.keywords:
         resistances = document.keywords["reference"].replace(",", ".").split()
-    return Options(**fields, reference_ohm=_resistances(resistances, name))
+    return OptionLine(**fields, reference_ohm=_resistances(resistances, name))
 
 
 def _resistances(words: Sequence[str], name: str) -> tuple[float, ...]:
@@ -153,7 +153,7 @@ def _stated_ports(document: Document, name: str) -> int | None:
 
 
 def _check_records(
-    document: Document, options: Options, records: FloatArray, ports: int, name: str
+    document: Document, options: OptionLine, records: FloatArray, ports: int, name: str
 ) -> None:
     if options.form == "ma" and np.any(records[:, 1::2] < 0):
         cause = (
@@ -199,7 +199,7 @@ def _default_unit(document: Document, frequencies: FloatArray) -> str:
 
 
 def _reference(
-    document: Document, options: Options, count: int, ports: int, name: str
+    document: Document, options: OptionLine, count: int, ports: int, name: str
 ) -> ComplexArray:
     """The reference impedance by frequency and port."""
     if (varying := _port_impedances(document.comments, count, ports)) is not None:
@@ -236,7 +236,7 @@ def _port_impedances(comments: Sequence[str], count: int, ports: int) -> Complex
 
 
 def _parse_with_skrf(
-    document: Document, options: Options, records: FloatArray, reference: ComplexArray, name: str
+    document: Document, options: OptionLine, records: FloatArray, reference: ComplexArray, name: str
 ) -> tuple[ComplexArray, ComplexArray]:
     """The S-matrix by frequency, and its reference. A NaN spoils a row that is converted."""
     from skrf.io.touchstone import Touchstone
@@ -268,7 +268,9 @@ def _parse_with_skrf(
     return matrix, reference
 
 
-def _tidy_text(document: Document, options: Options, records: FloatArray, ohms: FloatArray) -> str:
+def _tidy_text(
+    document: Document, options: OptionLine, records: FloatArray, ohms: FloatArray
+) -> str:
     """Always version 2, where scikit-rf does not take a step back for the start of noise data."""
     shape = document.keywords.get("matrix format", "full").lower()
     if shape not in ("full", "lower", "upper"):

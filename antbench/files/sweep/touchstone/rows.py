@@ -12,7 +12,7 @@ from antbench.files.sweep.touchstone.text import Document
 from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
 
 _NOT_A_NUMBER = re.compile(r"[+-]?(?:1[.,]#[a-z]+\d*|nan\(\w*\))", re.IGNORECASE)
-_MOST_PORTS = 99
+_MAX_PORTS = 99
 
 
 def read_records(document: Document, ports: int | None, name: str) -> tuple[FloatArray, int]:
@@ -137,7 +137,7 @@ def _ports_of_first_record(
         count += len(row)
     for size in (count, len(cells[0])):
         ports = math.isqrt(max(size - 1, 0) // 2)
-        if 0 < ports <= _MOST_PORTS and 1 + 2 * ports**2 == size:
+        if 0 < ports <= _MAX_PORTS and 1 + 2 * ports**2 == size:
             return ports
     if named:
         return named

@@ -2,7 +2,7 @@
 
 import math
 
-from antbench.instruments.sim.scpi import Refused, ScpiDevice, to_choice
+from antbench.instruments.sim.scpi import CommandRefused, ScpiDevice, to_choice
 from antbench.instruments.sim.world import World
 
 _NOISE_W = 4e-11
@@ -38,7 +38,7 @@ class _Meter(ScpiDevice):
 
     def measure_w(self) -> float:
         if self.continuous:
-            raise Refused(-213, "Init ignored")
+            raise CommandRefused(-213, "Init ignored")
         self.wait(self.averages * _SAMPLE_S)
         watts = self.world.received_watts()
         if self.world.carrier:
@@ -58,7 +58,7 @@ class _Meter(ScpiDevice):
         to_choice(argument, "ONCE")
         self.wait(4.0)
         if self.world.received_watts() > 10 * _ZERO_ERROR_W:
-            raise Refused(-231, "Data questionable;ZERO ERROR")
+            raise CommandRefused(-231, "Data questionable;ZERO ERROR")
         self.zeroed = True
 
 
@@ -76,7 +76,7 @@ class Keysight(_Meter):
 
     def _read(self, _: str) -> str:
         if self.trigger != "IMM":
-            raise Refused(-214, "Trigger deadlock")
+            raise CommandRefused(-214, "Trigger deadlock")
         watts = self.measure_w()
         large_step = not self.result_w / 10 < watts < self.result_w * 10
         unsettled = 0.5 if not self.waits_for_filter else 1e-4 if large_step else 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from antbench.instruments.sim.meters.spectrum import spectrum_dbm
-from antbench.instruments.sim.scpi import Refused, ScpiDevice, to_number
+from antbench.instruments.sim.scpi import CommandRefused, ScpiDevice, to_number
 from antbench.instruments.sim.world import World
 
 _POINTS = 1001
@@ -39,7 +39,7 @@ class SpectrumAnalyser(ScpiDevice):
 
     def _sweep(self, _: str) -> None:
         if self.continuous or "init-ignored" in self.faults:
-            raise Refused(-213, "Init ignored")
+            raise CommandRefused(-213, "Init ignored")
         self.wait(0.02)
         self._axis_hz = self.centre_hz + self.span_hz * np.linspace(-0.5, 0.5, _POINTS)
         interferer = "interferer" in self.faults

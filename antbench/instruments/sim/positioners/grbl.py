@@ -2,7 +2,7 @@
 
 import re
 
-from antbench.instruments.sim.positioners.table import Table
+from antbench.instruments.sim.positioners.table import SimulatedTable
 from antbench.instruments.sim.world import World
 
 _BANNER = "\r\nGrbl 1.1h ['$' for help]\r\n"
@@ -10,11 +10,11 @@ _WORD = re.compile(r"([A-Z])(-?\d*\.?\d+)")
 _REPORTS_AN_OFFSET = 10
 
 
-class Grbl(Table):
+class Grbl(SimulatedTable):
     """With the fault `limit` a move hits a limit switch, and with `brownout` the board restarts."""
 
     serial = True
-    known_faults = (*Table.known_faults, "limit", "brownout")
+    known_faults = (*SimulatedTable.known_faults, "limit", "brownout")
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

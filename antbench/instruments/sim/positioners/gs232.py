@@ -2,10 +2,10 @@
 
 import re
 
-from antbench.instruments.sim.positioners.table import Table
+from antbench.instruments.sim.positioners.table import SimulatedTable
 
 
-class Gs232(Table):
+class Gs232(SimulatedTable):
     line_end = b"\r"
     serial = True
     position_format = "AZ={0:03.0f}  EL={1:03.0f}\r\n"

@@ -1,6 +1,6 @@
 """A simulated rotctld. Its replies are those of Hamlib 4.5's dummy rotator."""
 
-from antbench.instruments.sim.positioners.table import Table
+from antbench.instruments.sim.positioners.table import SimulatedTable
 
 _LIMITS = {
     "Minimum Azimuth": -180.0,
@@ -11,7 +11,7 @@ _LIMITS = {
 _NAMES = {"p": "get_pos", "P": "set_pos", "S": "stop", "_": "get_info"}
 
 
-class Rotctld(Table):
+class Rotctld(SimulatedTable):
     def answer(self, line: str) -> bytes:
         word, *arguments = line.removeprefix("+").split() or [""]
         command = _NAMES.get(word, word.removeprefix("\\"))

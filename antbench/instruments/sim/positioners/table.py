@@ -23,7 +23,7 @@ def aim(connection: PositionerConnection, position: Position) -> Position:
     return Position(math.degrees(theta), math.degrees(math.atan2(y, x)))
 
 
-class Table(Device):
+class SimulatedTable(Device):
     """Both axes run at one speed. A fault acts on the moves that start while it is on: `stall`
     jams half way, `slack` stops a little short, and `runaway` never stops."""
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from antbench.instruments.sim.scpi import Refused, to_choice, to_number
+from antbench.instruments.sim.scpi import CommandRefused, to_choice, to_number
 from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser
 from antbench.instruments.sim.world import World
 
@@ -69,7 +69,7 @@ class LibreVna(ScpiAnalyser):
 
     def _flag(self, raised: bool) -> str:
         if not self._attached:
-            raise Refused(-200, "no device")
+            raise CommandRefused(-200, "no device")
         return str(raised).upper()
 
     def _event_status(self, _: str) -> str:
@@ -88,7 +88,7 @@ class LibreVna(ScpiAnalyser):
     def _trace(self, handle: str) -> str:
         by_index = {str(index): name for index, name in enumerate(self.traces)}
         if (name := by_index.get(handle, handle)) not in self.traces:
-            raise Refused(-224, "no such trace")
+            raise CommandRefused(-224, "no such trace")
         return name
 
     def _data(self, handle: str) -> str:

@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from antbench.instruments.sim.scpi import Refused, to_choice
-from antbench.instruments.sim.vnas.receiver import Calibration
+from antbench.instruments.sim.scpi import CommandRefused, to_choice
+from antbench.instruments.sim.vnas.receiver import PanelCalibration
 from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser, to_nothing
 from antbench.instruments.sim.world import World
 
@@ -47,7 +47,7 @@ class _NamedTraces(ScpiAnalyser):
     def _known(self, text: str) -> str:
         name = text.partition(",")[0].strip("'\"")
         if name not in self.traces:
-            raise Refused(-224, "Illegal parameter value; no such trace")
+            raise CommandRefused(-224, "Illegal parameter value; no such trace")
         return name
 
     def _select(self, text: str) -> None:
@@ -123,7 +123,7 @@ class Pna(_NamedTraces):
 
     def _define_new(self, text: str) -> None:
         if text.partition(",")[0].strip("'\"") in self.traces:
-            raise Refused(-224, "Duplicate measurement name")
+            raise CommandRefused(-224, "Duplicate measurement name")
         self.define(text)
 
     def _touchstone(self, text: str) -> bytes:
@@ -167,16 +167,16 @@ class RohdeSchwarz(_NamedTraces):
 
     def frequency_reply(self, hertz: float) -> str:
         if self.sweep_type not in ("LIN", "LOG"):
-            raise Refused(-221, "Settings conflict; not a frequency sweep")
+            raise CommandRefused(-221, "Settings conflict; not a frequency sweep")
         return f"{hertz:.12g}"
 
-    def calibration_for(self, parameter: str) -> Calibration | None:
+    def calibration_for(self, parameter: str) -> PanelCalibration | None:
         calibration = super().calibration_for(parameter)
         return calibration if calibration and not calibration.misses(self.axis).any() else None
 
     def _initiate(self, _: str) -> None:
         if self.continuous:
-            raise Refused(-213, "Init ignored")
+            raise CommandRefused(-213, "Init ignored")
         if self.trigger_source == "IMM":
             self.start_sweeps(self.sweep_count)
 
@@ -186,7 +186,7 @@ class RohdeSchwarz(_NamedTraces):
 
     def _group_data(self, _: str) -> bytes:
         if not self._group:
-            raise Refused(-221, "Settings conflict; no S-parameter group")
+            raise CommandRefused(-221, "Settings conflict; no S-parameter group")
         values = np.concatenate([self.shown(name.removeprefix("SG_")) for name in self._group])
         return self.encode(values.view(np.float64))
 

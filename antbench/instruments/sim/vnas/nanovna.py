@@ -6,7 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from antbench.instruments.sim.shell import ShellDevice, to_unsigned
-from antbench.instruments.sim.vnas.receiver import SLOW_SWEEP_S, Calibration, left_over, measure
+from antbench.instruments.sim.vnas.receiver import (
+    SLOW_SWEEP_S,
+    PanelCalibration,
+    measure,
+    stale_trace,
+)
 from antbench.instruments.sim.world import World
 
 _SOURCE_DBM = -10.0
@@ -21,11 +26,11 @@ class OriginalNanoVna(ShellDevice):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.start_hz, self.stop_hz, self.points = 2_000_000_000, 2_700_000_000, self.most_points
-        panel = Calibration(self.start_hz, self.stop_hz, self.points)
+        panel = PanelCalibration(self.start_hz, self.stop_hz, self.points)
         self.calibration = panel if world.simulation.calibrated else None
         self.if_bandwidth_hz, self.electrical_delay_ps, self.paused = 1000, 0.0, False
         self.sweeps_taken = 0
-        self._buffers = np.array([left_over(self.points)] * 2)
+        self._buffers = np.array([stale_trace(self.points)] * 2)
         self.on("info", lambda _: f"Board: {self.board}\nVersion: {self.version} SIMULATED")
         self.on("version", lambda _: self.version)
         self.on("scan", self._scan)
@@ -54,7 +59,7 @@ class OriginalNanoVna(ShellDevice):
         return "\n".join(line(*row) for row in rows) if mask & 7 else None
 
     @property
-    def _calibration(self) -> Calibration | None:
+    def _calibration(self) -> PanelCalibration | None:
         return self.calibration.under(self.faults) if self.calibration else None
 
     def _scan(self, arguments: list[str]) -> str | bytes | None:

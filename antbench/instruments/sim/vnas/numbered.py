@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from antbench.analysis.arrays import FloatArray
-from antbench.instruments.sim.scpi import Refused, to_choice, to_number
+from antbench.instruments.sim.scpi import CommandRefused, to_choice, to_number
 from antbench.instruments.sim.vnas.scpi_analyser import ScpiAnalyser, to_nothing
 from antbench.instruments.sim.world import World
 
@@ -24,7 +24,7 @@ class _NumberedTraces(ScpiAnalyser):
 
     def addressed(self) -> str:
         if (number := str(self.suffixes[1])) not in self.traces:
-            raise Refused(-114, "Header suffix out of range")
+            raise CommandRefused(-114, "Header suffix out of range")
         return number
 
     def selected_data(self, _: str) -> bytes:
@@ -38,7 +38,7 @@ class _NumberedTraces(ScpiAnalyser):
 
     def _define(self, text: str) -> None:
         if text[:1] in "'\"":
-            raise Refused(-158, "String data not allowed")
+            raise CommandRefused(-158, "String data not allowed")
         self.traces[self.addressed()] = self.to_parameter(text)
 
 
@@ -75,7 +75,7 @@ class Ena(_NumberedTraces):
 
     def _trigger(self, _: str) -> None:
         if self.trigger_source != "BUS" or not (self.continuous or self._armed) or self.sweeping:
-            raise Refused(-211, "Trigger ignored")
+            raise CommandRefused(-211, "Trigger ignored")
         self._armed = False
         if self.trigger_points or (self.trigger_scope == "ACT" and self.active_channel != 1):
             return
@@ -135,7 +135,7 @@ class FieldFox(_NumberedTraces):
 
     def selected_parameter(self) -> str:
         if self.mode != "NA":
-            raise Refused(-113, "Undefined header; not in this mode")
+            raise CommandRefused(-113, "Undefined header; not in this mode")
         return super().selected_parameter()
 
     def _set_mode(self, text: str) -> None:
@@ -143,7 +143,7 @@ class FieldFox(_NumberedTraces):
 
     def _initiate(self, _: str) -> None:
         if self.continuous:
-            raise Refused(-213, "Init ignored")
+            raise CommandRefused(-213, "Init ignored")
         self.start_sweeps(1)
 
 

@@ -15,7 +15,7 @@ PANEL_SWEEP = (2.0e9, 3.0e9, 401)
 
 
 @dataclass(frozen=True)
-class Calibration:
+class PanelCalibration:
     """It reaches over every frequency, so that a simulated antenna can be anywhere, unless it is
     `narrow`: then only over its own sweep, as a real one does."""
 
@@ -31,7 +31,7 @@ class Calibration:
     def is_for(self, axis: FloatArray) -> bool:
         return (axis[0], axis[-1], len(axis)) == (self.start_hz, self.stop_hz, self.points)
 
-    def under(self, faults: set[str]) -> "Calibration | None":
+    def under(self, faults: set[str]) -> "PanelCalibration | None":
         if "uncalibrated" in faults:
             return None
         return replace(self, narrow=True) if "narrow-calibration" in faults else self
@@ -41,7 +41,7 @@ def measure(
     world: World,
     parameter: str,
     axis: FloatArray,
-    calibration: Calibration | None,
+    calibration: PanelCalibration | None,
     if_bandwidth_hz: float,
     power_dbm: float = 0.0,
 ) -> ComplexArray:
@@ -65,6 +65,6 @@ def measure(
     return values
 
 
-def left_over(points: int) -> ComplexArray:
+def stale_trace(points: int) -> ComplexArray:
     """A believable trace of whatever was connected before."""
     return np.asarray(0.5 * np.exp(-6j * np.linspace(0, 1, points)))

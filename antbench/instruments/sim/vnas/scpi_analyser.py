@@ -5,13 +5,13 @@ from typing import ClassVar
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.instruments.sim.scpi import Refused, ScpiDevice, to_choice, to_flag, to_number
+from antbench.instruments.sim.scpi import CommandRefused, ScpiDevice, to_choice, to_flag, to_number
 from antbench.instruments.sim.vnas.receiver import (
     PANEL_SWEEP,
     SLOW_SWEEP_S,
-    Calibration,
-    left_over,
+    PanelCalibration,
     measure,
+    stale_trace,
 )
 from antbench.instruments.sim.world import World
 
@@ -38,7 +38,7 @@ class ScpiAnalyser(ScpiDevice):
         self.averaging, self.average_count, self.average_mode = False, 16, "SWE"
         self.format, self.byte_order = next(iter(self.formats)), "NORM"
         self.z0_ohm = 50.0
-        self.calibration = Calibration() if world.simulation.calibrated else None
+        self.calibration = PanelCalibration() if world.simulation.calibrated else None
         self.correction = world.simulation.calibrated
         self.traces = {"1": "S11"}
         self.selected = "1"
@@ -69,7 +69,7 @@ class ScpiAnalyser(ScpiDevice):
             return self.sweep_time_s
         return self.points * (1.1 / self.if_bandwidth_hz + 20e-6) + _RETRACE_S
 
-    def calibration_for(self, parameter: str) -> Calibration | None:
+    def calibration_for(self, parameter: str) -> PanelCalibration | None:
         if self.calibration and self.corrected and parameter in self.calibration.parameters:
             return self.calibration.under(self.faults)
         return None
@@ -106,7 +106,7 @@ class ScpiAnalyser(ScpiDevice):
 
     def selected_parameter(self) -> str:
         if self.selected not in self.traces:
-            raise Refused(-227, "CALC measurement selection set to none")
+            raise CommandRefused(-227, "CALC measurement selection set to none")
         return self.traces[self.selected]
 
     def to_parameter(self, text: str) -> str:
@@ -173,7 +173,7 @@ class ScpiAnalyser(ScpiDevice):
 
     def set_correction(self, text: str) -> None:
         if to_flag(text) and self.calibration is None:
-            raise Refused(-221, "Settings conflict; there is no calibration")
+            raise CommandRefused(-221, "Settings conflict; there is no calibration")
         self.correction = to_flag(text)
 
     def on_count(self, header: str, attribute: str, low: int, high: int) -> None:
@@ -221,7 +221,7 @@ class ScpiAnalyser(ScpiDevice):
 
     def _old(self, parameter: str) -> ComplexArray:
         old = self._shown.get(parameter)
-        return old if old is not None and len(old) == self.points else left_over(self.points)
+        return old if old is not None and len(old) == self.points else stale_trace(self.points)
 
     def _sweep(self, parameter: str, if_bandwidth_hz: float) -> ComplexArray:
         level_dbm = self.power_dbm if self.output else _RF_OFF_LEAKAGE_DB

@@ -17,7 +17,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 HEARTBEAT_S = 0.5
 
 
-class Board:
+class StateBroadcaster:
     def __init__(self) -> None:
         self._topics: dict[str, msgspec.Raw] = {}
         self._wakers: set[Callable[[], object]] = set()

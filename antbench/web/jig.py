@@ -8,35 +8,37 @@ from antbench.instruments.bench import Bench
 from antbench.jobs.jig import Jig
 from antbench.measure.record import Record
 from antbench.web import forms
-from antbench.web.board import Board
-from antbench.web.run import Run
-from antbench.web.station import Station
+from antbench.web.bench_worker import BenchWorker
+from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.run import GuidedRun
 
 
-class Line:
-    def __init__(self, station: Station, board: Board, plan: Plan | None, db: str | Path) -> None:
-        self._station, self._board, self._plan, self._db = station, board, plan, db
+class PageJig:
+    def __init__(
+        self, worker: BenchWorker, broadcaster: StateBroadcaster, plan: Plan | None, db: str | Path
+    ) -> None:
+        self._worker, self._broadcaster, self._plan, self._db = worker, broadcaster, plan, db
         self._jig: Jig | None = None
         self._names = {"lot": "", "operator_name": "", "variant": ""}
         self._new_shift = False
         self._publish()
 
     def test(self, form: forms.Unit) -> None:
-        def work(bench: Bench, run: Run) -> None:
+        def work(bench: Bench, run: GuidedRun) -> None:
             try:
                 record = self._opened(bench, form).test(form.serial)
                 self._new_shift &= not record.checks
                 run.show(
                     outcome=record.outcome, reason=record.reason, record_warnings=record.warnings
                 )
-                self._station.show_origin(trace.origin if (trace := record.trace) else None)
+                self._worker.show_origin(trace.origin if (trace := record.trace) else None)
             finally:
                 self._publish()
 
-        self._station.begin("jig", form.id, form.serial, work)
+        self._worker.begin("jig", form.id, form.serial, work)
 
     def resume(self, form: forms.Start) -> None:
-        def work(bench: Bench, run: Run) -> None:
+        def work(bench: Bench, run: GuidedRun) -> None:
             # Kept here too, since the next unit may open another run.
             self._new_shift = True
             if self._jig:
@@ -45,7 +47,7 @@ class Line:
                 run.note("The station will be checked before the next unit.")
             self._publish()
 
-        self._station.begin("jig", form.id, "", work)
+        self._worker.begin("jig", form.id, "", work)
 
     def close(self) -> None:
         if self._jig:
@@ -82,7 +84,7 @@ class Line:
 
     def _publish(self) -> None:
         jig = self._jig
-        self._board.publish(
+        self._broadcaster.publish(
             "jig",
             {
                 "plan": self._plan and self._plan.name,

@@ -7,10 +7,10 @@ from collections import OrderedDict
 from antbench.errors import InputError
 from antbench.report.document import Report
 
-MOST_REPORTS = 20
+MAX_REPORTS = 20
 
 
-class Shelf:
+class ReportCache:
     def __init__(self) -> None:
         self._reports: OrderedDict[str, Report] = OrderedDict()
         self._lock = threading.Lock()
@@ -19,7 +19,7 @@ class Shelf:
         name = uuid.uuid4().hex
         with self._lock:
             self._reports[name] = report
-            if len(self._reports) > MOST_REPORTS:
+            if len(self._reports) > MAX_REPORTS:
                 self._reports.popitem(last=False)
         return name
 

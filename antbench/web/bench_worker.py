@@ -12,24 +12,24 @@ from antbench.errors import AntbenchError, Cancelled, InputError, explain
 from antbench.instruments.bench import Bench, use_bench
 from antbench.instruments.catalogue import ROLES
 from antbench.instruments.roles import Setup, SweepSettings
-from antbench.web.board import Board
-from antbench.web.live import Live
-from antbench.web.run import Conflict, PageOperator, Run
+from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.live import LiveView
+from antbench.web.run import Conflict, GuidedRun, PageOperator
 
-Work = Callable[[Bench, Run], None]
+Work = Callable[[Bench, GuidedRun], None]
 _FASTEST_SWEEP_S = 1 / 60
 _RETRY_S = 1.0
 _IDLE_S = 0.1
 
 
-class Station:
-    def __init__(self, file: BenchFile, board: Board, live: Live) -> None:
-        self.operator = PageOperator(board)
+class BenchWorker:
+    def __init__(self, file: BenchFile, broadcaster: StateBroadcaster, live: LiveView) -> None:
+        self.operator = PageOperator(broadcaster)
         self.bench = Bench(file, self.operator)
-        self._board, self._live = board, live
+        self._broadcaster, self._live = broadcaster, live
         self._lock = threading.Lock()
         self._wake = threading.Event()
-        self._queued: tuple[Run, Work] | None = None
+        self._queued: tuple[GuidedRun, Work] | None = None
         self._seen_requests: deque[str] = deque(maxlen=200)
         self._wanted: SweepSettings | None = None
         """The live sweep; None while paused."""
@@ -64,7 +64,7 @@ class Station:
                 return
             self._refuse_if_busy()
             self._seen_requests.append(request_id)
-            self._queued = Run(self._board, kind, request_id, title), work
+            self._queued = GuidedRun(self._broadcaster, kind, request_id, title), work
             self._pause()
             # Ends a long live sweep; the flag is cleared before the run starts.
             self.operator.set_cancelled(True)
@@ -85,7 +85,7 @@ class Station:
 
     def show_origin(self, origin: Origin | None) -> None:
         """Publish the instrument and its calibration, as of the last trace."""
-        self._board.publish(
+        self._broadcaster.publish(
             "bench",
             {
                 "simulated": self.bench.simulated or bool(origin and origin.simulated),
@@ -107,7 +107,7 @@ class Station:
             self._show_live("paused")
 
     def _show_live(self, status: str, error: str | None = None) -> None:
-        self._board.publish("live", {"status": status, "error": error})
+        self._broadcaster.publish("live", {"status": status, "error": error})
 
     def _serve(self) -> None:
         with self.bench:
@@ -123,12 +123,12 @@ class Station:
                     return
                 if stopping:
                     self._make_safe()
-                elif wanted and self._board.watched:
+                elif wanted and self._broadcaster.watched:
                     self._wake.wait(self._sweep_once(wanted))
                 elif not queued:
                     self._wake.wait(_IDLE_S)
 
-    def _hand_analyser_to(self, user: object) -> None:
+    def _reset_analyser_for(self, user: object) -> None:
         """A new user starts from the front panel's settings, not from the last one's."""
         if self._user != (user, self._calibration):
             self._user = user, self._calibration
@@ -137,12 +137,12 @@ class Station:
                 self.bench.file = self.bench.file.with_vna(calibration=self._calibration)
             self.bench.arrange(Setup(), None)
 
-    def _carry_out(self, run: Run, work: Work) -> None:
+    def _carry_out(self, run: GuidedRun, work: Work) -> None:
         self.operator.run, failure = run, None
         try:
             self.operator.check_cancelled()
             with use_bench(self.bench):
-                self._hand_analyser_to(run.kind if run.kind == "jig" else run)
+                self._reset_analyser_for(run.kind if run.kind == "jig" else run)
                 work(self.bench, run)
         except Exception as error:
             failure = error
@@ -158,7 +158,7 @@ class Station:
         started, status, message = time.monotonic(), "sweeping", None
         try:
             with use_bench(self.bench):
-                self._hand_analyser_to(settings)
+                self._reset_analyser_for(settings)
                 self.bench.vna.configure(settings)
                 trace = self.bench.vna.sweep()["S11"]
             self.show_origin(trace.origin)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from antbench.analysis.reflection.lot import Refused
+from antbench.analysis.reflection.lot import RefusedFile
 from antbench.errors import InputError
 from antbench.jobs.analyze import analyze_lot
 from antbench.jobs.compare import compare
@@ -18,12 +18,12 @@ from antbench.report.document import Report
 from antbench.report.reflection import analysis_report
 from antbench.web import forms
 from antbench.web.folder import DataFolder
-from antbench.web.shelf import Shelf
+from antbench.web.report_cache import ReportCache
 
 
-class Desk:
-    def __init__(self, folder: DataFolder, shelf: Shelf) -> None:
-        self._folder, self._shelf = folder, shelf
+class OfflineJobs:
+    def __init__(self, folder: DataFolder, reports: ReportCache) -> None:
+        self._folder, self._reports = folder, reports
 
     def analyze(self, form: forms.Analyze) -> dict[str, Any]:
         options = form.options
@@ -54,11 +54,11 @@ class Desk:
             raise InputError("Tick at least one file.")
         return [self._folder.existing(name) for name in names]
 
-    def _result(self, report: Report | None, refused: Sequence[Refused]) -> dict[str, Any]:
+    def _result(self, report: Report | None, refused: Sequence[RefusedFile]) -> dict[str, Any]:
         errors = [each.error for each in refused]
         if report is None:
             raise InputError("\n".join(errors))
-        return {"report": self._shelf.put(report), "errors": errors, "files": []}
+        return {"report": self._reports.put(report), "errors": errors, "files": []}
 
 
 def _zipped(paths: Sequence[Path]) -> bytes:

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.analysis.trace import Correction, Settings
+from antbench.analysis.trace import CorrectionState, Settings
 from antbench.errors import InputError
 from antbench.instruments.roles import SweepSettings
 from antbench.units import format_frequency
 
-MOST_POINTS = 500_001
-MOST_AVERAGES = 65_536
-CORRECTION_WARNINGS: dict[Correction, str] = {
+MAX_POINTS = 500_001
+MAX_AVERAGES = 65_536
+CORRECTION_WARNINGS: dict[CorrectionState, str] = {
     "off": (
         "{} is UNCALIBRATED: the analyser's correction is off, so cable and instrument errors are "
         "in every figure. Calibrate it over this span, on its panel or with `antbench calibrate`."
@@ -44,7 +44,7 @@ class Grid:
     def covers(self, other: "Grid") -> bool:
         return self.start_hz - 1 <= other.start_hz and other.stop_hz <= self.stop_hz + 1
 
-    def correction_at(self, swept: "Grid") -> Correction:
+    def correction_at(self, swept: "Grid") -> CorrectionState:
         """For a model that says only "on": the panel's sweep stands for the calibrated one."""
         if not self.covers(swept):
             return "doubtful"
@@ -60,12 +60,12 @@ def check_request(wanted: SweepSettings, max_level_dbm: float) -> None:
         raise InputError(
             f"The start, {format_frequency(start)}, is above the stop, {format_frequency(stop)}."
         )
-    if wanted.points is not None and not 1 <= wanted.points <= MOST_POINTS:
-        raise InputError(f"A sweep has 1 to {MOST_POINTS} points, not {wanted.points}.")
+    if wanted.points is not None and not 1 <= wanted.points <= MAX_POINTS:
+        raise InputError(f"A sweep has 1 to {MAX_POINTS} points, not {wanted.points}.")
     if wanted.points == 1 and (start is None or start != stop):
         raise InputError("One point is one frequency: give it as both the start and the stop.")
-    if wanted.averages is not None and not 1 <= wanted.averages <= MOST_AVERAGES:
-        raise InputError(f"Averages must be 1 to {MOST_AVERAGES}, not {wanted.averages}.")
+    if wanted.averages is not None and not 1 <= wanted.averages <= MAX_AVERAGES:
+        raise InputError(f"Averages must be 1 to {MAX_AVERAGES}, not {wanted.averages}.")
     if not wanted.parameters or not set(wanted.parameters) <= {"S11", "S21"}:
         raise InputError(f"An analyser measures S11, S21 or both, not {wanted.parameters}.")
     if wanted.power_dbm is not None and not -math.inf < wanted.power_dbm <= max_level_dbm:
@@ -107,7 +107,7 @@ def span_between(wanted: SweepSettings, panel: Grid) -> tuple[float, float] | No
     return start, stop
 
 
-def unusable(values: ComplexArray) -> str | None:
+def find_trace_fault(values: ComplexArray) -> str | None:
     """What is wrong with a trace, if anything."""
     parts = np.abs(np.ascontiguousarray(values).view(np.float64))
     sound = (parts == 0) | ((parts > _PLAUSIBLE[0]) & (parts < _PLAUSIBLE[1]))
@@ -120,7 +120,7 @@ def unusable(values: ComplexArray) -> str | None:
     return None if parts.any() else "is zero at every point, so nothing was measured"
 
 
-def departures(wanted: SweepSettings, read: Settings) -> Iterator[str]:
+def changed_setting_warnings(wanted: SweepSettings, read: Settings) -> Iterator[str]:
     """Instruments round and clamp without a word."""
     shown = (
         ("start_hz", "start", 1e-6, lambda hertz: format_frequency(hertz, 7)),
