@@ -71,14 +71,14 @@ class Trace:
         """Values between samples; a frequency outside the sweep is an InputError.
 
         A straight line between complex samples would cut the corner where the phase turns fast,
-        and so flatter the match.
+        and so overstate the return loss.
         """
         phase = self._between(np.unwrap(np.angle(self.values)), frequency_hz)
         return np.asarray(self.magnitude_at(frequency_hz) * np.exp(1j * phase), dtype=np.complex128)
 
     def magnitude_at(self, frequency_hz: ArrayLike) -> FloatArray:
-        """Linear in dB, as for band edges. Beside a model's null of any depth that would flatter
-        the match, and there the magnitude itself is linear."""
+        """Linear in dB, as for band edges. Beside a model's deep null that would overstate
+        the return loss, so there the magnitude itself is interpolated."""
         magnitude = 10 ** (self._between(self.db, frequency_hz) / 20)
         if (is_steep := np.abs(np.diff(self.db)) > _NULL_STEP_DB).any():
             step = np.searchsorted(self.frequency_hz[1:-1], np.asarray(frequency_hz, dtype=float))

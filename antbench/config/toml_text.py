@@ -1,4 +1,4 @@
-"""TOML as people type it. A line is mended only when it is not valid and has one meaning."""
+"""TOML as people type it. A line is repaired only when it is not valid and has one meaning."""
 
 import re
 import tomllib

@@ -15,7 +15,7 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
     content = text.getvalue()
-    # Excel reads UTF-8 only after a byte-order mark; plain ASCII is kinder to scripts without.
+    # Excel reads UTF-8 only after a byte-order mark; plain ASCII is easier for scripts without one.
     return content if content.isascii() else "\ufeff" + content
 
 

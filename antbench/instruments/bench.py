@@ -85,7 +85,7 @@ class Bench:
             self.vna.rf_off()
 
     def release(self, role: Role) -> None:
-        """Leave one instrument safe and close it. Its next use opens it afresh."""
+        """Leave one instrument safe and close it. Its next use opens it again."""
         instrument, transport = self.opened.pop(role, None), self._transports.pop(role, None)
         try:
             if instrument is not None:

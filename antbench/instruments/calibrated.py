@@ -102,10 +102,10 @@ class CalibratedVna:
         self.raw.close()
 
     def _remaining_warnings(self, raw: Trace) -> Iterator[str]:
-        """Its warnings, less those about a state of correction that this one makes good."""
+        """Its warnings, less those about a state of correction that this calibration replaces."""
         states = (self._calibration.origin.correction, "interpolated")
-        moot = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
-        return (w for w in raw.warnings if w not in (t.format(raw.parameter) for t in moot))
+        irrelevant = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
+        return (w for w in raw.warnings if w not in (t.format(raw.parameter) for t in irrelevant))
 
     def _record(self) -> Settings:
         return {

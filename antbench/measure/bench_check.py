@@ -22,7 +22,7 @@ class InstrumentCheck:
     resource: str
     ok: bool
     detail: str
-    """What it did, or what is wrong and how to mend it."""
+    """What it did, or what is wrong and how to fix it."""
     driver: str | None = None
     identity: str | None = None
     warnings: tuple[str, ...] = ()

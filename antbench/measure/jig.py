@@ -62,7 +62,7 @@ class JigStation:
                 self._bench.instrument(role)
 
     def disconnect(self) -> None:
-        """An instrument that failed may be in any state. Its next use opens it afresh."""
+        """An instrument that failed may be in any state. Its next use opens it again."""
         for role in ("generator", "positioner", "vna", "meter"):
             self._bench.release(role)
 

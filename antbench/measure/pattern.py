@@ -106,7 +106,7 @@ class PatternRun:
             is_setup_unknown = not self._missing(points[-1].turn)
         else:
             is_setup_unknown = turn != Turn() or self.progress.session.offset_db is not None
-        self.arrange(turn, afresh=is_setup_unknown, silent=not is_setup_unknown)
+        self.arrange(turn, prompt_all=is_setup_unknown, silent=not is_setup_unknown)
         # The top shows a change of level, and the last point, on a slope, a change of angle.
         if steady := self._steady_points():
             top = max(steady, key=lambda point: max(point.level_db))
@@ -124,19 +124,19 @@ class PatternRun:
                 )
         self._table.move_to(0.0)
 
-    def arrange(self, turn: Turn, *, afresh: bool = False, silent: bool = False) -> None:
-        """Prompt for what differs from how the bench stands, or with `afresh` for everything."""
+    def arrange(self, turn: Turn, *, prompt_all: bool = False, silent: bool = False) -> None:
+        """Prompt for what differs from how the bench stands, or with `prompt_all` for everything."""
         now, by_motor = self._bench.setup, rolls_by_motor(self._table)
         roll_deg = 0.0 if by_motor else turn.roll_deg
         wanted = replace(
             now, mounted="test", roll_deg=roll_deg, source_roll_deg=turn.source_roll_deg
         )
         steps = []
-        if afresh or now.mounted != "test":
+        if prompt_all or now.mounted != "test":
             steps.append(f"Mount the antenna under test, {_rolled(roll_deg)}.")
         elif now.roll_deg != roll_deg:
             steps.append(f"Remount the antenna {_rolled(roll_deg)}.")
-        if afresh or now.source_roll_deg != turn.source_roll_deg:
+        if prompt_all or now.source_roll_deg != turn.source_roll_deg:
             across = f"across the plane of the cut, turned 90° {SOURCE_TURN}"
             lying = across if turn.source_roll_deg else "in the plane of the cut"
             steps.append(f"Polarise the source {lying}.")

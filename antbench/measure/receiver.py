@@ -132,9 +132,9 @@ class VnaReceiver:
         traces = sweep_at(self._bench, self.frequency_hz, self._parameters)
         self.s11 = traces.get("S11")
         # A ratio of two links needs no calibration.
-        moot = [text.format("S21") for text in CORRECTION_WARNINGS.values()]
+        irrelevant = [text.format("S21") for text in CORRECTION_WARNINGS.values()]
         s21 = traces["S21"]
-        return replace(s21, warnings=tuple(text for text in s21.warnings if text not in moot))
+        return replace(s21, warnings=tuple(text for text in s21.warnings if text not in irrelevant))
 
     def noise_floor_db(self, repeats: list[Trace]) -> float | None:
         """The scatter between sweeps where the signal is weakest, and drift matters least."""

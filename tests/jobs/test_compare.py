@@ -125,8 +125,8 @@ def test_following_the_feed_advice_matches_the_next_board(feed, size, state, wor
     diagnosis = diagnosed(made(patch), with_patch(patch))
     assert diagnosis.coupling_state == state
     assert words in " ".join(diagnosis.advice)
-    mended = replace(patch, side_m=diagnosis.corrected_side_m, feed=diagnosis.corrected_feed)
-    dip_hz, depth = best_match(mended)
+    corrected = replace(patch, side_m=diagnosis.corrected_side_m, feed=diagnosis.corrected_feed)
+    dip_hz, depth = best_match(corrected)
     assert dip_hz == pytest.approx(2.44e9, rel=5e-4)
     assert depth < 0.16 < 0.24 < best_match(patch)[1]
 

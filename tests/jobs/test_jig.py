@@ -253,7 +253,7 @@ def test_a_golden_unit_that_could_not_be_measured_lets_no_unit_pass(line):
     assert line.stored("golden") == [("GOLD", "error"), ("GOLD", "pass")]
 
 
-def test_a_lossy_cable_flatters_the_golden_unit_and_its_reference_shows_it(line):
+def test_a_lossy_cable_improves_the_golden_units_match_and_its_reference_shows_it(line):
     write_touchstone(line.folder / "gold.s1p", line.open().test("GOLD").trace, overwrite=True)
     jig = line.open(GOLDEN + 'reference = "gold.s1p"')
     assert jig.test("GOLD").checks[-1].value < 0.01

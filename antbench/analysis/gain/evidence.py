@@ -111,7 +111,7 @@ def gather_evidence(
 
 
 def _zero_below_noise(crossed: MeanLevel, aligned: MeanLevel) -> MeanLevel:
-    """Below the noise, a cross-polar part adds nothing to the total, and spoils nothing."""
+    """Below the noise, a cross-polar part adds nothing to the total, and is no error."""
     level_db = np.where(np.isnan(crossed.db), aligned.db - 2 * NEGLIGIBLE_DB, crossed.db)
     error_db = crossed.standard_error_db
     return MeanLevel(

@@ -124,7 +124,7 @@ def _check_gate(before_s: float, after_s: float, hertz: FloatArray, title: str) 
 
 
 def _first_arrival_s(time_s: FloatArray, response_db: FloatArray, cell_s: float) -> float:
-    """The first peak within 10 dB of the strongest, since an echo can outdo a weak direct path."""
+    """The first peak within 10 dB of the strongest, since an echo can exceed a weak direct path."""
     period_s = time_s[1] * len(time_s)
     peaks = (response_db >= np.roll(response_db, 1)) & (response_db >= np.roll(response_db, -1))
     strongest_s = time_s[response_db.argmax()]

@@ -92,7 +92,7 @@ def _standard_realized_dbi(evidence: GainEvidence) -> FloatArray:
 
 
 def _by_comparison(evidence: GainEvidence) -> _Estimate:
-    """Realized Gt = realized Gs + Pt - Ps."""
+    """Substitution, or gain transfer: realized Gt = realized Gs + Pt - Ps."""
     hertz, levels, readings = evidence.frequency_hz, evidence.levels, evidence.readings
     standard_dbi = _standard_realized_dbi(evidence)
     cables_db = evidence.cable_loss_db("test") - evidence.cable_loss_db("standard")

@@ -1,4 +1,4 @@
-"""Reasons to doubt a gain, in words."""
+"""The warnings of a gain result."""
 
 from collections.abc import Iterator, Sequence
 
@@ -206,6 +206,6 @@ def _s11_warnings(evidence: GainEvidence) -> Iterator[str]:
 def _too_few_repeats(terms: list[Term]) -> Iterator[str]:
     if effective_degrees_of_freedom(terms).min() < _MIN_DEGREES_OF_FREEDOM:
         yield (
-            "The scatter of a few repeats rules the budget, so U covers less than 95 %. "
+            "The scatter of a few repeats dominates the budget, so U covers less than 95 %. "
             "Take more repeats."
         )

@@ -231,5 +231,5 @@ def _warnings(figures: Sequence[FigureStats]) -> Iterator[str]:
         if figure.count and figure.without_value:
             yield (
                 f"{figure.label} has no value for {figure.without_value} of the units, so its "
-                "mean and capability leave those out and may flatter the line."
+                "mean and capability leave those out and may look better than the line is."
             )

@@ -1,4 +1,4 @@
-"""One-port and enhanced-response correction, and the checks that catch a wrong standard."""
+"""One-port (SOL) and enhanced-response correction, and the checks that catch a wrong standard."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -57,7 +57,7 @@ def match_unit(limit: MatchLimit) -> str:
 
 
 def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
-    """The point with the least room, among the samples and the ends of each segment."""
+    """The point with the smallest margin, among the samples and the ends of each segment."""
     frequency, bound = _points_on_line(limit, trace.frequency_hz)
     if not frequency.size:
         return unjudged(limit, match_unit(limit), _coverage_reason(trace))
@@ -99,7 +99,11 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
 
 
 def _highest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArray:
-    """The most that |Γ| may be. A line in dB flatters a dip's flank; one in power lies above it."""
+    """The most that |Γ| may be.
+
+    Interpolating in dB overstates the return loss beside a dip; interpolating in power
+    understates it.
+    """
     power = np.interp(frequency_hz, trace.frequency_hz, np.abs(trace.values) ** 2)
     return np.asarray(np.sqrt(power))
 

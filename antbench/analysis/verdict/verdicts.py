@@ -28,7 +28,7 @@ class Check:
     margin: float | None
     """Positive inside the limit."""
     uncertainty: float | None
-    """Expanded; toward the limit where it is lopsided."""
+    """Expanded; toward the limit where it is asymmetric."""
     verdict: Verdict
     reason: str
     frequency_hz: float | None = None
@@ -52,7 +52,7 @@ class Judgement:
 
     @property
     def reason(self) -> str:
-        """The checks that stand in the way of a plain pass."""
+        """The checks that prevent a plain pass."""
         if all(check.verdict == "skipped" for check in self.checks):
             return "No limit of the target applies to what was measured."
         held_up = [check for check in self.checks if check.verdict not in ("pass", "skipped")]

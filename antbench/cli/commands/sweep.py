@@ -20,7 +20,7 @@ _FIGURES = ("return_loss", "vswr", "at", "band", "directivity", "source_match", 
     "--if-bandwidth", type=Value(quantities.IF_BANDWIDTH), help="Narrower is quieter and slower."
 )
 @click.option("--power", type=Value(quantities.POWER), help="At most the bench's max_level.")
-@click.option("--averages", type=int, help="Sweeps to average, all taken afresh.")
+@click.option("--averages", type=int, help="Sweeps to average, all newly taken.")
 @click.option("--calibration", type=PATH, metavar="FILE", help="From `antbench calibrate`.")
 @click.option("--out", type=PATH, metavar="FILE", help="Save the sweep as Touchstone.")
 @force_option

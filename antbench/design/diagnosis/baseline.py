@@ -97,7 +97,7 @@ class Baseline:
 
 
 def full_wave_warnings(design: Baseline, wanted_hz: float | None) -> Iterator[str]:
-    """For a target's design, whose earlier full-wave result outranks the cavity model."""
+    """For a target's design, whose earlier full-wave result replaces the cavity model's."""
     trace = design.full_wave if design.is_feed_solved else None
     if wanted_hz and trace and not band_around(trace, wanted_hz):
         yield (

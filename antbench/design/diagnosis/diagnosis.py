@@ -18,7 +18,7 @@ from antbench.design.patch.model import Feed
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
-# The feed is left alone while the dip is this deep, and deeper than every limit by the room.
+# The feed is left alone while the dip is this deep, and deeper than every limit by the margin.
 _DEEP_ENOUGH_DB = 12.0
 _DEPTH_MARGIN_DB = 2.0
 

@@ -98,7 +98,7 @@ def _findings(lot: LotShift, wanted_hz: float) -> Iterator[str]:
         more = f" and {len(lot.left_out) - 3} more" if len(lot.left_out) > 3 else ""
         yield f"Left out, as outliers or undiagnosed: {names}{more}."
     if (count := lot.in_tolerance_once_centred) is not None:
-        rest = "; no side mends the spread" if count < lot.boards else ""
+        rest = "; no change of side removes the spread" if count < lot.boards else ""
         yield f"Without the shift, {count} of the {lot.boards} would be within tolerance{rest}."
 
 

@@ -23,7 +23,7 @@ from antbench.units import format_span
 _USABLE_DRIFT = 0.03
 _MAX_RESHAPING = 0.1
 _MAX_MESH_SHIFT = 0.02
-# The error's order is known only roughly, so this much of each correction is in doubt.
+# The error's order is known only roughly, so this much of each correction is uncertain.
 _UNCERTAIN_FRACTION = 0.5
 # What halving the cells does not reveal: the absorbing walls, and the error of second order.
 _MIN_FREQUENCY_ERROR = 0.003

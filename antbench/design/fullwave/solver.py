@@ -112,7 +112,9 @@ class Solver:
 
     def _failure(self, exit_code: int, log: str) -> str:
         lines = [line.strip() for line in log.splitlines() if line.strip()]
-        said = f"Its last words: {' / '.join(lines[-3:])[-400:]}" if lines else "It gave no reason."
+        said = (
+            f"Its last output: {' / '.join(lines[-3:])[-400:]}" if lines else "It gave no reason."
+        )
         return (
             f"{self.program} ended with code {exit_code} before the simulation was complete. Check "
             f"that it is openEMS 0.0.35 or later, and that memory and disk are not full. {said}"

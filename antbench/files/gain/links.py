@@ -112,8 +112,8 @@ def _transmission(
         swept = read_transmission(source, trace=trace, freq_unit=unit)
         warning = assumed_unit_warning(swept.origin.name, unit, swept.frequency_hz)
         swept = swept.warned(f"{warning} --freq-unit sets another.")
-    moot = correction_warnings(swept.origin) if is_ratio else ()
-    return replace(swept, warnings=tuple(text for text in swept.warnings if text not in moot))
+    irrelevant = correction_warnings(swept.origin) if is_ratio else ()
+    return replace(swept, warnings=tuple(text for text in swept.warnings if text not in irrelevant))
 
 
 def _as_table(source: TraceSource) -> DataTable | None:

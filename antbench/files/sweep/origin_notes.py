@@ -72,7 +72,7 @@ def _antbench_origin(record: dict[str, str], name: str) -> Origin:
         if value is None:
             continue
         if not (isinstance(value, _FIELD_TYPES[key]) if key in _FIELD_TYPES else _is_state(value)):
-            raise InputError(f"{name}: the comment 'antbench {key}' is damaged. Mend or delete it.")
+            raise InputError(f"{name}: the comment 'antbench {key}' is damaged. Fix or delete it.")
         fields[key] = value
     return Origin(file=name, **fields)
 

@@ -112,7 +112,7 @@ def _continues_run(run: RowRun, between: list[Row], row: Row) -> bool:
         return False
     known = {earlier.text for earlier in run.above}
     for other in between:
-        # Two words are a remark, unless they name an axis or are parted as cells are.
+        # Two words are a remark, unless they name an axis or are separated as cells are.
         is_parted = re.search(r"[,;\t]", other.text) or names_an_axis(other.cells)
         is_new_header = other.cells and other.text not in known and _is_header(other, width)
         if (is_new_header and is_parted) or _BLOCK_KEYWORD.match(other.text):

@@ -87,7 +87,7 @@ def read_numbers(
     matches = [list(map(_match, cells)) for cells in columns]
     marks = [{_decimal_mark(found) for found in column if found} - {""} for column in matches]
     table_marks = set().union(*marks)
-    # Semicolons part the cells where commas are taken for decimals.
+    # Where commas are decimal marks, semicolons separate the cells.
     if not table_marks and ";" in rows[0][1] and any("," in text for _, text, _ in rows):
         table_marks = {","}
     warnings = ["Commas in numbers are read as decimal marks."] if "," in table_marks else []

@@ -15,7 +15,7 @@ _UNIT_IN_HEADER = (
     re.compile(r"(?<=[a-z])([kMG]?Hz|dB[a-z]?)$"),
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
-# The comma of S(1,1), S[1,1] or S1,1 parts no columns.
+# The comma of S(1,1), S[1,1] or S1,1 separates no columns.
 _SEPARATING_COMMA = re.compile(r",(?![^()\[\]]{0,80}[)\]])(?!(?<=S\d,)\d)")
 # Headers that are set this far apart may hold any comma, as CST's `S2(1),1(1)/abs,dB` does.
 _WIDE_GAP = re.compile(r"(?<=[^\s,])\s{4,}(?=[^\s,(\[])")

@@ -14,7 +14,7 @@ from antbench.instruments.links.transport import (
 
 PROMPT = b"ch> "
 LONGEST_COMMAND = 47
-"""The original firmware drops what follows without a word."""
+"""The original firmware drops what follows silently."""
 _REFUSALS = ("usage:", "frequency range is invalid", "sweep points exceeds")
 
 

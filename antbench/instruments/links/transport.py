@@ -40,7 +40,7 @@ class Transport(Protocol):
         """Drop what arrives until the line has been quiet this long."""
 
     def reconnect(self) -> None:
-        """Start afresh, so that no reply to an earlier query can arrive."""
+        """Open it again, so that no reply to an earlier query can arrive."""
 
     def close(self) -> None: ...
 

@@ -67,7 +67,7 @@ class TinySa:
             self._input = wanted
 
     def _reaches(self, span: str) -> bool:
-        """`scan` takes any frequency without a word; `sweep` clamps to what it can receive."""
+        """`scan` takes any frequency silently; `sweep` clamps to what it can receive."""
         try:
             self._shell.command(f"sweep {span}")
             return " ".join(self._shell.command("sweep")).startswith(f"{span} ")

@@ -167,7 +167,7 @@ class _Echo:
 
 @dataclass(frozen=True)
 class _SetupErrors:
-    """What goes wrong afresh with each pair of antennas that is set up."""
+    """What goes wrong independently with each pair of antennas that is set up."""
 
     nonlinearity_db: float
     misalignment_db: float

@@ -47,7 +47,7 @@ class ScpiDevice(Device):
         self._resolved.clear()
 
     def on_number(self, header: str, attribute: str, low: float, high: float) -> None:
-        """A numeric setting and its query. It is clamped without a word, as real ones are."""
+        """A numeric setting and its query. It is clamped silently, as real ones are."""
         self.on(header, lambda text: setattr(self, attribute, min(max(to_number(text), low), high)))
         self.on(f"{header}?", lambda _: f"{getattr(self, attribute):+.11E}")
 

@@ -121,7 +121,7 @@ def find_trace_fault(values: ComplexArray) -> str | None:
 
 
 def changed_setting_warnings(wanted: SweepSettings, read: Settings) -> Iterator[str]:
-    """Instruments round and clamp without a word."""
+    """Instruments round and clamp silently."""
     shown = (
         ("start_hz", "start", 1e-6, lambda hertz: format_frequency(hertz, 7)),
         ("stop_hz", "stop", 1e-6, lambda hertz: format_frequency(hertz, 7)),

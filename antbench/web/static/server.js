@@ -33,7 +33,7 @@ export const post = (path, body = {}) => request("POST", path, body);
 // crypto.randomUUID is missing on plain HTTP, which is how a tablet reaches the page.
 export const newId = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
 
-export function connect(afresh = true) {
+export function connect(isNewSession = true) {
   const socket = new WebSocket(new URL("api/feed", location.href.replace(/^http/, "ws")));
   let watchdog = setTimeout(lose, SILENCE_MS);
 
@@ -50,10 +50,10 @@ export function connect(afresh = true) {
     clearTimeout(watchdog);
     watchdog = setTimeout(lose, SILENCE_MS);
     // A server that was restarted knows nothing of what this page last saw.
-    const forgotten = Object.keys(afresh ? state : {}).filter((topic) => !OWN_TOPICS.includes(topic));
+    const forgotten = Object.keys(isNewSession ? state : {}).filter((topic) => !OWN_TOPICS.includes(topic));
     const blank = Object.fromEntries(forgotten.map((topic) => [topic, null]));
-    const news = { ...blank, ...JSON.parse(data), ...(afresh && { online: true }) };
-    afresh = false;
+    const news = { ...blank, ...JSON.parse(data), ...(isNewSession && { online: true }) };
+    isNewSession = false;
     try {
       update(news);
     } finally {

@@ -79,7 +79,7 @@ def test_between_samples_the_circuit_is_followed():
     assert match.impedance_ohm == pytest.approx(patch_impedance(2.385e9), rel=5e-3)
 
 
-def test_fast_phase_does_not_flatter_the_match():
+def test_fast_phase_does_not_overstate_the_return_loss():
     trace = Trace(np.array([1e9, 2e9]), np.array([0.5, -0.5 + 0.01j]))
     assert match_at(trace, 1.5e9, Residuals()).gamma_mag == pytest.approx(0.5, abs=1e-3)
 
@@ -120,7 +120,7 @@ def test_the_plane_cannot_move_without_phase(move):
         move(db_trace([1, 2], [-5, -20]), 75)
 
 
-def test_a_null_does_not_flatter_the_match_beside_it():
+def test_a_null_does_not_overstate_the_return_loss_beside_it():
     frequency_hz = np.linspace(2.3e9, 2.6e9, 61)
     trace = Trace(frequency_hz, 1j * (frequency_hz - 2.45e9) / 1e9)
     np.testing.assert_allclose(abs(trace.at([2.4475e9, 2.45e9, 2.451e9])), [0.0025, 0, 0.001])

@@ -84,10 +84,12 @@ def read_series(table: DataTable, options: TableOptions) -> tuple[list[Series], 
 def _finite(block: DataBlock) -> DataBlock:
     """-inf stays far below any level, and +inf is no reading."""
 
-    def tamed(values: FloatArray) -> FloatArray:
+    def clipped(values: FloatArray) -> FloatArray:
         return np.where(values == np.inf, np.nan, np.clip(values, -_HUGE, _HUGE))
 
-    return replace(block, columns=tuple(replace(c, values=tamed(c.values)) for c in block.columns))
+    return replace(
+        block, columns=tuple(replace(c, values=clipped(c.values)) for c in block.columns)
+    )
 
 
 def _title(block: DataBlock) -> str:
@@ -143,9 +145,9 @@ def _check_sizes(series: Series, block: DataBlock, name: str) -> None:
         *((each, _MAX_DB, "its level is no reading") for each in series.level_db.values()),
     ]
     for values, most, problem in checks:
-        if (wild := values > most).any():
+        if (too_large := values > most).any():
             raise InputError(
-                f"{name}, line {block.lines[wild.argmax()]}: {problem}. Mend the line, or see "
+                f"{name}, line {block.lines[too_large.argmax()]}: {problem}. Fix the line, or see "
                 "--angle-column and --unit."
             )
 

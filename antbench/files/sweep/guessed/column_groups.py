@@ -108,7 +108,7 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
             if column is axis or _starts_new_axis(column, axis, groups):
                 axis, takes_unnamed = column, True
         elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
-            # Numbers jotted beside a headed table are not what its title speaks of.
+            # The title does not apply to unheaded numbers beside a headed table.
             is_aside = not column.header and any(group.ports for group in groups) and axis.header
             new = ColumnGroup(label, meaning.ports, meaning.rest, block, axis)
             values = column.values * meaning.scale

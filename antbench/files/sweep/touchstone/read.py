@@ -135,7 +135,7 @@ def _resistances(words: Sequence[str], name: str) -> tuple[float, ...]:
     if not all(1e-6 < ohm < 1e9 for ohm in ohms):
         raise InputError(
             f"{name}: the reference impedance '{' '.join(words)[:40]}' is not a positive "
-            "resistance. Mend the header."
+            "resistance. Fix the header."
         )
     return ohms
 
@@ -148,7 +148,7 @@ def _stated_ports(document: Document, name: str) -> int | None:
     if stated is None:
         return ports_in_name(name)
     if not re.fullmatch(r"[1-9][0-9]?", stated):
-        raise InputError(f"{name}: [Number of Ports] is '{stated[:20]}', not 1 to 99. Mend it.")
+        raise InputError(f"{name}: [Number of Ports] is '{stated[:20]}', not 1 to 99. Fix it.")
     return int(stated)
 
 
@@ -207,7 +207,7 @@ def _reference(
     if len(options.reference_ohm) not in (0, 1, ports):
         raise InputError(
             f"{name} gives {len(options.reference_ohm)} reference impedances for {ports} "
-            "port(s). Mend the header."
+            "port(s). Fix the header."
         )
     if not options.reference_ohm:
         if any("not renormalized" in line for line in document.comments[:50]):

@@ -102,12 +102,12 @@ def _wrapped_records(
             if is_last and not document.is_ended:
                 raise cut_off_error(name, line) from error
             word = str(error).rpartition(": ")[2][:40]
-            raise InputError(f"{name}, line {line}: {word} is not a number. Mend it.") from error
+            raise InputError(f"{name}, line {line}: {word} is not a number. Fix it.") from error
         is_whole_row = size == 3 or (size == 9 and len(cells[0]) == 9)
         if filled + len(row) > size or (is_whole_row and len(row) < size and not is_last):
             raise InputError(
                 f"{name}, line {line}: the count of numbers does not fit a {ports}-port file, "
-                f"which has {size} for each frequency. Mend or delete that row."
+                f"which has {size} for each frequency. Fix or delete that row."
             )
         size_limits.check_points(len(numbers) // size, name)
     if len(numbers) % size or not numbers:
