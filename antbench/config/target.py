@@ -5,12 +5,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from antbench.analysis.reflection.gamma import Residuals
-from antbench.analysis.verdict import limits as kinds
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
@@ -22,8 +21,6 @@ from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
     from antbench.design.diagnosis.baseline import Baseline
-
-L = TypeVar("L", bound=Limit)
 
 FEED_KEYS = {
     "proximity": ("width", "overlap", "fork_spacing", "fork_width"),
@@ -79,23 +76,15 @@ def _limits(tables: TargetFile) -> Limits:
     optional = {name for word in tables.optional for name in _named_by(word, stated)}
     stated = [replace(limit, optional=limit.name in optional) for limit in stated]
 
-    def of(kind: type[L]) -> tuple[L, ...]:
-        return tuple(limit for limit in stated if isinstance(limit, kind))
-
     errors = {k: v for k, v in msgspec.structs.asdict(tables.uncertainty).items() if v is not None}
     terms = [errors.pop(term, None) for term in ("directivity", "source_match", "tracking")]
     return Limits(
         frequency_hz=next(filter(None, map(centre_of, (tables, *tables.bands))), None),
-        resonances=of(kinds.ResonanceLimit),
-        matches=of(kinds.MatchLimit),
-        bandwidths=of(kinds.BandwidthLimit),
-        gains=of(kinds.GainLimit),
-        patterns=of(kinds.PatternLimit),
         z0_ohm=tables.impedance or (SYSTEM_OHM if tables.design else None),
         decision=Decision(tables.decision, tables.guard_factor),
         residuals=Residuals.from_db(*terms),
         uncertainties=errors,
-    )
+    ).with_limits(stated)
 
 
 def _named_by(word: str, stated: list[Limit]) -> list[str]:

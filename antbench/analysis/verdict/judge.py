@@ -9,15 +9,22 @@ from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationPoint
 from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
-from antbench.analysis.verdict.limits import Limits
+from antbench.analysis.verdict.limits import (
+    BandwidthLimit,
+    GainLimit,
+    Limit,
+    Limits,
+    MatchLimit,
+    PatternLimit,
+    ResonanceLimit,
+)
 from antbench.analysis.verdict.match_checks import (
     check_bandwidth,
     check_match,
     check_resonance,
-    match_unit,
 )
 from antbench.analysis.verdict.radiation_checks import check_gain, check_pattern
-from antbench.analysis.verdict.verdicts import Check, Judgement, not_measured, overall_verdict
+from antbench.analysis.verdict.verdicts import Check, Judgement, overall_verdict
 
 
 def judge(
@@ -30,12 +37,23 @@ def judge(
     """`gain` is realized gain. A limit that was not measured, or not covered, does not pass."""
     trace = None if s11 is None else against_reference(s11, limits.z0_ohm)
     warnings = () if s11 is None else _reference_warnings(s11, trace, limits)
-    checks = (
-        *_s11_checks(limits, trace),
-        *(check_gain(limit, gain, trace, limits) for limit in limits.gains),
-        *(check_pattern(limit, cuts, ellipses, limits) for limit in limits.patterns),
-    )
-    return Judgement(overall_verdict(check.verdict for check in checks), checks, warnings)
+
+    def check(limit: Limit) -> Check:
+        match limit:
+            case ResonanceLimit():
+                return check_resonance(limit, trace, limits)
+            case MatchLimit():
+                return check_match(limit, trace, limits)
+            case BandwidthLimit():
+                return check_bandwidth(limit, trace, limits)
+            case GainLimit():
+                return check_gain(limit, gain, trace, limits)
+            case PatternLimit():
+                return check_pattern(limit, cuts, ellipses, limits)
+        raise TypeError(f"No check is written for {type(limit).__name__} '{limit.name}'.")
+
+    checks = tuple(map(check, limits.each))
+    return Judgement(overall_verdict(each.verdict for each in checks), checks, warnings)
 
 
 def against_reference(trace: Trace, z0_ohm: float | None) -> Trace | None:
@@ -57,17 +75,3 @@ def _reference_warnings(given: Trace, used: Trace | None, limits: Limits) -> tup
             f"The match is judged against the trace's own {own}. Set `impedance` to change it.",
         )
     return used.warnings[len(given.warnings) :]
-
-
-def _s11_checks(limits: Limits, trace: Trace | None) -> list[Check]:
-    if trace is None:
-        return [
-            *(not_measured(limit, "Hz") for limit in limits.resonances),
-            *(not_measured(limit, match_unit(limit)) for limit in limits.matches),
-            *(not_measured(limit, "Hz") for limit in limits.bandwidths),
-        ]
-    return [
-        *(check_resonance(limit, trace, limits) for limit in limits.resonances),
-        *(check_match(limit, trace, limits) for limit in limits.matches),
-        *(check_bandwidth(limit, trace, limits) for limit in limits.bandwidths),
-    ]

@@ -1,7 +1,8 @@
 """What an antenna must meet, in SI units, and the rule by which it is decided."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, Self, get_args, get_origin
 
 import msgspec
 
@@ -108,9 +109,20 @@ class Limits:
     uncertainties: dict[str, float] = field(default_factory=dict)
     """Expanded, of `gain` and each pattern figure, for a measurement that brings none."""
 
+    def with_limits(self, stated: Iterable[Limit]) -> Self:
+        """With these limits added, each to the field for its kind."""
+        groups: dict[str, Any] = {}
+        for limit in stated:
+            if (name := _FIELD_OF_KIND.get(type(limit))) is None:
+                raise TypeError(f"Limits has no field for {type(limit).__name__} '{limit.name}'.")
+            groups[name] = (*groups.get(name, getattr(self, name)), limit)
+        return replace(self, **groups)
+
     @property
     def each(self) -> tuple[Limit, ...]:
-        return (*self.resonances, *self.matches, *self.bandwidths, *self.gains, *self.patterns)
+        """Every limit in any field, so that a new kind cannot be left out."""
+        groups = (value for value in vars(self).values() if isinstance(value, tuple))
+        return tuple(item for group in groups for item in group if isinstance(item, Limit))
 
     @property
     def required(self) -> set[MeasurementSource]:
@@ -149,3 +161,8 @@ class Limits:
             return msgspec.convert(snapshot, cls)
         except msgspec.ValidationError as error:
             raise InputError(f"The stored limits are damaged: {error}.") from error
+
+
+_FIELD_OF_KIND = {
+    get_args(each.type)[0]: each.name for each in fields(Limits) if get_origin(each.type) is tuple
+}

@@ -10,7 +10,7 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import BandwidthLimit, Limits, MatchLimit, ResonanceLimit
-from antbench.analysis.verdict.verdicts import Check, check_value, unjudged
+from antbench.analysis.verdict.verdicts import Check, check_value, not_measured, unjudged
 from antbench.units import format_frequency, format_span
 
 # A step between samples is a hole once it exceeds this share of the frequency and half the band.
@@ -24,7 +24,9 @@ def _coverage_reason(trace: Trace) -> str:
     return f"the sweep covers only {format_span(trace.frequency_hz[0], trace.frequency_hz[-1])}"
 
 
-def check_resonance(limit: ResonanceLimit, trace: Trace, limits: Limits) -> Check:
+def check_resonance(limit: ResonanceLimit, trace: Trace | None, limits: Limits) -> Check:
+    if trace is None:
+        return not_measured(limit, "Hz")
     window = [hz for hz in (limit.minimum, limit.maximum) if hz is not None]
     covered = covers(trace.frequency_hz, window)
     dip = find_dip(trace, limit.frequency_hz)
@@ -52,15 +54,17 @@ def check_resonance(limit: ResonanceLimit, trace: Trace, limits: Limits) -> Chec
     return check
 
 
-def match_unit(limit: MatchLimit) -> str:
+def _match_unit(limit: MatchLimit) -> str:
     return "dB" if limit.quantity == "return_loss" else ""
 
 
-def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
+def check_match(limit: MatchLimit, trace: Trace | None, limits: Limits) -> Check:
     """The point with the smallest margin, among the samples and the ends of each segment."""
+    if trace is None:
+        return not_measured(limit, _match_unit(limit))
     frequency, bound = _points_on_line(limit, trace.frequency_hz)
     if not frequency.size:
-        return unjudged(limit, match_unit(limit), _coverage_reason(trace))
+        return unjudged(limit, _match_unit(limit), _coverage_reason(trace))
     gamma = trace.magnitude_at(frequency)
     figure, sign = (return_loss_db, 1) if limit.quantity == "return_loss" else (vswr, -1)
     value, residuals = figure(gamma), limits.residuals
@@ -78,7 +82,7 @@ def check_match(limit: MatchLimit, trace: Trace, limits: Limits) -> Check:
     there = float(bound[at])
     check = check_value(
         replace(limit, minimum=there) if sign > 0 else replace(limit, maximum=there),
-        match_unit(limit),
+        _match_unit(limit),
         float(value[at]),
         float(uncertainty[at]),
         limits.decision,
@@ -147,7 +151,9 @@ def _sampling_gap(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float
     return (float(swept_hz[first[0]]), float(swept_hz[first[0] + 1])) if first.size else None
 
 
-def check_bandwidth(limit: BandwidthLimit, trace: Trace, limits: Limits) -> Check:
+def check_bandwidth(limit: BandwidthLimit, trace: Trace | None, limits: Limits) -> Check:
+    if trace is None:
+        return not_measured(limit, "Hz")
     inside_hz, criterion = limit.frequency_hz, limit.criterion
     if not covers(trace.frequency_hz, inside_hz):
         return unjudged(limit, "Hz", _coverage_reason(trace))

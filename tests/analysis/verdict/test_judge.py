@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from antbench.analysis.pattern.cut_figures import cut_figures
 from antbench.analysis.pattern.model import make_cut
 from antbench.analysis.pattern.polarisation import PolarisationPoint, ellipse_of
 from antbench.analysis.verdict.judge import judge
-from antbench.analysis.verdict.limits import Decision, Limits
+from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.analysis.verdict.verdicts import decide
 from antbench.errors import InputError
 from tests.support.boards import SWEEP_HZ, levels, resonator, target_of, through_cable
@@ -276,3 +276,25 @@ def test_an_incomplete_check_still_shows_the_worst_value():
     text = 'decision = "guarded"\nbeamwidth = { min = "60 deg" }'
     check = only(text, cuts=[beam(90, "E"), beam(70, "H")])
     assert (check.verdict, check.value) == ("incomplete", pytest.approx(70, abs=0.1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class IsolationLimit(Limit):
+    pass
+
+
+def test_a_kind_of_limit_with_no_check_is_never_passed_over():
+    @dataclass(frozen=True, kw_only=True)
+    class MoreLimits(Limits):
+        isolations: tuple[IsolationLimit, ...] = ()
+
+    met = target_of(AT + "vswr = 2").limits
+    limits = MoreLimits(**vars(met), isolations=(IsolationLimit(name="isolation", minimum=20),))
+    assert judge(met, resonator()).passed
+    with pytest.raises(TypeError, match="IsolationLimit"):
+        judge(limits, resonator())
+
+
+def test_a_kind_of_limit_with_no_field_is_never_dropped():
+    with pytest.raises(TypeError, match="IsolationLimit"):
+        Limits().with_limits([IsolationLimit(name="isolation", minimum=20)])
