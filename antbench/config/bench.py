@@ -108,6 +108,10 @@ class Instruments(TomlTable, frozen=True):
     max_level_dbm: Power = field(default=10.0, name="max_level")
     """No command sets a source above this."""
 
+    def connections(self) -> dict[str, Connection]:
+        """Those that the file names, by role."""
+        return {role: each for role, each in asdict(self).items() if isinstance(each, Connection)}
+
 
 class BenchFile(TomlTable, frozen=True):
     instruments: Instruments = field(default_factory=Instruments)
@@ -132,8 +136,7 @@ def load_bench(source: PathLike | BenchFile) -> BenchFile:
         )
     bench = load_toml(source, BenchFile)
     named = bench.instruments
-    connections = (named.vna, named.generator, named.meter, named.positioner)
-    if bench.simulation and any(each and each.resource for each in connections):
+    if bench.simulation and any(each.resource for each in named.connections().values()):
         raise InputError(
             f"{source} has both a [simulation] table and real instruments. Remove [simulation] to "
             "measure, or the resources to simulate."
@@ -145,7 +148,7 @@ def _with_recordings_in(folder: Path, named: Instruments) -> Instruments:
     """Like every path in a bench file, a recording's is relative to that file."""
     moved = {
         role: replace(each, resource=f"{REPLAY}{folder / each.resource.removeprefix(REPLAY)}")
-        for role, each in asdict(named).items()
-        if isinstance(each, Connection) and each.resource.startswith(REPLAY)
+        for role, each in named.connections().items()
+        if each.resource.startswith(REPLAY)
     }
     return replace(named, **moved)

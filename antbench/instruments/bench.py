@@ -3,19 +3,29 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, cast
 
 from antbench.config.bench import REPLAY, BenchFile, Connection, VnaConnection, load_bench
 from antbench.errors import AntbenchError, InputError
 from antbench.files.output import PathLike
-from antbench.instruments.catalogue import ROLES, Context, Driver, Role, driver_named, is_simulated
+from antbench.instruments.catalogue import Context, Driver, driver_named, is_simulated
 from antbench.instruments.connect import identify, open_transport
 from antbench.instruments.links.recording import recorded
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.lock import locked
-from antbench.instruments.roles import Generator, Instrument, Positioner, PowerSensor, Setup, Vna
+from antbench.instruments.roles import (
+    ROLES,
+    SHUTDOWN_ORDER,
+    Generator,
+    Instrument,
+    Positioner,
+    PowerSensor,
+    Role,
+    Setup,
+    Vna,
+)
 from antbench.interaction import Operator
 
 if TYPE_CHECKING:
@@ -91,16 +101,22 @@ class Bench:
             if instrument is not None:
                 instrument.close()
         except AntbenchError as error:
-            self.operator.warn(f"{_IF_NOT_CLOSED[role]} {error}")
+            self.operator.warn(f"{ROLES[role].not_closed_warning} {error}")
         finally:
             if transport is not None:
                 transport.close()
 
+    def release_all(self, keep: Container[Role] = ()) -> None:
+        """Release each in the shutdown order, even where an earlier one fails."""
+        with contextlib.ExitStack() as releases:
+            for role in reversed(SHUTDOWN_ORDER):
+                if role not in keep:
+                    releases.callback(self.release, role)
+
     def close(self) -> None:
         self._claimed = False
-        with _signals_held(), self._exits, contextlib.ExitStack() as releases:
-            for role in ("meter", "vna", "positioner", "generator"):
-                releases.callback(self.release, role)
+        with _signals_held(), self._exits:
+            self.release_all()
 
     def __enter__(self) -> Self:
         self._exits.enter_context(_terminate_as_interrupt())
@@ -132,8 +148,8 @@ class Bench:
         """Keep other programs off every instrument of this bench until it is closed. The first
         use of any instrument does this."""
         if not self._claimed:
-            connections = (getattr(self.file.instruments, role) for role in ROLES)
-            self._exits.enter_context(locked(each.resource for each in connections if each))
+            connections = self.file.instruments.connections().values()
+            self._exits.enter_context(locked(each.resource for each in connections))
             self._claimed = True
 
     def _open(self, role: Role) -> Instrument:
@@ -170,14 +186,6 @@ class Bench:
         return recorded(role, transport)
 
 
-_IF_NOT_CLOSED: dict[Role, str] = {
-    "generator": "RF MAY STILL BE ON: switch the generator off by hand.",
-    "positioner": "THE POSITIONER MAY STILL BE MOVING: stop it by hand.",
-    "vna": "The analyser's settings could not be put back, and ITS RF MAY STILL BE ON.",
-    "meter": "The meter's settings could not be put back.",
-}
-
-
 @contextlib.contextmanager
 def use_bench(
     bench: "PathLike | BenchFile | Bench", operator: Operator | None = None
@@ -192,8 +200,7 @@ def use_bench(
     except BaseException:
         # An instrument that failed may be in any state.
         with _signals_held():
-            for role in ("generator", "positioner", "vna", "meter"):
-                bench.release(role)
+            bench.release_all()
         raise
     with _signals_held():
         bench.release("generator")

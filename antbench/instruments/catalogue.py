@@ -13,11 +13,9 @@ from typing import Any, Literal
 from antbench.config.bench import Connection
 from antbench.errors import InputError
 from antbench.instruments.links.transport import Transport
-from antbench.instruments.roles import Instrument
+from antbench.instruments.roles import Instrument, Role
 from antbench.interaction import Operator
 
-Role = Literal["vna", "generator", "meter", "positioner"]
-ROLES: tuple[Role, ...] = ("vna", "generator", "meter", "positioner")
 SIMULATED_MARK = "SIMULATED"
 """The serial number of every simulated device."""
 

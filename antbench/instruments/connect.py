@@ -4,19 +4,18 @@ import contextlib
 
 from antbench.config.bench import REPLAY, Connection
 from antbench.errors import InputError, InstrumentError
-from antbench.instruments.catalogue import ROLES, Driver, Role, driver_for, drivers
+from antbench.instruments.catalogue import Driver, driver_for, drivers
 from antbench.instruments.links.recording import ReplayTransport
 from antbench.instruments.links.resources import check_resource, serial_port, socket_address
 from antbench.instruments.links.scpi import Scpi
 from antbench.instruments.links.shell import PROMPT, Shell
 from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.roles import ROLES, Role
 
 BINARY_NANOVNA = "NanoVNA V2 protocol"
 """Stands for the identity of a device that answers a carriage return with `2`."""
 _FIRST_IDENTITY_S = 4.0
 _PROBE_S = 1.0
-# To a generator or a motor controller, a probe's bytes may be commands.
-_PROBED_ROLES = ("vna", "meter")
 
 
 def is_serial_port(resource: str) -> bool:
@@ -33,7 +32,7 @@ def open_transport(role: Role, connection: Connection, driver: Driver | None) ->
     if port := serial_port(resource):
         from antbench.instruments.links.serial_port import SerialTransport
 
-        if driver is None and role not in _PROBED_ROLES:
+        if driver is None and not ROLES[role].may_be_probed:
             raise InputError(
                 f"A {role} on a serial port is not probed, since it might act on the probe. Name "
                 f"its `driver` in the bench file: {_names(role)}."
@@ -52,7 +51,7 @@ def identify(role: Role, transport: Transport, named: Driver | None) -> tuple[Dr
     """The driver, and the identity where the instrument gives one to *IDN?."""
     if named and named.link != "scpi":
         return named, ""
-    identity = ask_identity(transport, f"The {role}", probe=not named and role in _PROBED_ROLES)
+    identity = ask_identity(transport, f"The {role}", probe=not named and ROLES[role].may_be_probed)
     driver = named or driver_for(role, identity)
     if driver:
         return driver, identity if driver.link == "scpi" else ""

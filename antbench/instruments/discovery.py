@@ -9,9 +9,10 @@ from typing import Any
 
 from antbench.config.bench import Connection
 from antbench.errors import AntbenchError
-from antbench.instruments.catalogue import ROLES, Role, driver_for
+from antbench.instruments.catalogue import driver_for
 from antbench.instruments.connect import ask_identity, open_transport, probe_serial
 from antbench.instruments.lock import locked
+from antbench.instruments.roles import ROLES, Role
 
 # The NanoVNA and tinySA, which share theirs with other STM32 gadgets, and the V2.
 _PROBED_USB_IDS = ((0x0483, 0x5740), (0x04B4, 0x0008))

@@ -1,4 +1,4 @@
-"""What a procedure may ask of an instrument, whatever its model."""
+"""The roles on a bench, and what a procedure may ask of each, whatever its model."""
 
 from dataclasses import dataclass
 from typing import Literal, Protocol
@@ -7,6 +7,43 @@ from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Settings, Trace
 
 Parameter = Literal["S11", "S21"]
+Role = Literal["vna", "generator", "meter", "positioner"]
+
+
+@dataclass(frozen=True)
+class RoleTraits:
+    shutdown_rank: int
+    """The lowest is closed first: RF off, then motion stopped, then settings put back."""
+    may_be_probed: bool
+    """To a generator or a motor controller, a probe's bytes may be commands."""
+    not_closed_warning: str
+
+
+ROLES: dict[Role, RoleTraits] = {
+    "vna": RoleTraits(
+        shutdown_rank=3,
+        may_be_probed=True,
+        not_closed_warning=(
+            "The analyser's settings could not be put back, and ITS RF MAY STILL BE ON."
+        ),
+    ),
+    "generator": RoleTraits(
+        shutdown_rank=1,
+        may_be_probed=False,
+        not_closed_warning="RF MAY STILL BE ON: switch the generator off by hand.",
+    ),
+    "meter": RoleTraits(
+        shutdown_rank=4,
+        may_be_probed=True,
+        not_closed_warning="The meter's settings could not be put back.",
+    ),
+    "positioner": RoleTraits(
+        shutdown_rank=2,
+        may_be_probed=False,
+        not_closed_warning="THE POSITIONER MAY STILL BE MOVING: stop it by hand.",
+    ),
+}
+SHUTDOWN_ORDER = tuple(sorted(ROLES, key=lambda role: ROLES[role].shutdown_rank))
 
 
 class Instrument(Protocol):

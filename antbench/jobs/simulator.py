@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from antbench.config.bench import SIMULATED_BENCH, BenchFile, load_bench
 from antbench.errors import InputError
 from antbench.files.output import PathLike
-from antbench.instruments.catalogue import ROLES, Role
+from antbench.instruments.roles import ROLES, Role
 from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.device import Device
 from antbench.instruments.sim.server import LINK_FAULTS, serve

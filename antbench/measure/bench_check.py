@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 from antbench.errors import AntbenchError, Cancelled, InputError
 from antbench.instruments.bench import Bench
-from antbench.instruments.catalogue import ROLES, Role
-from antbench.instruments.roles import SweepSettings
+from antbench.instruments.roles import ROLES, Role, SweepSettings
 from antbench.instruments.vnas.analyser import NeedsSpan
 from antbench.units import format_frequency, format_number, format_span
 

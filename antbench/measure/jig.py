@@ -63,8 +63,7 @@ class JigStation:
 
     def disconnect(self) -> None:
         """An instrument that failed may be in any state. Its next use opens it again."""
-        for role in ("generator", "positioner", "vna", "meter"):
-            self._bench.release(role)
+        self._bench.release_all()
 
     def read_standard(self, step: Step, limits: Limits, evidence: AttemptData) -> Reference:
         self._face_boresight()

@@ -9,8 +9,8 @@ from antbench.config.plan import Plan, Step, Variant
 from antbench.config.range_conditions import bench_range, range_conditions, range_reflections
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
-from antbench.instruments.catalogue import Role, driver_named
-from antbench.instruments.roles import SweepSettings
+from antbench.instruments.catalogue import driver_named
+from antbench.instruments.roles import Role, SweepSettings
 from antbench.instruments.vnas.checks import check_request
 from antbench.measure.findings import GOLDEN_CHECK
 from antbench.measure.gain import check_coverage

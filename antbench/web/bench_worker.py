@@ -10,8 +10,7 @@ from antbench.analysis.trace import Origin
 from antbench.config.bench import BenchFile, VnaConnection
 from antbench.errors import AntbenchError, Cancelled, InputError, explain
 from antbench.instruments.bench import Bench, use_bench
-from antbench.instruments.catalogue import ROLES
-from antbench.instruments.roles import Setup, SweepSettings
+from antbench.instruments.roles import ROLES, Setup, SweepSettings
 from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.live import LiveView
 from antbench.web.run import Conflict, GuidedRun, PageOperator
@@ -177,8 +176,7 @@ class BenchWorker:
     def _make_safe(self) -> None:
         """Closing the analyser puts its panel back, RF included, so it is left open and silent."""
         self.operator.set_cancelled(False)
-        for role in ("generator", "positioner"):
-            self.bench.release(role)
+        self.bench.release_all(keep=("vna", "meter"))
         silence, self._rf_may_be_on = self._rf_may_be_on, False
         try:
             if silence:

@@ -11,9 +11,9 @@ from pyvisa_sim.devices import Device as VisaDevice
 
 from antbench.config import bench as config
 from antbench.errors import InputError
-from antbench.instruments.catalogue import Role
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.links.visa import VisaTransport
+from antbench.instruments.roles import Role
 from antbench.instruments.sim.device import Device
 from antbench.instruments.sim.world import World
 
