@@ -4,6 +4,7 @@ import math
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 DIPOLE_GAIN_DBI = 2.15
+DB_PER_NEPER = 20 / math.log(10)
 HERTZ_PER_UNIT = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 METRES_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "mil": 25.4e-6, "in": 25.4e-3}
 MISSING = "–"

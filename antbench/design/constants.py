@@ -7,7 +7,6 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S
 MU0_H_PER_M = 4e-7 * math.pi
 ETA0_OHM = MU0_H_PER_M * SPEED_OF_LIGHT_M_PER_S
 COPPER_S_PER_M = 5.8e7
-DB_PER_NEPER = 20 / math.log(10)
 
 
 def surface_resistance(frequency_hz: float) -> float:

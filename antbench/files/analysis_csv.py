@@ -5,7 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from antbench.analysis.reflection.gamma import Match, impedance_from_gamma, return_loss_db, vswr
+from antbench.analysis.reflection.gamma import (
+    Match,
+    impedance_from_gamma,
+    mismatch_loss_db,
+    return_loss_db,
+    vswr,
+)
 from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import Trace
@@ -90,10 +96,10 @@ def write_points_csv(path: PathLike, trace: Trace, *, force: bool = False) -> Pa
     known = 1.0 if trace.has_phase else np.nan
     with np.errstate(divide="ignore", invalid="ignore"):
         impedance = impedance_from_gamma(gamma, trace.reference_ohm) * known
-        mismatch_loss_db = 0.0 - 10 * np.log10(1 - magnitude**2)
+    loss_db = np.where(magnitude == 1, np.inf, mismatch_loss_db(gamma))
     columns = (
         *(trace.frequency_hz, trace.db, return_loss_db(gamma), magnitude, vswr(gamma)),
-        *(np.angle(gamma, deg=True) * known, impedance.real, impedance.imag, mismatch_loss_db),
+        *(np.angle(gamma, deg=True) * known, impedance.real, impedance.imag, loss_db),
     )
     rows = np.column_stack(columns)
     text = to_csv(_POINTS, ([*row.tolist(), trace.origin.simulated] for row in rows))

@@ -9,9 +9,9 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.gain.evidence import GainEvidence
-from antbench.analysis.gain.formulas import DB_PER_NEPER
 from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.uncertainty import Term
+from antbench.units import DB_PER_NEPER
 
 ASSUMED_DISTANCE_M = 2.0
 Weights = Mapping[str, float | FloatArray]

@@ -6,8 +6,6 @@ from numpy.typing import ArrayLike
 from antbench.analysis.arrays import FloatArray, amplitude_db
 from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
-DB_PER_NEPER = 20 / float(np.log(10))
-
 
 def path_loss_db(frequency_hz: ArrayLike, distance_m: float) -> FloatArray:
     """Friis, between isotropic antennas in free space: 20 log10(4πR/λ)."""

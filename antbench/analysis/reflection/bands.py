@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from antbench.analysis.arrays import FloatArray
+from antbench.analysis.arrays import FloatArray, covers
 from antbench.analysis.reflection.gamma import (
     gamma_from_vswr,
     return_loss_db,
@@ -78,6 +78,10 @@ class Band:
         percent, broadband = 100 * width / center, ratio >= BROADBAND_RATIO
         return cls(low_hz, high_hz, center, width, percent, ratio, broadband, False, points)
 
+    def holds(self, frequency_hz: float) -> bool:
+        """For a frequency inside the sweep."""
+        return (self.f_low_hz or 0.0) <= frequency_hz <= (self.f_high_hz or np.inf)
+
     def edges_within(self, trace: Trace) -> tuple[float, float]:
         """The part of the band that the sweep saw."""
         return (
@@ -102,6 +106,16 @@ def find_bands(trace: Trace, criterion: Criterion) -> tuple[Band, ...]:
         Band.between(edge(first, first - 1), edge(end - 1, end), end - first)
         for first, end in runs.tolist()
     )
+
+
+def band_around(
+    trace: Trace, frequency_hz: float, criterion: Criterion | None = None
+) -> Band | None:
+    """The band that holds a swept frequency; at 10 dB return loss unless a criterion is given."""
+    if not covers(trace.frequency_hz, frequency_hz):
+        return None
+    bands = find_bands(trace, criterion or Criterion.of())
+    return next((band for band in bands if band.holds(frequency_hz)), None)
 
 
 def find_resonances(trace: Trace) -> list[int]:
@@ -142,12 +156,3 @@ def _noise_sigma(values: FloatArray) -> float:
     bends = np.abs(np.diff(values, 2))
     median = np.partition(bends, len(bends) // 2)[len(bends) // 2]
     return float(median) / (0.6745 * 6**0.5)
-
-
-def band_around(trace: Trace, frequency_hz: float) -> Band | None:
-    """The band of 10 dB return loss that holds a frequency."""
-    for band in find_bands(trace, Criterion.of()):
-        low_hz, high_hz = band.edges_within(trace)
-        if low_hz <= frequency_hz <= high_hz:
-            return band
-    return None

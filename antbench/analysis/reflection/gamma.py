@@ -137,4 +137,4 @@ def _match(trace: Trace, frequency_hz: float, gamma: complex, residuals: Residua
 def mismatch_loss_db(gamma: ArrayLike) -> FloatArray:
     """Gain less realized gain: -10 log10(1 - |Γ|²). NaN from |Γ| = 1 up."""
     accepted = 1 - np.abs(gamma) ** 2
-    return np.asarray(-10 * np.log10(np.where(accepted > 0, accepted, np.nan)))
+    return np.asarray(0.0 - 10 * np.log10(np.where(accepted > 0, accepted, np.nan)))

@@ -60,9 +60,7 @@ class Analysis:
     @property
     def main_band(self) -> Band | None:
         """The band around the best match."""
-        best = self.best_match.frequency_hz
-        around = (b for b in self.bands if (b.f_low_hz or 0) <= best <= (b.f_high_hz or np.inf))
-        return next(around, None)
+        return next((b for b in self.bands if b.holds(self.best_match.frequency_hz)), None)
 
 
 def summarise(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.analysis.arrays import FREQUENCY_TOLERANCE, FloatArray, covers
-from antbench.analysis.reflection.bands import Band, Criterion, find_bands
+from antbench.analysis.reflection.bands import Band, Criterion, band_around, find_bands
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.analysis.trace import Trace
@@ -157,10 +157,10 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace | None, limits: Limits) 
     inside_hz, criterion = limit.frequency_hz, limit.criterion
     if not covers(trace.frequency_hz, inside_hz):
         return unjudged(limit, "Hz", _coverage_reason(trace))
-    band = _band_holding(trace, criterion, inside_hz)
+    band = band_around(trace, inside_hz, criterion)
     if band is None and limit.follows_resonance and (dip := find_dip(trace, inside_hz)):
         inside_hz = float(trace.frequency_hz[dip.index])
-        band = _band_holding(trace, criterion, inside_hz)
+        band = band_around(trace, inside_hz, criterion)
     if band is None:
         reason = f"no {criterion.name} at {format_frequency(inside_hz)}"
         return check_value(limit, "Hz", 0.0, 0.0, limits.decision, reason)
@@ -183,13 +183,6 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace | None, limits: Limits) 
     if check.verdict == "fail" and check.limit == limit.maximum:
         return check
     return replace(check, verdict="incomplete", margin=None, reason="the band runs off the sweep")
-
-
-def _band_holding(trace: Trace, criterion: Criterion, frequency_hz: float) -> Band | None:
-    for band in find_bands(trace, criterion):
-        if (band.f_low_hz or 0.0) <= frequency_hz <= (band.f_high_hz or np.inf):
-            return band
-    return None
 
 
 def _interpolation_error(trace: Trace, band: Band, criterion: Criterion) -> float:

@@ -9,6 +9,7 @@ from antbench.analysis.arrays import covers
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationPoint
+from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import GainLimit, Limits, PatternLimit
 from antbench.analysis.verdict.verdicts import (
@@ -19,7 +20,7 @@ from antbench.analysis.verdict.verdicts import (
     unjudged,
     worst_check,
 )
-from antbench.units import format_frequency
+from antbench.units import DB_PER_NEPER, format_frequency
 
 # A measurement this near to a limit's frequency counts. A pattern changes slowly, and the axial
 # ratio of a patch fast.
@@ -46,10 +47,10 @@ def check_gain(limit: GainLimit, gain: Curve | None, s11: Trace | None, limits: 
         gamma = np.abs(s11.at(frequency))
         if gamma.max() >= 1:
             return unjudged(limit, "dBi", "|Γ| reaches 1, so the mismatch cannot be removed")
-        value = value - 10 * np.log10(1 - gamma**2)
+        value = value + mismatch_loss_db(gamma)
         if stated is not None:
             error = np.array([limits.residuals.gamma_error(each) for each in gamma])
-            stated = np.hypot(stated, 20 / np.log(10) * gamma * error / (1 - gamma**2))
+            stated = np.hypot(stated, DB_PER_NEPER * gamma * error / (1 - gamma**2))
     where = "worst at" if len(frequency) > 1 else "at"
     check = worst_check(
         check_value(

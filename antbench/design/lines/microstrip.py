@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.design.constants import DB_PER_NEPER, surface_resistance
+from antbench.design.constants import surface_resistance
 from antbench.design.laminates import Substrate
 from antbench.design.lines.buried import buried_strip
 from antbench.design.solve import find_root
 from antbench.errors import InputError
-from antbench.units import SPEED_OF_LIGHT_M_PER_S
+from antbench.units import DB_PER_NEPER, SPEED_OF_LIGHT_M_PER_S
 
 # Width over height: what can be asked for at all, and where the formulas hold to 0.5 %.
 _POSSIBLE_ASPECT = (1e-3, 100.0)

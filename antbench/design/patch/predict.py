@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.model import make_cut
 from antbench.analysis.reflection.bands import band_around
-from antbench.analysis.reflection.gamma import gamma_from_impedance
+from antbench.analysis.reflection.gamma import gamma_from_impedance, mismatch_loss_db
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.constants import wavenumber
 from antbench.design.patch.impedance import circuit
@@ -131,7 +133,7 @@ def predict(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> Prediction:
         efficiency=radiated,
         directivity_dbi=front,
         gain_dbi=gain_dbi,
-        realized_gain_dbi=gain_dbi + 10 * math.log10(1 - gamma**2),
+        realized_gain_dbi=gain_dbi - float(mismatch_loss_db(gamma)),
         hpbw_e_plane_deg=_beamwidth(patch, 0.0),
         hpbw_h_plane_deg=_beamwidth(patch, math.pi / 2),
         front_to_back_db=front - back,
@@ -139,14 +141,6 @@ def predict(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> Prediction:
 
 
 def _beamwidth(patch: Patch, phi_rad: float) -> float | None:
-    theta_deg = np.arange(-180.0, 181.0)
-    level = directivity_dbi(patch, np.radians(theta_deg), phi_rad)
-    peak = int(np.argmax(level))
-    excess = level - level[peak] + 10 * math.log10(2)
-    width_deg = 0.0
-    for outward in (excess[peak:], excess[peak::-1]):
-        below = int(np.argmax(outward < 0))
-        if not below:
-            return None
-        width_deg += below + float(outward[below] / (outward[below - 1] - outward[below]))
-    return width_deg
+    theta_deg = np.arange(-180.0, 180.0)
+    level_dbi = directivity_dbi(patch, np.radians(theta_deg), phi_rad)
+    return cut_figures(make_cut("predicted", theta_deg, level_dbi)).hpbw_deg
