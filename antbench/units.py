@@ -7,7 +7,17 @@ DIPOLE_GAIN_DBI = 2.15
 DB_PER_NEPER = 20 / math.log(10)
 HERTZ_PER_UNIT = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 METRES_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "mil": 25.4e-6, "in": 25.4e-3}
+# Units of power, by the level in dBm of 0 on a decibel scale and of 1 on a linear one.
+# Voltages are across 50 Ω.
+DBM_AT_ZERO = {"dBm": 0.0, "dBW": 30.0, "dBmV": -46.99, "dBuV": -106.99}
+DBM_AT_ONE = {"W": 30.0, "mW": 0.0, "uW": -30.0, "nW": -60.0, "pW": -90.0}
 MISSING = "–"
+
+
+def power_unit(written: str) -> str | None:
+    """The key of DBM_AT_ZERO or DBM_AT_ONE for a unit in any letter case, with µ or u."""
+    plain = written.casefold().replace("μ", "u")
+    return next((unit for unit in (*DBM_AT_ZERO, *DBM_AT_ONE) if unit.lower() == plain), None)
 
 
 def frequency_unit(hertz: float) -> tuple[str, float]:

@@ -5,9 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass
+from functools import partial
 
 from antbench.errors import InputError
-from antbench.units import DIPOLE_GAIN_DBI, HERTZ_PER_UNIT, METRES_PER_UNIT
+from antbench.units import DBM_AT_ONE, DBM_AT_ZERO, DIPOLE_GAIN_DBI, HERTZ_PER_UNIT, METRES_PER_UNIT
 
 Typed = str | float
 """A number in the base unit, or text with a unit."""
@@ -92,13 +93,20 @@ def _within(value: float, limits: tuple[float, float]) -> bool:
     return math.isfinite(value) and limits[0] <= value <= limits[1]
 
 
-def _dbm_from(milliwatts_per_unit: float) -> Callable[[float], float]:
-    return lambda power: 10 * math.log10(power * milliwatts_per_unit) if power > 0 else math.nan
+def _dbm_from_decibels(dbm_at_zero: float, level: float) -> float:
+    return level + dbm_at_zero
 
 
+def _dbm_from_linear(dbm_at_one: float, power: float) -> float:
+    return 10 * math.log10(power) + dbm_at_one if power > 0 else math.nan
+
+
+_POWER_UNITS = {
+    **{unit: partial(_dbm_from_decibels, dbm) for unit, dbm in DBM_AT_ZERO.items()},
+    **{unit: partial(_dbm_from_linear, dbm) for unit, dbm in DBM_AT_ONE.items()},
+}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _LONG_TIMES = {"min": 60.0, "h": 3600.0, "hours": 3600.0, "d": 86400.0, "days": 86400.0}
-_WATTS = {"W": _dbm_from(1e3), "mW": _dbm_from(1), "uW": _dbm_from(1e-3), "nW": _dbm_from(1e-6)}
 
 FREQUENCY = Quantity(
     "a frequency", "2.44GHz", HERTZ_PER_UNIT, (0, 2e12), (1e5, 2e12), ("GHz", "MHz", "kHz")
@@ -108,7 +116,7 @@ LENGTH = Quantity("a length", "1.6mm", METRES_PER_UNIT, (0, 10), (1e-6, 0.1), ("
 DISTANCE = Quantity(
     "a distance", "2m", {**METRES_PER_UNIT, "ft": 0.3048}, (0, 1e4), (0, 30), ("m", "cm", "mm")
 )
-POWER = Quantity("a power", "-42dBm", {"dBm": 1.0, "dBW": lambda x: x + 30, **_WATTS}, (-200, 70))
+POWER = Quantity("a power", "-42dBm", _POWER_UNITS, (-200, 70))
 GAIN = Quantity(
     "a gain", "8dBi", {"dBi": 1.0, "dB": 1.0, "dBd": lambda x: x + DIPOLE_GAIN_DBI}, (-100, 80)
 )

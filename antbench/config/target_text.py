@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from antbench.analysis.reflection.bands import Criterion, find_bands
+from antbench.analysis.reflection.bands import Criterion, band_around
 from antbench.analysis.trace import Trace
 from antbench.config.loader import FORMAT_VERSION
 from antbench.config.target import FEED_KEYS, Target
@@ -47,11 +47,10 @@ def target_for(
     design = Baseline(patch, model, eps_r_tolerance, solved, laminate)
     trace, predicted = design.full_wave or predict_s11(patch, model=model), predict(patch, model)
     depth_db = -float(np.interp(design.frequency_hz, trace.frequency_hz, trace.db))
-    room_db = min(_RETURN_LOSS_MARGIN_DB, depth_db / 2)
-    level_db = min(_USUAL_RETURN_LOSS_DB, max(math.floor(10 * (depth_db - room_db)) / 10, 0.01))
-    edges = [band.edges_within(trace) for band in find_bands(trace, Criterion.of(level_db))]
-    around = [high - low for low, high in edges if low <= design.frequency_hz <= high]
-    width_hz = min(around, default=predicted.matched_bandwidth_hz)
+    margin_db = min(_RETURN_LOSS_MARGIN_DB, depth_db / 2)
+    level_db = min(_USUAL_RETURN_LOSS_DB, max(math.floor(10 * (depth_db - margin_db)) / 10, 0.01))
+    band = band_around(trace, design.frequency_hz, Criterion.of(level_db))
+    width_hz = float(np.ptp(band.edges_within(trace))) if band else predicted.matched_bandwidth_hz
     tolerance_hz = _TOLERANCE_PER_BANDWIDTH * width_hz
     centre_hz, warnings = frequency_hz or design.frequency_hz, []
     if abs(centre_hz - design.frequency_hz) > 0.75 * tolerance_hz:

@@ -192,7 +192,7 @@ def keep_syncing(
 def real_or_simulated(
     database: Database, selection: Selection
 ) -> tuple[Selection, tuple[str, ...]]:
-    """Real units where there are any, else the simulated ones, and a warning about what is left out."""
+    """Real units if there are any, else the simulated ones, and a warning of what is left out."""
     if selection.simulated is not None:
         return selection, ()
     real, simulated = (replace(selection, simulated=flag) for flag in (False, True))

@@ -125,7 +125,7 @@ class PatternRun:
         self._table.move_to(0.0)
 
     def arrange(self, turn: Turn, *, prompt_all: bool = False, silent: bool = False) -> None:
-        """Prompt for what differs from how the bench stands, or with `prompt_all` for everything."""
+        """Prompt for what differs from the present set-up, or with `prompt_all` for all of it."""
         now, by_motor = self._bench.setup, rolls_by_motor(self._table)
         roll_deg = 0.0 if by_motor else turn.roll_deg
         wanted = replace(

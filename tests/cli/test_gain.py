@@ -1,4 +1,6 @@
 import csv
+import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -152,3 +154,39 @@ def test_a_measurement_is_saved_shown_and_drawn(run, run_json, tmp_path):
     assert [float(row["realized_gain_dbi"]) for row in rows] == pytest.approx(gains)
     assert run_json(*TYPED.split()[:-1], "g.csv", "--freq", "2.44GHz")["simulated"]
     assert "exists" in run(*command.split(), "--out", "g.json", code=2).stderr
+
+
+MILLIVOLT_W = 1e-3**2 / 50
+
+
+@pytest.mark.parametrize(
+    ("unit", "level"),
+    [
+        ("dBuV", 60),
+        ("dBµV", 60),
+        ("dBμV", 60),
+        ("dBmV", 0),
+        ("dBW", 10 * math.log10(MILLIVOLT_W)),
+        ("W", MILLIVOLT_W),
+        ("mW", MILLIVOLT_W * 1e3),
+        ("µW", MILLIVOLT_W * 1e6),
+        ("nW", MILLIVOLT_W * 1e9),
+        ("pW", MILLIVOLT_W * 1e12),
+    ],
+)
+def test_a_millivolt_is_the_same_level_in_every_unit_typed_or_in_a_file(run_json, unit, level):
+    Path("header.csv").write_text(f"Freq (GHz),Level ({unit})\n2.4,{level}\n2.5,{level}\n", "utf-8")
+    Path("cells.csv").write_text(
+        f"Freq (GHz),Level\n2.4,{level} {unit}\n2.5,{level} {unit}\n", "utf-8"
+    )
+    standard = ("--standard", "-40dBm", "--standard-gain", "8dBi", "--freq", "2.44GHz")
+    for reading in (f"{level}{unit}", "header.csv", "cells.csv"):
+        (point,) = run_json("gain", "compute", "--test", reading, *standard)["points"]
+        assert point["realized_gain_dbi"] == pytest.approx(1.0103, abs=1e-3), reading
+
+
+def test_a_field_strength_is_no_level(run):
+    standard = ("--standard", "-40dBm", "--standard-gain", "8dBi", "--freq", "2.44GHz")
+    assert "dBuV" in run("gain", "compute", "--test", "65dBuV/m", *standard, code=2).stderr
+    Path("field.csv").write_text("Freq (GHz),Field (dBµV/m)\n2.4,65\n2.5,65\n", "utf-8")
+    run("gain", "compute", "--test", "field.csv", *standard, code=2)

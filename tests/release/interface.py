@@ -25,6 +25,7 @@ from antbench.config.plan import PlanFile
 from antbench.config.target_tables import TargetFile
 from antbench.design.fullwave.result import FullWave
 from antbench.instruments import catalogue
+from antbench.instruments.roles import ROLES
 from antbench.web import forms
 from antbench.web.app import Site, make_app
 
@@ -152,7 +153,7 @@ def config_keys():
     files = {"bench": BenchFile, "target": TargetFile, "plan": PlanFile, "kit": CalKit}
     for name, kind in files.items():
         yield from within(msgspec.inspect.type_info(kind), f"config {name}")
-    for role in catalogue.ROLES:
+    for role in ROLES:
         yield from (f"driver {role} {driver.name}" for driver in catalogue.drivers(role))
 
 

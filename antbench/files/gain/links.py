@@ -23,11 +23,9 @@ from antbench.files.sweep.read import TraceSource, read_transmission
 from antbench.files.sweep.touchstone.read import ports_in_name
 from antbench.files.table.model import Column, DataTable
 from antbench.files.table.read import read_table
+from antbench.units import DBM_AT_ONE, DBM_AT_ZERO, power_unit
 
-_DBM_OF_ONE = {"w": 30.0, "mw": 0.0, "uw": -30.0, "µw": -30.0, "μw": -30.0, "nw": -60.0}
-# A microvolt across 50 Ω is -106.99 dBm.
-_DBM_OF_ZERO = {"dbm": 0.0, "dbw": 30.0, "dbuv": -106.99, "dbµv": -106.99, "dbμv": -106.99}
-_POWER_IN_DB = re.compile(rf"(?:{'|'.join(_DBM_OF_ZERO)})(?![a-z/])")
+_DECIBEL_UNIT = re.compile(r"db[a-zµμ]+(?![a-zµμ/])", re.IGNORECASE)
 _LINK_WORDS = {
     "test": r"test|(?<![a-z])(?:[ad]ut|p_?t)(?![a-z])",
     "standard": r"standard|std|sgh|ref|horn|(?<![a-z])p_?s(?![a-z])",
@@ -57,7 +55,7 @@ def read_link(
     table = _as_table(source)
     if table:
         axis, columns = axis_and_values(table.main)
-        if powers := [column for column in columns if _is_power(column)]:
+        if powers := [column for column in columns if _power_unit(column)]:
             column = _choose(powers, link, trace, table.name)
             floored_dbm = np.maximum(_in_dbm(column), FLOOR_DB)
             hertz, (dbm,), warnings = sorted_rows(table, axis, [floored_dbm], freq_unit)
@@ -126,21 +124,18 @@ def _as_table(source: TraceSource) -> DataTable | None:
         return None
 
 
-def _is_power(column: Column) -> bool:
-    return _zero_dbm(column) is not None or column.unit.lower() in _DBM_OF_ONE
-
-
-def _zero_dbm(column: Column) -> float | None:
-    found = _POWER_IN_DB.search(f"{column.header} {column.unit}".lower())
-    return _DBM_OF_ZERO[found[0]] if found else None
+def _power_unit(column: Column) -> str | None:
+    """A unit in decibels may stand anywhere in the header."""
+    written = (*_DECIBEL_UNIT.findall(column.header), column.unit)
+    return next(filter(None, map(power_unit, written)), None)
 
 
 def _in_dbm(column: Column) -> FloatArray:
-    if (zero_dbm := _zero_dbm(column)) is not None:
-        return column.values + zero_dbm
+    unit = _power_unit(column) or ""
+    if unit in DBM_AT_ZERO:
+        return column.values + DBM_AT_ZERO[unit]
     with np.errstate(divide="ignore"):
-        level_db = 10 * np.log10(np.maximum(column.values, 0))
-    return np.asarray(level_db + _DBM_OF_ONE[column.unit.lower()])
+        return np.asarray(10 * np.log10(np.maximum(column.values, 0)) + DBM_AT_ONE[unit])
 
 
 def _link_of(column: Column) -> str | None:

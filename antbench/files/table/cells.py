@@ -10,10 +10,13 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files.frequency_units import HERTZ
+from antbench.units import DBM_AT_ONE, DBM_AT_ZERO
 
+# In their own letter case, since NW and PW are also words in headers.
+_POWER_UNITS = "|".join(unit.replace("u", "[uµμ]") for unit in (*DBM_AT_ZERO, *DBM_AT_ONE))
 UNIT = (
     r"(?:[kmgt]?hz|db[a-z]{0,2}|deg(?:rees?|\.)?|°|º|rad(?:ians?)?|ohms?|Ω|%|[mµμunp]?s|[mc]?m"
-    r"|[mµμu]?w|:1)"
+    rf"|[mµμu]?w|(?-i:{_POWER_UNITS})|:1)"
 )
 
 # KC901 rows begin with `F:` and Anritsu's with `P_12=`; an apostrophe marks a number kept as text.

@@ -20,7 +20,7 @@ from antbench.files.frequency_units import HERTZ
 from antbench.files.pattern.guessed.angles import degrees, words
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column
-from antbench.units import DIPOLE_GAIN_DBI
+from antbench.units import DBM_AT_ONE, DIPOLE_GAIN_DBI, power_unit
 
 Component = Literal["plain", "total", "co", "cross", "theta", "phi", "left", "right"]
 LevelForm = Literal["level", "phase", "real", "imaginary"]
@@ -196,12 +196,13 @@ def read_levels(meaning: LevelMeaning, context: str, unit: str | None, name: str
             f"{name}: {_called(meaning)} is read as {unit} but has negative values. If they are "
             "decibels, add --unit dB."
         )
-    prefixed = _PREFIXED.search(meaning.subject) or _PREFIXED.search(meaning.column.unit.lower())
-    size = _PREFIXES[prefixed[1]] if prefixed else 1.0
     if unit == "voltage":
+        prefixed = _PREFIXED.search(f"{meaning.subject} {meaning.column.unit.lower()}")
+        size = _PREFIXES[prefixed[1]] if prefixed else 1.0
         return Levels(floor_nulls(amplitude_db(values * size)), Scale(), warnings)
     if unit == "watts":
-        return Levels(power_db(values * size * 1e3), Scale("level", "dBm"))
+        milliwatts = 10 ** (DBM_AT_ONE[power_unit(meaning.column.unit) or "W"] / 10)
+        return Levels(power_db(values * milliwatts), Scale("level", "dBm"))
     if unit == "attenuation":
         return Levels(floor_nulls(-values), Scale(), warnings)
     level_db = power_db(values) if unit == "linear" else floor_nulls(values)
@@ -228,7 +229,7 @@ def _unit_of(
         found = re.search(r"db([idm])(?:c|l)?(?![a-z])", own)
         unit = f"dB{found[1] if found else ''}"
         return unit, _sign_warnings(meaning, unit)
-    if re.fullmatch("[mµμunp]?w", stated):
+    if power_unit(stated) in DBM_AT_ONE:
         return "watts", ()
     if _BARE_VOLTS.search(own) and not _FIELD.search(own):
         return "voltage", (
