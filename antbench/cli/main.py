@@ -19,6 +19,7 @@ from antbench.cli.output import tell
 from antbench.errors import AntbenchError, Cancelled, StationError, explain
 from antbench.version import __version__
 
+_FINALISER_END_S = 0.05
 _STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
@@ -93,6 +94,24 @@ def _interrupt(signal_number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
+def _repeat_lost_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python drops what a finaliser raises, so an interrupt that lands in one is sent again."""
+    if isinstance(unraisable.exc_value, KeyboardInterrupt):
+        timer = threading.Timer(_FINALISER_END_S, _signal_main_thread)
+        timer.daemon = True
+        timer.start()
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
+def _signal_main_thread() -> None:
+    if sys.platform == "win32":
+        signal.raise_signal(signal.SIGINT)
+    else:
+        # Not SIGINT, which a shell makes its background jobs ignore.
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+
+
 def main() -> None:
     # Starting a BLAS thread pool costs more than it saves on arrays of this size.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -103,6 +122,7 @@ def main() -> None:
             number = getattr(signal, name, None)
             if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, _interrupt)
+        sys.unraisablehook = _repeat_lost_interrupt
     # On Windows click would put file names and variables in place of a serial such as A* or $X.
     args = [str(Path.home() / arg[2:]) if arg[:2] in ("~/", "~\\") else arg for arg in sys.argv[1:]]
     cli(args, prog_name="antbench", windows_expand_args=False)

@@ -93,3 +93,31 @@ def test_the_demo_closes_the_loop(run, run_json):
     page = Path("out/report.html").read_text("utf-8")
     assert all(part in page for part in ("SIMULATED", "Smith", "Uncertainty", "Pattern at 2.44"))
     assert run_json("analyze", "out/second.s1p")[0]["simulated"]
+
+
+INTERRUPTED_IN_A_FINALISER = """
+import signal, sys, time
+from antbench.cli.main import main
+from antbench.config import starter
+
+class Garbage:
+    def __del__(self):
+        signal.raise_signal(signal.{name})
+        time.sleep(0.01)
+
+def long_job(*args, **keywords):
+    Garbage()
+    time.sleep(20)
+    sys.exit("It went on.")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+starter.write_starter_files = long_job
+main()
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_an_interrupt_that_lands_in_a_finaliser_still_stops_the_command(tmp_path, name):
+    command = [sys.executable, "-c", INTERRUPTED_IN_A_FINALISER.format(name=name), "init", "lab"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.strip()) == (130, "Interrupted.")
