@@ -24,7 +24,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of other people's files and reference results, beside the checkout."""
+    """The folder of other people's files, beside the checkout."""
     if not (SHARED / "corpus").is_dir():
         pytest.skip("needs the ../shared folder")
     return SHARED

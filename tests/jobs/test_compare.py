@@ -22,6 +22,7 @@ from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.jobs.compare import compare
 from antbench.report.compare import compare_report
 from tests.support.boards import SWEEP_HZ, levels, made, resonator, target_of, through_cable
+from tests.support.reference import REFERENCE, known_answers
 
 REFERENCES = {
     "probe": (38.3e-3, Feed("probe", offset_m=5e-3)),
@@ -67,11 +68,11 @@ def test_the_loop_closes(tmp_path, feed, eps_r):
 
 
 @pytest.mark.parametrize("feed", REFERENCES)
-def test_the_full_wave_cases_give_back_their_permittivity(shared, feed):
+def test_the_full_wave_cases_give_back_their_permittivity(feed):
     side_m, sizes = REFERENCES[feed]
     patch = first_guess(FR4.substrate, sizes, side_m=side_m, board_m=0.08)
-    file = shared / "reference" / f"{feed}_fr4_2g44.s1p"
-    facts = json.loads(file.with_suffix(".json").read_text(encoding="utf-8"))
+    file = REFERENCE / f"{feed}_fr4_2g44.s1p"
+    facts = known_answers(file.stem)
     dip_hz = facts["touchstone_file_values"]["f_s11_min_hz"]
     diagnosis = diagnosed(file, with_patch(patch))
     assert diagnosis.frequency_error_pct == pytest.approx(100 * (dip_hz / 2.44e9 - 1), abs=0.02)

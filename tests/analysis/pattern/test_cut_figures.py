@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +7,7 @@ from antbench.analysis.pattern.cut_figures import cut_figures
 from antbench.analysis.pattern.model import make_cut
 from antbench.jobs.pattern import analyze_pattern
 from tests.support.patterns import beam_db
+from tests.support.reference import REFERENCE, known_answers
 
 CIRCLE = np.arange(-180.0, 180)
 
@@ -25,10 +24,10 @@ def figures(angle_deg, level_db, **options):
         ("yagi5_hplane", "yagi5", "h_plane"),
     ],
 )
-def test_wire_antennas_give_their_reference_values(shared, name, answers, key):
-    known = json.loads((shared / "reference" / f"{answers}.json").read_text(encoding="utf-8"))
+def test_wire_antennas_give_their_reference_values(name, answers, key):
+    known = known_answers(answers)
     known = known.get(key, known)
-    result = analyze_pattern(shared / "reference" / f"{name}.csv")
+    result = analyze_pattern(REFERENCE / f"{name}.csv")
     (cut,) = result.cuts
     assert (cut.unit, cut.peak_angle_deg, result.warnings) == ("dBi", 0, ())
     assert cut.peak_db == pytest.approx(known["peak_gain_dbi"], abs=0.01)

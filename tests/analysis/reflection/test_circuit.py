@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.sweep.read import read_trace
 from tests.support.boards import SWEEP_HZ, resonator, through_cable
+from tests.support.reference import REFERENCE, known_answers
 
 # The buried line of the proximity case, from the board's edge to the patch's base.
 TO_BASE_M, LINE_EPS_EFF, LINE_DB_PER_M = 29.319e-3, 4.067, 9.2
@@ -24,11 +24,10 @@ def lumped(r_ohm=75.0, c_f=26.091e-12, l_h=0.16307e-9, cc_f=1.8668e-12):
     return Trace(SWEEP_HZ, (impedance - 50) / (impedance + 50), z0_ohm=50.0)
 
 
-def reference(shared, name):
-    folder = shared / "reference"
-    facts = json.loads((folder / f"{name}_fr4_2g44.json").read_text(encoding="utf-8"))
+def reference(name):
+    facts = known_answers(f"{name}_fr4_2g44")
     span_hz = 0.1 * facts["touchstone_file_values"]["f_s11_min_hz"]
-    return read_trace(folder / f"{name}_fr4_2g44.s1p"), facts, span_hz
+    return read_trace(REFERENCE / f"{name}_fr4_2g44.s1p"), facts, span_hz
 
 
 @pytest.mark.parametrize("delay_s", [0.0, 0.17e-9, 6e-9, -0.3e-9])
@@ -54,8 +53,8 @@ def test_q_and_coupling_come_through_cable_and_noise(q, coupling, delay_s, loss_
     assert np.sqrt(np.mean(error**2)) == pytest.approx(fit.rms_residual, rel=0.05)
 
 
-def test_the_probe_case_gives_its_reference_circuit(shared):
-    trace, facts, span_hz = reference(shared, "probe")
+def test_the_probe_case_gives_its_reference_circuit():
+    trace, facts, span_hz = reference("probe")
     wanted = facts["circuit_fit"]
     fit = fit_circuit(trace, coupler="inductor", delay_s=0, line_loss_db=0, span_hz=span_hz)
     assert fit.f0_hz == pytest.approx(wanted["f0_hz"], rel=1e-4)
@@ -65,8 +64,8 @@ def test_the_probe_case_gives_its_reference_circuit(shared):
     assert fit.max_residual == pytest.approx(wanted["max_s11_error"], abs=0.002)
 
 
-def test_the_proximity_case_gives_its_reference_circuit_at_the_base(shared):
-    trace, facts, span_hz = reference(shared, "proximity")
+def test_the_proximity_case_gives_its_reference_circuit_at_the_base():
+    trace, facts, span_hz = reference("proximity")
     wanted = facts["circuit_fit"]["plane_at_base"]
     delay_s, loss_db = TO_BASE_M * LINE_EPS_EFF**0.5 / 299_792_458, TO_BASE_M * LINE_DB_PER_M
     fit = fit_circuit(
@@ -80,8 +79,8 @@ def test_the_proximity_case_gives_its_reference_circuit_at_the_base(shared):
 
 
 @pytest.mark.parametrize(("name", "q_within"), [("probe", 0.01), ("proximity", 0.11)])
-def test_a_free_plane_fits_the_full_wave_cases(shared, name, q_within):
-    trace, facts, span_hz = reference(shared, name)
+def test_a_free_plane_fits_the_full_wave_cases(name, q_within):
+    trace, facts, span_hz = reference(name)
     wanted = facts["circuit_fit"].get("plane_free", facts["circuit_fit"])
     fit = fit_circuit(trace, span_hz=span_hz)
     assert fit.q == pytest.approx(wanted["q"], rel=q_within)

@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -17,15 +16,16 @@ from antbench.design.patch.tolerances import frequency_spread
 from antbench.design.patch.triangle import resonance
 from antbench.design.solve import find_minimum
 from antbench.files.sweep.read import read_trace
+from tests.support.reference import REFERENCE, known_answers
 
 FR4 = Substrate(4.4, 1.6e-3, 0.02)
 FEEDS = [("proximity", False), ("proximity", True), ("probe", False), ("edge", False)]
 
 
 @pytest.fixture(params=["probe", "proximity"])
-def case(request, shared):
-    stem = shared / "reference" / f"{request.param}_fr4_2g44"
-    reference = json.loads(stem.with_suffix(".json").read_text(encoding="utf-8"))
+def case(request):
+    stem = REFERENCE / f"{request.param}_fr4_2g44"
+    reference = known_answers(stem.name)
     feed = Feed("probe", offset_m=5e-3)
     if request.param == "proximity":
         feed = Feed("proximity", width_m=2.54e-3, overlap_m=11e-3)
@@ -40,6 +40,7 @@ def test_figures_against_full_wave(case):
     width_hz = reference["touchstone_file_values"]["band_10db"]["width_hz"]
     assert found.bandwidth_hz == approx(width_hz, rel=0.15)
     assert found.directivity_dbi == approx(far["broadside_directivity_dbi"], abs=0.4)
+    assert found.gain_dbi == approx(far["broadside_gain_dbi"], abs=0.6)
     assert found.efficiency == approx(far["radiation_efficiency"], abs=0.03)
     assert found.hpbw_e_plane_deg == approx(far["hpbw_e_plane_deg"], abs=5)
     assert found.hpbw_h_plane_deg == approx(far["hpbw_h_plane_deg"], abs=2)

@@ -7,6 +7,7 @@ from pytest import approx
 
 from antbench.design.patch import cavity, triangle
 from antbench.errors import InputError
+from tests.support.reference import REFERENCE
 
 
 def test_effective_side_and_modes():
@@ -47,8 +48,8 @@ def test_side_and_frequency_are_inverses(frequency, eps_r, height, model):
 
 
 @pytest.mark.parametrize("model", ["garg-long", "textbook"])
-def test_published_resonances_within_two_percent(shared, model):
-    with (shared / "reference/triangle_measured.csv").open(encoding="utf-8") as file:
+def test_recalled_resonances_within_two_percent(model):
+    with (REFERENCE / "triangle_measured.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 15
     for row in rows:
