@@ -1,7 +1,6 @@
 import json
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -22,29 +21,13 @@ from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.jobs.compare import compare
 from antbench.report.compare import compare_report
 from tests.support.boards import SWEEP_HZ, levels, made, resonator, target_of, through_cable
+from tests.support.diagnosing import PLAIN, designed, diagnosed, with_patch
 from tests.support.reference import REFERENCE, known_answers
 
 REFERENCES = {
     "probe": (38.3e-3, Feed("probe", offset_m=5e-3)),
     "proximity": (37e-3, Feed("proximity", width_m=2.54e-3, overlap_m=11e-3)),
 }
-PLAIN = 'frequency = "2.44 GHz"\nreturn_loss = 10'
-
-
-@cache
-def designed(feed="proximity"):
-    patch = first_guess(FR4.substrate, feed, frequency_hz=2.44e9)
-    return target_of(target_for(patch, 2.44e9, eps_r_tolerance=0.2).text)
-
-
-def diagnosed(trace, target):
-    return compare(trace, target).compared[0].diagnosis
-
-
-def with_patch(patch):
-    """The usual limits, whatever the patch is predicted to do."""
-    text = target_for(patch).text
-    return target_of(PLAIN + text[text.index("\n[design]") :])
 
 
 @pytest.mark.parametrize("feed", ["proximity", "probe", "edge"])

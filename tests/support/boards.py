@@ -38,3 +38,8 @@ def made(patch, eps_r=None, seed=1, **substrate):
     """The sweep of a patch that was etched on another laminate."""
     laminate = replace(patch.substrate, eps_r=eps_r or patch.substrate.eps_r, **substrate)
     return through_cable(predict_s11(replace(patch, substrate=laminate), SWEEP_HZ), seed=seed)
+
+
+def worst_gamma_error(gamma):
+    """The documented default: directivity 0.01, tracking 0.005 and source match 0.02."""
+    return 0.01 + 0.005 * gamma + 0.02 * gamma**2

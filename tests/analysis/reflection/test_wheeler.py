@@ -1,9 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skrf
+from GTC import type_b, ureal
 
+from antbench.analysis.trace import Origin
 from antbench.errors import InputError
+from antbench.files.sweep.read import read_trace
 from antbench.jobs.efficiency import wheeler_efficiency
+from tests.support.boards import worst_gamma_error
 
 F = skrf.Frequency(2, 3, 801, unit="GHz")
 
@@ -68,3 +74,39 @@ def test_the_command(run, run_json, tmp_path):
     swapped = run("efficiency", "--free", "cap.s1p", "--capped", "free.s1p", code=2)
     assert "wrong way round" in swapped.stderr
     assert "one of each" in run(*sweeps[:4], "125ohm", code=2).stderr
+
+
+def resistance_ohm(ohm):
+    """As GTC finds it from a reflection with the default errors."""
+    gamma = (ohm - 50) / (ohm + 50)
+    read = ureal(gamma, type_b.uniform(worst_gamma_error(abs(gamma))))
+    return 50 * (1 + read) / (1 - read)
+
+
+@pytest.mark.parametrize(("free", "capped"), [(50, 125), (120, 900), (40, 10), (12, 9)])
+def test_the_uncertainty_against_gtc(free, capped):
+    lower, higher = map(resistance_ohm, sorted((free, capped)))
+    expected = 100 * (1 - lower / higher)
+    result = wheeler_efficiency(free, capped)
+    assert result.efficiency_pct == pytest.approx(expected.x)
+    assert result.expanded_uncertainty_pct == pytest.approx(2 * expected.u)
+    assert ("raised" if capped > free else "lowered") in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("capped", "words"),
+    [
+        (patch(0.4, 2.44e9 * 1.025), None),
+        (patch(0.4, 2.44e9 * 1.035), "moves the resonance"),
+        (patch(0.4) * 0.4 / 0.36, None),
+        (patch(0.4) * 0.4 / 0.34, "disagrees"),
+    ],
+)
+def test_warnings_begin_at_a_shift_of_3_percent_or_a_difference_of_5_points(capped, words):
+    warnings = wheeler_efficiency(swept(patch(1), noise=1e-6), swept(capped)).warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])
+
+
+def test_one_simulated_sweep_makes_the_result_simulated():
+    free = replace(read_trace(swept(patch(1))), origin=Origin(simulated=True))
+    assert wheeler_efficiency(free, swept(patch(0.4))).simulated

@@ -7,36 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from antbench.analysis.curve import Curve
-from antbench.analysis.pattern.cut_figures import cut_figures
-from antbench.analysis.pattern.model import make_cut
-from antbench.analysis.pattern.polarisation import PolarisationPoint, ellipse_of
 from antbench.analysis.verdict.judge import judge
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.analysis.verdict.verdicts import decide
 from antbench.errors import InputError
 from tests.support.boards import SWEEP_HZ, levels, resonator, target_of, through_cable
-
-AT = 'frequency = "2.44 GHz"\n'
-BAND = 'start = "2.42 GHz"\nstop = "2.46 GHz"\n'
-
-
-def judged(text, *measured, **keywords):
-    return judge(target_of(text).limits, *measured, **keywords)
-
-
-def only(text, *measured, **keywords):
-    (check,) = judged(text, *measured, **keywords).checks
-    return check
-
-
-def beam(width_deg, plane, hertz=None, angles=None):
-    angle = np.arange(-180.0, 180) if angles is None else angles
-    level = -12.0412 * (angle / width_deg) ** 2
-    return cut_figures(make_cut(f"{plane}-plane", angle, level, plane=plane, frequency_hz=hertz))
-
-
-def ellipse(ratio_db, hertz):
-    return PolarisationPoint(**vars(ellipse_of(10 ** (ratio_db / 20), 1j)), frequency_hz=hertz)
+from tests.support.judging import AT, BAND, beam, ellipse, judged, only
 
 
 @pytest.mark.parametrize(
@@ -298,3 +274,62 @@ def test_a_kind_of_limit_with_no_check_is_never_passed_over():
 def test_a_kind_of_limit_with_no_field_is_never_dropped():
     with pytest.raises(TypeError, match="IsolationLimit"):
         Limits().with_limits([IsolationLimit(name="isolation", minimum=20)])
+
+
+def test_limits_without_their_measurement_are_incomplete_in_their_own_units():
+    text = 'tolerance = "1 %"\nreturn_loss = 10\nvswr = 2\nbandwidth = "1 %"\ngain = 2\n'
+    checks = judged(AT + text + "beamwidth = { max = 90 }\nfront_to_back = 10").checks
+    assert {check.verdict for check in checks} == {"incomplete"}
+    assert [check.unit for check in checks] == ["Hz", "dB", "", "Hz", "dBi", "deg", "dB"]
+    assert [check.limit for check in checks[1:]] == pytest.approx([10, 2, 24.4e6, 2, 90, 10])
+
+
+def test_a_trace_against_50_ohm_or_the_targets_impedance_draws_no_warning():
+    assert judged(AT + "vswr = 2", resonator()).warnings == ()
+    assert (
+        judged(AT + 'vswr = 2\nimpedance = "75 ohm"', replace(resonator(), z0_ohm=75.0)).warnings
+        == ()
+    )
+
+
+def test_only_ieee_gain_needs_s11_too():
+    def required(text):
+        return target_of(AT + text).limits.required
+
+    assert required("realized_gain = 2") == {"gain"}
+    assert required("realized_gain = 2\ngain = 2") == {"gain", "s11"}
+    assert required('realized_gain = 2\ngain = 2\noptional = ["gain"]') == {"gain"}
+
+
+def test_a_sweep_must_span_the_bandwidth():
+    span_hz = target_of(AT + 'bandwidth = "40 MHz"').limits.s11_span_hz
+    assert span_hz == pytest.approx((2.42e9, 2.46e9))
+
+
+@pytest.mark.parametrize(
+    ("decision", "words"),
+    [
+        (Decision("simple"), "on or inside its limit passes"),
+        (Decision("guarded"), "must clear its limit by its uncertainty"),
+        (Decision("conditional", 0.5), "than 0.5 times its uncertainty is conditional"),
+    ],
+)
+def test_a_report_states_the_rule_that_was_used(decision, words):
+    assert words in decision.text
+
+
+def test_only_a_value_that_meets_its_limit_is_said_to_fail_by_the_guard_band():
+    text = AT + 'return_loss = 10\ndecision = "guarded"'
+    reasons = [only(text, levels(SWEEP_HZ, level_db)).reason for level_db in (9.9, 10.1, 11)]
+    assert ["guard band" in reason for reason in reasons] == [False, True, False]
+
+
+def test_the_reason_names_what_failed_beside_what_was_skipped():
+    text = AT + 'vswr = 2\nrealized_gain = 3\noptional = ["realized_gain", "vswr"]'
+    assert judged(text, levels(SWEEP_HZ, 5.0)).reason == "fail: vswr"
+    assert "No limit" in judged(text).reason
+
+
+def test_a_reading_that_is_no_number_is_not_judged():
+    check = only(AT + "realized_gain = 2", gain=Curve.constant(np.nan))
+    assert (check.verdict, check.value) == ("incomplete", None)

@@ -140,3 +140,12 @@ def test_tolerances():
 @given(st.floats(0, 1))
 def test_minimum_search(where):
     assert find_minimum(lambda x: abs(x - where), 0, 1) == approx(where, abs=1e-4)
+
+
+@pytest.mark.parametrize("offset_m", [2e-3, 8e-3])
+def test_realized_gain_is_gain_times_the_power_that_a_50_ohm_source_delivers(offset_m):
+    patch = with_feed(first_guess(FR4, "probe", frequency_hz=2.44e9), offset_m=offset_m)
+    found = predict.predict(patch)
+    delivered = 4 * 50 * found.impedance_ohm.real / abs(found.impedance_ohm + 50) ** 2
+    assert delivered < 0.95
+    assert found.realized_gain_dbi == approx(found.gain_dbi + 10 * np.log10(delivered))

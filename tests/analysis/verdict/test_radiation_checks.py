@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from GTC import log10, ureal
+from pytest import approx
+
+from antbench.analysis.curve import Curve
+from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.model import make_cut
+from tests.support.boards import SWEEP_HZ, levels, worst_gamma_error
+from tests.support.judging import AT, BAND, beam, ellipse, judged, only
+
+BEAM = AT + "beamwidth = { min = 70 }"
+
+
+@pytest.mark.parametrize("gamma", [0.2, 0.8])
+def test_the_uncertainty_of_gain_includes_that_of_s11_as_gtc_finds(gamma):
+    realized = Curve(None, np.array([3.0]), np.array([0.2]))
+    check = only(AT + "gain = 2", levels(SWEEP_HZ, -20 * np.log10(gamma)), realized)
+    # Both are given as expanded values, so the result is one too.
+    expected = ureal(3, 0.2) - 10 * log10(1 - ureal(gamma, worst_gamma_error(gamma)) ** 2)
+    assert (check.value, check.uncertainty) == approx((expected.x, expected.u))
+
+
+def test_total_reflection_anywhere_in_the_band_leaves_gain_unjudged():
+    s11 = levels(SWEEP_HZ, np.where(SWEEP_HZ > 2.45e9, -0.1, 20.0))
+    check = only(BAND + "gain = 2", s11, Curve(np.array([2.4e9, 2.5e9]), np.array([5.0, 5.0])))
+    assert (check.verdict, "reaches 1" in check.reason) == ("incomplete", True)
+
+
+def test_gain_at_other_frequencies_is_not_judged():
+    elsewhere = Curve(np.array([5e9, 6e9]), np.array([9.0, 9.0]))
+    assert only(AT + "realized_gain = 2", gain=elsewhere).verdict == "incomplete"
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(("offset", "verdict"), [(0.009, "pass"), (0.011, "incomplete")])
+def test_a_pattern_counts_within_1_percent_of_the_frequency(side, offset, verdict):
+    assert only(BEAM, cuts=[beam(90, "E", 2.44e9 * (1 + side * offset))]).verdict == verdict
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(("offset", "verdict"), [(0.0009, "pass"), (0.0011, "incomplete")])
+def test_an_axial_ratio_counts_within_a_tenth_of_that(side, offset, verdict):
+    taken = [ellipse(1, 2.44e9 * (1 + side * offset))]
+    assert only(AT + "axial_ratio = 3", ellipses=taken).verdict == verdict
+
+
+def test_a_pattern_that_states_no_frequency_counts():
+    assert only(BEAM, cuts=[beam(90, "E")]).verdict == "pass"
+
+
+def test_an_axial_ratio_is_the_worst_inside_the_band_or_on_either_side_of_it():
+    inside = [ellipse(1, 2.42e9), ellipse(5, 2.44e9), ellipse(1, 2.46e9)]
+    assert only(BAND + "axial_ratio = 3", ellipses=inside).value == approx(5)
+    around = [ellipse(9, 2.3e9), ellipse(2, 2.4e9), ellipse(1, 2.5e9), ellipse(9, 2.6e9)]
+    assert only(AT + "axial_ratio = 3", ellipses=around).value == approx(2)
+    assert only(BAND + "axial_ratio = 3", ellipses=around).verdict == "pass"
+
+
+def test_a_probes_ellipses_settle_only_the_axial_ratio():
+    found = judged(BEAM + "\naxial_ratio = 3", cuts=[beam(90, "E")], ellipses=[ellipse(1, 2.44e9)])
+    assert [check.value for check in found.checks] == approx([90, 1], abs=0.1)
+
+
+def test_a_cut_is_found_by_its_plane_and_a_missing_one_is_named():
+    text, cut = 'beamwidth = { cut = "E", min = 70 }', beam(90, "E")
+    assert only(text, cuts=[replace(cut, name="run 7")]).verdict == "pass"
+    assert "there are H-plane" in only(text, cuts=[beam(90, "H")]).reason
+
+
+def test_an_omnidirectional_cut_is_a_whole_turn_wide():
+    ring = cut_figures(make_cut("ring", np.arange(0.0, 360, 10), np.zeros(36)))
+    assert only(BEAM, cuts=[ring]).value == 360
+
+
+def test_half_a_circle_can_pass_a_beamwidth_but_no_side_lobe_level():
+    """A uniform line source has its first side lobe at -13.26 dB."""
+    angle = np.arange(-90.0, 91)
+    level_db = 20 * np.log10(np.abs(np.sinc(angle / 30)) + 1e-9)
+    half = [cut_figures(make_cut("half", angle, level_db))]
+    width, lobes = judged("beamwidth = { min = 20 }\nside_lobe_level = -10", cuts=half).checks
+    assert (width.verdict, lobes.verdict) == ("pass", "incomplete")
+    assert lobes.value == approx(-13.26, abs=0.01)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from antbench.design.diagnosis.diagnosis import Diagnosis
+from antbench.design.diagnosis.lot_shift import lot_shift
+from tests.support.boards import target_of
+from tests.support.diagnosing import designed
+from tests.support.judging import AT
+
+LIMITS = target_of(AT + 'tolerance = "0.5 %"\nreturn_loss = 10').limits
+
+
+def lot(errors_pct, coupling=1.0, design=None, others=()):
+    boards = [
+        (f"{n}.s1p", Diagnosis(target_hz=2.44e9, frequency_error_pct=error, coupling=coupling))
+        for n, error in enumerate(errors_pct)
+    ]
+    return lot_shift([*boards, *others], LIMITS, design)
+
+
+def test_the_shift_and_its_interval_against_scipy():
+    errors = [-2.9, -2.0, -2.2, -1.3, -1.9]
+    found, expected = lot(errors), stats.ttest_1samp(errors, 0).confidence_interval(0.95)
+    half_width = found.shift_uncertainty_pct
+    assert (found.shift_pct - half_width, found.shift_pct + half_width) == approx(tuple(expected))
+    assert found.spread_pct == approx(np.std(errors, ddof=1))
+    assert found.in_tolerance_once_centred == 3
+    assert "no change of side removes the spread" in found.findings[-1]
+    assert found.advice == ("Make the resonant length about 2.1 % shorter.",)
+
+
+def test_a_tight_lot_is_all_within_tolerance_once_centred():
+    found = lot([3.0, 3.4, 2.6])
+    assert found.in_tolerance_once_centred == 3
+    assert "spread" not in found.findings[-1]
+
+
+def test_one_board_is_no_lot_and_two_are():
+    assert lot([1.0]) is None
+    assert lot([1.0, 1.1]).boards == 2
+
+
+@pytest.mark.parametrize(
+    ("errors", "left_out"),
+    [
+        # The median is 1 and the robust σ 0.297, so the limit is 1.48 away.
+        ([0.8, 0.8, 1, 1.2, 2.4], ()),
+        ([0.8, 0.8, 1, 1.2, 2.6], ("4.s1p",)),
+        ([1, 1, 1, 1, 1.4], ()),
+        ([1, 1, 1, 1, 1.6], ("4.s1p",)),
+        ([1, 1, 1, 9], ()),
+    ],
+)
+def test_an_outlier_is_over_5_robust_sigmas_and_half_a_percent_away(errors, left_out):
+    assert lot(errors).left_out == left_out
+
+
+def test_a_board_whose_diagnosis_was_withheld_does_not_count():
+    withheld = Diagnosis(target_hz=2.44e9, frequency_error_pct=9.0, withheld="A poor fit.")
+    found = lot([1.0, 1.2], others=[("poor.s1p", withheld)])
+    assert found.shift_pct == approx(1.1)
+    assert "poor.s1p" in " ".join(found.findings)
+
+
+@pytest.mark.parametrize("errors", [[0.5, -0.1, 0.4], [0.04, 0.04, 0.041]])
+def test_a_shift_within_its_interval_or_too_small_to_etch_calls_for_no_change(errors):
+    (advice,) = lot(errors).advice
+    assert "no shift" in advice
+
+
+def test_a_lot_on_frequency_still_gets_its_feed_corrected():
+    assert "Couple more" in lot([0.1, -0.1], coupling=0.5).advice[-1]
+    design = designed("probe").design
+    assert "toward the base" in lot([0.1, -0.1], coupling=0.55, design=design).advice[-1]
