@@ -129,7 +129,7 @@ def test_the_scatter_of_partial_gains_against_gtc():
 
 
 def test_the_reading_with_the_fewest_repeats_sets_the_degrees_of_freedom():
-    """Two readings 0.46 dB apart leave 12 effective degrees of freedom, and three would leave 35."""
+    """Two readings 0.46 dB apart leave about 11 effective degrees of freedom."""
     result = compute_gain([-41.77, -42.23], [-38.0] * 9, 8)
     assert any("more repeats" in warning for warning in result.warnings)
 

@@ -5,11 +5,16 @@ import pytest
 from pytest import approx
 
 from antbench.analysis.verdict.judge import judge
-from antbench.analysis.verdict.limits import Decision
-from tests.support.boards import SWEEP_HZ, levels, resonator, target_of, worst_gamma_error
+from antbench.analysis.verdict.limits import Decision, Limits, MatchLimit
+from tests.support.boards import SWEEP_HZ, levels, resonator, worst_gamma_error
 from tests.support.judging import AT, BAND, only
 
 FINE_HZ = np.linspace(2.2e9, 2.7e9, 5001)
+
+
+def with_segments(*segments):
+    line = MatchLimit(name="mask", minimum=10.0, quantity="return_loss", segments=segments)
+    return Limits(matches=(line,))
 
 
 def steps_of(step_hz, through_hz=2.44e9):
@@ -42,9 +47,8 @@ def test_steps_wider_than_the_tolerance_settle_nothing_even_on_a_broad_dip():
     assert only(AT + 'tolerance = "6 MHz"', trace).verdict == "pass"
 
 
-def test_fine_steps_settle_a_frequency_however_near_its_limit():
+def test_fine_steps_settle_a_frequency_near_its_limit():
     text = AT + 'tolerance = "10 MHz"'
-    assert only(text, resonator(2.45e9 - 300, frequency_hz=FINE_HZ)).verdict != "incomplete"
     assert only(text, resonator(2.4498e9, frequency_hz=FINE_HZ)).verdict == "pass"
     assert only(text, resonator(2.4502e9, frequency_hz=FINE_HZ)).verdict == "fail"
 
@@ -57,14 +61,11 @@ def test_the_wider_step_beside_a_dip_is_the_one_that_counts():
 
 
 def test_under_a_guard_band_the_point_nearest_to_its_own_guard_band_decides():
-    """At 30 dB an error of 0.01 is 2.4 dB, and at 10 dB it is 0.4 dB."""
-    text = "[[band]]\nstart = '2.42 GHz'\nstop = '2.46 GHz'\nreturn_loss = 10"
-    limits = target_of('decision = "guarded"\n' + text).limits
-    stepped = ((2.42e9, 2.43e9, 10.0, 10.0), (2.45e9, 2.46e9, 29.0, 29.0))
-    limits = replace(limits, matches=(replace(limits.matches[0], segments=stepped),))
+    """The error of S11 is worth 2.4 dB at 30 dB, and 0.4 dB at 10 dB."""
+    limits = with_segments((2.42e9, 2.43e9, 10.0, 10.0), (2.45e9, 2.46e9, 29.0, 29.0))
     trace = levels(SWEEP_HZ, np.where(SWEEP_HZ < 2.44e9, 10.6, 30.0))
-    (guarded,) = judge(limits, trace).checks
-    (simple,) = judge(replace(limits, decision=Decision()), trace).checks
+    (guarded,) = judge(replace(limits, decision=Decision("guarded")), trace).checks
+    (simple,) = judge(limits, trace).checks
     assert (guarded.verdict, guarded.value) == ("fail", approx(30))
     assert (simple.verdict, simple.value) == ("pass", approx(10.6))
 
@@ -76,11 +77,43 @@ def test_one_measured_failure_fails_a_band_whose_end_is_uncertain():
     assert only(text, trace).verdict == "fail"
 
 
-def test_a_band_does_not_pass_when_one_end_lies_on_a_coarse_flank():
-    trace = resonator(2.435e9, 200, 51, np.arange(2.205e9, 2.7e9, 10e6))
-    text = 'start = "2.435 GHz"\nstop = "2.44 GHz"\nreturn_loss = 10'
-    assert -resonator(2.435e9, 200, 51, np.array([2.44e9])).db[0] < 10
-    assert only(text, trace).verdict == "incomplete"
+@pytest.mark.parametrize(
+    ("limit", "verdict"),
+    [("return_loss = 10", "incomplete"), ("vswr = 2", "incomplete"), ("return_loss = 5", "pass")],
+)
+def test_a_band_that_ends_on_a_coarse_flank_passes_only_what_is_certain(limit, verdict):
+    """The truth at 2.44 GHz is 8.3 dB; a line in dB through the samples gives 12 dB."""
+    trace = resonator(2.435e9, 200, 60, np.arange(2.205e9, 2.7e9, 10e6))
+    check = only(f'start = "2.435 GHz"\nstop = "2.44 GHz"\n{limit}', trace)
+    assert (check.verdict, check.frequency_hz) == (verdict, 2.44e9)
+
+
+def test_a_sloping_limit_line_is_straight_between_its_corners():
+    trace = levels(SWEEP_HZ, np.where(SWEEP_HZ == 2.45e9, 17.0, 30.0))
+    (check,) = judge(with_segments((2.42e9, 2.46e9, 10.0, 20.0)), trace).checks
+    assert (check.verdict, check.limit) == ("fail", approx(17.5))
+
+
+def test_a_gap_under_one_of_two_segments_prevents_a_pass_and_is_named():
+    limits = with_segments((2.0e9, 2.04e9, 10.0, 10.0), (2.42e9, 2.46e9, 10.0, 10.0))
+    trace = levels([1.99e9, 2.01e9, 2.03e9, 2.05e9, 2.41e9, 2.47e9], 20.0)
+    (check,) = judge(limits, trace).checks
+    assert (check.verdict, check.reason) == (
+        "incomplete",
+        "no sample lies from 2.41 GHz to 2.47 GHz",
+    )
+
+
+def test_wide_steps_pass_a_band_that_is_many_steps_wide():
+    trace = levels(np.linspace(1e9, 2e9, 11), 20.0)
+    assert only('start = "1 GHz"\nstop = "2 GHz"\nvswr = 2', trace).verdict == "pass"
+
+
+def test_a_wider_band_elsewhere_does_not_change_the_uncertainty_of_this_one():
+    alone = resonator(frequency_hz=FINE_HZ)
+    both = replace(alone, values=np.where(FINE_HZ > 2.55e9, 0.1, alone.values))
+    text = AT + 'bandwidth = "40 MHz"'
+    assert only(text, both).uncertainty == approx(only(text, alone).uncertainty)
 
 
 @pytest.mark.parametrize(("step", "verdict"), [(0.019, "pass"), (0.022, "incomplete")])

@@ -174,3 +174,10 @@ def test_a_second_limit_near_the_same_dip_is_no_other_band(second_hz, is_another
     target = target_of(f'{PLAIN}\n[[band]]\nfrequency = "{second_hz} Hz"\nreturn_loss = 10')
     trace = resonator(frequency_hz=np.linspace(1e9, 6e9, 5001))
     assert ("In the band" in said(diagnosed(trace, target))) == is_another
+
+
+@pytest.mark.parametrize(
+    ("shift", "words"), [(-0.02, "This board: cut"), (0.02, "This board: add")]
+)
+def test_a_low_board_is_cut_and_a_high_one_is_lengthened(shift, words):
+    assert words in like_the_design(shift).advice[-1]

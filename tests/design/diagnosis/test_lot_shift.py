@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -74,3 +76,19 @@ def test_a_lot_on_frequency_still_gets_its_feed_corrected():
     assert "Couple more" in lot([0.1, -0.1], coupling=0.5).advice[-1]
     design = designed("probe").design
     assert "toward the base" in lot([0.1, -0.1], coupling=0.55, design=design).advice[-1]
+
+
+def test_a_lot_that_is_made_as_predicted_agrees_with_the_design():
+    design = designed("probe").design
+    error_pct = 100 * (design.frequency_hz / 2.44e9 - 1)
+    found = lot([error_pct - 0.01, error_pct + 0.01], design=design)
+    assert found.eps_r == approx(4.4, abs=0.002)
+    assert "agrees with the prediction" in found.findings[-1]
+
+
+def test_a_lot_too_far_off_for_its_board_gets_a_change_in_percent():
+    design = designed("probe").design
+    cramped = replace(design, patch=replace(design.patch, board_m=0.046))
+    assert lot([10.0, 10.2], design=cramped).advice == (
+        "Make the resonant length about 10 % longer.",
+    )
