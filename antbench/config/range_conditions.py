@@ -4,12 +4,7 @@ import msgspec
 
 from antbench.analysis.gain.readings import ErrorLimits, RangeConditions, Reflection
 from antbench.analysis.reflection.gamma import Residuals
-from antbench.config.antenna_range import (
-    Range,
-    gain_curve,
-    loss_curve,
-    reflection,
-)
+from antbench.config.antenna_range import Range, gain_curve, loss_curve, reflection
 from antbench.config.bench import BenchFile
 
 SIMULATED_STANDARD_GAIN_DBI = 8.0

@@ -7,11 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray, covers
-from antbench.analysis.reflection.gamma import (
-    gamma_from_vswr,
-    return_loss_db,
-    vswr,
-)
+from antbench.analysis.reflection.gamma import gamma_from_vswr, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 

@@ -18,11 +18,7 @@ from antbench.analysis.verdict.limits import (
     PatternLimit,
     ResonanceLimit,
 )
-from antbench.analysis.verdict.match_checks import (
-    check_bandwidth,
-    check_match,
-    check_resonance,
-)
+from antbench.analysis.verdict.match_checks import check_bandwidth, check_match, check_resonance
 from antbench.analysis.verdict.radiation_checks import check_gain, check_pattern
 from antbench.analysis.verdict.verdicts import Check, Judgement, overall_verdict
 

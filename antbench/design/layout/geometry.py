@@ -8,10 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from antbench.design.laminates import Substrate
-from antbench.design.patch.constraints import (
-    check_fit,
-    fork_setback,
-)
+from antbench.design.patch.constraints import check_fit, fork_setback
 from antbench.design.patch.model import Patch
 
 Point = tuple[float, float]

@@ -2,9 +2,7 @@
 
 import re
 
-from antbench.files.frequency_units import (
-    HERTZ,
-)
+from antbench.files.frequency_units import HERTZ
 from antbench.files.table.model import Column, DataBlock
 
 _FREQUENCY_NAME = re.compile(r"\W*(?:fr[eé][qkc]|stimulus|f$|частота|频率|周波数)", re.IGNORECASE)

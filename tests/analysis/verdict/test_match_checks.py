@@ -82,7 +82,7 @@ def test_one_measured_failure_fails_a_band_whose_end_is_uncertain():
     [("return_loss = 10", "incomplete"), ("vswr = 2", "incomplete"), ("return_loss = 5", "pass")],
 )
 def test_a_band_that_ends_on_a_coarse_flank_passes_only_what_is_certain(limit, verdict):
-    """The truth at 2.44 GHz is 8.3 dB; a line in dB through the samples gives 12 dB."""
+    """The truth at 2.44 GHz is 8.9 dB; a line in dB through the samples gives 12.6 dB."""
     trace = resonator(2.435e9, 200, 60, np.arange(2.205e9, 2.7e9, 10e6))
     check = only(f'start = "2.435 GHz"\nstop = "2.44 GHz"\n{limit}', trace)
     assert (check.verdict, check.frequency_hz) == (verdict, 2.44e9)
