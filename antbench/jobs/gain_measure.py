@@ -82,19 +82,19 @@ def measure_gain(
 
     def on_entry(link: str, reading: Reading) -> None:
         if out is not None:
-            write_record(out, notebook.readings, overwrite=True)
+            write_record(out, reading_log.readings, overwrite=True)
         if on_reading:
             on_reading(link, reading)
 
-    notebook = ReadingLog(on_entry, known)
+    reading_log = ReadingLog(on_entry, known)
     try:
         with use_bench(bench, operator) as opened:
-            result = run_gain(opened, procedure, conditions, notebook)
+            result = run_gain(opened, procedure, conditions, reading_log)
         if out is not None:
             write_record(out, result, overwrite=True)
     except BaseException as error:
-        if notebook.links:
-            error.add_note(_save_unfinished_readings(notebook.readings, out))
+        if reading_log.links:
+            error.add_note(_save_unfinished_readings(reading_log.readings, out))
         raise
     return result
 

@@ -119,7 +119,7 @@ class ReadingLog:
 
 
 def run_gain(
-    bench: Bench, procedure: Procedure, conditions: RangeConditions, notebook: ReadingLog
+    bench: Bench, procedure: Procedure, conditions: RangeConditions, reading_log: ReadingLog
 ) -> GainResult:
     steps, hertz = procedure.steps(), procedure.frequency_hz
     check_coverage(conditions, hertz, comparison=procedure.method == "comparison")
@@ -130,19 +130,19 @@ def run_gain(
     receiver = _receiver(bench, procedure, conditions.gate)
     sweeps: dict[str, Trace | None] = {}
     if receiver.via == "meter" and procedure.s11 and bench.has("vna"):
-        sweeps = _sweep_antennas(bench, procedure, conditions, notebook)
+        sweeps = _sweep_antennas(bench, procedure, conditions, reading_log)
     bench.operator.tell(_WIRING[receiver.via])
     zero(bench, receiver)
     for step in steps:
         _arrange(bench, step, conditions)
-        keep = notebook.keeper(step.link)
+        keep = reading_log.keeper(step.link)
         reading = take_reading(bench, receiver, procedure.repeats, floor=True, keep=keep)
         if step.link != _CROSS.link and (reading.level_db <= FLOOR_DB).any(axis=0).all():
             raise no_signal(LINK_TITLES[step.link])
-        if receiver.s11 and step.antenna and step.antenna not in notebook.reflections:
-            sweeps[step.antenna] = _note_s11(notebook, step.antenna, receiver.s11)
+        if receiver.s11 and step.antenna and step.antenna not in reading_log.reflections:
+            sweeps[step.antenna] = _note_s11(reading_log, step.antenna, receiver.s11)
     bench.rf_off()
-    result = solve_gain(procedure.method, notebook.readings, conditions, hertz)
+    result = solve_gain(procedure.method, reading_log.readings, conditions, hertz)
     if None in sweeps.values():
         unused = "The analyser's correction is off, so its S11 is not used. Calibrate to get gain "
         return replace(result, warnings=(*result.warnings, f"{unused}as well as realized gain."))
@@ -181,7 +181,7 @@ def _sweep_for_gate(frequency_hz: FloatArray, gate: Gate) -> FloatArray:
 
 
 def _sweep_antennas(
-    bench: Bench, procedure: Procedure, conditions: RangeConditions, notebook: ReadingLog
+    bench: Bench, procedure: Procedure, conditions: RangeConditions, reading_log: ReadingLog
 ) -> dict[str, Trace | None]:
     """S11 on the bench's VNA, for a link that a meter reads."""
     wanted = {"a" if procedure.method == "three-antenna" else "test": "test"}
@@ -189,7 +189,7 @@ def _sweep_antennas(
         wanted["standard"] = "standard"
     sweeps = {}
     for antenna, mounted in wanted.items():
-        if antenna not in notebook.reflections:
+        if antenna not in reading_log.reflections:
             try:
                 bench.instrument("vna")
                 instruction = f"Connect {antenna_title(antenna)} to the analyser, for its S11."
@@ -198,7 +198,7 @@ def _sweep_antennas(
             except InstrumentError as error:
                 error.add_note("The analyser is only wanted for S11; --no-s11 goes without.")
                 raise
-            sweeps[antenna] = _note_s11(notebook, antenna, s11)
+            sweeps[antenna] = _note_s11(reading_log, antenna, s11)
     return sweeps
 
 
@@ -214,7 +214,7 @@ def _sweep_s11(bench: Bench, frequency_hz: FloatArray) -> Trace:
     return sweep_at(bench, frequency_hz, ("S11",))["S11"]
 
 
-def _note_s11(notebook: ReadingLog, antenna: str, s11: Trace) -> Trace | None:
+def _note_s11(reading_log: ReadingLog, antenna: str, s11: Trace) -> Trace | None:
     if usable := corrected(s11):
-        notebook.reflections[antenna] = usable
+        reading_log.reflections[antenna] = usable
     return usable

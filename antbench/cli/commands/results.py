@@ -8,13 +8,12 @@ from typing import Any
 import click
 
 from antbench.cli.database_options import PasswordHidingGroup, db_option
-from antbench.cli.options import PATH, Value, force_option, json_option, output_options
+from antbench.cli.options import PATH, Command, Value, force_option, json_option, output_options
 from antbench.cli.output import Output, printable, tell
 from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION
 from antbench.files.json_text import to_json
 
-Command = Callable[..., Any]
 _WHEN = "A date, a time, or an age such as 8h."
 _FILTERS = {
     "serial": click.option("--serial", help="Only this unit."),
