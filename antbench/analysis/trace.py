@@ -32,6 +32,8 @@ class Origin:
     simulated: bool = False
     settings: Settings = field(default_factory=dict)
     """As read back from the instrument; keys end in their unit."""
+    solver: str | None = None
+    """The field solver that computed it. Such a trace has no analyser, cable or calibration."""
 
     @property
     def name(self) -> str:

@@ -11,7 +11,13 @@ from antbench.files.json_text import to_plain
 
 FORMAT_VERSION = 1
 _ANTBENCH_COMMENT = re.compile(r"antbench[ _]([\w ]+?)\s*:\s*(.*)", re.IGNORECASE)
-_FIELD_TYPES = {"instrument": str, "taken_at": str, "simulated": bool, "settings": dict}
+_FIELD_TYPES = {
+    "instrument": str,
+    "taken_at": str,
+    "simulated": bool,
+    "settings": dict,
+    "solver": str,
+}
 _MAKER = re.compile(
     r"keysight|agilent|hewlett|rohde|copper mountain|\bCMT\b|planar|anritsu|siglent|rigol|nanovna"
     r"|librevna|antscope|picovna|\bHFSS\b|\bCST\b|optenni|momentum|openems|\bZ[VN][A-Z]\b",
@@ -33,6 +39,8 @@ def origin_comments(origin: Origin) -> list[str]:
     """Values are JSON, in ASCII, so that no text can end its comment line."""
     record = {"format": FORMAT_VERSION, **to_plain(origin)}
     del record["file"]
+    if not origin.solver:
+        del record["solver"]
     return [f"! antbench {key}: {json.dumps(value)}" for key, value in record.items()]
 
 

@@ -48,9 +48,17 @@ def read_transmission(
 def _read(source: TraceSource, kind: TraceKind, wanted: str | None, freq_unit: str | None) -> Trace:
     if isinstance(source, Trace):
         return source
+    with np.errstate(all="ignore"):
+        name, offered = offered_traces(source, kind, freq_unit)
+    return chosen_trace(name, offered, kind, wanted)
+
+
+def chosen_trace(
+    name: str, offered: Sequence[Candidate], kind: TraceKind, wanted: str | None
+) -> Trace:
+    """The one that `wanted` names, or else the usual one, checked and repaired."""
     # What overflows or is undefined becomes NaN or infinite, and `tidy` reports those rows.
     with np.errstate(all="ignore"):
-        name, offered = _candidates(source, kind, freq_unit)
         chosen, raw = _choose_sweep(offered, kind, None if wanted is None else str(wanted), name)
         if chosen.ports is None:
             raw = replace(raw, parameter=usual_parameter(kind)).warned(
@@ -92,9 +100,10 @@ def _choose_sweep(
     return chosen, raw
 
 
-def _candidates(
+def offered_traces(
     source: TraceSource, kind: TraceKind, freq_unit: str | None
 ) -> tuple[str, list[Candidate]]:
+    """The source's name, and every trace in it."""
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "nports"):
             raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")
