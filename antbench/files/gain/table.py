@@ -37,7 +37,19 @@ _HIGHEST_BARE_GHZ = 120
 _HIGHEST_BARE_MHZ = 1e6
 
 
-def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
+def describes_gain(columns: str) -> bool:
+    """Whether this `--columns` is for a gain table, and not for a file of readings."""
+    return bool(re.search(r"(?:^|,)\s*(?:gain|af)\s*(?:[:,]|$)", columns, re.IGNORECASE))
+
+
+def read_gain(
+    path: PathLike,
+    freq_unit: str | None = None,
+    *,
+    columns: str | None = None,
+    axis_start_hz: float | None = None,
+    axis_step_hz: float | None = None,
+) -> Curve:
     """A saved result's realized gain, or a table: frequency, gain, and optionally U at k = 2."""
     if is_record(path):
         return read_result(path).curve(os.fspath(path))
@@ -45,8 +57,8 @@ def read_gain(path: PathLike, freq_unit: str | None = None) -> Curve:
     axis, others = axis_and_values(table.main)
     gain = _gain_column([c for c in others if not _UNCERTAINTY.search(c.header)], table.name)
     uncertainty = next((c for c in others if _UNCERTAINTY.search(c.header)), None)
-    columns = [_in_dbi(gain, table.main), *([_expanded_db(uncertainty)] if uncertainty else [])]
-    hertz, (gain_dbi, *rest), warnings = sorted_rows(table, axis, columns, freq_unit)
+    values = [_in_dbi(gain, table.main), *([_expanded_db(uncertainty)] if uncertainty else [])]
+    hertz, (gain_dbi, *rest), warnings = sorted_rows(table, axis, values, freq_unit)
     if gain_dbi.min() < _PLAUSIBLE_DBI[0] or gain_dbi.max() > _PLAUSIBLE_DBI[1]:
         raise InputError(
             f"{table.name}: {gain_dbi.min():g} to {gain_dbi.max():g} is not a gain in dBi. "

@@ -42,6 +42,11 @@ class TableOptions:
     unit: str | None = None
     freq_unit: str | None = None
     turn_time_s: float | None = None
+    columns: str | None = None
+    """What each column is, such as `angle:deg,-,level:dBm`."""
+    axis_start_deg: float | None = None
+    axis_step_deg: float | None = None
+    """With the start, the angles of a file that holds only levels."""
 
 
 @dataclass(frozen=True, eq=False)
