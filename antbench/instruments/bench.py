@@ -11,6 +11,7 @@ from antbench.config.bench import REPLAY, BenchFile, Connection, VnaConnection, 
 from antbench.errors import AntbenchError, InputError
 from antbench.files.output import PathLike
 from antbench.instruments.catalogue import Context, Driver, driver_named, is_simulated
+from antbench.instruments.clock import Clock, SkippingClock, WallClock
 from antbench.instruments.connect import identify, open_transport
 from antbench.instruments.links.recording import recorded
 from antbench.instruments.links.transport import Transport
@@ -44,6 +45,7 @@ class Bench:
         self._claimed = self._met_simulation = False
         self._transports: dict[Role, Transport] = {}
         self._exits = contextlib.ExitStack()
+        self._replay_clock = SkippingClock()
 
     @property
     def simulated(self) -> bool:
@@ -89,10 +91,13 @@ class Bench:
             self.simulator.world.setup = setup
 
     def rf_off(self) -> None:
-        if "generator" in self.opened:
-            self.generator.rf_off()
-        if "vna" in self.opened:
-            self.vna.rf_off()
+        """Every source is tried, even where an earlier one fails."""
+        try:
+            if "generator" in self.opened:
+                self.generator.rf_off()
+        finally:
+            if "vna" in self.opened:
+                self.vna.rf_off()
 
     def release(self, role: Role) -> None:
         """Leave one instrument safe and close it. Its next use opens it again."""
@@ -144,6 +149,13 @@ class Bench:
             )
         return connection
 
+    def clock(self, role: Role) -> Clock:
+        """A simulated bench keeps its own time, and a recording needs none."""
+        if self.file.simulation is not None:
+            return self.simulator.world
+        replayed = self.connection(role).resource.startswith(REPLAY)
+        return self._replay_clock if replayed else WallClock()
+
     def claim(self) -> None:
         """Keep other programs off every instrument of this bench until it is closed. The first
         use of any instrument does this."""
@@ -160,7 +172,8 @@ class Bench:
             transport = self._link(role, connection, named)
             driver, identity = identify(role, transport, named)
             limit = self.file.instruments.max_level_dbm
-            built = driver.build(transport, Context(identity, connection, limit, self.operator))
+            context = Context(identity, connection, limit, self.operator, self.clock(role))
+            built = driver.build(transport, context)
         except BaseException:
             self.release(role)
             raise

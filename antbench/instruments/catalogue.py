@@ -5,13 +5,14 @@ import importlib
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, Literal
 
 from antbench.config.bench import Connection
 from antbench.errors import InputError
+from antbench.instruments.clock import Clock, WallClock
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.roles import Instrument, Role
 from antbench.interaction import Operator
@@ -34,6 +35,7 @@ class Context:
     """Its role's table in the bench file."""
     max_level_dbm: float
     operator: Operator
+    clock: Clock = field(default_factory=WallClock)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,13 @@ class Driver:
     link: Literal["scpi", "serial", "socket", "none"] = "scpi"
     """`scpi` answers *IDN? through VISA; `socket` is VISA too, but does not."""
     baud: int = 115200
+    also_serves: str | None = None
+    """As `identifies`, for models of another kind that can take this role when given it."""
+
+
+def models(maker: str, *names: str) -> str:
+    """A pattern for the replies to *IDN? that hold one of these whole model names."""
+    return rf"^(?:{maker})[^,]*,\s*(?:{'|'.join(names)})(?![a-z\d])"
 
 
 def drivers(role: Role) -> list[Driver]:
@@ -78,11 +87,13 @@ def driver_named(role: Role, connection: Connection) -> Driver | None:
     return None if connection.driver is None else _choose(drivers(role), role, connection.driver)
 
 
-def driver_for(role: Role, identity: str) -> Driver | None:
+def driver_for(role: Role, identity: str, *, chosen: bool = False) -> Driver | None:
+    """`chosen` says that the bench file gives the instrument this role."""
     fitting = (
         driver
         for driver in drivers(role)
-        if driver.identifies and re.search(driver.identifies, identity, re.IGNORECASE)
+        for pattern in (driver.identifies, driver.also_serves if chosen else None)
+        if pattern and re.search(pattern, identity, re.IGNORECASE)
     )
     return next(fitting, None)
 

@@ -1,8 +1,6 @@
 """Watching one move: no controller says that it has arrived, stalled or run away."""
 
-import time
 from dataclasses import astuple
-from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +8,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.pattern.model import wrap_deg
 from antbench.config.bench import PositionerConnection
 from antbench.errors import InstrumentError
+from antbench.instruments.clock import Clock
 from antbench.instruments.roles import Position, Positioner
 
 # A reading that changes by less than this is an encoder's jitter.
@@ -22,17 +21,6 @@ _FLICKER_S = 2.0
 _OVERSHOOT_DEG = 15.0
 _BEYOND_LIMIT_DEG = 3.0
 _SHORTEST_WAIT_S, _IDLE_WAIT_S, _LONGEST_WAIT_S = 0.001, 0.02, 0.2
-
-
-class Clock(Protocol):
-    def now(self) -> float: ...
-
-    def wait(self, seconds: float) -> None: ...
-
-
-class WallClock:
-    now = staticmethod(time.monotonic)
-    wait = staticmethod(time.sleep)
 
 
 class Motion:

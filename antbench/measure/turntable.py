@@ -11,7 +11,7 @@ from antbench.config.bench import PositionerConnection
 from antbench.errors import AntbenchError, InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.roles import Position
-from antbench.measure.motion import Clock, Motion, WallClock
+from antbench.measure.motion import Motion
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,13 @@ class Turntable:
         self.travel = self.positioner.travel
         self._operator = bench.operator
         self._settle_s = self.connection.settle_s if settle_s is None else settle_s
-        self._clock: Clock = WallClock()
-        if bench.file.simulation is not None:
+        self._clock = bench.clock("positioner")
+        if bench.file.simulation is not None and self.travel.by_hand:
             from antbench.instruments.sim.positioners.table import aim
 
-            # A simulated bench keeps its own time, and follows a table that is turned by hand.
-            self._clock = world = bench.simulator.world
-            if self.travel.by_hand:
-                world.position = lambda: aim(self.connection, self.positioner.position())
+            # A simulated bench follows a table that is turned by hand.
+            world = bench.simulator.world
+            world.position = lambda: aim(self.connection, self.positioner.position())
         self._motion = Motion(self.positioner, self.connection, self._clock)
 
     def azimuth_for(self, angle_deg: float) -> float | None:

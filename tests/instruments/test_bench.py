@@ -1,3 +1,4 @@
+from types import SimpleNamespace
 from typing import get_args
 
 import pytest
@@ -53,3 +54,14 @@ def test_instruments_can_be_kept_open():
     bench, closed = open_bench()
     bench.release_all(keep=("vna", "meter"))
     assert (closed, set(bench.opened)) == (["generator", "positioner"], {"vna", "meter"})
+
+
+def test_a_generator_that_fails_does_not_keep_the_analysers_rf_on():
+    bench, switched = Bench("sim"), []
+    bench.opened = {
+        "generator": SimpleNamespace(rf_off=lambda: 1 / 0),
+        "vna": SimpleNamespace(rf_off=lambda: switched.append("vna")),
+    }
+    with pytest.raises(ZeroDivisionError):
+        bench.rf_off()
+    assert switched == ["vna"]

@@ -1,9 +1,18 @@
 from functools import partial
 
-from antbench.instruments.catalogue import Driver
+from antbench.instruments.catalogue import Driver, models
 from antbench.instruments.generators import scpi
 from antbench.instruments.generators.manual import ManualGenerator
 from antbench.instruments.generators.windfreak import SynthHd
+
+_KEYSIGHT = models(
+    "Agilent|Keysight|Hewlett",
+    "N51(6[126]|7[123]|8[1236])[AB]",
+    "E82[456][147][ACD]|E8663[BD]",
+    "E44(00|2[0-6]|3[0-7])[AB]|E44[23]8C",
+    "ESG-(AP?|DP?)?[1-4]000[AB]",
+)
+_ROHDE_SCHWARZ = models("Rohde", "(SMA|SMBV?|SMCV?|SMJ|SGS)100[AB]", "SMW200A", "SMIQ0[2-6][BE]?")
 
 
 def _scpi(name: str, dialect: scpi.GeneratorDialect, identifies: str) -> Driver:
@@ -11,10 +20,10 @@ def _scpi(name: str, dialect: scpi.GeneratorDialect, identifies: str) -> Driver:
 
 
 DRIVERS = (
-    _scpi("keysight", scpi.KEYSIGHT, r"^(Agilent|Keysight)[^,]*,\s*(N51[678]\d|E82\d\d|E44[23]\d)"),
-    _scpi("rs", scpi.ROHDE_SCHWARZ, r"^Rohde[^,]*,\s*SM[ABC]"),
-    _scpi("rigol", scpi.RIGOL, r"^Rigol[^,]*,\s*DSG"),
-    _scpi("siglent", scpi.SIGLENT, r"^Siglent[^,]*,\s*SSG"),
+    _scpi("keysight", scpi.KEYSIGHT, _KEYSIGHT),
+    _scpi("rs", scpi.ROHDE_SCHWARZ, _ROHDE_SCHWARZ),
+    _scpi("rigol", scpi.RIGOL, models("Rigol", r"DSG8[1-3]\dA?", r"DSG3[01][36]\dB?")),
+    _scpi("siglent", scpi.SIGLENT, models("Siglent", r"SSG[356]0\d\d[XA]")),
     Driver("windfreak", "generator", SynthHd, link="serial"),
     Driver("manual", "generator", lambda _, context: ManualGenerator(context), link="none"),
 )
