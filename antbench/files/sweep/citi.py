@@ -23,7 +23,7 @@ _MAX_SWEEPS = 10_000
 
 
 @dataclass
-class _Package:
+class Package:
     title: str = ""
     variables: list[str] = field(default_factory=list)
     axes: list[FloatArray] = field(default_factory=list)
@@ -38,7 +38,7 @@ def is_citi(text: str) -> bool:
 
 
 def citi_candidates(text: Text, name: str) -> list[Candidate]:
-    packages = _packages(split_lines(text.text, name), name)
+    packages = read_packages(text.text, name)
     offered = [
         replace(candidate, label=f"{package.title} {candidate.label}".strip())
         if len(packages) > 1
@@ -51,14 +51,14 @@ def citi_candidates(text: Text, name: str) -> list[Candidate]:
     return offered
 
 
-def _packages(lines: list[str], name: str) -> list[_Package]:
-    packages = [_Package()]
-    numbered = enumerate((line.strip() for line in lines), start=1)
+def read_packages(text: str, name: str) -> list[Package]:
+    packages = [Package()]
+    numbered = enumerate((line.strip() for line in split_lines(text, name)), start=1)
     for number, line in numbered:
         keyword, *words = line.upper().split() or [""]
         package = packages[-1]
         if keyword == "CITIFILE" and package.declared:
-            packages.append(_Package())
+            packages.append(Package())
         elif keyword == "NAME":
             package.title = line[4:].strip()
         elif keyword == "VAR" and words:
@@ -101,7 +101,7 @@ def _numbers(keyword: str, body: list[str], line: int, name: str) -> FloatArray:
         ) from error
 
 
-def _candidates(package: _Package, warnings: tuple[str, ...], name: str) -> list[Candidate]:
+def _candidates(package: Package, warnings: tuple[str, ...], name: str) -> list[Candidate]:
     if not package.declared:
         return []
     arrays = _arrays(package, name)
@@ -129,7 +129,7 @@ def _candidates(package: _Package, warnings: tuple[str, ...], name: str) -> list
     return offered
 
 
-def _arrays(package: _Package, name: str) -> dict[str, tuple[ComplexArray, bool]]:
+def _arrays(package: Package, name: str) -> dict[str, tuple[ComplexArray, bool]]:
     """Each array's values, and whether they have a phase."""
     variables, axes = package.variables, package.axes
     if not axes or len(axes) != len(variables) or not variables[-1].lower().startswith("freq"):

@@ -4,8 +4,9 @@ import re
 
 from antbench.files.frequency_units import HERTZ
 from antbench.files.table.model import Column, DataBlock
+from antbench.files.table.words import in_english
 
-_FREQUENCY_NAME = re.compile(r"\W*(?:fr[eé][qkc]|stimulus|f$|частота|频率|周波数)", re.IGNORECASE)
+_FREQUENCY_NAME = re.compile(r"\W*(?:fr[eé][qkc]|stimulus|f$|周波数)", re.IGNORECASE)
 
 
 def is_frequency(column: Column) -> bool:
@@ -13,7 +14,7 @@ def is_frequency(column: Column) -> bool:
 
 
 def is_named_frequency(column: Column) -> bool:
-    return bool(_FREQUENCY_NAME.match(column.name))
+    return bool(_FREQUENCY_NAME.match(in_english(column.name)))
 
 
 def frequency_column(block: DataBlock) -> Column | None:

@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from antbench.files.table.cells import UNIT, is_number
 from antbench.files.table.rows import Row
+from antbench.files.table.words import in_english, in_latin_units
 
 _RULE_OR_KEYWORD = re.compile(r"[-=_*+|:#!%,;\s]*|BEGIN\b.*")
 _BARE_UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|mag|lin|re|im|real|imag|-)?\s*[)\]]?", re.IGNORECASE)
@@ -24,9 +25,7 @@ _SPACED_HEADER = re.compile(
     rf"|\s+(?:in )?{UNIT}(?!\S))*)",
     re.IGNORECASE,
 )
-_LATIN = {"Гц": "Hz", "кГц": "kHz", "МГц": "MHz", "ГГц": "GHz", "Ом": "ohm", "град": "deg"}
-_LATIN |= {"дБ": "dB", "дБм": "dBm", "дБи": "dBi", "дБд": "dBd", "рад": "rad"}
-_CYRILLIC_UNIT = re.compile(rf"\b(?:{'|'.join(_LATIN)})\b")
+_AXIS_NAME = re.compile(r"freq|stimulus|angle|theta|phi\b|azim", re.IGNORECASE)
 _ROWS_SEARCHED = 3
 _LONGEST_HEADER = 20_000
 
@@ -49,17 +48,13 @@ def header_cells(row: Row, width: int) -> list[str] | None:
 def split_unit(header: str) -> tuple[str, str]:
     """`Frequency (GHz)` as its name and its unit."""
     # HFSS follows a header with the variables that were held fixed.
-    subject, dash, fixed = _CYRILLIC_UNIT.sub(_in_latin, header).partition("] - ")
+    subject, dash, fixed = in_latin_units(header).partition("] - ")
     subject += dash[:1]
     for pattern in _UNIT_IN_HEADER:
         if found := pattern.search(subject):
             name = subject[: found.start()] + subject[found.end() :] + dash[1:] + fixed
             return " ".join(name.split()).strip(" /_,"), found[1].strip()
     return header.replace(" []", ""), ""
-
-
-def _in_latin(unit: re.Match[str]) -> str:
-    return _LATIN[unit[0]]
 
 
 def _nearest_headers(nearest_first: Sequence[Row], width: int) -> list[str]:
@@ -89,7 +84,7 @@ def _uneven_headers(row: Row, width: int) -> list[str] | None:
 
 
 def names_an_axis(cells: Sequence[str]) -> bool:
-    return any(re.match(r"(?i)freq|stimulus|angle|theta|phi\b|azim", cell) for cell in cells)
+    return any(_AXIS_NAME.match(in_english(cell)) for cell in cells if not is_number(cell))
 
 
 def _with_units(names_row: Row, units: list[str]) -> list[str]:

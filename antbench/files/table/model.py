@@ -1,6 +1,7 @@
 """A table as it was read: blocks of rows, and their columns."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,7 +20,7 @@ class Column:
     """From the header, a row of units or the cells, as written; empty where none is stated."""
     values: FloatArray
     """NaN where a cell holds no number."""
-    cells: tuple[str, ...]
+    cells: Sequence[str]
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -34,9 +35,11 @@ class DataBlock:
     columns: tuple[Column, ...]
     notes: tuple[str, ...]
     """The lines between the block before and this one."""
-    lines: tuple[int, ...]
+    lines: Sequence[int]
     """Where each row stands in the file."""
     sheet: str = ""
+    empty_places: tuple[int, ...] = ()
+    """Where wholly empty columns stood, counted from 0. They are not among `columns`."""
 
     @cached_property
     def numeric(self) -> tuple[Column, ...]:

@@ -10,14 +10,16 @@ from antbench.files import size_limits
 from antbench.files.output import PathLike
 from antbench.files.table.blocks import RowRun, filled_width, find_runs
 from antbench.files.table.cells import complex_halves, is_number, read_numbers
-from antbench.files.table.headers import find_headers, split_unit
+from antbench.files.table.headers import find_headers, names_an_axis, split_unit
 from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.rows import Row, split_rows
 from antbench.files.table.spreadsheet import read_sheets
 from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
 from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
 
-_AXIS_NAME = re.compile(r"freq|angle|theta|phi\b|azimuth", re.IGNORECASE)
+
+class NoTableError(InputError):
+    """The file holds no two columns of numbers. It may still hold bare levels."""
 
 
 def read_table(path: PathLike) -> DataTable:
@@ -73,7 +75,7 @@ def _table(sheets: dict[str, list[RowRun]], name: str, warnings: Sequence[str] =
                 blocks.append(block)
                 all_warnings += block_warnings
     if not blocks:
-        raise InputError(
+        raise NoTableError(
             f"{name} holds no table of numbers. A table has a row for each point and at least "
             "two columns, such as `Frequency (MHz), S11 (dB)`."
         )
@@ -83,7 +85,7 @@ def _table(sheets: dict[str, list[RowRun]], name: str, warnings: Sequence[str] =
 def _transposed_if_sideways(run: RowRun) -> RowRun:
     """A table typed with its points across the page, turned to have them down it."""
     first = run.rows[0]
-    if not (run.key and _AXIS_NAME.match(first.cells[run.key - 1]) and len(run.rows) > 1):
+    if not (run.key and names_an_axis([first.cells[run.key - 1]]) and len(run.rows) > 1):
         return run
     header, *rows = (
         Row(first.line, "\t".join(cells), list(cells))
@@ -119,7 +121,8 @@ def _block(run: RowRun, sheet: str, name: str) -> tuple[DataBlock, list[str]]:
             f"Line {skipped[0].line} ('{skipped[0].text[:40]}') is no row of numbers and is left "
             f"out{more}."
         )
-    return DataBlock(columns, tuple(row.text for row in run.above), lines, sheet), warnings
+    empty = tuple(place for place, cells in enumerate(by_column) if not any(cells))
+    return DataBlock(columns, tuple(row.text for row in run.above), lines, sheet, empty), warnings
 
 
 def _unindented(headers: list[str], run: RowRun) -> list[str]:
