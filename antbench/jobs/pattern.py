@@ -42,13 +42,18 @@ def analyze_pattern(
     level_column: str | int | None = None,
     freq_unit: str | None = None,
     turn_time: Typed | None = None,
+    columns: str | None = None,
+    axis_start: Typed | None = None,
+    axis_step: Typed | None = None,
 ) -> PatternResult:
     """The figures of a pattern file, a measurement's folder, or several files of one antenna.
 
     `freq` keeps one frequency. `peak_gain` puts the highest level at that gain. The other options
     say what a table does not say itself.
     """
-    options = table_options(unit, angle_column, level_column, freq_unit, turn_time)
+    options = table_options(
+        unit, angle_column, level_column, freq_unit, turn_time, columns, axis_start, axis_step
+    )
     if isinstance(source, Pattern | PatternResult):
         patterns = [source if isinstance(source, Pattern) else source.pattern]
     else:
@@ -154,6 +159,9 @@ def table_options(
     level_column: str | int | None,
     freq_unit: str | None,
     turn_time: Typed | None,
+    columns: str | None,
+    axis_start: Typed | None,
+    axis_step: Typed | None,
 ) -> TableOptions:
     return TableOptions(
         None if angle_column is None else str(angle_column),
@@ -161,4 +169,7 @@ def table_options(
         level_unit(unit),
         freq_unit,
         DURATION.optional(turn_time),
+        columns,
+        ANGLE.optional(axis_start),
+        ANGLE.optional(axis_step),
     )

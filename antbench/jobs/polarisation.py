@@ -39,9 +39,14 @@ def analyze_polarisation(
     level_column: str | int | None = None,
     freq_unit: str | None = None,
     turn_time: Typed | None = None,
+    columns: str | None = None,
+    axis_start: Typed | None = None,
+    axis_step: Typed | None = None,
 ) -> PolarisationResult:
     """From a table of a linear probe's angle, the level, and perhaps phase and frequency."""
-    options = table_options(unit, angle_column, level_column, freq_unit, turn_time)
+    options = table_options(
+        unit, angle_column, level_column, freq_unit, turn_time, columns, axis_start, axis_step
+    )
     return summarise_polarisation(*read_probe_turns(source, options))
 
 

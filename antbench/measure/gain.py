@@ -56,13 +56,21 @@ class Reference:
         return self.gain_of(self.reading)
 
 
-def take_reference(bench: Bench, receiver: Receiver, repeats: int | None = None) -> Reference:
+def take_reference(
+    bench: Bench,
+    receiver: Receiver,
+    repeats: int | None = None,
+    *,
+    once_mounted: Callable[[], None] | None = None,
+) -> Reference:
     """Zero the meter, have the standard mounted and read it. It stays mounted."""
     conditions = range_conditions(bench.file)
     reflections = range_reflections(bench.file)
     check_coverage(conditions, receiver.frequency_hz, comparison=True)
     zero(bench, receiver)
     bench.arrange(Setup(mounted="standard"), MOUNT_STANDARD)
+    if once_mounted:
+        once_mounted()
     reading = take_reading(bench, receiver, repeats, floor=True)
     if reading.level_db.min() <= FLOOR_DB:
         raise no_signal("standard")

@@ -18,6 +18,7 @@ _QUANTITIES = {
     "realized_gain": "realized gain",
     "gain": "gain",
     "directivity": "directivity",
+    "eirp": "EIRP",
     "level": "level",
 }
 _DEFINITIONS = (

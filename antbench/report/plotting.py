@@ -5,17 +5,20 @@ import threading
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from antbench.report.document import Plot
+from antbench.report.document import SIMULATED_NOTICE, Plot
 from antbench.units import frequency_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 LIMIT_COLOUR = "#b3261e"
 GOOD_COLOUR = "#1b7f3b"
 MUTED_COLOUR = "#6b7280"
+_MARK_COLOUR = "#6d28d9"
+_MARK_WIDTH_IN = 0.22
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -35,8 +38,10 @@ _STYLE: dict[Any, Any] = {
 _DRAWING = threading.Lock()
 
 
-def render_plot(plot: Plot, image_format: str, *, titled: bool = False) -> bytes:
-    """The plot as `png`, `svg` or `pdf`."""
+def render_plot(
+    plot: Plot, image_format: str, *, titled: bool = False, simulated: bool = False
+) -> bytes:
+    """The plot as `png`, `svg` or `pdf`. A picture travels alone, so it says if it is simulated."""
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
@@ -48,9 +53,23 @@ def render_plot(plot: Plot, image_format: str, *, titled: bool = False) -> bytes
         plot.draw(figure)
         if titled:
             figure.suptitle(plot.title, fontweight="bold")
+        if simulated:
+            _mark_simulated(figure)
         image = io.BytesIO()
-        figure.savefig(image, format=image_format, dpi=170)
+        described = {"Subject" if image_format == "pdf" else "Description": SIMULATED_NOTICE}
+        figure.savefig(
+            image, format=image_format, dpi=170, metadata=described if simulated else None
+        )
     return image.getvalue()
+
+
+def _mark_simulated(figure: "Figure") -> None:
+    """Up the right edge, in a strip of its own, since titles and legends take top and bottom."""
+    engine: Any = figure.get_layout_engine()
+    strip = _MARK_WIDTH_IN / figure.get_figwidth()
+    engine.set(rect=(0, 0, 1 - strip, 1))
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontweight": "bold"}
+    figure.text(1 - strip / 2, 0.5, "SIMULATED", rotation=90, color=_MARK_COLOUR, **style)
 
 
 def frequency_axis(axes: "Axes", highest_hz: float) -> float:

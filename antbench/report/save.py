@@ -37,5 +37,6 @@ def save_plots(report: Report, folder: PathLike, image_format: str = "png") -> l
         names.append(plot.name)
         repeat = f"-{count}" if (count := names.count(plot.name)) > 1 else ""
         path = Path(folder, f"{plot.name}{repeat}.{image_format}")
-        paths.append(write_file(path, render_plot(plot, image_format, titled=True), overwrite=True))
+        image = render_plot(plot, image_format, titled=True, simulated=report.simulated)
+        paths.append(write_file(path, image, overwrite=True))
     return paths

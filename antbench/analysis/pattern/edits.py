@@ -80,10 +80,12 @@ def join_patterns(patterns: list[Pattern]) -> Pattern:
         for cut in each.cuts
     ]
     simulated = any(each.origin.simulated for each in patterns)
+    solvers = {each.origin.solver for each in patterns}
+    solver = solvers.pop() if len(solvers) == 1 else None
     return Pattern(
         pair_cross_polar(cuts),
         tuple(sphere for each in patterns for sphere in each.spheres),
-        Origin(", ".join(names), simulated=simulated),
+        Origin(", ".join(names), simulated=simulated, solver=solver),
         tuple(f"{each.origin.file}: {text}" for each in patterns for text in each.warnings),
         all(each.complete for each in patterns),
     )

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 
 Plane = Literal["E", "H"]
-PatternQuantity = Literal["realized_gain", "gain", "directivity", "level"]
+PatternQuantity = Literal["realized_gain", "gain", "directivity", "eirp", "level"]
 PatternUnit = Literal["dBi", "dBm", "dB"]
 
 # Solvers write an exact null as -200 dB, -999.99 dB or -inf.
@@ -57,6 +58,10 @@ class Cut:
     warnings: tuple[str, ...] = ()
     component_noise: float = 0.0
     """The rms error of each of `components`, where it was measured."""
+    phase_deg: FloatArray | None = None
+    """Of each level, as a VNA read it. A time gate needs it."""
+    errors: PatternErrors | None = None
+    """None for a prediction, whose figures get no uncertainty."""
 
     @cached_property
     def gap_after(self) -> NDArray[np.bool_]:
@@ -96,6 +101,7 @@ class Sphere:
     scale: Scale = RELATIVE
     one_polarisation: bool = False
     """True where the levels are not the total, which leaves the radiated power unknown."""
+    errors: PatternErrors | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +158,8 @@ def make_cut(
     cross: Cut | None = None,
     includes_cross: bool = False,
     components: ComplexArray | None = None,
+    phase_deg: FloatArray | None = None,
+    errors: PatternErrors | None = None,
 ) -> Cut:
     """A cut from readings in any order. Those of one direction are averaged as powers."""
     angles, levels = np.asarray(angle_deg, dtype=np.float64), floor_nulls(level_db)
@@ -178,6 +186,8 @@ def make_cut(
         includes_cross,
         None if components is None else components[usable][first],
         _disagreement(directions, levels, merged, group),
+        phase_deg=None if phase_deg is None else phase_deg[usable][first],
+        errors=errors,
     )
 
 

@@ -24,7 +24,16 @@ if TYPE_CHECKING:
     from antbench.analysis.pattern.result import PatternResult
 
 _SPELLINGS = {"analyse": "analyze", "polarization": "polarisation"}
-_TABLE_OPTIONS = ("unit", "angle_column", "level_column", "freq_unit", "turn_time")
+_TABLE_OPTIONS = (
+    "unit",
+    "angle_column",
+    "level_column",
+    "freq_unit",
+    "turn_time",
+    "columns",
+    "axis_start",
+    "axis_step",
+)
 
 
 class _Spellings(click.Group):
@@ -43,6 +52,11 @@ _table_options = combined(
         type=Value(quantities.DURATION),
         help="For levels against time: how long one steady turn took.",
     ),
+    click.option(
+        "--columns", metavar="LIST", help="What each column is, such as angle:deg,-,level:dBm."
+    ),
+    click.option("--axis-start", metavar="A", help="The first angle of a file of levels only."),
+    click.option("--axis-step", metavar="A", help="The step between its angles."),
 )
 
 
