@@ -1,12 +1,13 @@
 """The jig at a terminal: serials in, and a verdict that reads from across the room."""
 
-import io
 import sys
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import click
 
+from antbench.cli.keyboard import PipedLines
 from antbench.cli.output import printable, tell, warn
 from antbench.cli.terminal import TerminalOperator
 from antbench.errors import InputError
@@ -53,33 +54,27 @@ class JigOperator(TerminalOperator):
                 "at a terminal, or put each answer on its own line after the serial."
             )
 
+    def serials(self) -> Iterator[str]:
+        """Each is asked for only when the unit before it is done.
 
-def read_serials() -> Iterator[str]:
-    """One a line, each asked for only when the unit before it is done."""
-    typed = sys.stdin.isatty()
-    if not typed and isinstance(sys.stdin, io.TextIOWrapper):
-        sys.stdin.reconfigure(encoding="utf-8", errors="surrogateescape")
-    while True:
-        if typed:
-            _drop_typed_ahead()
-            click.secho("Mount a unit and scan its serial: ", bold=True, nl=False, err=True)
-        if not (line := sys.stdin.readline()):
-            return
-        if serial := line.lstrip("\ufeff").strip():
-            yield serial
+        A label scanned during a test is dropped: it would name the unit still in the fixture.
+        """
+        while True:
+            if sys.stdin.isatty():
+                line = self._typed("Mount a unit and scan its serial: ", tab_ends=True)
+            else:
+                line = self._piped_line()
+            if line is None:
+                return
+            if serial := line.lstrip("\ufeff").strip():
+                yield serial
 
+    @cached_property
+    def _pipe(self) -> PipedLines:
+        return PipedLines()
 
-def _drop_typed_ahead() -> None:
-    """A label scanned during a test would name the unit that is still in the fixture."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-    else:
-        import termios
-
-        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+    def _piped_line(self) -> str | None:
+        return self._pipe.read_line()
 
 
 class VerdictPrinter:

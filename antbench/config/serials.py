@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from antbench.config import gs1
 from antbench.errors import InputError
 
 LONGEST_NAME = 200
@@ -12,6 +13,8 @@ def checked_text(text: object, what: str) -> str:
     if not isinstance(text, str):
         raise InputError(f"The {what} must be text, as in '007', not {text!r}.")
     tidy = unicodedata.normalize("NFC", text.lstrip("\ufeff").strip())
+    if what == "serial" and gs1.SEPARATOR in tidy:
+        tidy = gs1.readable(tidy)
     if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in tidy):
         raise InputError(
             f"The {what} {tidy[:LONGEST_NAME]!a} holds a control character, or is not UTF-8. "

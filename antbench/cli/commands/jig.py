@@ -46,7 +46,7 @@ def run(
     antbench jig run plan.toml --bench bench.toml --db results.db --lot L42
     antbench jig run plan.toml --bench sim --db trial.db --serial SN001 --json
     """
-    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter, read_serials
+    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter
     from antbench.jobs.jig import Jig
     from antbench.report.stats import attempts_line, yield_line
 
@@ -55,7 +55,7 @@ def run(
             jig.prepare()
         try:
             ended = jig.run(
-                serials or read_serials(), junit=junit, on_record=VerdictPrinter(as_json)
+                serials or operator.serials(), junit=junit, on_record=VerdictPrinter(as_json)
             )
         finally:
             with contextlib.suppress(StationError):
