@@ -1,14 +1,15 @@
 """From a bench file's entry to a transport and the driver that fits what answers on it."""
 
 import contextlib
+import re
 
 from antbench.config.bench import REPLAY, Connection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Driver, driver_for, drivers
+from antbench.instruments.links.messages import Messages, text_of
 from antbench.instruments.links.recording import ReplayTransport
 from antbench.instruments.links.resources import check_resource, serial_port, socket_address
-from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.shell import PROMPT, Shell
+from antbench.instruments.links.shell import PROMPT, Refusal, Shell
 from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
 from antbench.instruments.roles import ROLES, Role
 
@@ -16,6 +17,7 @@ BINARY_NANOVNA = "NanoVNA V2 protocol"
 """Stands for the identity of a device that answers a carriage return with `2`."""
 _FIRST_IDENTITY_S = 4.0
 _PROBE_S = 1.0
+_IS_DATA = re.compile(r"[-+#]|[\d.eE,;+-]+$|.*[\x00-\x08\x0e-\x1f]")
 
 
 def is_serial_port(resource: str) -> bool:
@@ -69,11 +71,15 @@ def ask_identity(transport: Transport, label: str, *, probe: bool) -> str:
     resource = transport.name.removeprefix(REPLAY)
     if probe and is_serial_port(resource) and (identity := probe_serial(transport)):
         return identity
-    scpi = Scpi(transport, label)
+    scpi = Messages(transport, label.replace(",", ""))
     # A greeting may begin with an empty line.
     for timeout_s, forgiven in ((_FIRST_IDENTITY_S, LinkError), (ALIVE_CHECK_S, LinkTimeout)):
         with contextlib.suppress(forgiven):
-            if identity := scpi.query("*IDN?", timeout_s):
+            identity = scpi.query("*IDN?", timeout_s)
+            # Without a clear, a reply that an earlier program left behind may come first.
+            while _IS_DATA.match(identity):
+                identity = text_of(transport.read_until(b"\n", ALIVE_CHECK_S))
+            if identity:
                 return identity
     if probe and socket_address(resource) and (identity := probe_serial(transport)):
         return identity
@@ -98,10 +104,18 @@ def probe_serial(transport: Transport) -> str | None:
             if first == b"2":
                 return BINARY_NANOVNA
             transport.read_until(PROMPT, _PROBE_S)
-            return " ".join(Shell(transport, "The instrument").command("info"))
+            return _shell_identity(Shell(transport, "The instrument"))
         except LinkTimeout:
             continue
     return None
+
+
+def _shell_identity(shell: Shell) -> str:
+    """The published NanoVNA-F firmware has no `info`, and is known by its commands."""
+    with contextlib.suppress(Refusal):
+        return " ".join(shell.command("info"))
+    words = set(" ".join(shell.command("help")).replace(":", " ").split())
+    return "NanoVNA" if {"sweep", "frequencies", "data", "cal"} <= words else "A text shell"
 
 
 def _names(role: Role) -> str:

@@ -23,6 +23,7 @@ from antbench.instruments.links.transport import (
     LinkError,
     LinkTimeout,
     Transport,
+    expect_reply,
 )
 from antbench.version import __version__
 
@@ -102,6 +103,9 @@ class _RecordingTransport:
 
     def read_exactly(self, count: int, timeout_s: float = DEFAULT_TIMEOUT_S) -> bytes:
         return self._read(lambda: self._transport.read_exactly(count, timeout_s))
+
+    def expect_reply(self, within_s: float) -> None:
+        expect_reply(self._transport, within_s)
 
     def discard_input(self, quiet_s: float) -> None:
         with self._failures():

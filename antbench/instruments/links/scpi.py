@@ -2,19 +2,23 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.errors import InstrumentError
+from antbench.instruments.links.messages import IDENTIFY, Messages, text_of
+from antbench.instruments.links.resources import interface_of, is_stream
 from antbench.instruments.links.transport import (
+    ALIVE_CHECK_S,
     DEFAULT_TIMEOUT_S,
     LinkError,
     LinkTimeout,
+    NoReplyInTime,
     Transport,
-    wait_interruptibly,
+    not_done,
 )
 
 # SCPI sends 9.91e37 for "not a number" and ±9.9e37 for infinity.
@@ -23,8 +27,15 @@ _LEADING_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _FIELDS = re.compile(r"""(?:[^;'"]|'[^']*'|"[^"]*")+""")
 _HERTZ = {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _LONGEST_ERROR_QUEUE = 128
-_REFUSAL_TIMEOUTS_S = (0.3, 2.0)
 _SLOWEST_BYTES_PER_S = 50e3
+_DISCARDED_REPLY, _UNKNOWN_HEADER = re.compile(r"-4\d\d"), re.compile(r"-1[01]\d")
+_OPERATION_COMPLETE, _COMMAND_ERROR = 1, 32
+# With a longer limit than this, an instrument that blocks on *OPC? would be deaf for too long.
+_LONGEST_BLOCKING_S = 8.0
+_POLL_FRACTION, _POLL_LIMITS_S = 0.02, (0.002, 0.2)
+
+Reply = tuple[bytes, bool]
+"""The bytes, and whether they came as a block."""
 
 
 def number(value: float) -> str:
@@ -32,24 +43,12 @@ def number(value: float) -> str:
     return f"{value:.12g}"
 
 
-def _text(reply: bytes) -> str:
-    return reply.decode("latin-1").strip("\0 \r\n")
-
-
-class Scpi:
+class Scpi(Messages):
     def __init__(self, transport: Transport, identity: str) -> None:
-        self.transport = transport
-        self.label = f"{' '.join(part.strip() for part in identity.split(',')[:2])}".strip()
-        self._identity = identity
-        self._out_of_step = False
-
-    def write(self, command: str) -> None:
-        with self._exchange(command):
-            pass
-
-    def query(self, command: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> str:
-        with self._exchange(command):
-            return self._read_line(timeout_s)
+        super().__init__(transport, identity)
+        self._is_stream = is_stream(transport.name)
+        self._tells_status: bool | None = None
+        self._keeps_replies: bool | None = True if self._is_stream else None
 
     def query_all(self, commands: Sequence[str]) -> list[str]:
         """Several commands on one line, for one round trip. Gives a reply for each query."""
@@ -58,59 +57,66 @@ class Scpi:
         replies: list[str] = []
         with self._exchange(line):
             while len(replies) < count:
-                fields = _FIELDS.findall(self._read_line(DEFAULT_TIMEOUT_S)) or [""]
-                replies += map(str.strip, fields)
+                reply = self._read_reply(line, partial(self._read_line, DEFAULT_TIMEOUT_S))
+                replies += map(str.strip, _FIELDS.findall(reply) or [""])
             if len(replies) > count:
                 raise LinkError(f"{self.transport.name}: more replies came than were asked for.")
         return replies
 
-    def query_if_known(self, command: str) -> str | None:
-        """None if this model refuses the query, which it shows by staying silent."""
-        for timeout_s in _REFUSAL_TIMEOUTS_S:
-            if (reply := self.query_unless_ignored(command, timeout_s)) is not None:
-                return reply
-            # Errors -400 to -499 say that the reply was thrown away, so it was only slow.
-            if {bool(re.match(r"-4\d\d", entry)) for entry in self.pop_errors()} != {True}:
-                break
+    def query_if_known(self, command: str, *, must_tell: bool = False) -> str | None:
+        """None if this model refuses the query. Needs SYST:ERR?, and empties the error queue if
+        there is no reply. With `must_tell`, only "undefined header" counts as a refusal."""
+        reply = self._reply_if_known(command, 0, must_tell)
+        return None if reply is None else text_of(reply[0])
+
+    def query_unless_ignored(self, command: str, timeout_s: float = ALIVE_CHECK_S) -> str | None:
+        """As `query_if_known`, for a model with no error queue. On a bus that discards replies,
+        a refusal can only show as a timeout: avoid it there."""
+        if self._keeps_replies:
+            reply = self._reply_before_identity(command, 0)
+            return None if reply is None else text_of(reply[0])
+        with contextlib.suppress(LinkTimeout):
+            return self.query(command, timeout_s)
+        self.query(IDENTIFY, ALIVE_CHECK_S)
         return None
 
-    def query_unless_ignored(
-        self, command: str, timeout_s: float = _REFUSAL_TIMEOUTS_S[0]
-    ) -> str | None:
-        """Replies keep their order, so if a later *IDN? is answered first, none is coming."""
-        with self._exchange(command):
-            with contextlib.suppress(LinkTimeout):
-                return self._read_line(timeout_s)
-            self.transport.write(b"*IDN?\n")
-            reply = self._read_line(DEFAULT_TIMEOUT_S)
-            if reply == self._identity:
-                return None
-            if self._read_line(DEFAULT_TIMEOUT_S) != self._identity:
-                raise LinkError(f"{self.transport.name}: its replies are out of step.")
-            return reply
+    def complete(
+        self, command: str, timeout_s: float, meanwhile: Callable[[], None], *, join: bool = True
+    ) -> None:
+        """Send `command`, if any, and wait for all that is pending. `meanwhile` can raise to stop.
 
-    def wait(self, command: str, timeout_s: float, meanwhile: Callable[[], None]) -> str:
-        """A query with a short reply that may take long. `meanwhile` can raise to stop waiting."""
-        with self._exchange(command):
-            link = self.transport
-            reply = wait_interruptibly(link, partial(link.read_until, b"\n"), timeout_s, meanwhile)
-        return _text(reply)
+        While *OPC? waits, an instrument acts on nothing else, not even on RF off, until it is
+        cleared. So where that may be long, or there may be no clear, *ESR? is polled.
+        """
+        can_leave = self._is_stream or interface_of(self.transport.name) == "TCPIP"
+        polls = not (can_leave and timeout_s <= _LONGEST_BLOCKING_S) and self._clear_status()
+        if command and (polls or not join):
+            self.write(command)
+        if polls:
+            self._poll(command or "*OPC", timeout_s, meanwhile)
+        query = f"{command};*OPC?" if command and join and not polls else "*OPC?"
+        try:
+            reply = self.wait(query, timeout_s, meanwhile)
+        except NoReplyInTime as error:
+            # A lost reply is worth a second try. A sweep that does not end is not.
+            if self._is_still_busy():
+                raise self.error(query, not_done(timeout_s)) from error
+            raise
+        if reply.lstrip("+") != "1":
+            self.distrust()
+            raise LinkError(f"{self.label}: {query} was answered with {reply[:40]!r}.")
 
     def query_values(self, command: str, count: int, binary: bool) -> FloatArray:
         """`count` numbers: a block of little-endian doubles, or text with or without a header."""
-        timeout_s = DEFAULT_TIMEOUT_S + count * 20 / _SLOWEST_BYTES_PER_S
         with self._exchange(command):
-            data, is_block = self._read_data(count, timeout_s)
-            try:
-                if binary and is_block:
-                    values = np.frombuffer(data, "<f8").astype(np.float64)
-                else:
-                    values = np.array(data.replace(b",", b" ").split(), dtype=np.float64)
-            except ValueError:
-                raise LinkError(f"{self.transport.name}: the reply is garbled.") from None
-            if len(values) != count:
-                raise LinkError(f"{self.transport.name}: {len(values)} numbers came, not {count}.")
-        return values
+            reply = self._read_data(count)
+            while self._identity_may_come and text_of(reply[0]) == self._identity:
+                reply = self._read_data(count)
+        return self._values(command, reply, count, binary)
+
+    def query_values_if_known(self, command: str, count: int, binary: bool) -> FloatArray | None:
+        reply = self._reply_if_known(command, count, must_tell=False)
+        return None if reply is None else self._values(command, reply, count, binary)
 
     def query_number(self, command: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> float:
         """The reply's first number; a unit or more values may follow it."""
@@ -141,13 +147,100 @@ class Scpi:
         if errors := self.pop_errors():
             raise self.error(after, f"it reports {'; '.join(errors)}")
 
-    def error(self, command: str, problem: str) -> InstrumentError:
-        return InstrumentError(f"{self.label} at {self.transport.name}, {command}: {problem}.")
+    def _reply_if_known(self, command: str, count: int, must_tell: bool) -> Reply | None:
+        """A refused query gets no reply, and waiting for none would harm a bus. So *IDN? follows
+        at once. If its reply comes first, the error queue tells why."""
+        if self._out_of_step or self._identity_may_come:
+            self.pop_errors()
+        # On a bus, an old error could pass for the refusal of a reply that was silently dropped.
+        for _ in range(1 if self._keeps_replies else 2):
+            if (reply := self._reply_before_identity(command, count)) is not None:
+                return reply
+            errors = self.pop_errors()
+            if not errors or _DISCARDED_REPLY.match(errors[-1]):
+                break
+        was_discarded = all(map(_DISCARDED_REPLY.match, errors[-1:]))
+        if was_discarded and (errors or not self._link_keeps_replies()):
+            with self._exchange(command):
+                return self._read_data(count)
+        if must_tell and not (errors and _UNKNOWN_HEADER.match(errors[-1])):
+            raise self.error(command, f"it reports {errors[-1]}" if errors else "it gives no reply")
+        return None
 
-    def _read_line(self, timeout_s: float) -> str:
-        return _text(self.transport.read_until(b"\n", timeout_s))
+    def _reply_before_identity(self, command: str, count: int) -> Reply | None:
+        with self._exchange(command):
+            self.transport.write(IDENTIFY.encode("ascii") + b"\n")
+            reply = self._read_data(count)
+            if text_of(reply[0]) == self._identity:
+                return None
+            if self._read_line(DEFAULT_TIMEOUT_S) != self._identity:
+                raise LinkError(f"{self.transport.name}: its replies are out of step.")
+            return reply
 
-    def _read_data(self, count: int, timeout_s: float) -> tuple[bytes, bool]:
+    def _link_keeps_replies(self) -> bool:
+        if self._keeps_replies is None:
+            self._keeps_replies = self._reply_before_identity("SYST:ERR?", 0) is not None
+            self.pop_errors()
+        return self._keeps_replies
+
+    def _clear_status(self) -> bool:
+        """Returns whether this model has *ESR?, the reading of which clears it."""
+        if self._tells_status is None:
+            # Asking empties the error queue, which must not hide anything.
+            self.check_errors("before a sweep")
+            self._tells_status = self.query_if_known("*ESR?") is not None
+            if not self._tells_status:
+                return False
+        return self._tells_status and bool(self.query("*ESR?"))
+
+    def _poll(self, command: str, timeout_s: float, meanwhile: Callable[[], None]) -> None:
+        """Some models answer nothing until the sweep ends, so each poll may take all the time."""
+        started = time.monotonic()
+        self.write("*OPC")
+        while (waited_s := time.monotonic() - started) < timeout_s:
+            try:
+                status = self.wait("*ESR?", max(timeout_s - waited_s, 1.0), meanwhile).lstrip("+")
+            except NoReplyInTime:
+                break
+            if not status.isdecimal() or int(status) & (_OPERATION_COMPLETE | _COMMAND_ERROR):
+                return
+            time.sleep(np.clip(waited_s * _POLL_FRACTION, *_POLL_LIMITS_S))
+        raise self.error(command, not_done(timeout_s))
+
+    def _is_still_busy(self) -> bool:
+        try:
+            self.query(IDENTIFY, ALIVE_CHECK_S)
+            self.write("*CLS")
+            if not self._clear_status():
+                return False
+            self.write("*OPC")
+            status = self.query("*ESR?", ALIVE_CHECK_S).lstrip("+")
+        except LinkTimeout:
+            return True
+        except LinkError:
+            return False
+        return status.isdecimal() and not int(status) & (_OPERATION_COMPLETE | _COMMAND_ERROR)
+
+    def _values(self, command: str, reply: Reply, count: int, binary: bool) -> FloatArray:
+        data, is_block = reply
+        try:
+            if binary and is_block:
+                values = np.frombuffer(data, "<f8").astype(np.float64)
+            else:
+                values = np.array(data.replace(b",", b" ").split(), dtype=np.float64)
+            if len(values) == count:
+                return values
+            problem = f"{len(values)} numbers came, not {count}"
+        except ValueError:
+            problem = "the reply is garbled"
+        self.distrust()
+        raise LinkError(f"{self.label}, {command}: {self.transport.name}: {problem}.")
+
+    def _read_data(self, count: int) -> Reply:
+        """With no `count`, a line."""
+        timeout_s = DEFAULT_TIMEOUT_S + count * 20 / _SLOWEST_BYTES_PER_S
+        if not count:
+            return self._read_line(timeout_s).encode("latin-1"), False
         link = self.transport
         first = link.read_exactly(1)
         if first != b"#":
@@ -161,18 +254,3 @@ class Scpi:
         if link.read_until(b"\n").strip():
             raise LinkError(f"{link.name}: the block is longer than its header says.")
         return data, True
-
-    @contextlib.contextmanager
-    def _exchange(self, command: str) -> Iterator[None]:
-        """Send `command`. After an exchange that broke off, Ctrl-C included, reconnect first:
-        its late reply would otherwise be taken for the answer to this one."""
-        try:
-            if self._out_of_step:
-                self.transport.reconnect()
-            self._out_of_step = True
-            self.transport.write(command.encode("ascii") + b"\n")
-            yield
-            self._out_of_step = False
-        except LinkError as error:
-            shown = command if len(command) <= 60 else f"{command[:57]}..."
-            raise type(error)(f"{self.label}, {shown}: {error}") from error

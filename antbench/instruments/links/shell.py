@@ -10,16 +10,22 @@ from antbench.instruments.links.transport import (
     LinkError,
     Transport,
     wait_interruptibly,
+    write_at_once,
 )
 
 PROMPT = b"ch> "
 LONGEST_COMMAND = 47
 """The original firmware drops what follows silently."""
 _REFUSALS = ("usage:", "frequency range is invalid", "sweep points exceeds")
+_UNKNOWN = "command not recogni"
 
 
 class Refusal(InstrumentError):
     """The firmware does not know the command, or these arguments."""
+
+
+class UnknownCommand(Refusal):
+    """The firmware has no such command."""
 
 
 class Shell:
@@ -47,6 +53,21 @@ class Shell:
             reply = self.transport.read_until(PROMPT, timeout_s)
         return self.lines(text, reply)
 
+    def slow_command(self, text: str, timeout_s: float, meanwhile: Callable[[], None]) -> list[str]:
+        """One that may wait for a sweep to end. `meanwhile` can raise to stop waiting."""
+        with self.exchange(text):
+            reply = self.read_rest(self.wait_for_reply(timeout_s, meanwhile))
+        return self.lines(text, reply)
+
+    def write_now(self, *commands: str) -> bool:
+        """Typed ahead, for a device that is busy or out of step. Their replies are skipped."""
+        self._out_of_step = True
+        return write_at_once(self.transport, "\r".join(["", *commands, ""]).encode("ascii"))
+
+    def read_rest(self, head: bytes) -> bytes:
+        """The reply that begins with the two bytes of `wait_for_reply`."""
+        return head + self.transport.read_until(b"> " if head == PROMPT[:2] else PROMPT)
+
     def wait_for_reply(self, timeout_s: float, meanwhile: Callable[[], None]) -> bytes:
         """Inside `exchange`: the reply's first two bytes, however long they take."""
         link = self.transport
@@ -56,9 +77,11 @@ class Shell:
 
     def lines(self, text: str, reply: bytes) -> list[str]:
         lines = [line.strip() for line in reply.removesuffix(PROMPT).decode("latin-1").split("\n")]
-        if lines[0] == f"{text.partition(' ')[0]}?" or lines[0].lower().startswith(_REFUSALS):
-            raise Refusal(
-                f"{self.label} at {self.transport.name}, {text}: it answers {lines[0]!r}."
+        first = next(filter(None, lines), "").lower()
+        is_unknown = first == f"{text.partition(' ')[0].lower()}?" or first.startswith(_UNKNOWN)
+        if is_unknown or first.startswith(_REFUSALS):
+            raise (UnknownCommand if is_unknown else Refusal)(
+                f"{self.label} at {self.transport.name}, {text}: it answers {first!r}."
             )
         return [line for line in lines if line]
 

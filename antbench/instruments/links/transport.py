@@ -24,6 +24,10 @@ class LinkTimeout(LinkError):
     """The link is up, but the reply is not complete. What has come is kept for the next read."""
 
 
+class NoReplyInTime(LinkTimeout):
+    """A long wait reached its limit."""
+
+
 class Transport(Protocol):
     name: str
     """The resource, for messages."""
@@ -40,22 +44,51 @@ class Transport(Protocol):
         """Drop what arrives until the line has been quiet this long."""
 
     def reconnect(self) -> None:
-        """Open it again, so that no reply to an earlier query can arrive."""
+        """Open it again, and clear the instrument where the link can."""
 
     def close(self) -> None: ...
+
+
+def write_at_once(link: Transport, data: bytes) -> bool:
+    """For RF off. The link is opened again only if it refuses. Returns whether it took the data."""
+    with contextlib.suppress(InstrumentError):
+        link.write(data)
+        return True
+    with contextlib.suppress(InstrumentError):
+        link.reconnect()
+    with contextlib.suppress(InstrumentError):
+        link.write(data)
+        return True
+    return False
 
 
 def wait_interruptibly(
     link: Transport, read: Callable[[float], bytes], timeout_s: float, meanwhile: Callable[[], None]
 ) -> bytes:
-    """Wait for a short reply in steps, between which Ctrl-C and `meanwhile` can end the wait."""
+    """Wait for a short reply in steps, between which Ctrl-C and `meanwhile` can end the wait.
+
+    The instrument sees none of the steps: a bus is told the whole limit, and reads once.
+    """
+    expect_reply(link, timeout_s + 2 * _WAIT_STEP_S)
+    deadline = time.monotonic() + timeout_s
     for _ in range(math.ceil(timeout_s / _WAIT_STEP_S)):
         meanwhile()
         with contextlib.suppress(LinkTimeout):
             return read(_WAIT_STEP_S)
-    raise LinkTimeout(
-        f"{link.name}: not done after {timeout_s:.3g} s. If it is only slow, set "
-        "`sweep_timeout` in the bench file."
+        if time.monotonic() > deadline:
+            break
+    raise NoReplyInTime(f"{link.name}: {not_done(timeout_s)}.")
+
+
+def expect_reply(link: Transport, within_s: float) -> None:
+    if tell := getattr(link, "expect_reply", None):
+        tell(within_s)
+
+
+def not_done(timeout_s: float) -> str:
+    return (
+        f"not done after {timeout_s:.3g} s. If it is only slow, set `sweep_timeout` in the bench "
+        "file"
     )
 
 

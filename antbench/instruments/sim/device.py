@@ -30,6 +30,9 @@ class Device:
         """A new client has come."""
         self._partial = b""
 
+    def reply_discarded(self) -> None:
+        """On a bus, a new command came before the last reply was fetched."""
+
     def wait(self, seconds: float) -> None:
         """As `world.wait`, but a client that leaves ends it."""
         if self.world.simulation.timed:

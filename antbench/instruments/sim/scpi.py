@@ -15,6 +15,7 @@ Handler = Callable[[str], str | bytes | None]
 _COMMANDS = re.compile(r"""(?:[^;'"]|'[^']*'|"[^"]*")+""")
 _SUFFIXED = re.compile(r"([-+.\de]+)\s*([a-z]*)")
 _SUFFIXES = {"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "dbm": 1, "db": 1, "s": 1}
+_OPERATION_COMPLETE, _COMMAND_ERROR = 1, 32
 
 
 class CommandRefused(Exception):
@@ -35,8 +36,11 @@ class ScpiDevice(Device):
         """The number at each # of the command being handled; 1 where it was left out."""
         self._handlers: list[tuple[re.Pattern[str], Handler]] = []
         self._resolved: dict[str, tuple[list[int], Handler]] = {}
+        self._reports_end, self._status = False, 0
         self.on("*IDN?", lambda _: self.identity)
-        self.on("*CLS", lambda _: self.errors.clear())
+        self.on("*CLS", self._clear_status)
+        self.on("*OPC", lambda _: setattr(self, "_reports_end", True))
+        self.on("*ESR?", self._event_status)
         self.on("*OPC?", lambda _: "1")
         self.on("*WAI", lambda _: None)
         self.on("SYSTem:ERRor[:NEXT]?", self._next_error)
@@ -72,6 +76,7 @@ class ScpiDevice(Device):
                 reply = self._dispatch(header, arguments.strip())
             except CommandRefused as refusal:
                 self.errors.append(str(refusal))
+                self._status |= _COMMAND_ERROR if str(refusal).startswith("-1") else 0
                 continue
             if reply is not None:
                 replies.append(reply.encode("latin-1") if isinstance(reply, str) else reply)
@@ -88,6 +93,23 @@ class ScpiDevice(Device):
             if found := pattern.fullmatch(header):
                 return [int(suffix or 1) for suffix in found.groups()], handler
         raise CommandRefused(-113, f"Undefined header; {header}")
+
+    def is_busy(self) -> bool:
+        """Whether an operation is pending, for *OPC."""
+        return False
+
+    def reply_discarded(self) -> None:
+        self.errors.append('-410,"Query INTERRUPTED"')
+
+    def _clear_status(self, _: str) -> None:
+        self.errors.clear()
+        self._reports_end, self._status = False, 0
+
+    def _event_status(self, _: str) -> str:
+        status, self._status = self._status, 0
+        if self._reports_end and not self.is_busy():
+            status, self._reports_end = status | _OPERATION_COMPLETE, False
+        return f"{status:+d}"
 
     def _next_error(self, _: str) -> str:
         return self.errors.popleft() if self.errors else self.no_error

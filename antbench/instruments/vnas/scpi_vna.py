@@ -117,20 +117,14 @@ class ScpiVna(Analyser):
         if not channel.settled:
             if dialect.abort:
                 self._scpi.write(dialect.abort)
-            self._scpi.wait("*OPC?", timeout_s, channel.meanwhile)
+            self._scpi.complete("", timeout_s, channel.meanwhile)
             channel.settled = True
         if channel.averages > 1:
             self._scpi.write(f"{dialect.average_root}CLE")
         grouped = dialect.group if channel.sweeps > 1 else None
         triggers = [grouped[1]] if grouped else [dialect.trigger] * channel.sweeps
         for trigger in triggers:
-            if not channel.joins:
-                self._scpi.write(trigger)
-            command = f"{trigger};*OPC?" if channel.joins else "*OPC?"
-            reply = self._scpi.wait(command, timeout_s, channel.meanwhile)
-            if reply.lstrip("+") != "1":
-                self.transport.reconnect()
-                raise BadSweep(f"{self.label}: {command} was answered with {reply[:40]!r}.")
+            self._scpi.complete(trigger, timeout_s, channel.meanwhile, join=channel.joins)
 
     def _frequencies(self) -> FloatArray:
         channel, grid = self._channel, self._channel.grid()

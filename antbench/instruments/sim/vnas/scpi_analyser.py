@@ -101,6 +101,12 @@ class ScpiAnalyser(ScpiDevice):
     def sweeping(self) -> bool:
         return self.world.now() < self._done_at
 
+    def is_busy(self) -> bool:
+        """An untimed world moves on to the sweep's end, since nobody could wait for it there."""
+        if not self.world.simulation.timed:
+            self.wait(self._done_at - self.world.now())
+        return self.sweeping
+
     def span_changed(self) -> None:
         self.abort()
 
