@@ -20,12 +20,17 @@ from antbench.config.loader import (
     load_toml,
 )
 from antbench.config.simulation import Simulation
+from antbench.config.table_texts import TableText, table_text
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 SIMULATED_BENCH = "sim"
 REPLAY = "replay:"
 """Starts a resource that names a recording."""
+_TEXT_KEYS = (
+    *("move", "move_back", "done", "position", "position_reply", "stop", "setup"),
+    "steps_per_degree",
+)
 
 
 class Connection(TomlTable, frozen=True):
@@ -85,12 +90,26 @@ class PositionerConnection(Connection, frozen=True):
     stall_s: Duration = field(default=3.0, name="stall")
     """A table that gets no further for this long has stalled."""
     speed_deg_per_s: Number | None = field(default=None, name="degrees_per_second")
-    """For GRBL, and for a simulated table."""
+    """For GRBL and a simulated table; for the text driver, it bounds the wait for a move."""
+    home: bool | str = False
+    """Before the first move: true for GRBL's $H, or the text driver's line."""
+    move: str | None = None
+    """This and the rest are for the text driver."""
+    move_back: str | None = None
+    done: str | None = None
+    position: str | None = None
+    position_reply: str | None = None
+    stop: str | None = None
+    setup: tuple[str, ...] = ()
+    steps_per_degree: Number | None = None
+    line_end: str = "\n"
+    startup_s: Duration | None = field(default=None, name="startup")
 
     def __post_init__(self) -> None:
         if self.resource and self.driver is None:
             raise ValueError(
-                'A positioner cannot be asked what it is. Add driver = "rotctld", "gs232" or "grbl"'
+                'A positioner cannot be asked what it is. Add driver = "rotctld", "gs232", "grbl" '
+                'or "text"'
             )
         for limits in (self.azimuth_limits_deg, self.second_limits_deg):
             if limits is not None and (len(limits) != 2 or limits[0] >= limits[1]):
@@ -98,6 +117,48 @@ class PositionerConnection(Connection, frozen=True):
         speed = 1.0 if self.speed_deg_per_s is None else self.speed_deg_per_s
         if min(self.tolerance_deg, self.stall_s, speed) <= 0:
             raise ValueError("tolerance, stall and degrees_per_second must be above zero")
+        driver = (self.driver or "").lower()
+        if driver == "text":
+            self._check_texts()
+        elif driver in ("", "rotctld", "gs232", "grbl", "manual"):
+            if given := next((key for key in _TEXT_KEYS if getattr(self, key)), None):
+                raise ValueError(f'{given} is for driver = "text"')
+            if self.home and (driver != "grbl" or self.home is not True):
+                raise ValueError('home is true for driver = "grbl", or a line for driver = "text"')
+
+    def text(self, key: str) -> TableText:
+        """One of the text driver's lines. A position is a bare number unless the file says more."""
+        typed = getattr(self, key) or ""
+        if key == "position_reply" and not typed:
+            typed = "{steps}" if self.text("move").in_steps else "{degrees}"
+        return table_text(key, typed)
+
+    def _check_texts(self) -> None:
+        texts = {key: self.text(key) for key in ("move", "move_back", "done", "position_reply")}
+        move, back, _, reply = texts.values()
+        if not move.field:
+            raise ValueError('The text driver needs the line that moves, as in move = "GO {steps}"')
+        if not (self.done or self.position):
+            raise ValueError(
+                "Nothing shows that a move has ended. Add the line that the table then sends, as "
+                'in done = "OK", or the one that asks where it is, as in position = "POS?"'
+            )
+        if self.move_back and not (move.is_relative and back.field == move.field):
+            raise ValueError("move and move_back both need {relative_steps} or {relative_degrees}")
+        if self.position_reply and not (self.position and reply.field in ("steps", "degrees")):
+            raise ValueError("position_reply needs {steps} or {degrees} in it, and `position`")
+        counts_steps = any(text.in_steps for text in texts.values())
+        if counts_steps != bool(self.steps_per_degree):
+            raise ValueError("steps_per_degree, other than 0, goes with a line that holds {steps}")
+        if self.home is True or (self.home and not self.done):
+            raise ValueError('home is the line to send, as in home = "HOME", and needs `done`')
+        if self.second_axis:
+            raise ValueError("The text driver moves one axis. Remove second_axis")
+        sent = (self.move, self.move_back, self.position, self.stop, self.home, self.line_end)
+        if not all(str(line).isascii() for line in (*sent, *self.setup)):
+            raise ValueError("The lines for a turntable must be plain ASCII")
+        if "\\" in self.line_end:
+            raise ValueError('line_end needs double quotes, as in line_end = "\\r"')
 
 
 class Instruments(TomlTable, frozen=True):

@@ -116,14 +116,17 @@ class Travel:
     keeps_zero: bool = True
     """False when connecting may make wherever it stands its zero."""
     by_hand: bool = False
+    reads_position: bool = True
+    """False when `position` only counts the moves that were reported done."""
+    reads_in_motion: bool = True
+    """False when `position` waits for the move to end."""
 
 
 class Positioner(Instrument, Protocol):
     travel: Travel
 
     def start_move(self, target: Position) -> None:
-        """Return at once: no controller reports arrival, so poll `position`. A target outside
-        `travel` is an InputError."""
+        """Return at once, and poll `position`. A target outside `travel` is an InputError."""
 
     def position(self) -> Position: ...
 

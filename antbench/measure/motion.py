@@ -28,6 +28,8 @@ class Motion:
 
     def __init__(self, positioner: Positioner, connection: PositionerConnection, clock: Clock):
         self._positioner, self._connection, self._clock = positioner, connection, clock
+        # A coarse stepper cannot come nearer than half a step.
+        self._tolerance_deg = max(connection.tolerance_deg, 0.51 * positioner.travel.resolution_deg)
         self._raw = self.at = self._read()
         self.at_s = clock.now()
         self._fine = False
@@ -58,7 +60,7 @@ class Motion:
         if (moved_deg := np.abs(self.at - self._anchor).max()) > _JITTER_DEG:
             self._speed_deg_per_s = moved_deg / max(now_s - self._changed_s, 1e-6)
             self._anchor, self._changed_s = self.at, now_s
-        if self._off_deg > self._connection.tolerance_deg:
+        if self._off_deg > self._tolerance_deg:
             self._near_s = now_s
             self._check_stall(asked_s)
             self._check_runaway()
@@ -68,7 +70,7 @@ class Motion:
         self._raw = self.at = self._read()
 
     def has_arrived(self, settle_s: float) -> bool:
-        if self._off_deg > self._connection.tolerance_deg:
+        if self._off_deg > self._tolerance_deg:
             return False
         landed = self._fine and self._repeats and np.abs(self.at - self._target).max() < _EXACT_DEG
         still = self.at_s - self._changed_s >= max(settle_s, 0.0 if landed else _QUIET_S)

@@ -10,8 +10,12 @@ from antbench.analysis.trace import Trace
 from antbench.config.bench import PositionerConnection
 from antbench.errors import AntbenchError, InputError
 from antbench.instruments.bench import Bench
+from antbench.instruments.positioners.controller import Controller
 from antbench.instruments.roles import Position
 from antbench.measure.motion import Motion
+
+_FASTEST_DEG_PER_S = 500.0
+_SHORTEST_TIMED_DEG = 20.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,12 @@ class Turntable:
             # A simulated bench follows a table that is turned by hand.
             world = bench.simulator.world
             world.position = lambda: aim(self.connection, self.positioner.position())
+        if isinstance(self.positioner, Controller):
+            self.positioner.home()
+        # A recording, or a served simulator, need not take a move's time.
+        self._doubts_done = not self.travel.reads_position and (
+            bench.file.simulation is not None or not bench.simulated
+        )
         self._motion = Motion(self.positioner, self.connection, self._clock)
 
     def azimuth_for(self, angle_deg: float) -> float | None:
@@ -60,7 +70,12 @@ class Turntable:
         return order[::-1] if backwards else order
 
     def move_to(self, angle_deg: float, second_deg: float = 0.0) -> None:
-        self._motion.start(Position(self._azimuth(angle_deg), second_deg))
+        motion, azimuth_deg = self._motion, self._azimuth(angle_deg)
+        way_deg, started_s = abs(wrap_deg(azimuth_deg - motion.at[0])), self._clock.now()
+        motion.start(Position(azimuth_deg, second_deg))
+        if self._doubts_done and way_deg >= _SHORTEST_TIMED_DEG:
+            self.positioner.position()
+            self._check_speed(float(way_deg), self._clock.now() - started_s)
         self._await_arrival()
 
     def sample(self, angle_deg: float, second_deg: float, read: Callable[[], Trace]) -> Sample:
@@ -72,6 +87,11 @@ class Turntable:
     ) -> Iterator[tuple[int, Sample]]:
         """Read each angle while passing it. One that goes by during a reading is left out."""
         motion, last = self._motion, len(angles_deg) - 1
+        if not self.travel.reads_in_motion:
+            self._operator.tell("This table gives no angle while it turns, so it stops at each.")
+            for index, angle_deg in enumerate(angles_deg):
+                yield index, self.sample(angle_deg, second_deg, read)
+            return
         yield 0, self.sample(angles_deg[0], second_deg, read)
         azimuths = [self._azimuth(angle) for angle in angles_deg]
         way = 1 if azimuths[-1] > azimuths[0] else -1
@@ -109,6 +129,15 @@ class Turntable:
                 "boresight. Change --span, or azimuth_limits and boresight in the bench file."
             )
         return azimuth_deg
+
+    def _check_speed(self, way_deg: float, took_s: float) -> None:
+        if way_deg > _FASTEST_DEG_PER_S * took_s:
+            self._doubts_done = False
+            self._operator.warn(
+                f"The table reported a move of {way_deg:.0f}° as done after {took_s:.2f} s. If "
+                "that line only accepts the move, the readings are taken before it arrives: give "
+                "`done` the line that comes last, or set `settle` to the longest move's time."
+            )
 
     def _await_arrival(self) -> None:
         if self.travel.by_hand:

@@ -8,12 +8,17 @@ from collections.abc import Iterator
 from antbench.analysis.trace import Settings
 from antbench.config.bench import PositionerConnection
 from antbench.errors import InputError, InstrumentError
+from antbench.instruments.catalogue import Context
 from antbench.instruments.links.transport import LinkError, Transport
 from antbench.instruments.roles import Position, Travel
 
 AngleRange = tuple[float, float]
 UNLIMITED = (-math.inf, math.inf)
+ONE_TURN = (-180.0, 180.0)
 REPLY_TIMEOUT_S = 4.0
+HOMING_S = 180.0
+# GRBL's list of settings is the longest reply.
+_MOST_LINES = 300
 
 
 def limited(
@@ -57,9 +62,11 @@ class Controller(ABC):
     identity: str
     travel: Travel
 
-    def __init__(self, transport: Transport, label: str) -> None:
+    def __init__(self, transport: Transport, label: str, context: Context) -> None:
         self._transport = transport
         self._label = f"{label} at {transport.name}"
+        self._operator, self._clock = context.operator, context.clock
+        self._must_home = bool(context.connection.home)
         self._may_be_moving = self._out_of_step = False
 
     @abstractmethod
@@ -71,8 +78,21 @@ class Controller(ABC):
     @abstractmethod
     def _send_stop(self) -> None: ...
 
+    def _send_home(self) -> None:
+        """Return when it has arrived."""
+        raise InputError(f"{self._label} cannot be homed. Remove `home` from the bench file.")
+
+    def home(self) -> None:
+        """Once, if the bench file asks for it. Connecting alone never moves anything."""
+        if self._must_home:
+            self._operator.tell("Homing the positioner.")
+            self._may_be_moving = True
+            self._send_home()
+            self._must_home = False
+
     def start_move(self, target: Position) -> None:
         check_target(target, self.travel)
+        self.home()
         self._may_be_moving = True
         self._send_move(target)
 
@@ -108,10 +128,11 @@ class Controller(ABC):
         except LinkError as error:
             raise LinkError(f"{self._label}, {command!r}: {error}") from error
 
-    def _lines(self, ending: bytes) -> Iterator[str]:
+    def _lines(self, ending: bytes, timeout_s: float | None = None) -> Iterator[str]:
         """As many as any reply has, so that a babbling device cannot hold a run for ever."""
-        for _ in range(50):
-            yield self._transport.read_until(ending, REPLY_TIMEOUT_S).decode("latin-1").strip()
+        for _ in range(_MOST_LINES):
+            line = self._transport.read_until(ending, timeout_s or REPLY_TIMEOUT_S)
+            yield line.decode("latin-1").strip()
         raise LinkError("none of its lines is a reply. Check the driver and the baud rate.")
 
     def _error(self, command: str, problem: str) -> InstrumentError:

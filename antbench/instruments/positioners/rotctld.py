@@ -30,7 +30,7 @@ _LIMIT_NAMES = (
 
 class Rotctld(Controller):
     def __init__(self, transport: Transport, context: Context) -> None:
-        super().__init__(transport, "rotctld")
+        super().__init__(transport, "rotctld", context)
         connection = context.connection
         info = re.search(r"Info: *(.+)", self._command("_", optional=True))
         self.identity = f"Hamlib rotctld, {info[1] if info else 'rotator'}"

@@ -65,6 +65,11 @@ class SimulatedTable(Device):
         self._to, self.driven = (azimuth_deg, second_deg), True
         self.motion_s += max(abs(way_deg), abs(second_deg - self._from[1])) / self.speed_deg_per_s
 
+    def await_arrival(self) -> None:
+        way_deg = max(abs(end - at) for at, end in zip(self.angles(), self._to, strict=True))
+        self.wait(way_deg / self.speed_deg_per_s + 1e-6)
+        self.halt()
+
     def halt(self) -> None:
         self._from = self._to = self.angles()
         self._started_s, self.driven = self.world.now(), False

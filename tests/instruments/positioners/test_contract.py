@@ -1,7 +1,5 @@
 """One contract for every positioner driver, then what is special to each."""
 
-import contextlib
-
 import pytest
 
 from antbench.config.bench import BenchFile, Instruments, PositionerConnection
@@ -15,36 +13,17 @@ from antbench.instruments.sim.world import World
 from antbench.measure.turntable import Turntable
 from tests.support.patterns import bench_file, still_bench
 from tests.support.people import Person, overhear
+from tests.support.positioners import TEXT_TABLES, Hand, table_of, true_angles
 
 MOTORS = ["rotctld", "gs232", "grbl"]
 
 
-class Hand(Person):
-    def ask(self, question):
-        self.instructions.append(question)
-        return self.answers.pop(0) if self.answers else ""
-
-    def tell(self, message):
-        self.warnings.append(message)
-
-
-@contextlib.contextmanager
-def table_of(driver, settings="", operator=None):
-    with still_bench(f'driver = "{driver}"{settings}', operator or Hand()) as bench:
-        yield Turntable(bench), bench
-
-
-def true_angles(bench):
-    position = bench.simulator.world.position()
-    return position.azimuth_deg, position.elevation_deg
-
-
 def test_the_contract_covers_every_driver():
-    assert {driver.name for driver in drivers("positioner")} == {*MOTORS, "manual"}
-    assert set(families("positioner")) == set(MOTORS)
+    assert {driver.name for driver in drivers("positioner")} == {*MOTORS, "text", "manual"}
+    assert set(families("positioner")) == {*MOTORS, "text"}
 
 
-@pytest.mark.parametrize("driver", [*MOTORS, "manual"])
+@pytest.mark.parametrize("driver", [*MOTORS, *TEXT_TABLES, "manual"])
 class TestEveryDriver:
     def test_a_move_returns_only_on_arrival(self, driver):
         with table_of(driver) as (table, bench):
@@ -152,7 +131,7 @@ class TestEveryMotor:
     [
         ("rotctld", ["+P 7.60 45.00", "+p", "+S"]),
         ("gs232", ["W008 045", "C2", "S"]),
-        ("grbl", ["G21 G90", "G1 X7.600 Y45.000 F600.0", "?", "!", "?", "?", "\x18", "?"]),
+        ("grbl", ["G21 G90", "G1 X7.600 Y45.000 F600.0", "?", "!", "?", "?", "?", "\x18", "?"]),
     ],
 )
 def test_what_goes_over_the_wire(driver, sent):
@@ -162,51 +141,6 @@ def test_what_goes_over_the_wire(driver, sent):
         table.positioner.position()
         table.positioner.stop()
         assert heard == sent
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
-        "+0{0:03.0f}+0{1:03.0f}\r\n",
-        "AZ={0:03.0f}EL={1:03.0f}\r",
-        "AZ={0:04.0f}EL={1:03.0f}\r\n",
-        "AZ={0:03.0f}\r",
-    ],
-)
-def test_gs232_copies_answer_in_many_forms(form):
-    with still_bench('driver = "gs232"') as bench:
-        bench.simulator.device("positioner").position_format = form
-        Turntable(bench).move_to(-131)
-        assert bench.positioner.position() == Position(229)
-
-
-def test_grbl_keeps_a_work_zero_through_a_stop():
-    with still_bench('driver = "grbl"') as bench:
-        bench.simulator.device("positioner").offset = (-25.0, 0.0)
-        table = Turntable(bench)
-        table.positioner.start_move(Position(90))
-        bench.simulator.world.wait(1)
-        table.positioner.stop()
-        table.move_to(30)
-        assert (table.positioner.position(), true_angles(bench)) == (Position(30), (5, 0))
-
-
-@pytest.mark.parametrize(
-    ("fault", "words"), [("limit", "limit switch"), ("brownout", "lost its position")]
-)
-def test_grbl_alarm_or_restart_is_never_a_position(fault, words):
-    with table_of("grbl") as (table, bench):
-        bench.simulator.device("positioner").faults.add(fault)
-        with pytest.raises(InstrumentError, match=words):
-            table.move_to(30)
-
-
-def test_grbl_in_alarm_is_left_locked():
-    with still_bench('driver = "grbl"') as bench:
-        bench.simulator.device("positioner").alarm = True
-        with pytest.raises(InstrumentError, match=r"\$H"):
-            Turntable(bench)
-        assert bench.simulator.device("positioner").alarm
 
 
 def test_a_hand_may_correct_the_angle_but_not_by_a_slip():
