@@ -10,36 +10,44 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
-from antbench.files.frequency_units import HERTZ, to_hertz
+from antbench.files.frequency_units import HIGHEST_FREQUENCY_HZ, to_hertz
+from antbench.files.gain.certificates import certificate_table
+from antbench.files.gain.columns import (
+    GainColumns,
+    described_columns,
+    describes_gain,
+    expanded_db,
+    guessed_columns,
+    is_uncertainty,
+    likeliest_gains,
+    stated_unit,
+)
 from antbench.files.gain.record import is_record, read_result
 from antbench.files.output import PathLike
-from antbench.files.table.frequency_column import frequency_column
+from antbench.files.sweep.origin_notes import read_origin
+from antbench.files.table.bare import bare_table
+from antbench.files.table.column_flag import SKIP, Role, columns_flag, first_rows, refusal
+from antbench.files.table.frequency_column import frequency_column, is_frequency
 from antbench.files.table.model import Column, DataBlock, DataTable
-from antbench.files.table.read import read_table
-from antbench.units import DIPOLE_GAIN_DBI, format_frequency, format_span
+from antbench.files.table.read import NoTableError, text_table, workbook_table
+from antbench.files.table.words import in_english
+from antbench.files.text import decode, is_workbook, read_bytes
+from antbench.units import format_frequency, format_span
 
-_UNCERTAINTY = re.compile(
-    r"uncert|^u(?![a-z])|(?:±|\+/-)(?!\s*\d)|toleran|accura|error"
-    r"|unsicher|incert|onzeker|погреш|неопред|不确定",
-    re.IGNORECASE,
-)
-_NOT_A_GAIN = re.compile(
-    r"factor|(?<![a-z])ac?f(?![a-z])|db/m|db\(1/m|s\d\d|swr|return|loss|atten|db[mw]|beam|deg",
-    re.IGNORECASE,
-)
-# HFSS gives a ratio empty brackets. `Abs. gain` and `linear polarisation` are no ratios.
-_LINEAR = re.compile(
-    r"numeric|(?<![a-z])(?:(?:num|lin|linear|ratio)(?![a-z]|\.?[ -]pol)|abs ?\()|\[ *\]"
-)
-_GAIN_WORD = re.compile(r"gain|gewinn|ganancia|ganho|guadagno|增益|^g\b")
+__all__ = [
+    "assumed_unit_warning",
+    "axis_and_values",
+    "describes_gain",
+    "likely_frequency_unit",
+    "read_gain",
+    "refuse_angles",
+    "sorted_rows",
+]
+
+_ANGLE = re.compile(r"\W*(?:angle|theta|phi|azim|elev|deg|[θφ°])", re.IGNORECASE)
 _PLAUSIBLE_DBI = (-100, 80)
 _HIGHEST_BARE_GHZ = 120
 _HIGHEST_BARE_MHZ = 1e6
-
-
-def describes_gain(columns: str) -> bool:
-    """Whether this `--columns` is for a gain table, and not for a file of readings."""
-    return bool(re.search(r"(?:^|,)\s*(?:gain|af)\s*(?:[:,]|$)", columns, re.IGNORECASE))
 
 
 def read_gain(
@@ -50,30 +58,162 @@ def read_gain(
     axis_start_hz: float | None = None,
     axis_step_hz: float | None = None,
 ) -> Curve:
-    """A saved result's realized gain, or a table: frequency, gain, and optionally U at k = 2."""
+    """A saved result's realized gain, a certificate, or a table: frequency, gain or antenna
+    factor, and optionally U at k = 2."""
     if is_record(path):
         return read_result(path).curve(os.fspath(path))
-    table = read_table(path)
-    axis, others = axis_and_values(table.main)
-    gain = _gain_column([c for c in others if not _UNCERTAINTY.search(c.header)], table.name)
-    uncertainty = next((c for c in others if _UNCERTAINTY.search(c.header)), None)
-    values = [_in_dbi(gain, table.main), *([_expanded_db(uncertainty)] if uncertainty else [])]
-    hertz, (gain_dbi, *rest), warnings = sorted_rows(table, axis, values, freq_unit)
-    if gain_dbi.min() < _PLAUSIBLE_DBI[0] or gain_dbi.max() > _PLAUSIBLE_DBI[1]:
+    table = _gain_table(read_bytes(path), os.fspath(path))
+    # What overflows or is undefined becomes infinite or NaN, and those rows are reported.
+    with np.errstate(all="ignore"):
+        axis = _given_axis(table, axis_start_hz, axis_step_hz)
+        if columns is None:
+            chosen = _guessed(table, axis, freq_unit)
+        else:
+            chosen = described_columns(columns, table.main, axis, table.name)
+        return _curve(table, chosen, freq_unit, is_described=columns is not None)
+
+
+def _gain_table(data: bytes, name: str) -> DataTable:
+    try:
+        if is_workbook(data):
+            return workbook_table(data, name)
+        text = decode(data, name)
+        table = certificate_table(text, name) or text_table(text, name)
+    except NoTableError:
+        if bare := bare_table(data, name):
+            return bare
         raise InputError(
-            f"{table.name}: {gain_dbi.min():g} to {gain_dbi.max():g} is not a gain in dBi. "
-            "Head the columns as `Frequency (GHz), Gain (dBi)`."
+            f"{name} holds no table of numbers. A gain table has a row for each frequency, such "
+            "as `Frequency (GHz), Gain (dBi)`."
+        ) from None
+    is_one_row = len(table.main.lines) == 1 and not table.main.columns[0].header
+    return (is_one_row and len(table.main.columns) > 3 and bare_table(data, name)) or table
+
+
+def _given_axis(table: DataTable, start_hz: float | None, step_hz: float | None) -> Column | None:
+    block = table.main
+    if start_hz is None and step_hz is None:
+        if len(block.numeric) > 1:
+            return None
+        raise InputError(
+            f"{table.name} holds {len(block.lines)} values and no frequencies. Its first rows "
+            f"are:\n{first_rows(block)}\nSay where they start, and their step, as in:\n"
+            "  --axis-start 1GHz --axis-step 100MHz"
         )
-    if not _states_unit(gain, table.main):
-        called = f"the column '{gain.header}'" if gain.header else "its second column"
-        warnings += (f"{table.name}: {called} names no unit of gain, and is read as dBi.",)
-    if "dbic" in _label(gain):
-        warnings += (
-            f"{table.name}: its gains are in dBic, and hold for a source of the same circular "
-            "polarisation. With a linear source they are 3 dB too high, and so is the result.",
+    if not (start_hz and step_hz):
+        raise InputError("Give both --axis-start and --axis-step, such as 1GHz and 100MHz.")
+    if frequency_column(block):
+        raise InputError(
+            f"{table.name} has its frequencies. Leave out --axis-start and --axis-step."
         )
-    origin = Origin(file=table.name, simulated=table.main.is_simulated)
+    hertz = start_hz + step_hz * np.arange(len(block.lines), dtype=np.float64)
+    return Column("Frequency (Hz)", "Frequency", "Hz", hertz, ("0",) * len(hertz))
+
+
+def _guessed(table: DataTable, given: Column | None, freq_unit: str | None) -> GainColumns:
+    block, name = table.main, table.name
+    axis, others = (given, list(block.numeric)) if given else axis_and_values(block)
+    if not given:
+        refuse_angles(table, freq_unit)
+    gains = likeliest_gains(others)
+    headers = ", ".join(f"'{column.header[:40]}'" for column in others[:5] if column.header)
+    listed = f" ({headers}{', …' * (len(others) > 5)})" if headers else ""
+    if not gains:
+        raise InputError(
+            f"{name} has no column that is the gain{listed}. Its first rows are:\n"
+            f"{first_rows(block)}\nName the antenna's certificate, or say with --columns which "
+            "column is `freq` and which is `gain` or `af`."
+        )
+    if len(gains) > 1:
+        problem = f"{name} has several columns that could be the gain{listed}."
+        raise _asking(table, problem, axis, gains, freq_unit)
+    steps = np.diff(axis.values[np.isfinite(axis.values)])
+    if not is_frequency(axis) and min((steps > 0).sum(), (steps < 0).sum()) > len(steps) / 5 + 1:
+        problem = f"{name} names no frequency, and its first column does not run one way."
+        raise _asking(table, problem, gains[0], [axis], freq_unit)
+    return guessed_columns(axis, gains[0], others, block, name)
+
+
+def _asking(
+    table: DataTable, problem: str, axis: Column, gains: list[Column], freq_unit: str | None
+) -> InputError:
+    """Of unnamed columns, the highest is likeliest to be the gain."""
+    block = table.main
+    plausible = [c for c in gains if np.nanmax(c.values) <= _PLAUSIBLE_DBI[1]] or gains
+    gain = plausible[0] if gains[0].header else max(plausible, key=lambda c: np.nanmedian(c.values))
+    unit = stated_unit(gain, block) or "dBi"
+    if np.nanmax(gain.values) > _PLAUSIBLE_DBI[1] and np.nanmin(gain.values) > 0:
+        unit = "linear"
+    guessed = (
+        _stated_frequency_unit(axis) or freq_unit or likely_frequency_unit(np.nanmax(axis.values))
+    )
+    roles = {c: Role("u") for c in block.numeric if is_uncertainty(c)}
+    roles = dict(list(roles.items())[:1])
+    roles |= {
+        axis: Role("freq", guessed),
+        gain: Role("af") if unit == "dB/m" else Role("gain", unit),
+    }
+    flag = columns_flag([roles.get(column, SKIP) for column in block.columns])
+    return refusal(
+        block, problem, flag, "Write af for an antenna factor, and u for the uncertainty."
+    )
+
+
+def _curve(
+    table: DataTable, chosen: GainColumns, freq_unit: str | None, is_described: bool
+) -> Curve:
+    values = [chosen.values_db, *([expanded_db(chosen.uncertainty)] if chosen.uncertainty else [])]
+    hertz, (values_db, *rest), warnings = sorted_rows(table, chosen.frequency, values, freq_unit)
+    gain_dbi = chosen.gain_dbi(values_db, hertz)
+    if gain_dbi.min() < _PLAUSIBLE_DBI[0] or gain_dbi.max() > _PLAUSIBLE_DBI[1]:
+        problem = f"{table.name}: {gain_dbi.min():g} to {gain_dbi.max():g} is not a gain in dBi."
+        if is_described or chosen.frequency not in table.main.columns:
+            raise InputError(f"{problem} Check which column is the gain, and the units.")
+        axis, gain = chosen.frequency, chosen.gain
+        is_swapped = not is_frequency(axis) and np.nanmax(axis.values) <= _PLAUSIBLE_DBI[1]
+        raise _asking(
+            table, problem, *((gain, [axis]) if is_swapped else (axis, [gain])), freq_unit
+        )
+    origin = Origin(
+        file=table.name,
+        simulated=table.main.is_simulated,
+        solver=read_origin(table.main.notes, "S21", table.name).solver,
+    )
+    warnings += (*chosen.warnings, *_other_block_warnings(table))
     return Curve(hertz, gain_dbi, rest[0] if rest else None, origin, warnings)
+
+
+def _other_block_warnings(table: DataTable) -> tuple[str, ...]:
+    """Such as a second polarisation or distance, or the next page of a certificate."""
+    main = table.main
+    others = [block for block in table.blocks if block is not main and len(block.lines) > 2]
+    if not others:
+        return ()
+
+    def where(block: DataBlock) -> str:
+        return f"line {block.lines[0]}" + f" of the sheet '{block.sheet}'" * bool(block.sheet)
+
+    return (
+        f"{table.name} holds {len(others) + 1} tables. The one at {where(main)} is read, and not "
+        f"the one at {where(others[0])}. Keep only the one that you mean.",
+    )
+
+
+def refuse_angles(table: DataTable, freq_unit: str | None = None) -> None:
+    """A pattern's first column is headed as an angle, goes below zero, or makes a turn from 0°."""
+    axis = axis_and_values(table.main)[0]
+    values = np.unique(axis.values[np.isfinite(axis.values)])
+    if is_frequency(axis) or len(values) < 3:
+        return
+    step = float(np.diff(values).max())
+    turns = values[0] == 0 and any(0 <= end - values[-1] <= step < 46 for end in (180, 360))
+    is_signed = -360 <= values[0] <= -20 and 20 <= values[-1] <= 360
+    if _ANGLE.match(in_english(axis.header)) or is_signed or (turns and not freq_unit):
+        raise InputError(
+            f"{table.name} looks like a pattern: its first column runs from {values[0]:g} to "
+            f"{values[-1]:g}, as angles do. `antbench pattern analyze` reads patterns. A gain "
+            "needs values against frequency."
+        )
 
 
 def likely_frequency_unit(highest: float) -> str:
@@ -96,12 +236,16 @@ def sorted_rows(
     table: DataTable, axis: Column, columns: Sequence[FloatArray], freq_unit: str | None
 ) -> tuple[FloatArray, list[FloatArray], tuple[str, ...]]:
     """The whole rows by rising frequency, and warnings. A missing frequency unit is inferred."""
+    if axis is axis_and_values(table.main)[0]:
+        refuse_angles(table, freq_unit)
     whole = np.isfinite([axis.values, *columns]).all(axis=0) & (axis.values > 0)
     if not whole.any():
         raise InputError(f"{table.name} has no row with both a frequency and a value.")
-    unit = axis.unit if axis.unit.lower() in HERTZ else _unit_in_name(axis) or freq_unit
+    unit = _stated_frequency_unit(axis) or freq_unit
     assumed = likely_frequency_unit(axis.values[whole].max())
     hertz, _ = to_hertz(axis.values[whole], unit or assumed, None, table.name)
+    if not 0 < hertz.min() <= hertz.max() <= HIGHEST_FREQUENCY_HZ:
+        raise InputError(f"{table.name} has frequencies that no antenna has. Check their unit.")
     warnings = [*table.warnings]
     if not unit:
         warnings.append(assumed_unit_warning(table.name, assumed, hertz))
@@ -120,50 +264,6 @@ def sorted_rows(
     return rows[:, 0].copy(), [column.copy() for column in rows.T[1:]], tuple(warnings)
 
 
-def _unit_in_name(axis: Column) -> str | None:
-    found = re.search(r"(?<![a-z])[kmg]?hz(?![a-z])", axis.header, re.IGNORECASE)
+def _stated_frequency_unit(axis: Column) -> str | None:
+    found = re.search(r"(?<![a-z])[kmg]?hz(?![a-z])", f"{axis.unit} {axis.header}", re.IGNORECASE)
     return found[0] if found else None
-
-
-def _label(column: Column) -> str:
-    """Without the variables that HFSS says were held fixed."""
-    return f"{re.sub(r' - .*=.*', '', column.header)} {column.unit}".lower()
-
-
-def _gain_column(columns: list[Column], name: str) -> Column:
-    possible = [c for c in columns if not _NOT_A_GAIN.search(_label(c))]
-    possible = possible or [c for c in columns if re.search("db[id]", _label(c))]
-    for pattern in (r"gain|dbi|dbd|^g\b", r"reali[sz]ed", r"db"):
-        matching = [c for c in possible if re.search(pattern, _label(c))]
-        possible = matching or possible
-    if len(possible) != 1:
-        headers = ", ".join(f"'{column.header}'" for column in columns if column.header)
-        raise InputError(
-            f"{name} has {'several columns that could be' if possible else 'no column that is'} "
-            f"the gain{f' ({headers})' if headers else ''}. Keep one, headed `Gain (dBi)`."
-        )
-    return possible[0]
-
-
-def _expanded_db(uncertainty: Column) -> FloatArray:
-    label, values = _label(uncertainty), np.abs(uncertainty.values)
-    in_db = 10 * np.log10(1 + values / 100) if uncertainty.unit == "%" else values
-    return np.asarray(
-        in_db * (2 if re.search(r"k ?= ?1\b|standard unc|1 ?(σ|sigma)", label) else 1)
-    )
-
-
-def _states_unit(gain: Column, block: DataBlock) -> bool:
-    label = _label(gain)
-    is_gain_in_db = _GAIN_WORD.search(label) and "db" in label
-    noted = re.search("db[id]", " ".join((label, *block.notes)).lower())
-    return bool(is_gain_in_db or noted or _LINEAR.search(label))
-
-
-def _in_dbi(gain: Column, block: DataBlock) -> FloatArray:
-    label = _label(gain)
-    if "db" not in label and _LINEAR.search(label):
-        return 10 * np.log10(np.where(gain.values > 0, gain.values, np.nan))
-    if not re.search("db[id]", label):
-        label = " ".join(block.notes).lower()
-    return gain.values + (DIPOLE_GAIN_DBI if "dbd" in label and "dbi" not in label else 0.0)

@@ -19,6 +19,8 @@ _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _ROW = re.compile(rf"({_NUMBER})[ \t;]+({_NUMBER}|inf)", re.IGNORECASE)
 _SIMULATED = "SIMULATED"
 _DEEPEST_DB = 99.0
+COUNTED_UPWARDS = "(elevation)"
+"""Ends the name of a vertical cut whose angles count upwards. Planet's count downwards."""
 
 
 def is_msi(text: str) -> bool:
@@ -121,7 +123,8 @@ def msi_text(result: PatternResult, title: str) -> str:
 
 
 def _rows(cut: Cut, peak_dbi: float) -> list[str]:
-    attenuation_db = np.minimum(peak_dbi - cut.at(np.arange(360)), _DEEPEST_DB)
+    angle_deg = np.arange(360) * (-1 if cut.name.endswith(COUNTED_UPWARDS) else 1)
+    attenuation_db = np.minimum(peak_dbi - cut.at(angle_deg), _DEEPEST_DB)
     return [f"{angle} {value:z.2f}" for angle, value in enumerate(attenuation_db)]
 
 

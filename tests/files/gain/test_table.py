@@ -73,8 +73,9 @@ def test_a_certificates_uncertainty(written, header, expanded_db):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Frequency (GHz),Antenna factor (dB/m)\n2,28\n3,31\n", "no column that is the gain"),
-        ("Frequency (GHz),ACF (dB)\n2,28\n3,31\n", "no column that is the gain"),
+        ("Frequency (GHz),Magnetic antenna factor (dBS/m)\n2,28\n3,31\n", "no column that is"),
+        ("Frequency (GHz),Cable loss (dB/m)\n2,1\n3,2\n", "no column that is the gain"),
+        ("Frequency (GHz),Efficiency (dB)\n2,-1\n3,-2\n", "no column that is the gain"),
         ("Frequency (GHz),Loss (dB)\n2,1\n3,2\n", "no column that is the gain"),
         ("Frequency (GHz),Gain 1m (dBi),Gain 3m (dBi)\n2,8,8.2\n3,9,9.1\n", "several columns"),
         ("Frequency (GHz),Gain (dBi)\n2,8\n2,8.5\n3,9\n", "different values at 2 GHz"),

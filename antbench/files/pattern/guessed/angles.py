@@ -4,24 +4,23 @@ import math
 import re
 from dataclasses import dataclass, replace
 from itertools import starmap
-from typing import Literal
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
+from antbench.files.pattern.guessed.values import UnclearTableError, is_grid, may_be_angles
+from antbench.files.pattern.series import Axis, AxisKind, unrounded_deg
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock
-
-AxisKind = Literal["theta", "phi", "azimuth", "elevation", "angle"]
+from antbench.files.table.words import in_english
 
 _KINDS: dict[AxisKind, str] = {
     "theta": r"theta|th|θ",
     "phi": r"phi|ph|φ|ϕ",
-    "azimuth": r"a[zc]imuth?|azi?m?|pan|bearing|heading|азимут|方位角?",
-    "elevation": r"[eé]l[eé]va(?:tion|ci[oó]n|zione|ção)|ele?v?|俯?仰角",
-    "angle": r"angles?|ang|deg|degrees?|pos|position|rotation|roll|winkel|[aáâ]ngulo|sudut|угол"
-    r"|angolo|grad(?:os|i)?|角度",
+    "azimuth": r"azimuth|azi?m?|pan|bearing|heading",
+    "elevation": r"elevation|elevazione|ele?v?",
+    "angle": r"angles?|ang|deg|degrees?|pos|position|rotation|roll|angolo|grad(?:os|i)?",
 }
 # The columns that make a sphere, and what each then is.
 _PAIRS: dict[tuple[AxisKind, AxisKind], tuple[AxisKind, AxisKind]] = {
@@ -39,17 +38,7 @@ _READ_BACK = re.compile(r"actual|measured|read", re.IGNORECASE)
 _TIME_NOTE = re.compile(r"x-unit\W+s\b", re.IGNORECASE)
 _SECONDS = {"s": 1.0, "ms": 1e-3}
 _JITTER_DEG = 0.5
-# Radians typed to two decimals are this far from the angles that were meant.
-_ROUNDED_RADIANS_DEG = 0.3
-
-
-@dataclass(frozen=True, eq=False)
-class Axis:
-    kind: AxisKind
-    angle_deg: FloatArray
-    """As read back, where the table has that too."""
-    grid_deg: FloatArray
-    """As commanded, or with the read-back's jitter taken out."""
+_MAX_UNNAMED_CUTS = 10
 
 
 @dataclass(frozen=True)
@@ -61,7 +50,7 @@ class Axes:
 
 def words(column: Column) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", column.header.partition(" - ")[0])
-    return re.findall(r"[^\W\d_]+", spaced.lower())
+    return re.findall(r"[^\W\d_]+", in_english(spaced).lower())
 
 
 def choose_column(block: DataBlock, wanted: str, name: str) -> Column:
@@ -81,18 +70,19 @@ def choose_column(block: DataBlock, wanted: str, name: str) -> Column:
 def find_axes(block: DataBlock, name: str, chosen: str | None, turn_time_s: float | None) -> Axes:
     by_kind: dict[AxisKind, list[Column]] = {}
     for column in block.numeric:
-        if kind := _kind(column):
+        if kind := kind_of(column):
             by_kind.setdefault(kind, []).append(column)
+    by_kind = _without_cuts(by_kind)
     if sum(map(len, by_kind.values())) == len(block.numeric):
         by_kind = _without_levels(by_kind)
     used = tuple(column for columns in by_kind.values() for column in columns)
     if turn_time_s is not None:
         if used:
             raise InputError(f"{name} has angles of its own. Leave out --turn-time.")
-        return _from_time(block, turn_time_s, name, chosen)
+        return _of_times(block, turn_time_s, name, chosen)
     if chosen is not None:
         column = choose_column(block, chosen, name)
-        return Axes((_axis(_kind(column) or "angle", [column]),), (column, *used))
+        return Axes((axis_of(kind_of(column) or "angle", [column]),), (column, *used))
     for pair, kinds in _PAIRS.items():
         if all(kind in by_kind for kind in pair) and (pair == kinds or _form_a_grid(by_kind, pair)):
             return _named(dict(zip(kinds, (by_kind[kind] for kind in pair), strict=True)), used)
@@ -102,6 +92,21 @@ def find_axes(block: DataBlock, name: str, chosen: str | None, turn_time_s: floa
     if len(by_kind[kind]) > 1 and not any(_READ_BACK.search(c.header) for c in by_kind[kind]):
         _refuse_differing(by_kind[kind], name)
     return _named({kind: by_kind[kind]}, used)
+
+
+def _without_cuts(by_kind: dict[AxisKind, list[Column]]) -> dict[AxisKind, list[Column]]:
+    """`Sim Phi90` beside `Theta` names the plane of a cut, and its values are no angles."""
+
+    def is_cut(column: Column) -> bool:
+        is_bare = len(words(replace(column, header=column.name))) < 2
+        if (is_bare and not re.search(r"\d", column.name)) or _READ_BACK.search(column.header):
+            return False
+        names_a_plane = re.search(r"(?i)(?:phi|theta|φ|θ|az|el)[ _-]?\d", column.name)
+        is_flat = not np.nanmax(column.values) > np.nanmin(column.values)
+        return bool(names_a_plane) if is_flat else not may_be_angles(column.values, evenly=True)
+
+    kept = {kind: [c for c in columns if not is_cut(c)] for kind, columns in by_kind.items()}
+    return {kind: columns for kind, columns in kept.items() if columns} or by_kind
 
 
 def _without_levels(by_kind: dict[AxisKind, list[Column]]) -> dict[AxisKind, list[Column]]:
@@ -124,14 +129,14 @@ def _named(by_kind: dict[AxisKind, list[Column]], used: tuple[Column, ...]) -> A
         warnings = (
             "The angles are read as degrees. If they are radians, head them `angle (rad)`.",
         )
-        if any(map(_spans_radians, firsts)):
+        if any(map(spans_radians, firsts)):
             by_kind = {k: [replace(c, unit="rad") for c in each] for k, each in by_kind.items()}
             warnings = ("The angles have no unit and span π or 2π, so they are read as radians.",)
-    return Axes(tuple(starmap(_axis, by_kind.items())), used, warnings)
+    return Axes(tuple(starmap(axis_of, by_kind.items())), used, warnings)
 
 
-def _kind(column: Column) -> AxisKind | None:
-    if _NOT_AN_AXIS.search(column.header.partition(" - ")[0]) or "=" in column.header:
+def kind_of(column: Column) -> AxisKind | None:
+    if _NOT_AN_AXIS.search(in_english(column.header.partition(" - ")[0])) or "=" in column.header:
         return None
     for kind, spellings in _KINDS.items():
         if any(re.fullmatch(spellings, word) for word in words(column)):
@@ -142,9 +147,8 @@ def _kind(column: Column) -> AxisKind | None:
 def _refuse_differing(columns: list[Column], name: str) -> None:
     first = columns[0].values
     if not all(np.allclose(degrees(c), degrees(columns[0]), atol=2.0) for c in columns[1:]):
-        raise InputError(
-            f"{name} has {len(columns)} different angle columns over its {len(first)} rows. "
-            "Choose with --angle-column and --level-column."
+        raise UnclearTableError(
+            f"{name} has {len(columns)} different angle columns over its {len(first)} rows."
         )
 
 
@@ -152,7 +156,7 @@ def degrees(column: Column) -> FloatArray:
     return np.degrees(column.values) if column.unit.lower().startswith("rad") else column.values
 
 
-def _axis(kind: AxisKind, columns: list[Column]) -> Axis:
+def axis_of(kind: AxisKind, columns: list[Column]) -> Axis:
     read_back = next((c for c in columns if _READ_BACK.search(c.header)), columns[0])
     commanded = next((c for c in columns if c is not read_back), None)
     angle_deg = _unrounded_deg(read_back)
@@ -162,15 +166,7 @@ def _axis(kind: AxisKind, columns: list[Column]) -> Axis:
 
 
 def _unrounded_deg(column: Column) -> FloatArray:
-    """In degrees, without the rounding that radians were written with."""
-    angle_deg = degrees(column)
-    if column.unit.lower().startswith("rad"):
-        for decimals in (0, 1):
-            rounded = angle_deg.round(decimals)
-            near = np.nanmax(np.abs(rounded - angle_deg)) < _ROUNDED_RADIANS_DEG / 10**decimals
-            if near and len(np.unique(rounded)) == len(np.unique(angle_deg)):
-                return rounded
-    return angle_deg
+    return unrounded_deg(column.values) if column.unit.lower().startswith("rad") else column.values
 
 
 def _without_jitter(angle_deg: FloatArray) -> FloatArray:
@@ -187,7 +183,7 @@ def _may_be_radians(column: Column) -> bool:
     return not stated and bool(np.nanmax(np.abs(column.values)) < 2 * math.pi + 0.1)
 
 
-def _spans_radians(column: Column) -> bool:
+def spans_radians(column: Column) -> bool:
     """A narrow beam is cut from -3° to 3°, but nobody cuts 6.2 or 3.14 degrees."""
     is_round = not np.nanmax(column.values) % 0.25
     return not is_round and _spans(column.values, math.pi, 0.01)
@@ -208,12 +204,16 @@ def _is_time(block: DataBlock) -> bool:
     return bool(named) or any(map(_TIME_NOTE.match, block.notes))
 
 
-def _from_time(block: DataBlock, turn_time_s: float, name: str, chosen: str | None) -> Axes:
+def _of_times(block: DataBlock, turn_time_s: float, name: str, chosen: str | None) -> Axes:
     column = block.numeric[0] if chosen is None else choose_column(block, chosen, name)
     if not turn_time_s or (chosen is None and column.header and not _is_time(block)):
         raise InputError(
             f"--turn-time needs a time above zero, and times in {name}'s first column."
         )
+    return from_time(column, turn_time_s)
+
+
+def from_time(column: Column, turn_time_s: float) -> Axes:
     seconds = (column.values - np.nanmin(column.values)) * _SECONDS.get(column.unit, 1.0)
     angle_deg = np.where(seconds < turn_time_s, 360 * seconds / turn_time_s, np.nan)
     warning = (
@@ -239,19 +239,21 @@ def _unnamed(block: DataBlock, name: str) -> Axes:
         )
     if others and _is_even(first.values) and _is_even(second.values):
         warning = "The first column counts the rows, and the second is read as degrees."
-        return Axes((_axis("angle", [second]),), (first, second), (warning,))
-    if _may_be_radians(first) and _spans_radians(first):
+        return Axes((axis_of("angle", [second]),), (first, second), (warning,))
+    if not may_be_angles(first.values, evenly=len(others) > _MAX_UNNAMED_CUTS):
+        raise UnclearTableError(
+            f"{name} names no angle, and its first column does not step as one."
+        )
+    if _may_be_radians(first) and spans_radians(first):
         return _named({"angle": [first]}, (first,))
     if -2 * math.pi < low < 0 < high < 2 * math.pi:
-        raise InputError(
-            f"{name}: its first column runs from {low:g} to {high:g}, in degrees or in radians. "
-            "Head it `angle (deg)` or `angle (rad)`."
+        raise UnclearTableError(
+            f"{name}: its first column runs from {low:g} to {high:g}, in degrees or in radians."
         )
     if not (low >= -720 and high <= 720 and high - low >= (7 if low <= 0 else 85) and low <= 90):
-        raise InputError(
+        raise UnclearTableError(
             f"{name} has no angle column: its first runs from {low:g} to {high:g}, which looks "
-            "like frequency. `antbench gain compute` and `antbench analyze` read sweeps. If "
-            "these are degrees, add --angle-column 1."
+            "like frequency. `antbench gain compute` and `antbench analyze` read sweeps."
         )
     is_turn = _spans(first.values, 180.0, 0.0)
     if first.header:
@@ -259,21 +261,13 @@ def _unnamed(block: DataBlock, name: str) -> Axes:
     else:
         two_angles = not np.ptp(second.values) or is_grid(first.values, second.values)
     if others and two_angles:
-        raise InputError(
-            f"{name} names no angle, and its first two columns look like two angles. Head the "
-            "columns as `theta,phi,gain_dbi` or `azimuth,elevation,level_db`."
+        raise UnclearTableError(
+            f"{name} names no angle, and its first two columns look like two angles."
         )
     is_plain = is_turn or not first.header
     warnings = () if is_plain else (f"The column '{first.header}' is read as degrees.",)
-    return Axes((_axis("angle", [first]),), (first,), warnings)
+    return Axes((axis_of("angle", [first]),), (first,), warnings)
 
 
 def _is_even(values: FloatArray) -> bool:
     return len(values) > 4 and bool(np.ptp(np.diff(values)) < 1e-9 < abs(values[1] - values[0]))
-
-
-def is_grid(first: FloatArray, second: FloatArray) -> bool:
-    """Whether both vary, and most values of one come with most values of the other."""
-    counts = len(np.unique(first)), len(np.unique(second))
-    pairs = len(np.unique(np.column_stack([first, second]), axis=0))
-    return min(counts) > 1 and math.prod(counts) <= 1.2 * pairs

@@ -6,15 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray
-from antbench.errors import InputError
 from antbench.files.frequency_units import to_hertz
-from antbench.files.pattern.guessed.angles import Axes, is_grid, words
-from antbench.files.pattern.guessed.levels import holds_frequencies, may_be_level, meaning_of
+from antbench.files.pattern.guessed.angles import Axes, words
+from antbench.files.pattern.guessed.meaning import frequency_in, may_be_level, meaning_of
+from antbench.files.pattern.guessed.values import is_grid
+from antbench.files.pattern.series import check_count
 from antbench.files.table.model import Column, DataBlock
 
 _LABEL_WORDS = {"cut", "plane", "polarisation", "polarization", "pol", "antenna", "trace", "run"}
 _STATED_CENTRE = re.compile(r"center freq\W+(\d+(?:\.\d*)?)\W+Hz", re.IGNORECASE)
-_MAX_SERIES = 5000
+_STATED_FREQUENCY = re.compile(r"\W*freq(?:uency)?\.?[\s:=,;]+([\d.,]+ ?[kmg]?hz)\W*$", re.I)
 
 
 def find_labels(block: DataBlock, axes: Axes) -> dict[Column, str]:
@@ -47,30 +48,31 @@ def noted(pattern: re.Pattern[str], block: DataBlock) -> str | None:
     return next((found[1] for note in block.notes if (found := pattern.match(note))), None)
 
 
-def check_count(cuts: int, name: str) -> None:
-    if cuts > _MAX_SERIES:
-        raise InputError(f"{name} holds more than {_MAX_SERIES} cuts. Export fewer.")
-
-
 def row_groups(
-    block: DataBlock, labels: dict[Column, str], name: str, freq_unit: str | None
-) -> dict[tuple[str, float | None], NDArray[np.bool_]]:
-    column = next(filter(holds_frequencies, block.numeric), None)
+    block: DataBlock,
+    labels: dict[Column, str],
+    frequencies: Column | None,
+    name: str,
+    freq_unit: str | None,
+) -> dict[tuple[str, float | None], NDArray[np.intp]]:
     centre = noted(_STATED_CENTRE, block)
-    hertz = np.full(len(block.lines), float(centre or "nan"))
-    if column is not None:
-        hertz = to_hertz(column.values, column.unit, freq_unit, name)[0]
+    stated_hz = float(centre) if centre else frequency_in(noted(_STATED_FREQUENCY, block) or "")
+    hertz = np.full(len(block.lines), stated_hz or 0.0)
+    if frequencies is not None:
+        hertz = to_hertz(frequencies.values, frequencies.unit, freq_unit, name)[0]
         # An analyser's marker wanders by a few hertz from one reading to the next.
         if np.ptp(hertz) < 1e-5 * hertz.max() and len(np.unique(hertz)) > 1:
             hertz = np.full(len(hertz), np.median(hertz))
-    keys = [
-        (
-            " ".join(lead + label.cells[row] for label, lead in labels.items()),
-            each if each > 0 else None,
+    titles = (
+        map(
+            " ".join,
+            zip(*([lead + cell for cell in c.cells] for c, lead in labels.items()), strict=True),
         )
-        for row, each in enumerate(hertz.tolist())
-    ]
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    check_count(len(numbers), name)
-    of_row = np.array([numbers[key] for key in keys])
-    return {key: of_row == number for key, number in numbers.items()}
+        if labels
+        else [""] * len(hertz)
+    )
+    groups: dict[tuple[str, float | None], list[int]] = {}
+    for row, (title, each) in enumerate(zip(titles, hertz.tolist(), strict=True)):
+        groups.setdefault((title, each if 0 < each < np.inf else None), []).append(row)
+    check_count(len(groups), name)
+    return {key: np.array(rows) for key, rows in groups.items()}

@@ -1,0 +1,136 @@
+"""The best guess at a pattern table's columns, as flags that a refusal can offer."""
+
+import math
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
+from antbench.files.frequency_units import HERTZ
+from antbench.files.gain.table import likely_frequency_unit
+from antbench.files.pattern.checks import HIGHEST_LEVEL
+from antbench.files.pattern.guessed.angles import kind_of
+from antbench.files.pattern.guessed.levels import stated_unit
+from antbench.files.pattern.guessed.meaning import holds_frequencies, may_be_level, meaning_of
+from antbench.files.pattern.guessed.values import (
+    are_real_and_imaginary,
+    is_flat,
+    is_grid,
+    may_be_angles,
+    phase_unit,
+)
+from antbench.files.table.column_flag import SKIP, Role, columns_flag
+from antbench.files.table.model import Column, DataBlock
+
+_MAX_CUTS_OFFERED = 4
+_MAX_COLUMNS_TRIED = 12
+
+
+def suggested_flags(block: DataBlock) -> str:
+    tried = list(block.numeric[:_MAX_COLUMNS_TRIED])
+    roles = _angle_roles(tried)
+    if not roles and (len(block.numeric) == 1 or not any(c.header for c in block.numeric)):
+        return bare_flags(block)
+    is_bare = not roles
+    for column in filter(holds_frequencies, tried):
+        if column not in roles and Role("freq") not in (
+            r._replace(unit="") for r in roles.values()
+        ):
+            stated = column.unit.lower() in HERTZ
+            roles[column] = Role(
+                "freq", "" if stated else likely_frequency_unit(np.nanmax(column.values))
+            )
+    roles |= _level_roles([column for column in tried if column not in roles])
+    flag = columns_flag([roles.get(column, SKIP) for column in block.columns])
+    return f"{flag} {_axis_flags(block)}" if is_bare else flag
+
+
+def bare_flags(block: DataBlock) -> str:
+    values = np.concatenate([column.values for column in block.numeric])
+    unit = stated_unit(meaning_of(block.numeric[0])) or likely_unit(values)
+    return _axis_flags(block) + f" --unit {unit}" * bool(np.nanmin(values) >= 0)
+
+
+def _axis_flags(block: DataBlock) -> str:
+    """A whole turn, with or without its last angle; or a sphere, if the table is that wide."""
+    rows, columns = len(block.lines), len(block.numeric)
+    if columns > _MAX_COLUMNS_TRIED and 1.8 < max(rows, columns) / min(rows, columns) < 2.1:
+        return f"--axis-start 0deg --axis-step {180 / (min(rows, columns) - 1):.6g}deg"
+    step_deg = 360 / (rows - 1 if rows > 1 and 3600 % rows and not 3600 % (rows - 1) else rows)
+    peaks_midway = 0.4 < np.nanargmax(block.numeric[0].values) / rows < 0.6
+    return f"--axis-start={-180 if peaks_midway else 0}deg --axis-step {step_deg:.6g}deg"
+
+
+def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
+    possible = [
+        c for c in columns if not holds_frequencies(c) and np.nanmax(np.abs(c.values)) <= 3600
+    ]
+    moving = [c for c in possible if not is_flat(c.values)]
+    even = [c for c in moving if may_be_angles(c.values, evenly=True)]
+    angles = sorted(even, key=lambda c: not kind_of(c)) or [c for c in moving if kind_of(c)]
+    if not angles or len(columns) < 2:
+        return {}
+    first = angles[0]
+    unit = "rad" if _may_be_radians(first) else "deg"
+    for second in possible if len(columns) > 2 else ():
+        is_held = is_flat(second.values) and abs(columns.index(second) - columns.index(first)) == 1
+        if second is not first and (is_held or is_grid(first.values, second.values)):
+            names = _pair_names(first, second, is_held)
+            return {first: Role(names[0], unit), second: Role(names[1], unit)}
+    return {first: Role("angle", unit)}
+
+
+def _may_be_radians(column: Column) -> bool:
+    if column.unit:
+        return column.unit.lower().startswith("rad")
+    highest = np.nanmax(np.abs(column.values))
+    return bool(highest < 2 * math.pi + 0.1 and highest % 0.25)
+
+
+def _pair_names(first: Column, second: Column, is_held: bool) -> tuple[str, str]:
+    """θ spans half a turn from 0°, and an elevation half a turn from -90°."""
+    if is_held:
+        return ("phi", "theta") if kind_of(second) == "theta" else ("theta", "phi")
+    spans = [np.nanmax(c.values) - np.nanmin(c.values) for c in (first, second)]
+    narrow = first if spans[0] <= spans[1] else second
+    if np.nanmin(narrow.values) < 0:
+        return ("elevation", "azimuth") if narrow is first else ("azimuth", "elevation")
+    is_great_circle = np.nanmin((second if narrow is first else first).values) < 0 and (
+        np.nanmax(narrow.values) < 0.999 * max(spans) / 2
+    )
+    return ("theta", "phi") if (narrow is first) != is_great_circle else ("phi", "theta")
+
+
+def _level_roles(columns: list[Column]) -> dict[Column, Role]:
+    possible = [c for c in columns if may_be_level(c) and not is_flat(c.values)] or columns[:1]
+    values = [column.values for column in possible]
+    signed = [np.nanmin(each) < 0 < np.nanmax(each) and not phase_unit(each) for each in values]
+    is_unheaded = not any(column.header for column in possible)
+    if is_unheaded and len(values) == 4 and all(signed):
+        names = "re-theta", "im-theta", "re-phi", "im-phi"
+        return dict(zip(possible, map(Role, names), strict=True))
+    if len(values) > 1 and are_real_and_imaginary(values[0], values[1]):
+        return {possible[0]: Role("re"), possible[1]: Role("im")}
+    levels = [
+        c
+        for c in possible
+        if meaning_of(c).form == "level"
+        and not (phase_unit(c.values) or kind_of(c))
+        and not may_be_angles(c.values, evenly=True)
+    ]
+    return {c: level_role(c) for c in (levels or possible)[:_MAX_CUTS_OFFERED]}
+
+
+def level_role(column: Column) -> Role:
+    unit = stated_unit(meaning_of(column))
+    if unit in ("dBi", "dBd") and np.nanmax(column.values) > HIGHEST_LEVEL["dBi"]:
+        unit = None
+    return Role("level", unit or likely_unit(column.values))
+
+
+def likely_unit(values: FloatArray) -> str:
+    low, high = np.nanmin(values), np.nanmax(values)
+    if low < 0:
+        return "dB"
+    if low == 0 and values[0] == 0 and 10 < high < 100:
+        return "attenuation"
+    return "linear" if low < high / 10 or high > 150 else "dB"
