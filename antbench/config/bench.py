@@ -13,6 +13,7 @@ from antbench.config.loader import (
     Decibels,
     Duration,
     FilePath,
+    Frequency,
     IfBandwidth,
     Number,
     Power,
@@ -55,6 +56,8 @@ class VnaConnection(Connection, frozen=True):
     """A file saved by `antbench calibrate`, applied to every sweep."""
     calibration_age_s: Duration = field(default=86400.0, name="calibration_age")
     """An older calibration gets a warning."""
+    calibrated_span_hz: tuple[Frequency, ...] | None = field(default=None, name="calibrated_span")
+    """What the analyser's own calibration covers, for the models that cannot tell."""
     directivity_db: Decibels | None = field(default=None, name="directivity")
     source_match_db: Decibels | None = field(default=None, name="source_match")
     tracking_db: Decibels | None = field(default=None, name="tracking")
@@ -62,6 +65,11 @@ class VnaConnection(Connection, frozen=True):
 
     def __post_init__(self) -> None:
         self.residuals()
+        span = self.calibrated_span_hz
+        if span is not None and (len(span) != 2 or span[0] >= span[1]):
+            raise ValueError(
+                'calibrated_span is two frequencies, the lower first: ["2 GHz", "3 GHz"]'
+            )
 
     def residuals(self) -> Residuals:
         return Residuals.from_db(self.directivity_db, self.source_match_db, self.tracking_db)

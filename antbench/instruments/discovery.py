@@ -17,6 +17,15 @@ from antbench.instruments.roles import ROLES, Role
 # The NanoVNA and tinySA, which share theirs with other STM32 gadgets, and the V2.
 _PROBED_USB_IDS = ((0x0483, 0x5740), (0x04B4, 0x0008))
 _LOCAL_INTERFACES = ("USB", "GPIB")
+_HOW_TO_SEARCH = {
+    "USB": "run `pip install antbench[usb]`, or install a vendor's VISA",
+    "GPIB": "install a vendor's VISA, or a GPIB library",
+}
+# PyVISA-py names the package that it lacks in a warning, and searches less.
+_SKIPPED_WITHOUT = {
+    "zeroconf": "Instruments that offer only HiSLIP were not searched for: install zeroconf.",
+    "psutil": "Only this computer's default network was searched: install psutil for the others.",
+}
 
 
 @dataclass(frozen=True)
@@ -68,20 +77,22 @@ def visa_search(interface: str) -> tuple[str, ...]:
 
     kind = pyvisa.constants.InterfaceType[interface.lower()]
     sessions = dict(Session.iter_valid_session_classes())
-    if (kind, "INSTR") not in sessions:
-        needed = "pyusb" if interface == "USB" else "a GPIB library"
-        raise ValueError(f"install a vendor's VISA, or {needed}")
+    # It offers GPIB instruments even with no library to find them, but then no GPIB boards.
+    if (kind, "INTFC" if interface == "GPIB" else "INSTR") not in sessions:
+        raise ValueError(_HOW_TO_SEARCH.get(interface, "install a vendor's VISA"))
     return tuple(sessions[kind, "INSTR"].list_resources())
 
 
 def _visa_resources(lan: bool, problems: list[str]) -> Iterator[str]:
     for interface in (*_LOCAL_INTERFACES, *(["TCPIP"] if lan else [])):
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(record=True, action="always") as caught:
                 found = visa_search(interface)
         except Exception as error:  # PyVISA's backends raise everything.
             problems.append(f"{interface} was not searched: {str(error).rstrip('.')}.")
         else:
+            said = " ".join(str(each.message) for each in caught)
+            problems += [text for package, text in _SKIPPED_WITHOUT.items() if package in said]
             yield from found
 
 

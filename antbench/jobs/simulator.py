@@ -1,16 +1,18 @@
 """Serving simulated instruments to other programs."""
 
 import contextlib
+import json
 from collections.abc import Iterator, Sequence
 
-from msgspec.structs import replace
+from msgspec.structs import fields, replace
 
 from antbench.config.bench import SIMULATED_BENCH, BenchFile, load_bench
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.instruments.roles import ROLES, Role
-from antbench.instruments.sim.bench import make_device
+from antbench.instruments.sim.bench import driver_of, make_device
 from antbench.instruments.sim.device import Device
+from antbench.instruments.sim.positioners.text import texts_of
 from antbench.instruments.sim.server import LINK_FAULTS, serve
 from antbench.instruments.sim.world import World
 
@@ -49,6 +51,20 @@ def serve_simulator(
             server.fault_from_bytes = _TRACE_BYTES if role == "vna" else 0
             resources[role] = server.resource
         yield resources
+
+
+def bench_line(role: Role, family: str, resource: str, bench: PathLike | None) -> str:
+    """What a bench file needs in order to reach a served device."""
+    keys: dict[str, object] = {"resource": resource}
+    if role != "vna":
+        keys["driver"] = driver_of(role, family)
+    if keys.get("driver") == "text":
+        table = texts_of(load_bench(bench or SIMULATED_BENCH))
+        stated = (each for each in fields(table) if getattr(table, each.name) != each.default)
+        keys |= {each.encode_name: getattr(table, each.name) for each in stated}
+        keys["startup"] = "0 s"
+    pairs = ", ".join(f"{key} = {json.dumps(value)}" for key, value in keys.items())
+    return f"{role} = {{ {pairs} }}"
 
 
 def _world(bench: PathLike | BenchFile | None, timed: bool) -> World:

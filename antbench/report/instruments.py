@@ -14,7 +14,9 @@ def attached_report(attached: AttachedInstruments) -> Report:
         rows = [("Identity", found.identity), ("Driver", found.driver), ("Bench file", use)]
         shown = [(label, text) for label, text in (*rows, ("Note", found.note)) if text]
         blocks.append(Facts(shown, found.resource))
-    if not attached.searched_lan:
+    if attached.searched_lan:
+        blocks.append(Note("Raw sockets and GPIB adapters such as a Prologix cannot be searched."))
+    else:
         blocks.append(Note("The network was not searched; --lan does that."))
     count = sum(found.identity is not None for found in attached.instruments)
     return Report(

@@ -1,5 +1,6 @@
 import json
 import socket
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -77,6 +78,7 @@ def test_pyvisa_py_is_asked_about_one_interface_alone(monkeypatch):
     kinds = pyvisa.constants.InterfaceType
     sessions = {
         (kinds.usb, "INSTR"): SimpleNamespace(list_resources=lambda: ["USB0::1::2::3::INSTR"]),
+        (kinds.gpib, "INSTR"): SimpleNamespace(list_resources=list),
         (kinds.tcpip, "INSTR"): SimpleNamespace(list_resources=pytest.fail),
     }
     manager = SimpleNamespace(
@@ -87,6 +89,18 @@ def test_pyvisa_py_is_asked_about_one_interface_alone(monkeypatch):
     assert discovery.visa_search("USB") == ("USB0::1::2::3::INSTR",)
     with pytest.raises(ValueError, match="install"):
         discovery.visa_search("GPIB")
+
+
+def test_list_says_what_pyvisa_py_skipped(attached, run_json, monkeypatch):
+    def search(interface):
+        if interface == "TCPIP":
+            warnings.warn("Install psutil: pip install psutil", stacklevel=1)
+            warnings.warn("hislip resource discovery requires the zeroconf package", stacklevel=1)
+        return ()
+
+    monkeypatch.setattr(discovery, "visa_search", search)
+    hislip, networks = run_json("instruments", "list", "--lan")["warnings"]
+    assert "HiSLIP" in hislip and "default network" in networks
 
 
 def test_list_leaves_an_instrument_in_use_alone(attached, run_json):

@@ -7,8 +7,11 @@ from antbench.config.simulation import Simulation
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_for
+from antbench.instruments.links.transport import LinkError
 from antbench.instruments.sim.bench import families
+from antbench.instruments.sim.scpi import CommandRefused
 from tests.support.people import Person, overhear
+from tests.support.timeouts import watching_timeouts
 
 
 def bench_with(driver, operator=None, **instruments):
@@ -87,7 +90,7 @@ def test_one_found_on_that_will_not_switch_off_says_so_loudly(bench):
     [
         ("keysight", "FREQ 2450123400|POW -7.5 DBM|*OPC?|FREQ?|POW?|SYST:ERR?"),
         ("rs", "SOUR:FREQ 2450123400|SOUR:POW -7.5 DBM|*OPC?|SOUR:FREQ?|SOUR:POW?|SYST:ERR?"),
-        ("rigol", "FREQ 2450123400|LEV -7.5 DBM|*OPC?|FREQ?|LEV?"),
+        ("rigol", "FREQ 2450123400|LEV -7.5 DBM|FREQ?|LEV?"),
         ("siglent", "FREQ 2450123400|POW -7.5 DBM|*OPC?|FREQ?|POW?"),
         ("windfreak", "C0|f2450.12340000|W-7.500|f?|W?"),
     ],
@@ -100,7 +103,7 @@ def test_transcript_of_tuning(driver, expected):
         assert "|".join(heard) == expected
 
 
-@pytest.mark.parametrize("driver", ["keysight", "rs"])
+@pytest.mark.parametrize("driver", ["keysight", "rs", "siglent"])
 def test_a_level_offset_cannot_carry_the_connector_past_the_maximum(driver):
     with bench_with(driver, Person(), max_level_dbm=5.0) as bench:
         bench.simulator.device("generator").offset_db = -10.0
@@ -110,6 +113,83 @@ def test_a_level_offset_cannot_carry_the_connector_past_the_maximum(driver):
         bench.generator.rf_on()
         assert bench.simulator.world.carrier == (2.44e9, 5.0)
     assert "level offset of -10 dB" in bench.operator.warnings[0]
+
+
+@pytest.mark.parametrize("refusal", [(-200, "Execution error"), (-221, "Settings conflict")])
+def test_no_power_while_the_level_offset_cannot_be_read(refusal):
+    def refuse(_):
+        raise CommandRefused(*refusal)
+
+    with bench_with("keysight", Person()) as bench:
+        bench.simulator.device("generator").on("POWer:OFFSet?", refuse)
+        with pytest.raises(InstrumentError, match=f"{refusal[1]}.*max_level"):
+            bench.generator.tune(2.44e9, 0.0)
+        assert bench.simulator.world.carrier is None
+
+
+def test_a_frequency_offset_is_warned_about():
+    with bench_with("keysight", Person()) as bench:
+        bench.simulator.device("generator").frequency_offset_hz = 1e8
+        bench.generator.tune(2.44e9, 0.0)
+    assert "frequency offset" in bench.operator.warnings[0]
+
+
+@pytest.mark.parametrize("driver", ["keysight", "rs"])
+@pytest.mark.parametrize(("found_dbm", "left_dbm"), [(-20, -20), (15, -3)])
+def test_the_panel_is_put_back_but_for_a_level_above_the_maximum(driver, found_dbm, left_dbm):
+    with bench_with(driver) as bench:
+        device = bench.simulator.device("generator")
+        device.level_dbm, device.output = found_dbm, True
+        bench.generator.tune(2.44e9, -3)
+        bench.generator.rf_on()
+    left = (device.frequency_hz, device.level_dbm, device.unit, device.modulated, device.sweep)
+    assert (left, device.output) == ((1e9, left_dbm, "DBUV", True, "SWE"), False)
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_after_ctrl_c_rf_goes_off_before_the_link_is_opened_again(bench, fails):
+    bench.generator.tune(2.44e9, 0.0)
+    bench.generator.rf_on()
+    link, world, seen = bench._transports["generator"], bench.simulator.world, []
+    read_until, reconnect = link.read_until, link.reconnect
+
+    def interrupted(*_):
+        link.read_until = read_until
+        raise KeyboardInterrupt
+
+    def reopen():
+        seen.append(world.carrier)
+        if fails:
+            raise LinkError("The clear is not supported.")
+        reconnect()
+        link._resource.visalib.sessions[link._resource.session].device._unread.clear()
+
+    link.read_until, link.reconnect = interrupted, reopen
+    with pytest.raises(KeyboardInterrupt):
+        bench.generator.tune(2.45e9, 0.0)
+    bench.close()
+    assert seen and set(seen) == {None} and world.carrier is None
+    assert fails or not bench.operator.warnings
+
+
+def test_a_windfreak_that_does_not_tell_its_mute_costs_no_timeout():
+    with bench_with("windfreak", Person()) as bench:
+        device = bench.simulator.device("generator")
+        receive = device.receive
+        device.receive = lambda data: receive(data.replace(b"h?", b""))
+        with watching_timeouts(bench) as timeouts:
+            bench.generator.tune(2.44e9, 0.0)
+            bench.generator.rf_on()
+            bench.close()
+    assert (timeouts, bench.simulator.world.carrier, bench.operator.warnings) == ([], None, [])
+
+
+def test_no_read_is_left_to_time_out(bench):
+    with watching_timeouts(bench) as timeouts:
+        bench.generator.tune(2.44e9, 0.0)
+        bench.generator.rf_on()
+        bench.close()
+    assert timeouts == []
 
 
 def test_a_windfreak_never_writes_its_eeprom_and_reports_an_unlevelled_output():

@@ -18,11 +18,11 @@ def command() -> None:
 @click.option(
     "--vna",
     metavar="FAMILY",
-    help="pna, ena, fieldfox, rs, cmt, anritsu, librevna, nanovna, nanovna-original, nanovna-v2 "
-    "or litevna.",
+    help="pna, ena, fieldfox, rs, cmt, anritsu, librevna, nanovna, nanovna-original, "
+    "nanovna-f, nanovna-f-v2, nanovna-v2, litevna or hp87xx.",
 )
 @click.option("--generator", metavar="FAMILY", help="A driver's name, such as keysight.")
-@click.option("--meter", metavar="FAMILY", help="A driver's name, such as keysight or nrp.")
+@click.option("--meter", metavar="FAMILY", help="Such as keysight, nrp or spectrum-rigol.")
 @click.option("--positioner", metavar="FAMILY", help="A driver's name, such as rotctld.")
 @click.option(
     "--port",
@@ -42,14 +42,14 @@ def serve(**options: Any) -> None:
     antbench sim serve --vna pna --port 5025
     antbench sim serve --vna nanovna --positioner rotctld --fault vna:drop > served.toml
     """
-    from antbench.jobs.simulator import serve_simulator
+    from antbench.jobs.simulator import bench_line, serve_simulator
 
     with serve_simulator(**options) as resources, contextlib.suppress(KeyboardInterrupt):
-        lines = ["[instruments]"]
-        for role, resource in resources.items():
-            named = f', driver = "{options[role].lower()}"' if role != "vna" else ""
-            lines.append(f'{role} = {{ resource = "{resource}"{named} }}')
-        click.echo("\n".join(lines))
+        lines = (
+            bench_line(role, options[role], resource, options["bench"])
+            for role, resource in resources.items()
+        )
+        click.echo("\n".join(("[instruments]", *lines)))
         tell("Serving simulated instruments. Ctrl-C stops.")
         while True:
             time.sleep(1)

@@ -1,8 +1,11 @@
 """The checks that every generator makes on its carrier."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 
 from antbench.errors import InputError, InstrumentError
+from antbench.interaction import Operator
 from antbench.units import format_frequency
 
 STILL_ON = "RF IS STILL ON: its output does not switch off"
@@ -28,3 +31,12 @@ def check_carrier(label: str, wanted: tuple[float, float], read_back: tuple[floa
             f"{format_frequency(hz, 9)} at {dbm:g} dBm" for hz, dbm in (wanted, read_back)
         )
         raise InstrumentError(f"{label} was set to {asked} but reads back {got}: check its range.")
+
+
+@contextlib.contextmanager
+def putting_back(operator: Operator) -> Iterator[None]:
+    """For what follows a confirmed RF off, whose failure must not cast doubt on that."""
+    try:
+        yield
+    except InstrumentError as error:
+        operator.warn(f"The generator is off, but its settings could not be put back. {error}")

@@ -1,17 +1,24 @@
 """Windfreak SynthHD, over its one-character serial protocol."""
 
 import contextlib
-import time
+from collections.abc import Mapping
 
 from antbench.analysis.trace import Settings
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
-from antbench.instruments.generators.carrier import STILL_ON, check_carrier, check_level
-from antbench.instruments.links.transport import LinkError, Transport
+from antbench.instruments.generators.carrier import (
+    STILL_ON,
+    check_carrier,
+    check_level,
+    putting_back,
+)
+from antbench.instruments.links.transport import LinkError, Transport, write_at_once
 
 _LOCK_TIMEOUT_S = 1.0
 # Mute, PLL and amplifier.
 _OUTPUT_STAGES = "hEr"
+# The trigger's function, repeated and running sweep, AM, the two pulse modes and FM.
+_CLEAN_CARRIER = ("w0", "c0", "g0", "A0", "j0", "D0", "/0")
 
 
 class SynthHd:
@@ -25,13 +32,18 @@ class SynthHd:
         self._max_level_dbm = context.max_level_dbm
         self._carrier: tuple[float, float] | None = None
         self._on = self._out_of_step = False
-        self._tells_mute = True
+        self._operator, self._clock = context.operator, context.clock
+        self._tells_mute: bool | None = None
         transport.discard_input(0.05)
         model = self._query("+")
         if "synthhd" not in model.lower():
             raise InstrumentError(f"{transport.name} answers {model!r}, which is no SynthHD.")
         self.identity = f"Windfreak,{model},{self._query('-')},{self._query('v0')}"
         self.rf_off()
+        self._send(*_CLEAN_CARRIER)
+        self._found = {"f": f"{self._number('f?'):.8f}"}
+        if (level_dbm := self._number("W?")) <= self._max_level_dbm:
+            self._found["W"] = f"{level_dbm:.3f}"
 
     def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
         check_level(level_dbm, self._max_level_dbm)
@@ -59,6 +71,9 @@ class SynthHd:
         self._await_clean_output()
 
     def rf_off(self) -> None:
+        if self._out_of_step:
+            for command in self._off_commands:
+                write_at_once(self._transport, command.encode("ascii"))
         with contextlib.suppress(LinkError):
             return self._switch_off()
         return self._switch_off()
@@ -66,30 +81,40 @@ class SynthHd:
     def settings(self) -> Settings:
         return dict(zip(("frequency_hz", "level_dbm"), self._carrier or (), strict=False))
 
+    def found_settings(self) -> Mapping[str, str]:
+        return self._found
+
     def close(self) -> None:
         self.rf_off()
+        with putting_back(self._operator):
+            self._send(*(letter + found for letter, found in self._found.items()))
+
+    @property
+    def _off_commands(self) -> list[str]:
+        return [self._channel, *(f"{stage}0" for stage in _OUTPUT_STAGES)]
 
     def _switch_off(self) -> None:
-        self._send(self._channel, *(f"{stage}0" for stage in _OUTPUT_STAGES))
+        self._send(*self._off_commands)
         if self._is_unmuted():
             raise InstrumentError(f"{self._label}, h0: {STILL_ON}.")
         self._on = False
 
     def _is_unmuted(self) -> bool:
         """Firmware that does not say is taken at its lock flag, which falls with the PLL."""
-        if self._tells_mute:
-            try:
-                return bool(self._number("h?"))
-            except LinkError:
-                self._tells_mute = False
-        return bool(self._number("p"))
+        if self._tells_mute is None:
+            # Replies keep their order, so if the model's name comes first, h? has none.
+            self._send("h?")
+            if tells := "synthhd" not in self._query("+").lower():
+                self._query("")
+            self._tells_mute = tells
+        return bool(self._number("h?" if self._tells_mute else "p"))
 
     def _await_clean_output(self) -> None:
-        deadline = time.monotonic() + _LOCK_TIMEOUT_S
+        deadline = self._clock.now() + _LOCK_TIMEOUT_S
         while not self._number("p"):
-            if time.monotonic() > deadline:
+            if self._clock.now() > deadline:
                 raise InstrumentError(f"{self._label}, p: no lock. Check its reference setting.")
-            time.sleep(0.01)
+            self._clock.wait(0.01)
         if not self._number("V"):
             raise InstrumentError(f"{self._label}, V: it cannot reach this level here. Lower it.")
 
@@ -102,8 +127,9 @@ class SynthHd:
         self._out_of_step = False
 
     def _query(self, command: str) -> str:
+        """With no command, the reply that is still due."""
         try:
-            self._send(command)
+            self._send(*filter(None, [command]))
             self._out_of_step = True
             reply = self._transport.read_until(b"\n", 2.0)
         except LinkError as error:

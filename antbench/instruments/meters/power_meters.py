@@ -4,20 +4,23 @@ Both are read in watts: near the noise floor a reading can be negative, which dB
 """
 
 import math
-import time
+import re
+from collections.abc import Mapping
 
 from antbench.analysis.trace import Settings
 from antbench.errors import InputError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, Transport
-from antbench.instruments.meters.saved_settings import SavedSettings
+from antbench.instruments.saved_settings import SavedSettings
 
 _DEFAULT_AVERAGES = 16
 _SLOWEST_SAMPLE_S = 0.1
 _ZERO_TIMEOUT_S = 60.0
 # Outside this range the reply cannot be watts from a zeroed sensor.
 _PLAUSIBLE_WATTS = (-1e-5, 100.0)
+# An 8480 sensor gives its type as one letter, such as A.
+_HOLDS_ITS_DATA = re.compile(r"[ENU]\d{4}")
 
 
 class _PowerMeter:
@@ -27,7 +30,7 @@ class _PowerMeter:
 
     def __init__(self, transport: Transport, context: Context) -> None:
         self.identity = context.identity
-        self._operator = context.operator
+        self._operator, self._clock = context.operator, context.clock
         self._scpi = scpi = Scpi(transport, context.identity)
         averages = context.connection.averages
         if averages is not None and averages < 1:
@@ -35,18 +38,19 @@ class _PowerMeter:
         self._averages = averages or _DEFAULT_AVERAGES
         count = f"SENS:AVER:COUN {self._averages}"
         self._saved_settings = SavedSettings(scpi)
-        self._saved_settings.save(*self.setup, *self.corrections_off, count)
-        for command in (*self.corrections_off, "*CLS", *self.setup, count):
-            scpi.write(command)
-        scpi.check_errors("setting up")
+        self._saved_settings.save(*self.setup, *self.corrections_off, count, "SENS:FREQ")
+        with self._saved_settings.restored_on_failure():
+            for command in (*self.corrections_off, "*CLS", *self.setup, count):
+                scpi.write(command)
+            scpi.check_errors("setting up")
         if scpi.query_if_known("SENS:AVER:COUN?"):
             self._averages = round(scpi.query_number("SENS:AVER:COUN?"))
-        self._tells_frequency = bool(scpi.query_if_known("SENS:FREQ?"))
+        self._tells_frequency = "SENS:FREQ" in self._saved_settings.found
         self._timeout_s = DEFAULT_TIMEOUT_S + self._averages * _SLOWEST_SAMPLE_S
 
     def zero(self) -> None:
         self._scpi.write("CAL:ZERO:AUTO ONCE")
-        self._scpi.query("*OPC?", _ZERO_TIMEOUT_S)
+        self._scpi.wait("*OPC?", _ZERO_TIMEOUT_S, self._operator.check_cancelled)
         self._scpi.check_errors("CAL:ZERO:AUTO ONCE (is RF off?)")
 
     def read_dbm(self, frequency_hz: float) -> float:
@@ -64,6 +68,9 @@ class _PowerMeter:
     def settings(self) -> Settings:
         return {"averages": self._averages}
 
+    def found_settings(self) -> Mapping[str, str]:
+        return self._saved_settings.found
+
     def close(self) -> None:
         self._saved_settings.restore()
 
@@ -77,10 +84,29 @@ class KeysightMeter(_PowerMeter):
         "SENS:AVER:COUN:AUTO OFF",
         "SENS:CORR:GAIN2:STAT OFF",
         "SENS:CORR:DCYC:STAT OFF",
+        "SENS:CORR:CSET2:STAT OFF",
         "CALC:GAIN:STAT OFF",
         "CALC:REL:STAT OFF",
     )
     _previous_watts = 0.0
+
+    def __init__(self, transport: Transport, context: Context) -> None:
+        super().__init__(transport, context)
+        ask = self._scpi.query_if_known
+        sensor = (ask("SERV:SENS1:TYPE?") or "").strip("\"'")
+        table = None if _HOLDS_ITS_DATA.match(sensor) else ask("SENS:CORR:CSET1:STAT?")
+        # The table that is selected may be another sensor's, so it is not switched on.
+        self._ignores_frequency = table in ("0", "+0", "OFF")
+        if self._ignores_frequency:
+            self._operator.warn(
+                f"{self._scpi.label} has its sensor table off, so with an 8480 sensor it uses one "
+                "calibration factor at every frequency. That cancels between two antennas, but "
+                "not in an absolute level. Select the sensor's table and switch it on."
+            )
+
+    def settings(self) -> Settings:
+        uncorrected = {"frequency_correction": "off"} if self._ignores_frequency else {}
+        return {**super().settings(), **uncorrected}
 
     def _fresh_watts(self) -> float:
         watts = self._scpi.query_number("READ?", self._timeout_s)
@@ -112,11 +138,11 @@ class NrpSensor(_PowerMeter):
     def _fresh_watts(self) -> float:
         scpi = self._scpi
         scpi.write("INIT:IMM")
-        deadline = time.monotonic() + self._timeout_s
+        deadline = self._clock.now() + self._timeout_s
         while int(scpi.query_number("STAT:OPER:COND?")) & self._MEASURING:
-            if time.monotonic() > deadline:
+            if self._clock.now() > deadline:
                 raise scpi.error("INIT:IMM", f"no result within {self._timeout_s:g} s")
-            time.sleep(0.005)
+            self._clock.wait(0.005)
         watts = scpi.query_number("FETC?", self._timeout_s)
         questionable = int(scpi.query_number("STAT:QUES:POW:COND?"))
         if questionable & self._CORRUPT:

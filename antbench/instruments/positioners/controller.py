@@ -3,13 +3,20 @@
 import contextlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from antbench.analysis.trace import Settings
 from antbench.config.bench import PositionerConnection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
-from antbench.instruments.links.transport import LinkError, Transport
+from antbench.instruments.links.transport import (
+    LinkError,
+    LinkTimeout,
+    NoReplyInTime,
+    Transport,
+    wait_interruptibly,
+)
 from antbench.instruments.roles import Position, Travel
 
 AngleRange = tuple[float, float]
@@ -130,10 +137,21 @@ class Controller(ABC):
 
     def _lines(self, ending: bytes, timeout_s: float | None = None) -> Iterator[str]:
         """As many as any reply has, so that a babbling device cannot hold a run for ever."""
+        read = partial(self._transport.read_until, ending)
         for _ in range(_MOST_LINES):
-            line = self._transport.read_until(ending, timeout_s or REPLY_TIMEOUT_S)
+            line = self._within(timeout_s or REPLY_TIMEOUT_S, read)
             yield line.decode("latin-1").strip()
         raise LinkError("none of its lines is a reply. Check the driver and the baud rate.")
+
+    def _within(self, timeout_s: float, read: Callable[[float], bytes]) -> bytes:
+        """A wait for a whole move can be cancelled."""
+        if timeout_s <= REPLY_TIMEOUT_S:
+            return read(timeout_s)
+        try:
+            meanwhile = self._operator.check_cancelled
+            return wait_interruptibly(self._transport, read, timeout_s, meanwhile)
+        except NoReplyInTime:
+            raise LinkTimeout(f"no reply within {timeout_s:.3g} s.") from None
 
     def _error(self, command: str, problem: str) -> InstrumentError:
         return InstrumentError(f"{self._label}, {command!r}: {problem}.")

@@ -4,6 +4,7 @@ import contextlib
 import re
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from antbench.config.bench import PositionerConnection
 from antbench.config.table_texts import TableText
@@ -214,7 +215,7 @@ class TextTable(Controller):
         # A table that chatters without a pause must not hold the run for ever.
         while (left_s := deadline - time.monotonic()) > -REPLY_TIMEOUT_S:
             try:
-                byte = self._read_byte(max(left_s, 0.0))
+                byte = self._within(max(left_s, 0.0), partial(self._transport.read_exactly, 1))
             except LinkTimeout:
                 return
             except LinkError as error:
@@ -227,6 +228,3 @@ class TextTable(Controller):
             if line:
                 self._last_line = line
                 yield line
-
-    def _read_byte(self, timeout_s: float) -> bytes:
-        return self._transport.read_exactly(1, timeout_s)

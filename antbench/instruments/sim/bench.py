@@ -11,6 +11,7 @@ from pyvisa_sim.devices import Device as VisaDevice
 
 from antbench.config import bench as config
 from antbench.errors import InputError
+from antbench.instruments.catalogue import drivers
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.links.visa import VisaTransport
 from antbench.instruments.roles import Role
@@ -28,8 +29,18 @@ _ADDRESSES = itertools.count(1)
 
 
 def families(role: Role) -> dict[str, Callable[[World], Device]]:
-    """The role's simulated devices, by the name of the driver that speaks to each."""
+    """The role's simulated devices, each named for its driver, with any variant after a hyphen."""
     return dict(importlib.import_module(f"antbench.instruments.sim.{role}s.families").FAMILIES)
+
+
+def driver_of(role: Role, family: str) -> str:
+    """`spectrum` for `spectrum-rigol`. A name that is no simulated family's is left as it is."""
+    name, known = family.lower(), {driver.name for driver in drivers(role)}
+    if name not in families(role):
+        return family
+    if name == "litevna":
+        return "nanovna-v2"
+    return name if name in known else name.partition("-")[0]
 
 
 def make_device(role: Role, family: str, world: World) -> Device:
@@ -67,13 +78,16 @@ class SimulatedBench:
         self._addresses: list[str] = []
 
     def connection(self, role: Role) -> config.Connection:
-        default: config.Connection = _DEFAULTS[role]
-        named = getattr(self.named, role) or default
-        return msgspec.structs.replace(named, driver=named.driver or default.driver)
+        named: config.Connection = getattr(self.named, role) or _DEFAULTS[role]
+        return msgspec.structs.replace(named, driver=driver_of(role, self._family(role)))
+
+    def _family(self, role: Role) -> str:
+        named = getattr(self.named, role) or _DEFAULTS[role]
+        return named.driver or _DEFAULTS[role].driver or ""
 
     def device(self, role: Role) -> Device:
         if role not in self.devices:
-            self.devices[role] = make_device(role, self.connection(role).driver or "", self.world)
+            self.devices[role] = make_device(role, self._family(role), self.world)
         return self.devices[role]
 
     def transport(self, role: Role) -> Transport:

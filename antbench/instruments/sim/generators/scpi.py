@@ -1,10 +1,12 @@
-"""Simulated SCPI generators. Each starts as another user left it: modulated, in dBµV."""
+"""Simulated SCPI generators, as another user left them: sweeping, modulated, in dBµV."""
 
+from antbench.instruments.sim.refusals import refuse
 from antbench.instruments.sim.scpi import ScpiDevice, to_flag, to_number
 from antbench.instruments.sim.world import World
 
 _DBUV_AT_0_DBM = 106.99
 _CARRIER_LOST_TO_MODULATION_DB = 3.0
+_SWEPT_AWAY = 1.05
 
 
 class Generator(ScpiDevice):
@@ -13,13 +15,18 @@ class Generator(ScpiDevice):
     known_faults = ("stuck-on",)
     level_header = "[SOURce:]POWer"
     modulation_header = "OUTPut:MODulation[:STATe]"
+    sweep_header = "[SOURce:]FREQuency:MODE"
+    no_sweep = ("CW",)
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.frequency_hz, self.level_dbm, self.offset_db = 1e9, -20.0, 0.0
         self.unit, self.modulated, self.output = "DBUV", True, False
+        self.sweep, self.frequency_offset_hz = "SWE", 0.0
+        self.on_choice(self.sweep_header, "sweep", "SWEep", *self.no_sweep)
         self.on_number("[SOURce:]FREQuency[:CW]", "frequency_hz", 9e3, 20e9)
-        self.on_number("[SOURce:]POWer:OFFSet", "offset_db", -100, 100)
+        self.on_number("[SOURce:]FREQuency:OFFSet", "frequency_offset_hz", -200e9, 200e9)
+        self.on_number(f"{self.level_header}:OFFSet", "offset_db", -100, 100)
         self.on(self.level_header, self._set_level)
         self.on(f"{self.level_header}?", self._level)
         self.on_choice("UNIT:POWer", "unit", "DBM", "DBUV")
@@ -32,7 +39,9 @@ class Generator(ScpiDevice):
         level_dbm = (
             self.level_dbm - self.offset_db - self.modulated * _CARRIER_LOST_TO_MODULATION_DB
         )
-        self.world.carrier = (self.frequency_hz, level_dbm) if self.output else None
+        frequency_hz = self.frequency_hz - self.frequency_offset_hz
+        frequency_hz *= _SWEPT_AWAY if self.sweep == "SWE" else 1
+        self.world.carrier = (frequency_hz, level_dbm) if self.output else None
         return reply
 
     def _switch(self, state: str) -> None:
@@ -62,12 +71,21 @@ class Rigol(Generator):
     identity = "Rigol Technologies,DSG3136B,SIMULATED,00.01.02"
     level_header = "[SOURce:]LEVel"
     modulation_header = "[SOURce:]MODulation:STATe"
+    sweep_header = "[SOURce:]SWEep:STATe"
+    no_sweep = ("OFF",)
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.on("[SOURce:]FREQuency?", lambda _: f"{self.frequency_hz / 1e9:.11f}GHz")
         self.on("[SOURce:]LEVel?", lambda text: f"{self._level(text)}dBm")
+        refuse(self, "*CLS", "*OPC", "*OPC?", "*ESR?", "*WAI", "SYSTem:ERRor[:NEXT]?")
 
 
 class Siglent(Generator):
     identity = "Siglent Technologies,SSG5060X,SIMULATED,2.1.2.4"
+    sweep_header = "[SOURce:]SWEep:STATe"
+    no_sweep = ("OFF",)
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        refuse(self, "SYSTem:ERRor[:NEXT]?")

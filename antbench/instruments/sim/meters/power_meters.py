@@ -24,7 +24,7 @@ class _Meter(ScpiDevice):
         self.frequency_hz, self.averages, self.unit = 50e6, 4.0, "DBM"
         self.continuous, self.offset_on, self.zeroed = True, True, False
         self.duty_cycle_on, self.automatic, self.trigger = False, True, "BUS"
-        self.result_w = 1e-6
+        self.result_w, self.uses_frequency = 1e-6, True
         self.on_number("[SENSe#:]FREQuency", "frequency_hz", 10e6, 18e9)
         self.on_number("[SENSe#:]AVERage:COUNt", "averages", 1, 1024)
         self.on_choice("UNIT#:POWer", "unit", "DBM", "W")
@@ -42,7 +42,8 @@ class _Meter(ScpiDevice):
         self.wait(self.averages * _SAMPLE_S)
         watts = self.world.received_watts()
         if self.world.carrier:
-            mistuned_ghz = (self.frequency_hz - self.world.carrier[0]) / 1e9
+            corrected_hz = self.frequency_hz if self.uses_frequency else 50e6
+            mistuned_ghz = (corrected_hz - self.world.carrier[0]) / 1e9
             watts *= 10 ** (_SENSITIVITY_DB_PER_GHZ * mistuned_ghz / 10)
         watts += self.world.noise.normal(0, (_NOISE_W + 2e-3 * watts) / math.sqrt(self.averages))
         watts += 0 if self.zeroed else _ZERO_ERROR_W
@@ -65,6 +66,7 @@ class _Meter(ScpiDevice):
 class Keysight(_Meter):
     identity = "Agilent Technologies,N1911A,SIMULATED,A1.05.04"
     offset_header = "[SENSe#:]CORRection:GAIN2:STATe"
+    sensor = "N1921A"
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -73,6 +75,8 @@ class Keysight(_Meter):
         self.on_flag("CALCulate#:RELative:STATe", "relative")
         self.on_flag("TRIGger#:DELay:AUTO", "waits_for_filter")
         self.on("READ#?", self._read)
+        self.on("SERVice:SENSor#:TYPE?", lambda _: self.sensor)
+        self.on("[SENSe#:]CORRection:CSET1:STATe?", lambda _: "0")
 
     def _read(self, _: str) -> str:
         if self.trigger != "IMM":
@@ -84,6 +88,17 @@ class Keysight(_Meter):
         if watts > _OVERLOAD_W:
             self.errors.append('-231,"Data questionable;Input Overload"')
         return self.result()
+
+
+class Keysight8480(Keysight):
+    """An 8480 sensor holds no data: the frequency counts only through a table in the meter."""
+
+    identity = "HEWLETT-PACKARD,E4418B,SIMULATED,A1.09.01"
+    sensor = "A"
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.on_flag("[SENSe#:]CORRection:CSET1:STATe", "uses_frequency")
 
 
 class Nrp(_Meter):

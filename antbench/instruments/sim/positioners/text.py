@@ -1,14 +1,18 @@
 """A simulated home-made turntable, which speaks as the bench file says that it does."""
 
-from antbench.config.bench import PositionerConnection
+from antbench.config.bench import BenchFile, PositionerConnection
 from antbench.config.table_texts import TableText
 from antbench.instruments.sim.positioners.table import SimulatedTable
 from antbench.instruments.sim.world import World
 
-EXAMPLE = PositionerConnection(
+_EXAMPLE = PositionerConnection(
     driver="text", move="MOVE {steps}", position="POS?", stop="STOP", steps_per_degree=100
 )
-"""For a bench file that gives no texts."""
+
+
+def texts_of(bench: BenchFile) -> PositionerConnection:
+    named = bench.instruments.positioner
+    return named if named and named.move else _EXAMPLE
 
 
 class TextTable(SimulatedTable):
@@ -16,8 +20,7 @@ class TextTable(SimulatedTable):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        named = world.bench.instruments.positioner
-        self.connection = named if named and named.move else EXAMPLE
+        self.connection = texts_of(world.bench)
         if not self.connection.position:
             # Its driver can only take the place where it wakes for 0°.
             self._from = self._to = (0.0, 0.0)
