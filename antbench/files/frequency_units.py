@@ -27,6 +27,11 @@ def scaled(values: FloatArray, size_hz: float) -> FloatArray:
         return values if size_hz == 1 else np.round(values * size_hz, 3)
 
 
+def likely_unit(highest: float) -> str:
+    """A guess to show to the user, never one to read by."""
+    return "Hz" if highest >= _SURELY_HERTZ else "GHz" if highest < 100 else "MHz"
+
+
 def to_hertz(
     values: FloatArray, stated_unit: str, freq_unit: str | None, name: str
 ) -> tuple[FloatArray, tuple[str, ...]]:
@@ -42,8 +47,7 @@ def to_hertz(
     if high < _SURELY_HERTZ:
         raise InputError(
             f"{name} states no frequency unit, and {low:g} to {high:g} could be Hz, kHz, MHz or "
-            "GHz. Say which with --freq-unit, as in --freq-unit "
-            f"{'GHz' if high < 100 else 'MHz'}."
+            f"GHz. Say which with --freq-unit, as in --freq-unit {likely_unit(high)}."
         )
     return values, (
         f"No frequency unit is stated; hertz is assumed, which gives {format_span(low, high)}. "

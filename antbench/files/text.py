@@ -48,6 +48,8 @@ class Text:
     text: str
     """Lines end in a line feed alone."""
     warnings: tuple[str, ...] = ()
+    legacy_bytes: bytes | None = None
+    """The file itself, if its code page is only assumed."""
 
 
 def read_text(path: PathLike) -> Text:
@@ -81,8 +83,8 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def decode(data: bytes, name: str) -> Text:
-    """UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, Windows-1252."""
+def decode(data: bytes, name: str, code_page: str = "Windows-1252") -> Text:
+    """UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, `code_page`."""
     for signature, what in _NOT_TEXT:
         if re.match(signature, data):
             raise InputError(f"{name} is {what}.")
@@ -91,9 +93,9 @@ def decode(data: bytes, name: str) -> Text:
     try:
         text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(code_page, "replace")
         warnings = (
-            "The text is not UTF-8 and was read as Windows-1252. Numbers are unaffected, but "
+            f"The text is not UTF-8 and was read as {code_page}. Numbers are unaffected, but "
             "other letters may be wrong.",
         )
     # DOS programs end a file with Ctrl-Z, and some loggers pad it with zeros.
@@ -104,7 +106,7 @@ def decode(data: bytes, name: str) -> Text:
     text = text.replace("\x00", " ")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Text(text, warnings)
+    return Text(text, warnings, data if warnings else None)
 
 
 def plain_signs(text: str) -> str:

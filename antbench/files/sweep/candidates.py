@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 from antbench.analysis.trace import Trace
@@ -11,15 +12,48 @@ from antbench.errors import InputError
 TraceKind = Literal["reflection", "transmission"]
 _USUAL: dict[TraceKind, str] = {"reflection": "S11", "transmission": "S21"}
 _MAX_LISTED = 12
+_MAX_UNHEADED_LISTED = 3
+
+Ask = Callable[[str, str], InputError]
+"""From a problem and advice, the refusal that shows a table's first rows and a way to read it."""
 
 
 @dataclass(frozen=True)
+class ReadOptions:
+    kind: TraceKind
+    freq_unit: str | None = None
+    columns: str | None = None
+    axis_start: str | float | None = None
+    axis_step: str | float | None = None
+
+    @property
+    def gives_axis(self) -> bool:
+        return self.axis_start is not None or self.axis_step is not None
+
+    def unused_flags(self) -> tuple[str, ...]:
+        """The warning for a file that says itself what they would. One lot may mix formats."""
+        flags = {"--columns": self.columns, "--axis-start": self.axis_start}
+        given = [
+            flag
+            for flag, value in (flags | {"--axis-step": self.axis_step}).items()
+            if value is not None
+        ]
+        return (f"The file says what it holds. Not used: {', '.join(given)}.",) if given else ()
+
+
+@dataclass(frozen=True, eq=False)
 class Candidate:
     label: str
     ports: tuple[int, int] | None
     """(2, 1) for S21; None where the file does not name the parameter."""
     load: Callable[[], Trace]
     """Gives the rows as they stand in the file: perhaps unsorted, repeated or NaN."""
+    forms: frozenset[str] = frozenset()
+    """In a table, what its columns hold, such as `db` and `deg`."""
+    place: object = None
+    """The same for two readings of one column."""
+    is_unheaded: bool = False
+    ask: Ask | None = None
 
     @property
     def parameter(self) -> str | None:
@@ -29,12 +63,26 @@ class Candidate:
         return self.ports is None or (self.ports[0] == self.ports[1]) == (kind == "reflection")
 
 
+def with_warnings(offered: list[Candidate], warnings: Sequence[str]) -> list[Candidate]:
+    def load(candidate: Candidate) -> Trace:
+        return candidate.load().warned(*warnings)
+
+    return [replace(each, load=partial(load, each)) for each in offered] if warnings else offered
+
+
 def parameter_name(to_port: int, from_port: int) -> str:
     return f"S{to_port}{',' if max(to_port, from_port) > 9 else ''}{from_port}"
 
 
 def usual_parameter(kind: TraceKind) -> str:
     return _USUAL[kind]
+
+
+def usual_candidates(offered: Sequence[Candidate], kind: TraceKind) -> list[Candidate]:
+    """Those that are S11 (S21 for a transmission), or all if the file names no parameter."""
+    if not any(candidate.ports for candidate in offered):
+        return list(offered)
+    return [candidate for candidate in offered if candidate.parameter == _USUAL[kind]]
 
 
 def choose(
@@ -50,9 +98,7 @@ def choose(
             f"Measure or export {_USUAL[kind]}."
         )
     if wanted is None:
-        matching = [candidate for candidate in fitting if candidate.parameter == _USUAL[kind]]
-        if not any(candidate.ports for candidate in offered):
-            matching = fitting
+        matching = usual_candidates(offered, kind)
         problem = (
             f"is ambiguous: it offers {len(matching)} {kind} traces"
             if matching
@@ -63,15 +109,24 @@ def choose(
         problem = f"has {'several' if matching else 'no'} {kind} traces that match '{wanted}'"
     if len(matching) == 1:
         return matching[0]
-    raise InputError(
-        f"{name} {problem}. Choose with --trace, by number or name: {listed(fitting)}."
-    )
+    shown = matching or fitting
+    menu = f"Choose with --trace, by number or name: {listed(fitting, shown)}."
+    if (
+        (ask := shown[0].ask)
+        and wanted is None
+        and all(each.is_unheaded and not each.ports for each in shown)
+    ):
+        advice = menu if len(shown) <= _MAX_UNHEADED_LISTED else ""
+        raise ask(f"{name} has no headers, and its values can be read in several ways.", advice)
+    raise InputError(f"{name} {problem}. {menu}")
 
 
-def listed(candidates: Sequence[Candidate]) -> str:
-    shown = [f"{n} = {each.label}" for n, each in enumerate(candidates[:_MAX_LISTED], start=1)]
-    more = len(candidates) - len(shown)
-    return "; ".join(shown) + (f"; and {more} more" if more else "")
+def listed(candidates: Sequence[Candidate], among: Sequence[Candidate] | None = None) -> str:
+    """A menu of those `among` them, with the numbers that they have in the whole list."""
+    wanted = set(candidates if among is None else among)
+    entries = [f"{n} = {c.label}" for n, c in enumerate(candidates, start=1) if c in wanted]
+    more = len(entries) - _MAX_LISTED
+    return "; ".join(entries[:_MAX_LISTED]) + (f"; and {more} more" if more > 0 else "")
 
 
 def _named(candidates: Sequence[Candidate], wanted: str) -> list[Candidate]:

@@ -8,6 +8,7 @@ from typing import Any, get_args
 from antbench.analysis.trace import CorrectionState, Origin
 from antbench.errors import InputError
 from antbench.files.json_text import to_plain
+from antbench.files.sweep.solvers import solver_named
 
 FORMAT_VERSION = 1
 _ANTBENCH_COMMENT = re.compile(r"antbench[ _]([\w ]+?)\s*:\s*(.*)", re.IGNORECASE)
@@ -23,6 +24,7 @@ _MAKER = re.compile(
     r"|librevna|antscope|picovna|\bHFSS\b|\bCST\b|optenni|momentum|openems|\bZ[VN][A-Z]\b",
     re.IGNORECASE,
 )
+_MAKER_KEY = re.compile(r"^(?:NAME |S11MeasurementInstrumentation:\s*)")
 _SETTING = re.compile(
     r"(model|machine module|serial|date|timestamp)\b[\s:,;=]+(\S.*)", re.IGNORECASE
 )
@@ -82,6 +84,8 @@ def _antbench_origin(record: dict[str, str], name: str) -> Origin:
         if not (isinstance(value, _FIELD_TYPES[key]) if key in _FIELD_TYPES else _is_state(value)):
             raise InputError(f"{name}: the comment 'antbench {key}' is damaged. Fix or delete it.")
         fields[key] = value
+    if fields.get("simulated") and fields.get("instrument", "").startswith("openEMS"):
+        fields.setdefault("solver", "openEMS")
     return Origin(file=name, **fields)
 
 
@@ -95,18 +99,21 @@ def _vendor_origin(lines: Sequence[str], parameter: str, name: str) -> Origin:
         for line in reversed(lines)
         if (found := _SETTING.match(line))
     }
-    maker = next((line.removeprefix("NAME ")[:100] for line in lines if _MAKER.search(line)), "")
+    maker = next((line for line in lines if _MAKER.search(line)), "")
+    maker = _MAKER_KEY.sub("", maker)[:100]
     identity = [maker, *(stated.get(key, "") for key in ("model", "machine module", "serial"))]
     parts = [
         part for index, part in enumerate(identity) if part and (not index or part not in maker)
     ]
     # Analysers' dates have no time zone and no common form, so they are passed on as text.
     date = stated.get("date") or stated.get("timestamp")
+    correction = _correction(lines, parameter)
     return Origin(
         file=name,
         instrument=", ".join(parts) or None,
-        correction=_correction(lines, parameter),
+        correction=correction,
         settings={"date_in_file": date} if date else {},
+        solver=solver_named(lines) if correction == "unknown" else None,
     )
 
 

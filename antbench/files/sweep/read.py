@@ -11,7 +11,16 @@ import numpy as np
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.output import PathLike
-from antbench.files.sweep.candidates import Candidate, TraceKind, choose, usual_parameter
+from antbench.files.sweep.agreement import as_one_trace, differing
+from antbench.files.sweep.candidates import (
+    Candidate,
+    ReadOptions,
+    TraceKind,
+    choose,
+    usual_candidates,
+    usual_parameter,
+    with_warnings,
+)
 from antbench.files.sweep.networks import network_candidates, network_name
 from antbench.files.sweep.origin_notes import correction_warnings
 from antbench.files.sweep.tidy import repeated_sweeps, tidy
@@ -29,28 +38,44 @@ _BARE_TOUCHSTONE = re.compile(r"(?:[ \t]*(?:[!#].*)?\n)*[ \t]*(?:[-+\d.,eE]+[ \t
 
 
 def read_trace(
-    source: TraceSource, *, trace: str | None = None, freq_unit: str | None = None
+    source: TraceSource,
+    *,
+    trace: str | None = None,
+    freq_unit: str | None = None,
+    columns: str | None = None,
+    axis_start: str | float | None = None,
+    axis_step: str | float | None = None,
 ) -> Trace:
     """A reflection: S11, or the one that `trace` names. Each repair is in its warnings.
 
-    `freq_unit` is for files that state none.
+    `freq_unit` is for files that state none. `columns` says what each column of a table is, as in
+    `"freq:GHz,-,re,im"`. `axis_start` and `axis_step` give the frequencies of bare levels.
     """
-    return _read(source, "reflection", trace, freq_unit)
+    return _read(
+        source, trace, ReadOptions("reflection", freq_unit, columns, axis_start, axis_step)
+    )
 
 
 def read_transmission(
-    source: TraceSource, *, trace: str | None = None, freq_unit: str | None = None
+    source: TraceSource,
+    *,
+    trace: str | None = None,
+    freq_unit: str | None = None,
+    columns: str | None = None,
+    axis_start: str | float | None = None,
+    axis_step: str | float | None = None,
 ) -> Trace:
     """A transmission: S21, or the one that `trace` names."""
-    return _read(source, "transmission", trace, freq_unit)
+    return _read(
+        source, trace, ReadOptions("transmission", freq_unit, columns, axis_start, axis_step)
+    )
 
 
-def _read(source: TraceSource, kind: TraceKind, wanted: str | None, freq_unit: str | None) -> Trace:
+def _read(source: TraceSource, wanted: str | None, options: ReadOptions) -> Trace:
     if isinstance(source, Trace):
         return source
-    with np.errstate(all="ignore"):
-        name, offered = offered_traces(source, kind, freq_unit)
-    return chosen_trace(name, offered, kind, wanted)
+    name, offered = _offered(source, options)
+    return chosen_trace(name, offered, options.kind, wanted)
 
 
 def chosen_trace(
@@ -66,14 +91,19 @@ def chosen_trace(
                 f"{usual_parameter(kind)}."
             )
         trace = tidy(raw)
+        unnamed = differing(chosen, [c for c in offered if wanted is None and not c.ports])
     if kind == "reflection" and np.count_nonzero(trace.db > _HIGHEST_DB) > len(trace.db) / 2:
-        raise InputError(
-            f"{name} cannot be a reflection as it is labelled: |Γ| is above 3 at most points. "
-            "Check that the header names the format that the numbers are in (DB, MA or RI)."
+        problem = f"{name} cannot be a reflection as it is labelled: |Γ| is above 3 at most points."
+        advice = "Check that the header names the format that the numbers are in (DB, MA or RI)."
+        raise chosen.ask(problem, "") if chosen.ask else InputError(f"{problem} {advice}")
+    warnings = [*trace.warnings, *correction_warnings(trace.origin)]
+    if unnamed:
+        more = f", and {len(unnamed) - 1} more" if len(unnamed) > 1 else ""
+        warnings.append(
+            f"Other data are not used ({unnamed[0].label}{more}); --trace chooses them."
         )
-    if unnamed := [c.label for c in offered if wanted is None and not c.ports and c is not chosen]:
-        trace = trace.warned(f"Other data are not used ({unnamed[0]}); --trace chooses them.")
-    return trace.warned(*warnings) if (warnings := correction_warnings(trace.origin)) else trace
+    distinct = tuple(dict.fromkeys(warnings))
+    return trace if distinct == trace.warnings else replace(trace, warnings=distinct)
 
 
 def _choose_sweep(
@@ -85,7 +115,9 @@ def _choose_sweep(
     first_choice = parameter.strip() or None if sweep else wanted
     if len(fitting) == 1 and wanted and wanted.isdigit():
         first_choice = "1"
-    chosen = choose(offered, kind, first_choice, name)
+    usual = usual_candidates(offered, kind) if wanted is None else []
+    agreed = as_one_trace(usual) if len(usual) > 1 else None
+    chosen = agreed or choose(offered, kind, first_choice, name)
     raw = chosen.load()
     if sweeps := repeated_sweeps(raw, chosen):
         if len(fitting) > 1 and not sweep:
@@ -101,30 +133,37 @@ def _choose_sweep(
 
 
 def offered_traces(
-    source: TraceSource, kind: TraceKind, freq_unit: str | None
+    source: TraceSource,
+    kind: TraceKind,
+    freq_unit: str | None,
+    *,
+    columns: str | None = None,
+    axis_start: str | float | None = None,
+    axis_step: str | float | None = None,
 ) -> tuple[str, list[Candidate]]:
     """The source's name, and every trace in it."""
+    return _offered(source, ReadOptions(kind, freq_unit, columns, axis_start, axis_step))
+
+
+@np.errstate(all="ignore")
+def _offered(source: TraceSource, options: ReadOptions) -> tuple[str, list[Candidate]]:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "nports"):
             raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")
         return network_name(source), network_candidates(source)
     name, data = os.fspath(source), read_bytes(source)
     text = None if is_workbook(data) else decode(data, name)
-    if text and _is_touchstone(text.text, name):
-        return name, touchstone_candidates(text, name, freq_unit)
+    if text and _is_touchstone(text.text, name, options):
+        offered = touchstone_candidates(text, name, options.freq_unit)
+        return name, with_warnings(offered, options.unused_flags())
     # Loading the other readers would cost a Touchstone file more than reading it does.
-    from antbench.files.sweep.citi import citi_candidates, is_citi
-    from antbench.files.sweep.guessed.read import table_candidates
-    from antbench.files.table.read import text_table, workbook_table
+    from antbench.files.sweep.other_formats import other_candidates
 
-    if text and is_citi(text.text):
-        return name, citi_candidates(text, name)
-    table = text_table(text, name) if text else workbook_table(data, name)
-    return name, table_candidates(table, kind, freq_unit)
+    return name, other_candidates(data, text, name, options)
 
 
-def _is_touchstone(text: str, name: str) -> bool:
+def _is_touchstone(text: str, name: str, options: ReadOptions) -> bool:
     """Bare rows of numbers say nothing of their format, so only there does the name count."""
     return has_touchstone_header(text) or bool(
-        ports_in_name(name) and _BARE_TOUCHSTONE.match(text[:20_000])
+        options.columns is None and ports_in_name(name) and _BARE_TOUCHSTONE.match(text[:20_000])
     )

@@ -42,7 +42,11 @@ def tidy(raw: Trace) -> Trace:
         rows = f"all {len(raw.values)} rows are" if len(raw.values) > 1 else "its only row is"
         raise InputError(
             f"{name} is a sweep of zero span: {rows} at one frequency, {format_frequency(low)}. "
-            "Sweep with a start below the stop."
+            + (
+                "Solve it at more frequencies."
+                if raw.origin.solver
+                else "Sweep with a start below the stop."
+            )
         )
     if not _LIKELY_HZ[0] <= high <= _LIKELY_HZ[1]:
         return trace.warned(
@@ -98,8 +102,10 @@ def _without_filler(trace: Trace) -> Trace:
     magnitude = np.abs(trace.values)
     filler = magnitude <= _FILLER_MAGNITUDE
     is_constant_floor = magnitude[0] < _NOISE_FLOOR and np.ptp(magnitude) < 1e-6 * magnitude[0]
-    if filler.all() or (is_constant_floor and len(magnitude) > 1):
-        level = "zero" if magnitude.max() < 1e-15 else f"{trace.db.max():.0f} dB"
+    # Zeros in a column of dB, of return loss or of ohms. An ideal open or short has its phase.
+    is_all_zeros = not trace.has_phase and np.all(magnitude == 1)
+    if filler.all() or is_all_zeros or (is_constant_floor and len(magnitude) > 1):
+        level = "zero" if is_all_zeros or magnitude.max() < 1e-15 else f"{trace.db.max():.0f} dB"
         raise InputError(
             f"{trace.parameter} in {trace.origin.name} was not measured: every row holds the "
             f"filler value {level}. Measure it, or choose another trace with --trace."
@@ -112,7 +118,7 @@ def _without_filler(trace: Trace) -> Trace:
         return trace
     unmeasured = _unmeasured(trace, magnitude, filler)
     trace = _dropping(trace, unmeasured, "a filler value (such as zero or -200 dB)")
-    if np.any(filler & ~unmeasured):
+    if np.any(filler & ~unmeasured) and not trace.origin.solver:
         return trace.warned(f"{trace.parameter} is exactly zero at a point, which may be a filler.")
     return trace
 

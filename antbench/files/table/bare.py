@@ -22,9 +22,9 @@ def bare_table(data: bytes, name: str) -> DataTable | None:
         sheets = read_sheets(data, name).items()
         pages = {title: [(row.line, row.text) for row in rows] for title, rows in sheets}
     else:
-        text = decode(data, name)
-        pages = {"": list(enumerate(split_lines(plain_signs(text.text), name), start=1))}
-        warnings += text.warnings
+        decoded = decode(data, name)
+        pages = {"": list(enumerate(split_lines(plain_signs(decoded.text), name), start=1))}
+        warnings += decoded.warnings
     blocks = []
     for sheet, lines in pages.items():
         filled = [(number, text) for number, line in lines if (text := line.strip(_PADDING))]

@@ -80,8 +80,8 @@ def refusal(block: DataBlock, problem: str, flags: str, advice: str = "") -> Inp
     """`problem` is a sentence that names the file; `flags` is the best guess, filled in."""
     return InputError(
         f"{problem} Its first rows are:\n{first_rows(block)}\n"
-        f"Say what each column is. Check this guess before you use it:\n  {flags}"
-        + (f"\n{advice}" if advice else "")
+        "If it does hold what you need, say what each column is. Check this guess first:\n"
+        f"  {flags}" + (f"\n{advice}" if advice else "")
     )
 
 

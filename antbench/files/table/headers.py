@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from antbench.files.frequency_units import HERTZ
 from antbench.files.table.cells import UNIT, is_number
 from antbench.files.table.rows import Row
 from antbench.files.table.words import in_english, in_latin_units
@@ -80,7 +81,9 @@ def _uneven_headers(row: Row, width: int) -> list[str] | None:
     if len(cells) <= width and all(map(_BARE_UNIT.fullmatch, cells)):
         return cells + [""] * (width - len(cells))
     is_split_on_spaces = " ".join(cells) == " ".join(row.text.split())
-    return cells if names_an_axis(names) and len(names) > 1 and not is_split_on_spaces else None
+    is_split_on_spaces &= cells != [cell.strip() for cell in row.text.split("\t")]
+    has_axis = names_an_axis(names) or split_unit(names[0])[1].lower() in HERTZ
+    return cells if has_axis and len(names) > 1 and not is_split_on_spaces else None
 
 
 def names_an_axis(cells: Sequence[str]) -> bool:

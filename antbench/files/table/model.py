@@ -25,7 +25,9 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         numbers = int(np.count_nonzero(~np.isnan(self.values)))
-        return numbers > 0 and 2 * numbers >= len(self.cells) - self.cells.count("")
+        # Only a column with many gaps needs its text looked at.
+        empty = 0 if 2 * numbers >= len(self.cells) else self.cells.count("")
+        return numbers > 0 and 2 * numbers >= len(self.cells) - empty
 
 
 @dataclass(frozen=True, eq=False)

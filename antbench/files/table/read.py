@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from antbench.errors import InputError
@@ -12,10 +13,14 @@ from antbench.files.table.blocks import RowRun, filled_width, find_runs
 from antbench.files.table.cells import complex_halves, is_number, read_numbers
 from antbench.files.table.headers import find_headers, names_an_axis, split_unit
 from antbench.files.table.model import Column, DataBlock, DataTable
-from antbench.files.table.rows import Row, split_rows
+from antbench.files.table.plain import LINES_AT_EACH_END, with_rows_between
+from antbench.files.table.rows import Row, find_separator, split_rows
 from antbench.files.table.spreadsheet import read_sheets
+from antbench.files.table.words import has_known_word
 from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
 from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
+
+_BYTES_SAMPLED = 20_000
 
 
 class NoTableError(InputError):
@@ -33,14 +38,50 @@ def workbook_table(data: bytes, name: str) -> DataTable:
 
 
 def text_table(text: Text, name: str) -> DataTable:
+    text = _in_its_code_page(text, name)
     lines = split_lines(plain_signs(text.text), name)
+    size_limits.check_width(max(map(len, lines)), size_limits.LONGEST_ROW, "characters", name)
+    if table := _plain_table(lines, text, name):
+        return table
     if len(lines) > size_limits.MAX_POINTS:
         size_limits.check_points(sum(line.lstrip(' \t"+')[:1].isdigit() for line in lines), name)
-    size_limits.check_width(max(map(len, lines)), size_limits.LONGEST_ROW, "characters", name)
-    runs = find_runs(split_rows(lines), name)
-    warnings = list(text.warnings)
+    return _table_of_rows(split_rows(lines), len(lines), text, name)
+
+
+def _in_its_code_page(text: Text, name: str) -> Text:
+    """Russian and Chinese Windows save CSV in their own code pages, which a known word shows."""
+    if text.legacy_bytes:
+        for code_page in ("Windows-1251", "GB18030", "Big5"):
+            if has_known_word(text.legacy_bytes[:_BYTES_SAMPLED].decode(code_page, "replace")):
+                return decode(text.legacy_bytes, name, code_page)
+    return text
+
+
+def _plain_table(lines: list[str], text: Text, name: str) -> DataTable | None:
+    end = LINES_AT_EACH_END
+    if len(lines) < 4 * end:
+        return None
+    ends, skipped = [*lines[:end], *lines[-end:]], len(lines) - 2 * end
+    separator = find_separator(ends)
+    rows = (
+        row._replace(line=row.line + skipped) if row.line > end else row
+        for row in split_rows(ends, separator)
+    )
+    try:
+        table = _table_of_rows(rows, len(lines), text, name)
+    except InputError:
+        return None
+    whole = with_rows_between(table.main, lines, separator)
+    if whole is None:
+        return None
+    size_limits.check_points(len(whole.lines), name)
+    return replace(table, blocks=tuple(whole if b is table.main else b for b in table.blocks))
+
+
+def _table_of_rows(rows: Iterable[Row], line_count: int, text: Text, name: str) -> DataTable:
+    runs, warnings = find_runs(rows, name), list(text.warnings)
     if runs:
-        warnings += _check_ending(runs[-1], len(lines), name)
+        warnings += _check_ending(runs[-1], line_count, name)
     return _table({"": runs}, name, warnings)
 
 

@@ -26,9 +26,9 @@ class Row(NamedTuple):
     """Empty for a comment."""
 
 
-def split_rows(lines: Sequence[str]) -> Iterator[Row]:
+def split_rows(lines: Sequence[str], separator: str | None = None) -> Iterator[Row]:
     """The rows that are not blank."""
-    separator = _find_separator(lines)
+    separator = separator or find_separator(lines)
     for number, line in _whole_lines(lines):
         text = line.strip()
         if text.strip(',;|\t "'):
@@ -73,7 +73,7 @@ def _whole_lines(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
         yield number, whole
 
 
-def _find_separator(lines: Sequence[str]) -> str:
+def find_separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line and not _COMMENT.match(line)]
     sample = filled[:: len(filled) // _LINES_SAMPLED + 1]
 

@@ -1,52 +1,34 @@
-"""Sorting a table's columns into traces. A trace may take two columns, or come in several forms."""
+"""Sorting a table's columns into traces, by their headers, their neighbours and their values."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.files.frequency_units import HERTZ
+from antbench.files.sweep.columns.group import UNHEADED, ColumnGroup, ValueForm
+from antbench.files.sweep.columns.notes import design_variables, full_header
+from antbench.files.sweep.columns.values import unnamed_pair
+from antbench.files.sweep.guessed.axis import find_axis, varies
 from antbench.files.sweep.guessed.column_meaning import (
     ColumnMeaning,
-    Ports,
-    ValueForm,
     is_in_ohms,
     meaning_of,
     meaning_of_notes,
     meaning_of_titles,
     names_reflection,
 )
-from antbench.files.sweep.guessed.column_values import gives_magnitude, unnamed_pair
-from antbench.files.sweep.guessed.vendors import design_variables, full_header, noted_axis_unit
-from antbench.files.table.frequency_column import frequency_column, is_frequency, is_named_frequency
+from antbench.files.table.frequency_column import is_frequency, is_named_frequency
 from antbench.files.table.model import Column, DataBlock, DataTable
 
-_OTHER_AXIS = re.compile(r"time|angle|theta|phi|azim|elev|dist|power|length", re.IGNORECASE)
-_COUNTER = re.compile(r"#|n[or]?\.?|index|point|pnt|id", re.IGNORECASE)
 _ANGLES = {"deg", "rad", "phase"}
 _SECOND_PARTS = {"im", "x", *_ANGLES}
 _REFLECTION_PARTS = {"vswr", "r", "x"}
 _FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
 _GROUPS_SEARCHED = 32
-_UNHEADED = "column "
 _NOTHING_NOTED = ColumnMeaning(None, None, "")
 # Above every |Γ| and every passive level in dB.
 _MIN_OHMS = 1.2
-
-
-@dataclass
-class ColumnGroup:
-    label: str
-    ports: Ports | None
-    rest: str
-    """What its headers say besides parameter and form."""
-    block: DataBlock
-    axis: Column
-    parts: dict[ValueForm | None, FloatArray] = field(default_factory=dict)
-    """None stands for a column that names no form."""
-    warnings: tuple[str, ...] = ()
 
 
 def find_groups(table: DataTable) -> list[ColumnGroup]:
@@ -56,9 +38,10 @@ def find_groups(table: DataTable) -> list[ColumnGroup]:
             earlier = (e for e in groups[-_GROUPS_SEARCHED:] if _is_other_half(group, e))
             if first_half := next(earlier, None):
                 first_half.parts |= group.parts
+                first_half.columns += group.columns
             else:
                 groups.append(group)
-    usable = [g for g in groups if gives_magnitude(g.parts) and "other" not in g.parts]
+    usable = [group for group in groups if group.gives_magnitude]
     return [reading for group in usable for reading in _readings(group)]
 
 
@@ -84,20 +67,8 @@ def _readings(group: ColumnGroup) -> Iterator[ColumnGroup]:
         yield replace(group, label=f"{group.label} as return loss", parts={"loss": values})
 
 
-def _axis(block: DataBlock) -> Column | None:
-    if column := frequency_column(block):
-        return column
-    first = next((c for c in block.numeric if not _COUNTER.fullmatch(c.name)), None)
-    if first is None or _OTHER_AXIS.search(first.name) or first.unit:
-        return None
-    is_other = (
-        meaning_of(first.header).ports or (noted_axis_unit(block) or "hz").lower() not in HERTZ
-    )
-    return None if is_other else first
-
-
 def _block_groups(block: DataBlock) -> list[ColumnGroup]:
-    axis = _axis(block)
+    axis = find_axis(block)
     if axis is None:
         return []
     noted, groups = meaning_of_notes(block.notes), list[ColumnGroup]()
@@ -111,8 +82,7 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
             # The title does not apply to unheaded numbers beside a headed table.
             is_aside = not column.header and any(group.ports for group in groups) and axis.header
             new = ColumnGroup(label, meaning.ports, meaning.rest, block, axis)
-            values = column.values * meaning.scale
-            _place(groups, new, meaning.part, values, _NOTHING_NOTED if is_aside else noted)
+            _place(groups, new, meaning, column, _NOTHING_NOTED if is_aside else noted)
     if any(group.ports for group in groups):
         return groups
     titled = meaning_of_titles([note for note in block.notes if not _is_header_row(note, block)])
@@ -158,7 +128,7 @@ def _meanings(block: DataBlock) -> list[tuple[Column, str, ColumnMeaning]]:
             elif earlier.part != "x" and _is_smith_pair(before, column):
                 found[-1] = before, label, replace(earlier, part="r")
                 meaning = replace(meaning, part="x")
-        found.append((column, header or f"{_UNHEADED}{number}", meaning))
+        found.append((column, header or f"{UNHEADED}{number}", meaning))
     return found
 
 
@@ -172,6 +142,8 @@ def _is_smith_pair(first: Column, second: Column) -> bool:
 
 def _starts_new_axis(column: Column, axis: Column, groups: list[ColumnGroup]) -> bool:
     """Whether a further column in hertz is the axis of those after it, and not a bandwidth."""
+    if not varies(column):
+        return False
     if is_named_frequency(column) or not is_named_frequency(axis):
         return True
     is_axis_used = bool(groups) and groups[-1].axis is axis
@@ -181,16 +153,18 @@ def _starts_new_axis(column: Column, axis: Column, groups: list[ColumnGroup]) ->
 def _place(
     groups: list[ColumnGroup],
     new: ColumnGroup,
-    part: ValueForm | None,
-    values: FloatArray,
+    meaning: ColumnMeaning,
+    column: Column,
     noted: ColumnMeaning,
 ) -> None:
     """Add the column to the trace that it belongs to, or else as `new`."""
+    part = meaning.part
     last = groups[-1] if groups and groups[-1].axis is new.axis else None
     is_twin = (
         last and part is None and new.ports in (None, last.ports) and new.rest in ("", last.rest)
     )
-    if last and is_twin and _completes(last, values):
+    if last and is_twin and _completes(last, column.values):
+        last.columns.append(column)
         return
     part = part or noted.part
     if new.ports is None and (part in _REFLECTION_PARTS or names_reflection(new.label)):
@@ -202,17 +176,19 @@ def _place(
         if group.axis is new.axis and part not in group.parts and new.ports in (None, group.ports)
     ]
     same = [group for group in fitting if group.rest == new.rest]
-    if same and (new.ports or part in _SECOND_PARTS or not new.label.startswith(_UNHEADED)):
-        same[-1].parts[part] = values
+    if same and (new.ports or part in _SECOND_PARTS or not new.label.startswith(UNHEADED)):
+        same[-1].add(part, column, meaning.scale)
     elif (
         part in _SECOND_PARTS | _REFLECTION_PARTS
         and not new.rest
         and fitting
         and fitting[-1] is last
     ):
-        fitting[-1].parts[part] = values
+        fitting[-1].add(part, column, meaning.scale)
     else:
-        groups.append(replace(new, ports=new.ports or noted.ports, parts={part: values}))
+        new.ports = new.ports or noted.ports
+        new.add(part, column, meaning.scale)
+        groups.append(new)
 
 
 def _completes(group: ColumnGroup, second: FloatArray) -> bool:

@@ -4,24 +4,22 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-ValueForm = Literal[
-    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "other"
-]
-Ports = tuple[int, int]
+from antbench.files.sweep.columns.group import Ports, ValueForm
+from antbench.files.table.words import in_english, in_latin_units
 
 _NUMBERED = re.compile(
-    r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))s(?:[dc]{2})?[_{ ]{0,2}([1-9])_?([1-9])(?!\d)"
+    r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))"
+    r"s(?:[dc]{2}|t)?[_{ ]{0,2}([1-9])[_ -]?([1-9])(?!\d)"
     r"|(?<![a-z])[sz]t?\s?[(\[]?(\d{1,2})(?:\(\d\)|:\d)?(?:[,;.] ?|\]\[)(\d{1,2})"
     r"(?:\(\d\)|:\d)?"
     r"|(?<![a-z])z([1-9])([1-9])(?!\d)"
 )
 _NAMED_PORTS = re.compile(r"(?<![a-z])[sz]t?\(([^(),]+),([^(),]+)\)")
-_VSWR_PORT = re.compile(r"swrt?\((\d)\)")
+_VSWR_PORT = re.compile(r"(?:swr|active ?s)t?\((\d)(?::1)?\)")
 _IMPEDANCE = re.compile(r"(?<![a-z])(?:z(?:in|t|\d\d|\d)?|impedance|ohms?|ω)(?![a-z])")
-_VSWR = r"v?swrt?|v\.s\.w\.r|standing.?wave(?:.?ratio)?|(?<![a-z])ro[se](?![a-z])|ксвн?|驻波比?"
-_RETURN_LOSS = r"(?:ret(?:urn)?|refl(?:ection)?)[\W_]*loss|(?<![a-z])r\.?l(?![a-z])|rückfluss\w*"
+_VSWR = r"v?swrt?|v\.s\.w\.r|standing.?wave(?:.?ratio)?"
+_RETURN_LOSS = r"(?:ret(?:urn)?|refl(?:ection)?)[\W_]*loss|(?<![a-z])r\.?l(?![a-z])"
 _THROUGH_LOSS = r"(?:insertion|transmission|cable|path).?loss|(?<![a-z])[it]l(?![a-z])"
 # Losses too, unless they only describe a reflection, as in `VSWR, proximity coupling`.
 _COUPLING = re.compile("attenuation|isolation|coupling")
@@ -46,6 +44,7 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 _OTHER = _word(
     r"limit|spec|mask|margin|tolerance|target|uncertainty|bounds?|mismatch|delay|efficiency"
+    r"|front.?to.?back|f/b|ecc|antenna.?factor|eirp|trp|permittivity|permeability|eff"
     r"|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
     r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
     r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
@@ -109,7 +108,7 @@ class ColumnMeaning:
 
 
 def meaning_of(header: str, unit: str = "") -> ColumnMeaning:
-    text = _plain(_WORD_BOUNDARY.sub(" ", f"{header[:300]} {unit.removeprefix(':1')}"))
+    text = _plain(_WORD_BOUNDARY.sub(" ", f"{in_english(header[:300])} {unit.removeprefix(':1')}"))
     # HFSS follows a header with the variables that were held fixed.
     subject, _, fixed = text.partition("] - ")
     conditions = " ".join(_CONDITION.findall(subject))
@@ -133,6 +132,7 @@ def _part(subject: str) -> ValueForm | None:
     if part in ("db", None) and _is_coupling(subject):
         part = "loss"
     is_named = part in ("vswr", "loss") or bool(part and _NUMBERED.search(subject))
+    is_named |= part == "db" and bool(re.search("refle", subject))
     is_other = (
         _OTHER.search(subject)
         or (not is_named and _OTHER_OR_REMARK.search(subject))
@@ -188,7 +188,7 @@ def _first_part(line: str) -> ValueForm | None:
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).lower().strip()
+    return in_english(in_latin_units(unicodedata.normalize("NFKC", text))).lower().strip()
 
 
 def _numbered(found: re.Match[str]) -> Ports:

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -67,11 +67,10 @@ def touchstone_candidates(text: Text, name: str, freq_unit: str | None) -> list[
     def load(row: int, column: int, parameter: str) -> Trace:
         origin = read_origin(document.comments, parameter, name)
         values = np.ascontiguousarray(matrix[:, row, column])
-        trace = Trace(frequency_hz, values, document.has_phase, None, parameter, origin, notes)
         is_zero_filled = options.form == "db" and np.all(values == 1)
-        if is_zero_filled:
-            trace = replace(trace, values=np.zeros_like(values))
-        elif document.has_phase and options.form != "ri" and not values.imag.any():
+        has_phase = document.has_phase and not is_zero_filled
+        trace = Trace(frequency_hz, values, has_phase, None, parameter, origin, notes)
+        if has_phase and options.form != "ri" and not values.imag.any() and not origin.solver:
             trace = trace.warned(
                 "Every angle is zero; if no phase was measured, ignore the impedance."
             )

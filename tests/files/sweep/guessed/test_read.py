@@ -283,7 +283,7 @@ REFUSED = {
         "Meas Type,S11\nFormat,Phase\nFrequency,Data\n" + rows("{hz},{deg}"),
         "no S-par",
     ),
-    "positive dB": (HEAD + rows("{mhz},{rl}"), "is positive.*Return loss"),
+    "positive dB": (HEAD + rows("{mhz},{rl}"), "(?s)is positive.*freq:MHz,rl.*Return loss"),
     "zeros": (HEAD + rows("{mhz},0"), "filler value zero"),
     "-200 dB": (HEAD + rows("{mhz},-200"), "filler value -200 dB"),
     "zero span": (HEAD + rows("2440,{db}"), "zero span"),

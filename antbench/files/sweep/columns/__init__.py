@@ -1,0 +1,1 @@
+"""From columns of known meaning to traces, whoever settled that meaning."""

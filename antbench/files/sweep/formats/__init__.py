@@ -1,0 +1,1 @@
+"""The known formats, one module each, with a test for its signature and an exact reader."""
