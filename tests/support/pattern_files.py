@@ -136,7 +136,9 @@ def nec():
     e_theta, e_phi = fields()
     volts = [part for e in (e_theta, e_phi) for part in (np.abs(e) / 7, np.angle(e, deg=True))]
     table = zip(THETA, PHI, db(e_theta), db(e_phi), TOTAL_DB, *volts, strict=True)
-    line = "{:8.2f}{:9.2f}{:11.4f}{:10.4f}{:10.4f}  0.50000  0.00  RIGHT {:.5E}{:9.2f} {:.5E}{:9.2f}\n"
+    line = (
+        "{:8.2f}{:9.2f}{:11.4f}{:10.4f}{:10.4f}  0.50000  0.00  RIGHT {:.5E}{:9.2f} {:.5E}{:9.2f}\n"
+    )
     return (
         "  NUMERICAL ELECTROMAGNETICS CODE (NEC-2D)\n\n  - - - FREQUENCY - - -\n"
         "  FREQUENCY= 2.4500E+03 MHZ\n\n - - - RADIATION PATTERNS - - -\n\n"

@@ -62,6 +62,7 @@ _FORMATS = (
 )
 _RADIO_MOBILE = _Format(bool, read_radio_mobile)
 _TOUCHSTONE = re.compile(r"^[ \t]*#[ \t]*[kmg]?hz[ \t]+[syz][ \t]+(?:db|ma|ri)\b", re.I | re.M)
+_TWO_NUMBERS = re.compile(r"\d\t-?\d")
 _CutOrSphere = TypeVar("_CutOrSphere", Cut, Sphere)
 
 
@@ -119,7 +120,11 @@ def _of_workbook(data: bytes, name: str, options: TableOptions) -> Pattern | Non
         for cut in pattern.cuts
     ]
     warnings = [warning for pattern in found for warning in pattern.warnings]
-    if others := [f"'{title}'" for title, text in texts.items() if text and title not in read]:
+    if others := [
+        f"'{title}'"
+        for title, text in texts.items()
+        if title not in read and _TWO_NUMBERS.search(text)
+    ]:
         warnings.append(f"Not read, of its sheets: {', '.join(others[:5])}.")
     spheres = tuple(sphere for pattern in found for sphere in pattern.spheres)
     return Pattern(tuple(cuts), spheres, found[0].origin, tuple(dict.fromkeys(warnings)))

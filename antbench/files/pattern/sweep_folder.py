@@ -100,7 +100,8 @@ def _groups(
     """Files whose names differ only in their numbers make one cut, or one sphere."""
     alike: dict[str, list[str]] = {}
     for path in paths:
-        alike.setdefault(_NUMBER.sub("#", PurePath(path).stem.lower()), []).append(path)
+        form = _NUMBER.sub("\0", PurePath(path).stem.lower())
+        alike.setdefault(re.sub("[-_ =]+\0", "\0", form), []).append(path)
     others = [path for members in alike.values() if len(members) < _MIN_FILES for path in members]
     alike = {form: members for form, members in alike.items() if len(members) >= _MIN_FILES}
     if not alike:
@@ -126,7 +127,7 @@ def _axes(paths: list[str], form: str, options: TableOptions, name: str) -> tupl
     if options.gives_angles:
         return (Axis.exact("angle", options.angles_deg(len(paths))),)
     numbers = zip(*(_NUMBER.findall(PurePath(path).stem.lower()) for path in paths), strict=True)
-    texts = form.split("#")
+    texts = form.split("\0")
     moving = [
         (before, values, bool(re.match(r"[_ -]?(?:deg|°|grad)", after)))
         for before, after, written in zip(texts, texts[1:], numbers, strict=False)

@@ -9,7 +9,10 @@ ANGLE = np.arange(-90, 91, 15)
 
 
 def sweep(path, level_db, second_ghz=2.5):
-    rows = [f"{f} -12 0 {level_db - i:.6f} 30 {level_db - i:.6f} 30 -9 0" for i, f in enumerate((2.4, second_ghz))]
+    rows = [
+        f"{f} -12 0 {level_db - i:.6f} 30 {level_db - i:.6f} 30 -9 0"
+        for i, f in enumerate((2.4, second_ghz))
+    ]
     path.write_text("# GHz S DB R 50\n" + "\n".join(rows) + "\n", encoding="ascii")
 
 

@@ -31,7 +31,7 @@ _MAX_HEADER_LINES = 8
 
 
 def is_nec(text: str) -> bool:
-    return "NUMERICAL ELECTROMAGNETICS CODE" in text[:20000] or "- RADIATION PATTERNS -" in text
+    return " NUMERICAL ELECTROMAGNETICS CODE" in text[:20000] or "- RADIATION PATTERNS -" in text
 
 
 def read_nec(text: str, name: str) -> Pattern:

@@ -9,7 +9,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
-from antbench.files.pattern.guessed.values import UnclearTableError, is_grid, may_be_angles
+from antbench.files.pattern.guessed.values import UnclearTableError, is_flat, is_grid, may_be_angles
 from antbench.files.pattern.series import Axis, AxisKind, unrounded_deg
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock
@@ -53,6 +53,10 @@ def words(column: Column) -> list[str]:
     return re.findall(r"[^\W\d_]+", in_english(spaced).lower())
 
 
+def reads_back(column: Column) -> bool:
+    return bool(_READ_BACK.search(column.header))
+
+
 def choose_column(block: DataBlock, wanted: str, name: str) -> Column:
     """By its number, from 1, or its header."""
     if wanted.isdecimal() and 1 <= int(wanted) <= len(block.columns):
@@ -89,7 +93,7 @@ def find_axes(block: DataBlock, name: str, chosen: str | None, turn_time_s: floa
     if not by_kind:
         return _unnamed(block, name)
     kind = max(by_kind, key=lambda each: len(np.unique(by_kind[each][0].values)))
-    if len(by_kind[kind]) > 1 and not any(_READ_BACK.search(c.header) for c in by_kind[kind]):
+    if len(by_kind[kind]) > 1 and not any(reads_back(c) for c in by_kind[kind]):
         _refuse_differing(by_kind[kind], name)
     return _named({kind: by_kind[kind]}, used)
 
@@ -98,12 +102,14 @@ def _without_cuts(by_kind: dict[AxisKind, list[Column]]) -> dict[AxisKind, list[
     """`Sim Phi90` beside `Theta` names the plane of a cut, and its values are no angles."""
 
     def is_cut(column: Column) -> bool:
-        is_bare = len(words(replace(column, header=column.name))) < 2
-        if (is_bare and not re.search(r"\d", column.name)) or _READ_BACK.search(column.header):
+        named = words(replace(column, header=column.name))
+        is_bare = all(re.fullmatch("|".join(_KINDS.values()), word) for word in named)
+        if (is_bare and not re.search(r"\d", column.name)) or reads_back(column):
             return False
         names_a_plane = re.search(r"(?i)(?:phi|theta|φ|θ|az|el)[ _-]?\d", column.name)
-        is_flat = not np.nanmax(column.values) > np.nanmin(column.values)
-        return bool(names_a_plane) if is_flat else not may_be_angles(column.values, evenly=True)
+        if is_flat(column.values):
+            return bool(names_a_plane)
+        return not may_be_angles(column.values, evenly=bool(names_a_plane))
 
     kept = {kind: [c for c in columns if not is_cut(c)] for kind, columns in by_kind.items()}
     return {kind: columns for kind, columns in kept.items() if columns} or by_kind
@@ -157,7 +163,7 @@ def degrees(column: Column) -> FloatArray:
 
 
 def axis_of(kind: AxisKind, columns: list[Column]) -> Axis:
-    read_back = next((c for c in columns if _READ_BACK.search(c.header)), columns[0])
+    read_back = next((c for c in columns if reads_back(c)), columns[0])
     commanded = next((c for c in columns if c is not read_back), None)
     angle_deg = _unrounded_deg(read_back)
     return Axis(

@@ -82,7 +82,7 @@ def _with_given_angles(
     angle_deg = options.angles_deg(len(block.lines))
     angles = Column("angle (deg)", "angle", "deg", angle_deg, ("0",) * len(angle_deg))
     rows = replace(block, columns=(angles, *block.columns))
-    suggest = partial(bare_flags, block)
+    suggest = partial(bare_flags, block, options)
     if roles:
         pairs = [(Role("angle"), angles), *assign_columns(roles, block, name)]
         return rows, described_layout(pairs, name, options), suggest

@@ -58,7 +58,10 @@ def guessed_layout(block: DataBlock, name: str, options: TableOptions) -> Layout
         meanings = _told_by_values(meanings, block, name)
     kept = _likeliest(meanings)
     if all(meaning.form == "phase" for meaning in kept):
-        raise UnclearTableError(f"{name} has angles but no column of levels.")
+        raise InputError(
+            f"{name} has angles but no column of levels. Its first rows are:\n{first_rows(block)}\n"
+            "Name the file that holds the levels, or say with --columns which column does."
+        )
     used = (*(meaning.column for meaning in kept), *labels)
     # Of several angle columns, one that moves and is not an axis would mix different cuts.
     spare = [

@@ -13,7 +13,7 @@ from antbench.files import size_limits
 from antbench.files.frequency_units import HERTZ
 from antbench.files.gain.table import assumed_unit_warning, likely_frequency_unit
 from antbench.files.pattern.guessed.angles import kind_of
-from antbench.files.pattern.guessed.values import counts_rows, may_be_angles
+from antbench.files.pattern.guessed.values import may_be_angles
 from antbench.files.table.column_flag import Role
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock
@@ -35,6 +35,7 @@ _LEVEL_WORDS = re.compile(
 _MIN_PLANES = 6
 _LEAST_SPAN_DEG = 150.0
 _POLE_WITHIN_DB = 0.5
+_STEERED_DB = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +121,12 @@ def matrix_roles(matrix: Matrix, name: str, freq_unit: str | None) -> MatrixRole
     if not corner and turns and across.min() <= 0 < down.min() and not 20 < down.max() <= 360:
         return _with_frequencies(down, corner, name, freq_unit, False)
     if not is_worded and across.min() > 0 and not _ANGLE_NAME.search(corner, 2):
-        is_count = counts_rows(across) and "hz" not in corner
+        # Small whole numbers are likelier runs, channels or distances.
+        is_count = (
+            across.max() < 100
+            and not (across % 1).any()
+            and not (freq_unit or re.search("hz|freq", corner))
+        )
         is_plane = (
             across.max() <= 360 and not (across % 5).any() and not re.search("hz|freq", corner)
         )
@@ -166,6 +172,10 @@ def _two_angles(matrix: Matrix, corner: str) -> MatrixRoles | None:
     shown = _shown_by_values(matrix, down, across)
     if named and (len(named) == 1 or both_named):
         kinds = named[0], _PARTNERS[named[0]]
+        # Under `Theta` alone, numbers may also be the directions that a beam was steered to.
+        on_axis_db = matrix.cells[down == 0]
+        if named == ["theta"] and on_axis_db.size and np.ptp(on_axis_db) > _STEERED_DB:
+            return None
         if both_named and not matrix.heading and shown == kinds[::-1]:
             warning = f"Its corner names {kinds[0]} first, but the values show that the rows are"
             return MatrixRoles(

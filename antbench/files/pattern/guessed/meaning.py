@@ -26,7 +26,7 @@ _PARTS: dict[Component, str] = {
     "total": r"total|(?<![a-z])tot(?![a-z])|abs ?\((?:dir|gain|grlz|[eph] *\))",
 }
 _FORMS: dict[LevelForm, str] = {
-    "phase": r"phase(?!d)|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
+    "phase": r"phase(?!d)|(?<![a-z])pha(?![a-z])|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
     "real": r"(?<![a-z])(?:real|re)(?![a-z]|\.? gain)",
     "imaginary": r"(?<![a-z])(?:imag(?:inary)?|im)(?![a-z])",
 }

@@ -13,7 +13,8 @@ from antbench.files.pattern.guessed.bundles import column_series
 from antbench.files.pattern.guessed.layout import Layout
 from antbench.files.pattern.guessed.meaning import frequency_in
 from antbench.files.pattern.guessed.rows import noted, row_groups
-from antbench.files.pattern.guessed.suggestion import suggested_flags
+from antbench.files.pattern.guessed.side_by_side import side_by_side
+from antbench.files.pattern.guessed.suggestion import bare_flags, suggested_flags
 from antbench.files.pattern.guessed.values import UnclearTableError
 from antbench.files.pattern.options import TableOptions
 from antbench.files.pattern.series import Series, check_count, concatenated
@@ -41,7 +42,7 @@ def read_series(table: DataTable, options: TableOptions) -> tuple[list[Series], 
                 left_out.append((block, "They are too few for a cut."))
             continue
         try:
-            series, said = _of_block(_finite(block), table.name, options)
+            series, said = _of_parts(_finite(block), table.name, options)
         except InputError as error:
             if block is main:
                 raise
@@ -92,7 +93,23 @@ def _title(block: DataBlock) -> str:
     return block.sheet or (above[-1].strip('#!%",;: \t')[:40] if above else "")
 
 
-def _of_block(block: DataBlock, name: str, options: TableOptions) -> tuple[list[Series], list[str]]:
+def _of_parts(block: DataBlock, name: str, options: TableOptions) -> tuple[list[Series], list[str]]:
+    found, warnings = [], []
+    parts = side_by_side(block, name, options)
+    for title, part, own in parts:
+        series, said = _of_block(part, name, own, block if len(parts) > 1 else None)
+        found += [
+            replace(each, name=each.name if title in each.name else f"{title} {each.name}".strip())
+            for each in series
+        ]
+        warnings += said
+    return found, warnings
+
+
+def _of_block(
+    block: DataBlock, name: str, options: TableOptions, whole: DataBlock | None
+) -> tuple[list[Series], list[str]]:
+    """`whole` is the block that this one is a part of, since a refusal must describe that."""
     if not block.numeric:
         raise InputError(f"{name} needs a column of angles and a column of levels.")
     suggest = None
@@ -101,8 +118,13 @@ def _of_block(block: DataBlock, name: str, options: TableOptions) -> tuple[list[
         warnings = [*layout.axes.warnings, *layout.warnings]
         return list(_series(rows, layout, name, options, warnings)), warnings
     except UnclearTableError as error:
-        flags = suggest() if suggest else suggested_flags(block)
-        raise refusal(block, str(error), flags, error.advice) from None
+        if whole:
+            flags = suggested_flags(whole)
+        elif suggest:
+            flags = suggest()
+        else:
+            flags = bare_flags(block, options) if options.gives_angles else suggested_flags(block)
+        raise refusal(whole or block, str(error), flags, error.advice) from None
 
 
 def _series(

@@ -18,6 +18,7 @@ from antbench.files.pattern.guessed.values import (
     may_be_angles,
     phase_unit,
 )
+from antbench.files.pattern.options import TableOptions
 from antbench.files.table.column_flag import SKIP, Role, columns_flag
 from antbench.files.table.model import Column, DataBlock
 
@@ -26,28 +27,31 @@ _MAX_COLUMNS_TRIED = 12
 
 
 def suggested_flags(block: DataBlock) -> str:
-    tried = list(block.numeric[:_MAX_COLUMNS_TRIED])
-    roles = _angle_roles(tried)
-    if not roles and (len(block.numeric) == 1 or not any(c.header for c in block.numeric)):
-        return bare_flags(block)
-    is_bare = not roles
-    for column in filter(holds_frequencies, tried):
-        if column not in roles and Role("freq") not in (
-            r._replace(unit="") for r in roles.values()
-        ):
-            stated = column.unit.lower() in HERTZ
-            roles[column] = Role(
-                "freq", "" if stated else likely_frequency_unit(np.nanmax(column.values))
-            )
-    roles |= _level_roles([column for column in tried if column not in roles])
-    flag = columns_flag([roles.get(column, SKIP) for column in block.columns])
-    return f"{flag} {_axis_flags(block)}" if is_bare else flag
+    roles = _angle_roles(list(block.numeric[:_MAX_COLUMNS_TRIED]))
+    return _columns_flag(block, roles) if roles else bare_flags(block)
 
 
-def bare_flags(block: DataBlock) -> str:
-    values = np.concatenate([column.values for column in block.numeric])
-    unit = stated_unit(meaning_of(block.numeric[0])) or likely_unit(values)
-    return _axis_flags(block) + f" --unit {unit}" * bool(np.nanmin(values) >= 0)
+def bare_flags(block: DataBlock, options: TableOptions | None = None) -> str:
+    """For a table with no angles. A start and a step that the user gave are kept."""
+    axis, first = _axis_flags(block), block.numeric[0]
+    if options and options.axis_step_deg:
+        axis = f"--axis-start={options.axis_start_deg or 0:g}deg --axis-step={options.axis_step_deg:g}deg"
+    if len(block.numeric) > _MAX_COLUMNS_TRIED and not first.header:
+        return f"{axis} --unit {likely_unit(np.concatenate([c.values for c in block.numeric]))}"
+    is_plain = len(block.numeric) == 1 and not first.header and np.nanmin(first.values) < 0
+    return axis if is_plain else f"{axis} {_columns_flag(block, {})}"
+
+
+def _columns_flag(block: DataBlock, angles: dict[Column, Role]) -> str:
+    others = [column for column in block.numeric[:_MAX_COLUMNS_TRIED] if column not in angles]
+    roles = dict(angles)
+    if len(others) > 1 and (column := next(filter(holds_frequencies, others), None)):
+        is_stated = column.unit.lower() in HERTZ
+        roles[column] = Role(
+            "freq", "" if is_stated else likely_frequency_unit(np.nanmax(column.values))
+        )
+    roles |= _level_roles([column for column in others if column not in roles])
+    return columns_flag([roles.get(column, SKIP) for column in block.columns])
 
 
 def _axis_flags(block: DataBlock) -> str:
@@ -57,7 +61,7 @@ def _axis_flags(block: DataBlock) -> str:
         return f"--axis-start 0deg --axis-step {180 / (min(rows, columns) - 1):.6g}deg"
     step_deg = 360 / (rows - 1 if rows > 1 and 3600 % rows and not 3600 % (rows - 1) else rows)
     peaks_midway = 0.4 < np.nanargmax(block.numeric[0].values) / rows < 0.6
-    return f"--axis-start={-180 if peaks_midway else 0}deg --axis-step {step_deg:.6g}deg"
+    return f"--axis-start{'=-180' if peaks_midway else ' 0'}deg --axis-step {step_deg:.6g}deg"
 
 
 def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
@@ -76,7 +80,10 @@ def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
         if second is not first and (is_held or is_grid(first.values, second.values)):
             names = _pair_names(first, second, is_held)
             return {first: Role(names[0], unit), second: Role(names[1], unit)}
-    return {first: Role("angle", unit)}
+    # Further angles, each before its own levels, are cuts that stand side by side.
+    repeats = [c for c in angles if columns.index(c) % 2 == 0] if first is columns[0] else []
+    is_repeated = len(columns) == 2 * len(repeats)
+    return dict.fromkeys(repeats if is_repeated else [first], Role("angle", unit))
 
 
 def _may_be_radians(column: Column) -> bool:

@@ -27,16 +27,16 @@ def is_grid(first: FloatArray, second: FloatArray) -> bool:
 
 
 def may_be_angles(values: FloatArray, evenly: bool = False) -> bool:
-    """Angles come in even steps, in any order, or at least run one way. Levels do neither."""
+    """Angles are round, come in even steps, or at least run one way. Levels do none of these."""
     known = values[np.isfinite(values)]
     distinct, counts = np.unique(known, return_counts=True)
-    if len(distinct) < 3:
+    if len(distinct) < 3 or not (distinct % 5).any():
         return True
     steps = np.diff(known)
     moves = steps[steps != 0]
     if _are_even(np.diff(distinct)) and np.mean(counts <= 2 * np.median(counts)) > 0.95:
         return bool(counts.min() >= np.median(counts) / 2 or _are_even(np.abs(steps)))
-    one_way = max(np.mean(moves > 0), np.mean(moves < 0)) >= 0.9 or (np.diff(moves > 0)).sum() <= 0
+    one_way = max(np.mean(moves > 0), np.mean(moves < 0)) >= 0.9
     return _are_even(np.abs(steps)) or bool(one_way and not evenly)
 
 

@@ -100,7 +100,11 @@ def test_a_matrix_with_no_angles_needs_only_a_step(file):
 
 @pytest.mark.parametrize(
     ("corner", "across", "is_assumed"),
-    [("Angle", (2.4, 2.5), True), ("Angle \\ Freq (MHz)", (2400, 2500), False), ("", (2.4e9, 2.5e9), True)],
+    [
+        ("Angle", (2.4, 2.5), True),
+        ("Angle \\ Freq (MHz)", (2400, 2500), False),
+        ("", (2.4e9, 2.5e9), True),
+    ],
 )
 def test_angle_by_frequency(file, corner, across, is_assumed):
     levels = np.column_stack([DB, beam_db(ANGLE, 0, 80)])
@@ -187,6 +191,38 @@ def test_the_flags_that_a_refusal_offers_give_the_beam(file, header, values):
 )
 def test_the_flags_that_a_refusal_offers_give_the_sphere(file, values):
     check_sphere(after_asking(table(file, "", *values)))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "names"),
+    [
+        ("Angle,E-plane (dB),Angle,H-plane (dB)", None, ["E-plane", "H-plane"]),
+        ("Azimuth,Gain (dBi),Elevation,Gain (dBi)", None, ["Azimuth", "Elevation"]),
+        ("", None, ["cut 1", "cut 2"]),
+        ("a,b,c,d", "angle,level,angle,gain", ["b", "d"]),
+    ],
+)
+def test_cuts_side_by_side_each_with_its_own_angles(file, header, columns, names):
+    second = [f"{each:g}" for each in ANGLE[:36] + 90] + [""] * 36
+    levels = [f"{each:g}" for each in beam_db(ANGLE[:36] + 90, 20, 30)] + [""] * 36
+    result = analyze_pattern(table(file, header, ANGLE, DB, second, levels), columns=columns)
+    found = [(cut.name, cut.peak_angle_deg, round(cut.hpbw_deg)) for cut in result.cuts]
+    assert found == [(names[0], 0, 60), (names[1], 20, 30)]
+    assert result.pattern.warnings == ()
+
+
+@pytest.mark.parametrize("header", ["", "Azimuth angle,Level (dB)"])
+def test_uneven_angles_that_go_out_from_the_axis(file, header):
+    angle = np.array([0, 5, 10, 20, 30, 45, 90, -5, -10, -20, -30, -45, -90])
+    (cut,) = analyze_pattern(table(file, header, angle, beam_db(angle))).cuts
+    assert cut.hpbw_deg == pytest.approx(60)
+
+
+def test_steered_beams_are_no_sphere(file):
+    steered = np.arange(-90, 91, 30)
+    levels = np.column_stack([beam_db(ANGLE, each) for each in steered])
+    cuts = analyze_pattern(matrix(file, "Theta", ANGLE, steered, levels)).cuts
+    assert [cut.peak_angle_deg for cut in cuts] == list(steered)
 
 
 def test_bare_levels_in_one_row(file):
@@ -297,13 +333,27 @@ COLUMNS = {
     "real": FIELD.real,
     "imaginary": FIELD.imag,
 }
-HEADERS = ["angle", "theta", "phi", "gain", "Gain (dBi)", "P (mW)", "freq", "x", "phase", "10", "20"]
+HEADERS = [
+    "angle",
+    "theta",
+    "phi",
+    "gain",
+    "Gain (dBi)",
+    "P (mW)",
+    "freq",
+    "x",
+    "phase",
+    "10",
+    "20",
+]
 
 
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=200)
 @given(
-    st.lists(st.tuples(st.sampled_from(HEADERS), st.sampled_from(list(COLUMNS))), min_size=1, max_size=4),
+    st.lists(
+        st.tuples(st.sampled_from(HEADERS), st.sampled_from(list(COLUMNS))), min_size=1, max_size=4
+    ),
     st.booleans(),
 )
 def test_a_suggested_flag_works_or_is_refused_for_a_new_reason(tmp_path_factory, columns, headed):
