@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from antbench.errors import InputError
 from antbench.files.pattern.guessed.angles import kind_of, reads_back
 from antbench.files.pattern.guessed.described import ANGLES, VOCABULARY
 from antbench.files.pattern.guessed.values import is_flat, is_grid, may_be_angles
@@ -58,6 +59,8 @@ def _described(block: DataBlock, name: str, options: TableOptions) -> list[Part]
     pairs = assign_columns(roles, block, name)
     starts = [at for at, (role, _) in enumerate(pairs) if role.name in ANGLES]
     groups = [pairs[start:end] for start, end in pairwise([0, *starts[1:], len(pairs)])]
+    if min(map(len, groups)) < 2:
+        raise InputError(f"--columns names {kinds[0]} several times. Put a level after each one.")
     columns = [[column for _, column in group] for group in groups]
     typed = [",".join(str(role) for role, _ in group) for group in groups]
     return [

@@ -24,10 +24,14 @@ from antbench.files.table.model import Column, DataBlock
 
 _MAX_CUTS_OFFERED = 4
 _MAX_COLUMNS_TRIED = 12
+_MAX_RADIANS = 2 * math.pi + 0.1
 
 
 def suggested_flags(block: DataBlock) -> str:
     roles = _angle_roles(list(block.numeric[:_MAX_COLUMNS_TRIED]))
+    if sum(role.name == "angle" for role in roles.values()) > 1:
+        roles |= {column: level_role(column) for column in block.numeric[1 : 2 * len(roles) : 2]}
+        return columns_flag([roles.get(column, SKIP) for column in block.columns])
     return _columns_flag(block, roles) if roles else bare_flags(block)
 
 
@@ -35,7 +39,8 @@ def bare_flags(block: DataBlock, options: TableOptions | None = None) -> str:
     """For a table with no angles. A start and a step that the user gave are kept."""
     axis, first = _axis_flags(block), block.numeric[0]
     if options and options.axis_step_deg:
-        axis = f"--axis-start={options.axis_start_deg or 0:g}deg --axis-step={options.axis_step_deg:g}deg"
+        start_deg, step_deg = options.axis_start_deg or 0, options.axis_step_deg
+        axis = f"--axis-start={start_deg:g}deg --axis-step={step_deg:g}deg"
     if len(block.numeric) > _MAX_COLUMNS_TRIED and not first.header:
         return f"{axis} --unit {likely_unit(np.concatenate([c.values for c in block.numeric]))}"
     is_plain = len(block.numeric) == 1 and not first.header and np.nanmin(first.values) < 0
@@ -79,18 +84,22 @@ def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
         is_held = is_flat(second.values) and abs(columns.index(second) - columns.index(first)) == 1
         if second is not first and (is_held or is_grid(first.values, second.values)):
             names = _pair_names(first, second, is_held)
+            unit = unit if np.nanmax(np.abs(second.values)) < _MAX_RADIANS else "deg"
             return {first: Role(names[0], unit), second: Role(names[1], unit)}
     # Further angles, each before its own levels, are cuts that stand side by side.
     repeats = [c for c in angles if columns.index(c) % 2 == 0] if first is columns[0] else []
     is_repeated = len(columns) == 2 * len(repeats)
-    return dict.fromkeys(repeats if is_repeated else [first], Role("angle", unit))
+    return {
+        column: Role("angle", "rad" if _may_be_radians(column) else "deg")
+        for column in (repeats if is_repeated else [first])
+    }
 
 
 def _may_be_radians(column: Column) -> bool:
+    highest = float(np.nanmax(np.abs(column.values)))
     if column.unit:
-        return column.unit.lower().startswith("rad")
-    highest = np.nanmax(np.abs(column.values))
-    return bool(highest < 2 * math.pi + 0.1 and highest % 0.25)
+        return column.unit.lower().startswith("rad") and highest < _MAX_RADIANS
+    return bool(highest < _MAX_RADIANS and highest % 0.25)
 
 
 def _pair_names(first: Column, second: Column, is_held: bool) -> tuple[str, str]:

@@ -156,6 +156,7 @@ def test_columns_say_what_each_column_is(file, columns, values, peak, unit):
         ("level,level,level", "must name the angles"),
         ("theta,azimuth,level", "must name the angles"),
         ("angle,re,-", "both re and im"),
+        ("angle,angle,level", "a level after each"),
         ("angle,levle,-", "Did you mean level"),
     ],
 )
