@@ -1,25 +1,37 @@
 """Standard-gain certificates of known formats, as tables with plain headers."""
 
 import re
+from dataclasses import replace
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files.sweep.citi import Package, is_citi, read_packages
+from antbench.files.sweep.formats.satimo import is_satimo_reference, satimo_table
 from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.text import Text
 
 _TOUCHSTONE = re.compile(r"^[ \t]*#[ \t]*[kmg]?hz[ \t]+[syz][ \t]+(?:db|ma|ri)\b", re.I | re.M)
 
 
-def certificate_table(text: Text, name: str) -> DataTable | None:
-    """None for a file of no known format."""
+def certificate_table(text: Text, name: str, is_described: bool) -> DataTable | None:
+    """None for a file of no known format. The user's description overrules a legend."""
     if is_citi(text.text):
         return _citi(text, name)
+    if is_satimo_reference(text.text) and not is_described:
+        return _satimo(text, name)
     if _TOUCHSTONE.search(text.text, 0, 100_000):
         raise InputError(
             f"{name} is a Touchstone sweep, which holds no gain. Name the antenna's certificate."
         )
     return None
+
+
+def _satimo(text: Text, name: str) -> DataTable:
+    table = satimo_table(text, name)
+    if not any(re.search(r"GainDataType:\W*Typical", note) for note in table.main.notes):
+        return table
+    typical = f"{name} holds the maker's typical gain, and not one measured on this antenna."
+    return replace(table, warnings=(*table.warnings, typical))
 
 
 def _citi(text: Text, name: str) -> DataTable:

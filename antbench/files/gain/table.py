@@ -62,7 +62,7 @@ def read_gain(
     factor, and optionally U at k = 2."""
     if is_record(path):
         return read_result(path).curve(os.fspath(path))
-    table = _gain_table(read_bytes(path), os.fspath(path))
+    table = _gain_table(read_bytes(path), os.fspath(path), is_described=columns is not None)
     # What overflows or is undefined becomes infinite or NaN, and those rows are reported.
     with np.errstate(all="ignore"):
         axis = _given_axis(table, axis_start_hz, axis_step_hz)
@@ -73,12 +73,12 @@ def read_gain(
         return _curve(table, chosen, freq_unit, is_described=columns is not None)
 
 
-def _gain_table(data: bytes, name: str) -> DataTable:
+def _gain_table(data: bytes, name: str, is_described: bool) -> DataTable:
     try:
         if is_workbook(data):
             return workbook_table(data, name)
         text = decode(data, name)
-        table = certificate_table(text, name) or text_table(text, name)
+        table = certificate_table(text, name, is_described) or text_table(text, name)
     except NoTableError:
         if bare := bare_table(data, name):
             return bare
