@@ -2,21 +2,35 @@
 
 import contextlib
 import re
+from functools import partial
 
 from antbench.config.bench import REPLAY, Connection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Driver, driver_for, drivers
 from antbench.instruments.links.messages import Messages, text_of
 from antbench.instruments.links.recording import ReplayTransport
-from antbench.instruments.links.resources import check_resource, serial_port, socket_address
+from antbench.instruments.links.resources import (
+    adapter_address,
+    check_resource,
+    serial_port,
+    socket_address,
+)
 from antbench.instruments.links.shell import PROMPT, Refusal, Shell
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.links.transport import (
+    ALIVE_CHECK_S,
+    BufferedTransport,
+    LinkError,
+    LinkTimeout,
+    Transport,
+)
+from antbench.instruments.lock import names_of
 from antbench.instruments.roles import ROLES, Role
 
 BINARY_NANOVNA = "NanoVNA V2 protocol"
 """Stands for the identity of a device that answers a carriage return with `2`."""
 _FIRST_IDENTITY_S = 4.0
 _PROBE_S = 1.0
+_USUAL_BAUD = 115200
 _IS_DATA = re.compile(r"[-+#]|[\d.eE,;+-]+$|.*[\x00-\x08\x0e-\x1f]")
 
 
@@ -31,15 +45,25 @@ def open_transport(role: Role, connection: Connection, driver: Driver | None) ->
     if resource.startswith(REPLAY):
         return ReplayTransport(resource.removeprefix(REPLAY), role)
     check_resource(resource)
+    baud = connection.baud or (driver.baud if driver else _USUAL_BAUD)
+    if behind := adapter_address(resource):
+        from antbench.instruments.links.prologix import PrologixTransport
+
+        open_link = partial(_open, behind.adapter, connection.baud or _USUAL_BAUD)
+        return PrologixTransport(resource, behind.address, min(names_of(resource)), open_link)
+    if serial_port(resource) and driver is None and not ROLES[role].may_be_probed:
+        raise InputError(
+            f"A {role} on a serial port is not probed, since it might act on the probe. Name "
+            f"its `driver` in the bench file: {_names(role)}."
+        )
+    return _open(resource, baud)
+
+
+def _open(resource: str, baud: int) -> BufferedTransport:
     if port := serial_port(resource):
         from antbench.instruments.links.serial_port import SerialTransport
 
-        if driver is None and not ROLES[role].may_be_probed:
-            raise InputError(
-                f"A {role} on a serial port is not probed, since it might act on the probe. Name "
-                f"its `driver` in the bench file: {_names(role)}."
-            )
-        return SerialTransport(port, connection.baud or (driver.baud if driver else 115200))
+        return SerialTransport(port, baud)
     if address := socket_address(resource):
         from antbench.instruments.links.tcp import TcpTransport
 

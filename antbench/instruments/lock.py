@@ -18,7 +18,7 @@ import filelock
 from antbench.config.bench import REPLAY
 from antbench.errors import StationError
 from antbench.instruments.links.deadline import within
-from antbench.instruments.links.resources import serial_port
+from antbench.instruments.links.resources import adapter_address, serial_port
 
 _LAN = re.compile(r"tcpip\d*::(\[.+\]|[^:]+)(?:::(?!instr$)([^:]+))?(?:::instr|::socket)?")
 _MAIN_ENDPOINTS = re.compile(r"inst0?|hislip0?(,\d+)?|5025|5024|5001|5555")
@@ -47,8 +47,10 @@ def locked(resources: Iterable[str]) -> Iterator[None]:
 
 
 def names_of(resource: str) -> set[str]:
-    """Two resources that share one of these reach the same instrument."""
+    """Two resources that share one of these reach the same instrument, or GPIB adapter."""
     resource = resource.strip()
+    if behind := adapter_address(resource):
+        resource = behind.adapter
     if port := serial_port(resource):
         is_path = port.startswith("/")
         return {os.path.realpath(port) if is_path else port.upper().removeprefix("\\\\.\\")}

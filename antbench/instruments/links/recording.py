@@ -6,17 +6,20 @@ A recording is JSON Lines: a header, then one event a line.
 import base64
 import contextlib
 import json
+import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from antbench.config.bench import REPLAY
 from antbench.errors import InputError, InstrumentError
 from antbench.files.output import PathLike, check_writable
 from antbench.files.text import read_text
+from antbench.instruments.links.anonymous import Anonymiser
+from antbench.instruments.links.transcript import Diverged, Event, Exchange, Transcript
 from antbench.instruments.links.transport import (
     DEFAULT_TIMEOUT_S,
     BufferedTransport,
@@ -28,14 +31,13 @@ from antbench.instruments.links.transport import (
 from antbench.version import __version__
 
 _FORMAT, _VERSION = "antbench-recording", 1
-Event = dict[str, Any]
 
 
 class _Recorder:
     """Flushes each event, so that a crash or a hang is on record too."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, anonymous: bool, notes: Mapping[str, object]) -> None:
+        self._path, self.anonymous, self._notes = path, anonymous, notes
         self._stream: TextIO | None = None
         self._started = time.monotonic()
         self._turn = threading.Lock()
@@ -60,7 +62,7 @@ class _Recorder:
         self._path.parent.mkdir(parents=True, exist_ok=True)
         self._stream = self._path.open("w", encoding="utf-8", newline="\n")
         header = {"format": _FORMAT, "version": _VERSION, "antbench": __version__}
-        print(json.dumps(header), file=self._stream)
+        print(json.dumps(header | dict(self._notes) | header), file=self._stream)
         return self._stream
 
 
@@ -68,11 +70,20 @@ _recorders: list[_Recorder] = []
 
 
 @contextlib.contextmanager
-def record(path: PathLike, *, force: bool = False) -> Iterator[None]:
-    """Save the traffic of every instrument that is opened inside the block, on any thread."""
+def record(
+    path: PathLike,
+    *,
+    force: bool = False,
+    anonymous: bool = False,
+    notes: Mapping[str, object] | None = None,
+) -> Iterator[None]:
+    """Save the traffic of every instrument that is opened inside the block, on any thread.
+
+    `anonymous` leaves out addresses and serial numbers. `notes` are added to the header.
+    """
     if Path(path).is_file() and not force:
         raise InputError(f"{path} exists. Choose another name for the recording.")
-    recorder = _Recorder(check_writable(path, overwrite=True))
+    recorder = _Recorder(check_writable(path, overwrite=True), anonymous, notes or {})
     _recorders.append(recorder)
     try:
         yield
@@ -91,10 +102,11 @@ class _RecordingTransport:
     def __init__(self, role: str, transport: Transport, recorder: _Recorder) -> None:
         self.name = transport.name
         self._role, self._transport, self._recorder = role, transport, recorder
-        self._add({"open": self.name})
+        self._mask = Anonymiser(self.name) if recorder.anonymous else None
+        self._add({"open": self._mask.name if self._mask else self.name})
 
     def write(self, data: bytes) -> None:
-        self._add(_spelled("write", data))
+        self._add(_spelled("write", self._mask.written(data) if self._mask else data))
         with self._failures():
             self._transport.write(data)
 
@@ -122,7 +134,7 @@ class _RecordingTransport:
     def _read(self, read: Callable[[], bytes]) -> bytes:
         with self._failures():
             data = read()
-        self._add(_spelled("read", data))
+        self._add(_spelled("read", self._mask.read(data) if self._mask else data))
         return data
 
     def _add(self, event: Event) -> None:
@@ -134,33 +146,52 @@ class _RecordingTransport:
         try:
             yield
         except LinkError as error:
-            self._add({"timeout" if isinstance(error, LinkTimeout) else "error": str(error)})
+            message = self._mask.message(str(error)) if self._mask else str(error)
+            self._add({"timeout" if isinstance(error, LinkTimeout) else "error": message})
             raise
 
 
 class ReplayTransport(BufferedTransport):
-    """Gives one role's recorded replies and failures, for as long as the same bytes are sent."""
+    """Gives one role's recorded replies and failures: just as they came while the same bytes are
+    sent, and from the first difference on by matching each reply to its query."""
 
-    def __init__(self, path: PathLike, role: str) -> None:
+    def __init__(self, path: PathLike, role: str, connection: int = 0) -> None:
+        """`connection` counts the times that the role was opened before."""
         self._path = path
-        self._events = deque(event for event in _read_events(path) if event["role"] == role)
-        if not self._events:
+        events = [event for event in _read_events(path) if event["role"] == role]
+        if not events:
             raise InputError(f"{path} holds no traffic of a {role}.")
-        super().__init__(f"{REPLAY}{self._events[0].get('open', '')}")
+        starts = [0] + [index for index, event in enumerate(events) if index and "open" in event]
+        if connection >= len(starts):
+            raise InputError(f"{path} ends before the {role} is opened again.")
+        events = events[starts[connection] : [*starts, len(events)][connection + 1]]
+        super().__init__(f"{REPLAY}{events[0].get('open', '').removeprefix(REPLAY)}")
+        self._events: deque[Event] = deque()
+        """What is left of all that followed the last write."""
+        self._exchanges: list[Exchange] = []
+        for event in events:
+            if "write" in event:
+                self._exchanges.append((event, []))
+            elif "open" not in event:
+                (self._exchanges[-1][1] if self._exchanges else self._events).append(event)
+        self._coming = deque(self._exchanges)
+        self._transcript: Transcript | None = None
 
     def write(self, data: bytes) -> None:
-        while self._events and "write" not in self._events[0]:
-            self._pending += self._events.popleft().get("read", b"")
-        expected = self._events[0]["write"] if self._events else None
-        if data != expected:
-            then = (
-                f"has {expected[:80]!r} at line {self._events[0]['line']}" if expected else "ends"
-            )
-            raise InstrumentError(
-                f"The replay sent {data[:80]!r} where {self._path} {then}. Replay with the "
-                "options, the driver and the version of antbench that it was recorded with."
-            )
-        self._events.popleft()
+        self._pending += b"".join(event.get("read", b"") for event in self._events)
+        self._events.clear()
+        if not self._transcript and self._coming and self._coming[0][0]["write"] == data:
+            self._events += self._coming.popleft()[1]
+        else:
+            line = self._coming[0][0]["line"] if self._coming else sys.maxsize
+            self._transcript = self._transcript or Transcript(self._exchanges, line)
+            try:
+                self._events += self._transcript.answer(data)
+            except Diverged as there:
+                raise InstrumentError(
+                    f"The replay sent {data[:80]!r} where {self._path} {there}. Replay with the "
+                    "options and the driver that it was recorded with."
+                ) from None
         self._fail_if_it_did()
 
     def discard_input(self, quiet_s: float) -> None:

@@ -93,11 +93,20 @@ def not_done(timeout_s: float) -> str:
 
 
 class BufferedTransport(ABC):
-    """The reading half of a Transport, for a link that hands over bytes as they come."""
+    """A Transport for a link that hands over bytes as they come."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self._pending = bytearray()
+
+    @abstractmethod
+    def write(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def reconnect(self) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
 
     @abstractmethod
     def _receive(self, wait_s: float, wanted: bytes | int) -> bytes:
@@ -115,6 +124,10 @@ class BufferedTransport(ABC):
         while len(self._pending) < count:
             self._fill(deadline, timeout_s, count - len(self._pending))
         return self._take(count)
+
+    def read_some(self, wait_s: float) -> bytes:
+        """What has come or comes within `wait_s`, which may be nothing."""
+        return self._take(len(self._pending)) or self._receive(wait_s, 1)
 
     def discard_input(self, quiet_s: float) -> None:
         started = last_heard = time.monotonic()

@@ -161,6 +161,8 @@ def test_replies_are_the_same_however_the_bytes_are_cut(replies, piece):
     stream = bytearray(b"".join(reply + b"ch> " for reply in replies))
 
     class Pieces(BufferedTransport):
+        write = reconnect = close = None
+
         def _receive(self, wait_s, wanted):
             taken = bytes(stream[:piece])
             del stream[:piece]
