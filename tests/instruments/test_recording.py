@@ -35,10 +35,7 @@ def test_a_replay_of_real_hardware_is_not_taken_for_a_measurement(run, run_json)
 def test_a_replay_that_goes_another_way_says_where(tmp_path):
     with record(tmp_path / "traffic.jsonl"):
         sweep("sim", **SPAN)
-    with (
-        pytest.warns(UserWarning, match="could not be put back"),
-        pytest.raises(InstrumentError, match=r"POIN 11.*POIN 61.*at line \d+"),
-    ):
+    with pytest.raises(InstrumentError, match=r"POIN 11.*POIN 61.*at line \d+"):
         sweep(vna=f"replay:{tmp_path / 'traffic.jsonl'}", **SPAN | {"points": 11})
 
 

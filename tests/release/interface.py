@@ -83,7 +83,8 @@ def signature(name, function):
 
 def members(name, kind):
     yield f"python {name}"
-    for member, value in vars(kind).items():
+    named = {member: getattr(kind, member) for member in NAMED_MEMBERS.get(kind, ())}
+    for member, value in {**named, **vars(kind)}.items():
         public = not member.startswith("_") and member in NAMED_MEMBERS.get(kind, [member])
         if not public and member != "__init__":
             continue

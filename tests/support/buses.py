@@ -183,6 +183,7 @@ class UsbInstrument(BusInterface):
     def is_kernel_driver_active(self, *_):
         return False
 
+    intr_read = intr_write = iso_read = iso_write = None
     close_device = claim_interface = release_interface = is_kernel_driver_active
 
     def ctrl_transfer(self, _, request_type, request, value, index, data, timeout):

@@ -71,10 +71,10 @@ class Anonymiser:
         if is_first and re.match(r'[\0"]*[A-Za-z]', text):
             self._identity = text.strip()
             return self.read(data)
-        if _SERIAL_QUERIES.fullmatch(self._asked) and text.strip() != self._asked:
-            if (serial := text.splitlines()[0].strip()) not in _NO_SECRET:
-                self._learn(serial)
-                text = text.replace(serial, REMOVED, 1)
+        serial = text.splitlines()[0].strip()
+        if _SERIAL_QUERIES.fullmatch(self._asked) and serial not in (*_NO_SECRET, self._asked):
+            self._learn(serial)
+            text = text.replace(serial, REMOVED, 1)
         return self._without_secrets(_SERIAL_LINE.sub(rf"\g<1>{REMOVED}", text)).encode("ascii")
 
     def message(self, text: str) -> str:

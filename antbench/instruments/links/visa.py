@@ -87,9 +87,11 @@ class VisaTransport(BufferedTransport):
         if self._reading is not None and not self._is_lan:
             self._reading.add_done_callback(lambda _: self._let_go())
             return
-        if self.name.upper().startswith("GPIB"):
+        control = getattr(self._resource, "control_ren", None)
+        if control and self._reading is None and not self._read_was_cut:
+            # Unlocks its front panel, where the backend can.
             with contextlib.suppress(LinkError), self._failures():
-                cast(Any, self._resource).control_ren(RENLineOperation.address_gtl)
+                within(_CLOSE_S, partial(control, RENLineOperation.address_gtl))
         self._let_go()
 
     def _let_go(self) -> None:

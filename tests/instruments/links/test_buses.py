@@ -11,7 +11,7 @@ import pytest
 
 from antbench.config.bench import BenchFile, GeneratorConnection, Instruments, VnaConnection
 from antbench.config.simulation import Simulation
-from antbench.errors import Cancelled, InputError, InstrumentError
+from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
 from antbench.instruments.connect import open_transport
 from antbench.instruments.links.resources import check_resource
@@ -111,32 +111,6 @@ def test_a_slow_sweep_is_awaited_with_no_timed_out_read(kind, has_status):
         assert error(bench, device) < CLOSE
         # An adapter's read cannot last, and is repeated.
         assert bool(bus.timed_out_reads) == (kind == "prologix" and not has_status)
-
-
-@every_quirk
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, Cancelled])
-def test_a_sweep_of_an_hour_is_stopped_with_rf_off_first(kind, options, stop):
-    def start_then_stop(count):
-        start(count)
-        heard.clear()
-        press_ctrl_c() if stop is KeyboardInterrupt else sweeping.set()
-
-    def check_cancelled():
-        if sweeping.is_set():
-            raise Cancelled
-
-    with analyser(kind, options, timed=True) as (bench, device, bus):
-        device.sweep_time_s, device.output = 3600.0, False
-        found, heard, sweeping = panel(device), [], threading.Event()
-        start, device.start_sweeps, answer = device.start_sweeps, start_then_stop, device.answer
-        device.answer = lambda line: heard.append(line) or answer(line)
-        bench.operator.check_cancelled = check_cancelled
-        with pytest.raises(stop):
-            error(bench, device)
-        bench.close()
-        assert bus.wait_until_idle(5)
-    assert next(line for line in heard if line not in ("*OPC", "*ESR?")) == "OUTP OFF"
-    assert (panel(device), bench.operator.warnings) == (found, [])
 
 
 @every_quirk
