@@ -1,60 +1,48 @@
-"""How often the gain's interval holds the truth, over simulated benches and the real drivers.
+"""How often a gain's interval holds the truth, on links from nec2c and from Fresnel's integral.
 
-python benchmarks/gain_coverage.py [BENCHES]
+    python benchmarks/gain_coverage.py [TRIALS [FIRST_SEED]]
+
+Each seed draws its own antennas, frequency and distance. The budget's constants were chosen on
+seeds below 1000, so the score starts at 100000.
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from antbench.config.bench import BenchFile
-from antbench.config.loader import parse_toml
-from antbench.instruments.bench import Bench
-from antbench.jobs.gain_measure import measure_gain
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.support.ranges import KINDS, METHODS, trial
 
-FREQUENCY_HZ = 2.44e9
-ORDINARY_LAB = """
-[range.uncertainty]
-standard_gain = "0.5 dB"
-linearity = "0.1 dB"
-receiver_match = 0.1
-stray_signal = "-30 dB"
-alignment = "0.1 dB"
-"""
-CASES = {
-    "comparison, meter, simulated range": ("", {}),
-    "comparison, meter, ordinary lab": (ORDINARY_LAB, {}),
-    "comparison, VNA, ordinary lab": (ORDINARY_LAB, {"via": "vna"}),
-    "two antennas, meter, ordinary lab": (ORDINARY_LAB, {"method": "two-antenna"}),
-    "three antennas, meter, ordinary lab": (ORDINARY_LAB, {"method": "three-antenna"}),
-}
+TARGET_PCT = 93
+GOOD_RANGE_DB = 1.0
 
 
-def error_and_uncertainty_db(terms, options, seed):
-    file = parse_toml(f"[simulation]\nseed = {seed}\n{terms}", BenchFile, Path("bench.toml"))
-    with Bench(file) as bench:
-        point = measure_gain(bench, FREQUENCY_HZ, **options).peak
-        antenna = bench.simulator.world.antennas.get("test")
-    truth_dbi = antenna.realized_gain_dbi(np.array([FREQUENCY_HZ]))[0]
-    return point.realized_gain_dbi - truth_dbi, point.expanded_uncertainty_db
-
-
-def main():
-    seeds = range(1, 1 + (int(sys.argv[1]) if len(sys.argv) > 1 else 1000))
-    with ProcessPoolExecutor() as pool:
-        for name, (terms, options) in CASES.items():
-            measure = partial(error_and_uncertainty_db, terms, options)
-            errors, uncertainties = np.array(list(pool.map(measure, seeds, chunksize=25))).T
-            covered = 100 * np.mean(np.abs(errors) <= uncertainties)
+def main() -> int:
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    first = int(sys.argv[2]) if len(sys.argv) > 2 else 100_000
+    print(f"{'Range':38}{'Method':15}{'Covered':>9}{'Or warned':>11}{'Warned':>8}", end="")
+    print(f"{'Median U':>10}{'Largest U':>11}{'Error, rms':>12}")
+    missed = False
+    for name, kind in KINDS.items():
+        for method in METHODS:
+            trials = [trial(kind, method, seed) for seed in range(first, first + count)]
+            covered = 100 * np.mean([each.is_covered for each in trials])
+            honest = 100 * np.mean([each.is_covered or each.is_warned for each in trials])
+            warned = 100 * np.mean([bool(each.warnings) for each in trials])
+            widths_db = [each.uncertainty_db for each in trials]
+            rms_db = np.sqrt(np.mean([each.error_db**2 for each in trials]))
+            is_met = honest >= TARGET_PCT and not (kind.is_good and max(widths_db) >= GOOD_RANGE_DB)
+            # One reading at one frequency holds no sign of a floor. That row shows the cost.
+            missed |= kind.tells_height and not is_met
             print(
-                f"{name}: covered {covered:.1f} % (target 93 to 98), U {uncertainties.mean():.2f} "
-                f"dB (target under 1), error {errors.mean():+.3f} ± {errors.std():.3f} dB",
+                f"{name:38}{method:15}{covered:7.1f} %{honest:9.1f} %{warned:6.0f} %"
+                f"{np.median(widths_db):7.2f} dB{max(widths_db):8.2f} dB{rms_db:9.2f} dB"
+                f"{'' if is_met else '  MISSED'}",
                 flush=True,
             )
+    return int(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -42,7 +42,7 @@ class Term:
     """A half-width; for `normal` the value at k = 2, for `type A` a standard deviation."""
     distribution: Distribution
     assumed: bool | FloatArray = False
-    sensitivity: float = 1.0
+    sensitivity: float | FloatArray = 1.0
     degrees_of_freedom: float = math.inf
 
     @property
@@ -58,7 +58,7 @@ class Term:
             limit_db=pick(self.limit_db),
             distribution=self.distribution,
             divisor=DIVISORS[self.distribution],
-            sensitivity=self.sensitivity,
+            sensitivity=pick(self.sensitivity),
             contribution_db=pick(self.contribution_db),
             assumed=bool(pick(self.assumed)),
         )

@@ -14,7 +14,16 @@ from antbench.analysis.gain.result import GainResult
 from antbench.analysis.reflection.gamma import gamma_from_vswr
 from antbench.analysis.uncertainty import Term
 from antbench.config.loader import FilePath, GainOrFile, TomlTable, typed_as
-from antbench.config.quantities import DECIBELS, DISTANCE, GAIN, NUMBER, VSWR, Quantity, Typed
+from antbench.config.quantities import (
+    ANGLE,
+    DECIBELS,
+    DISTANCE,
+    GAIN,
+    NUMBER,
+    VSWR,
+    Quantity,
+    Typed,
+)
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
@@ -26,9 +35,19 @@ ValueOrFile: TypeAlias = "Typed | TraceSource"
 
 SPACING = replace(DISTANCE, allowed=(1e-3, 1e4))
 SIZE = replace(DISTANCE, name="a size", example="113mm", plausible_bare=(0, 2), allowed=(0, 200))
+PHASE_CENTRE = replace(
+    DISTANCE,
+    name="a phase centre's depth",
+    example="35mm",
+    allowed=(-100, 100),
+    plausible_bare=(0, 1),
+    likely_units=("mm", "cm"),
+)
+HEIGHT = replace(DISTANCE, name="a height", example="1.5m", allowed=(0.01, 1e3))
+ANGLE_ERROR = replace(ANGLE, name="an angle's error", example="0.5deg", allowed=(0, 20))
 LOSS = Quantity("a loss", "1.5dB", {"dB": 1.0}, (0, 100))
-_LIMIT = Quantity("a limit", "0.1dB", {"dB": 1.0}, (0, 10))
-_STRAY = Quantity("a level below the direct signal", "-30dB", {"dB": 1.0}, (-300, -3))
+ERROR_LIMIT = Quantity("a limit", "0.1dB", {"dB": 1.0}, (0, 10))
+STRAY_SIGNAL = Quantity("a level below the direct signal", "-30dB", {"dB": 1.0}, (-300, -3))
 _DISTANCE_ERROR = replace(
     DISTANCE, example="10mm", plausible_bare=(0, 0.2), likely_units=("mm", "cm")
 )
@@ -46,11 +65,13 @@ def gamma_magnitude(typed: Typed) -> float:
     return NUMBER(typed)
 
 
-ErrorLimit = Annotated[float, typed_as(_LIMIT)]
+ErrorLimit = Annotated[float, typed_as(ERROR_LIMIT)]
 Gamma = Annotated[float, msgspec.Meta(extra={"quantity": gamma_magnitude})]
 GammaOrFile = Annotated[
     float | str, msgspec.Meta(extra={"quantity": gamma_magnitude, "path": True})
 ]
+Spacing = Annotated[float, typed_as(SPACING)]
+Depth = Annotated[float, typed_as(PHASE_CENTRE)]
 LossOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": LOSS, "path": True})]
 
 
@@ -68,7 +89,7 @@ class Uncertainty(TomlTable, frozen=True):
     receiver_match: Gamma | None = None
     standard_match: Gamma | None = None
     test_match: Gamma | None = None
-    stray_signal_db: Annotated[float, typed_as(_STRAY)] | None = field(
+    stray_signal_db: Annotated[float, typed_as(STRAY_SIGNAL)] | None = field(
         default=None, name="stray_signal"
     )
     distance_m: Annotated[float, typed_as(_DISTANCE_ERROR)] | None = field(
@@ -78,6 +99,10 @@ class Uncertainty(TomlTable, frozen=True):
     drift_db: ErrorLimit | None = field(default=None, name="drift")
     repeatability_db: ErrorLimit | None = field(default=None, name="repeatability")
     cable_loss_db: ErrorLimit | None = field(default=None, name="cable_loss")
+    phase_centre_m: Annotated[float, typed_as(_DISTANCE_ERROR)] | None = field(
+        default=None, name="phase_centre"
+    )
+    angle_deg: Annotated[float, typed_as(ANGLE_ERROR)] | None = field(default=None, name="angle")
     other: tuple[OtherTerm, ...] = ()
 
     def limits(self, defaults: ErrorLimits) -> ErrorLimits:
@@ -87,7 +112,7 @@ class Uncertainty(TomlTable, frozen=True):
 
 
 class Range(TomlTable, frozen=True):
-    distance_m: Annotated[float, typed_as(SPACING)] | None = field(default=None, name="distance")
+    distance_m: Spacing | None = field(default=None, name="distance")
     standard_gain: GainOrFile | None = None
     """dBi, or a table against frequency."""
     standard_gain_kind: GainKind = "realized"
@@ -100,6 +125,18 @@ class Range(TomlTable, frozen=True):
     """Of a cable or adapter that only the test antenna has."""
     standard_cable_loss: LossOrFile | None = None
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    standard_distance_m: Spacing | None = field(default=None, name="standard_distance")
+    phase_centre_m: Depth | None = field(default=None, name="phase_centre")
+    """Of the test antenna, behind the point from which the distance is measured."""
+    standard_phase_centre_m: Depth | None = field(default=None, name="standard_phase_centre")
+    source_phase_centre_m: Depth | None = field(default=None, name="source_phase_centre")
+    height_m: Annotated[float, typed_as(HEIGHT)] | None = field(default=None, name="height")
+    """Of the antennas above a floor that reflects."""
+
+    def phase_centres_m(self) -> dict[str, float]:
+        depths_m = self.phase_centre_m, self.standard_phase_centre_m, self.source_phase_centre_m
+        stated = zip(("test", "standard", "source"), depths_m, strict=True)
+        return {antenna: depth_m for antenna, depth_m in stated if depth_m is not None}
 
 
 def is_value(source: object) -> bool:
@@ -111,7 +148,13 @@ def is_value(source: object) -> bool:
     return bool(starts_with_number) and not like_a_path and not os.path.isfile(source)  # noqa: PTH113
 
 
-def gain_curve(source: GainSource, freq_unit: str | None = None) -> Curve:
+def gain_curve(
+    source: GainSource,
+    freq_unit: str | None = None,
+    *,
+    columns: str | None = None,
+    axis_hz: tuple[float | None, float | None] = (None, None),
+) -> Curve:
     """From a value such as `8dBi`, a table, or a gain result, saved or at hand."""
     from antbench.files.gain.table import read_gain
 
@@ -120,7 +163,9 @@ def gain_curve(source: GainSource, freq_unit: str | None = None) -> Curve:
     if isinstance(source, GainResult):
         return source.curve()
     if isinstance(source, str | os.PathLike) and not is_value(source):
-        return read_gain(source, freq_unit)
+        return read_gain(
+            source, freq_unit, columns=columns, axis_start_hz=axis_hz[0], axis_step_hz=axis_hz[1]
+        )
     return Curve.constant(GAIN(str(source)))
 
 

@@ -44,7 +44,19 @@ def range_conditions(bench: BenchFile) -> RangeConditions:
         cable_losses={name: loss_curve(loss) for name, loss in losses.items() if loss is not None},
         limits=range_limits(bench),
         residuals=vna.residuals() if vna else Residuals(),
+        standard_distance_m=stated.standard_distance_m,
+        phase_centres_m=_phase_centres_m(bench),
+        height_m=stated.height_m,
     )
+
+
+def _phase_centres_m(bench: BenchFile) -> dict[str, float]:
+    """Simulated antennas are points, unless the file gives them a depth."""
+    stated = bench.range.phase_centres_m()
+    if bench.simulation is None:
+        return stated
+    known = dict.fromkeys(("test", "standard", "source"), 0.0) | stated
+    return known | {"b": known["source"], "c": known["standard"]}
 
 
 def range_reflections(bench: BenchFile) -> dict[str, Reflection]:

@@ -1,9 +1,10 @@
 """Gain from readings that were taken already: typed values, files or scikit-rf Networks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from antbench.analysis.gain.methods import solve_gain
-from antbench.analysis.gain.readings import GainKind, Readings
+from antbench.analysis.gain.readings import GainKind, Readings, ReceiverKind
 from antbench.analysis.gain.result import GainResult, Method
 from antbench.config.antenna_range import GainSource, ValueOrFile
 from antbench.config.bench import BenchFile, load_bench
@@ -13,12 +14,14 @@ from antbench.config.range_conditions import range_conditions, range_reflections
 from antbench.errors import InputError
 from antbench.files.gain.record import is_finished, read_result, write_record
 from antbench.files.output import PathLike
+from antbench.jobs.gain_geometry import Distances, Geometry
 from antbench.jobs.gain_inputs import (
     LevelSources,
     LinkReader,
     overridden,
     parse_selection,
     saved_files,
+    split_columns,
     with_standard,
 )
 
@@ -40,7 +43,7 @@ def compute_gain(
     test_cable_loss: "ValueOrFile | None" = None,
     standard_cable_loss: "ValueOrFile | None" = None,
     bench: PathLike | BenchFile | None = None,
-    distance: Typed | None = None,
+    distance: Distances = None,
     size: Typed | None = None,
     noise_floor: Typed | None = None,
     gate: Typed | tuple[Typed, Typed] | None = None,
@@ -49,14 +52,31 @@ def compute_gain(
     freq_unit: str | None = None,
     out: PathLike | None = None,
     force: bool = False,
+    standard_distance: Distances = None,
+    phase_centre: Typed | None = None,
+    standard_phase_centre: Typed | None = None,
+    source_phase_centre: Typed | None = None,
+    height: Typed | None = None,
+    receiver: ReceiverKind | None = None,
+    columns: str | Sequence[str] | None = None,
+    axis_start: Typed | None = None,
+    axis_step: Typed | None = None,
 ) -> GainResult:
     """Gain by comparison with a standard antenna: Gt = Gs + Pt - Ps, in dB.
 
     A reading is a value ("-42dBm", or S21 as "-36dB"), a file, a Network, or a list of repeats.
     Only the [range] table of `bench` is used, and the other arguments take its place.
+    With a `distance` for each repeat, the gain is extrapolated to the far field.
     """
     file = _real_range(bench)
-    reader = LinkReader(trace, s11_trace, freq_unit)
+    depths = {
+        "test": phase_centre,
+        "standard": standard_phase_centre,
+        "source": source_phase_centre,
+    }
+    geometry = Geometry(distance, size, height, {"standard": standard_distance}, depths)
+    gain_columns, reading_columns = split_columns(columns)
+    reader = LinkReader(trace, s11_trace, freq_unit, True, geometry, reading_columns)
     links = reader.links(
         {
             "standard": standard,
@@ -71,13 +91,20 @@ def compute_gain(
     if "standard_cross" in links and "test_cross" not in links:
         raise InputError("--standard-cross is the reference for --test-cross. Give both.")
     s11 = {"test": test_s11, "standard": standard_s11, "receiver": receiver_s11}
-    stated = with_standard(range_conditions(file), standard_gain, standard_gain_kind, freq_unit)
+    stated = with_standard(
+        range_conditions(file),
+        standard_gain,
+        standard_gain_kind,
+        freq_unit,
+        gain_columns,
+        (axis_start, axis_step),
+    )
     losses = reader.losses({"test": test_cable_loss, "standard": standard_cable_loss})
     conditions = overridden(
         stated,
-        distance=distance,
-        size=size,
+        geometry,
         noise_floor=noise_floor,
+        receiver=receiver,
         gate=gate,
         cable_losses=losses,
     )
@@ -92,7 +119,7 @@ def absolute_gain(
     ab: "LevelSources | None" = None,
     ac: "LevelSources | None" = None,
     bc: "LevelSources | None" = None,
-    distance: Typed | None = None,
+    distance: Distances = None,
     freq: Frequencies | None = None,
     points: int | None = None,
     through: "LevelSources | None" = None,
@@ -111,13 +138,26 @@ def absolute_gain(
     freq_unit: str | None = None,
     out: PathLike | None = None,
     force: bool = False,
+    ab_distance: Distances = None,
+    ac_distance: Distances = None,
+    bc_distance: Distances = None,
+    phase_centre: Typed | None = None,
+    b_phase_centre: Typed | None = None,
+    c_phase_centre: Typed | None = None,
+    height: Typed | None = None,
+    receiver: ReceiverKind | None = None,
+    columns: str | None = None,
 ) -> GainResult:
     """Gain without a standard, by Friis: G1 + G2 = S21 + 20 log10(4πR/λ).
 
     Give the link of a `pair` of like antennas, or the three links `ab`, `ac` and `bc` between
     any three, of which A is the test antenna. `through` is the reading with the cables joined.
+    With a `distance` for each repeat, the gain is extrapolated to the far field.
     """
-    reader = LinkReader(trace, s11_trace, freq_unit, is_ratio=False)
+    own = {"ab": ab_distance, "ac": ac_distance, "bc": bc_distance}
+    depths = {"test": phase_centre, "b": b_phase_centre, "c": c_phase_centre}
+    geometry = Geometry(distance, size, height, own, depths)
+    reader = LinkReader(trace, s11_trace, freq_unit, False, geometry, columns)
     links = reader.links({"pair": pair, "ab": ab, "ac": ac, "bc": bc})
     if set(links) not in ({"pair"}, {"ab", "ac", "bc"}):
         raise InputError("Give --pair for two like antennas, or --ab, --ac and --bc for three.")
@@ -126,15 +166,19 @@ def absolute_gain(
         raise InputError("--through-again and --through-loss go with --through. Give that too.")
     conditions = overridden(
         range_conditions(_real_range(bench)),
-        distance=distance,
-        size=size,
+        geometry,
         noise_floor=noise_floor,
+        receiver=receiver,
         gate=gate,
         cable_losses=reader.losses({"links": cable_loss, "through": through_loss}),
     )
     is_pair = "pair" in links
     if is_pair and (b_s11 is not None or c_s11 is not None):
         raise InputError("A pair has one S11. Give it with --test-s11.")
+    if is_pair and any(
+        each not in (None, ()) for each in (*own.values(), b_phase_centre, c_phase_centre)
+    ):
+        raise InputError("A pair has no B or C. Give --distance and --phase-centre.")
     s11 = reader.reflections({"test" if is_pair else "a": test_s11, "b": b_s11, "c": c_s11})
     readings, selection = Readings(references | links, s11), parse_selection(freq, points)
     method: Method = "two-antenna" if is_pair else "three-antenna"
@@ -164,6 +208,12 @@ def _with_saved_gain_warnings(result: GainResult, reading: "LevelSources | None"
             forgotten.append(
                 f"The gain in {path} was corrected by {earlier.peak.cable_loss_db:+.2f} dB for "
                 "cables or a pad, and this one is not. Give those losses again."
+            )
+        if abs(earlier.peak.range_correction_db) > 0.005 and not result.peak.range_correction_db:
+            forgotten.append(
+                f"The gain in {path} was corrected by {earlier.peak.range_correction_db:+.2f} dB "
+                "for the range's length, and this one is not. Give the distances and phase "
+                "centres again."
             )
         if earlier.gates and not result.gates:
             forgotten.append(f"The gain in {path} was gated, and this one is not. See --gate.")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import msgspec
 
-from antbench.analysis.gain.readings import GainKind, Reading, Readings
+from antbench.analysis.gain.readings import GainKind, RangeConditions, Reading, Readings
 from antbench.analysis.gain.result import GainResult, Method
-from antbench.config.antenna_range import SPACING, GainSource, ValueOrFile, is_value
+from antbench.config.antenna_range import GainSource, ValueOrFile, is_value
 from antbench.config.bench import BenchFile, load_bench
 from antbench.config.frequencies import Frequencies, parse_frequencies
 from antbench.config.quantities import GAIN, Typed
@@ -19,6 +19,7 @@ from antbench.files.gain.record import check_record_path, write_record
 from antbench.files.output import PathLike
 from antbench.instruments.bench import Bench, use_bench
 from antbench.interaction import Operator
+from antbench.jobs.gain_geometry import Geometry
 from antbench.jobs.gain_inputs import LinkReader, overridden, with_standard
 from antbench.measure.gain import checked_repeats
 from antbench.measure.gain_run import Procedure, ReadingLog, run_gain
@@ -49,6 +50,13 @@ def measure_gain(
     force: bool = False,
     operator: Operator | None = None,
     on_reading: Callable[[str, Reading], None] | None = None,
+    standard_distance: Typed | None = None,
+    phase_centre: Typed | None = None,
+    standard_phase_centre: Typed | None = None,
+    height: Typed | None = None,
+    columns: str | None = None,
+    axis_start: Typed | None = None,
+    axis_step: Typed | None = None,
 ) -> GainResult:
     """Lead the operator through a gain measurement. However it ends, the generator is off.
 
@@ -60,19 +68,36 @@ def measure_gain(
     procedure = Procedure(method, hertz, via, checked_repeats(repeats), circular, recheck, s11)
     if out is not None:
         check_record_path(out, overwrite=force)
+    depths = {"test": phase_centre, "standard": standard_phase_centre}
+    geometry = Geometry(distance, size, height, {"standard": standard_distance}, depths)
+    if isinstance(distance, list | tuple):
+        raise InputError(
+            "A run has one distance. Save one at each with --out, and extrapolate them with "
+            "`gain compute` or `gain absolute`."
+        )
     if not isinstance(bench, Bench):
         bench = _with_simulated_range(
-            load_bench(bench), standard_gain, standard_gain_kind, distance
+            load_bench(bench), standard_gain, standard_gain_kind, geometry
         )
     file, reader = bench.file if isinstance(bench, Bench) else bench, LinkReader()
-    stated = with_standard(range_conditions(file), standard_gain, standard_gain_kind)
+    stated = with_standard(
+        range_conditions(file),
+        standard_gain,
+        standard_gain_kind,
+        None,
+        columns,
+        (axis_start, axis_step),
+    )
     is_comparison = method == "comparison"
     if is_comparison and through_loss is not None:
         raise InputError("A comparison has no through. Leave out --through-loss.")
+    if not is_comparison and (standard_distance, standard_phase_centre) != (None, None):
+        raise InputError(
+            "Only a comparison has a standard. Leave out its distance and phase centre."
+        )
     conditions = overridden(
         stated,
-        distance=distance,
-        size=size,
+        geometry,
         noise_floor=noise_floor,
         gate=gate,
         cable_losses=reader.losses({"through": through_loss}),
@@ -100,7 +125,7 @@ def measure_gain(
 
 
 def _with_simulated_range(
-    file: BenchFile, gain: GainSource | None, kind: GainKind | None, distance: Typed | None
+    file: BenchFile, gain: GainSource | None, kind: GainKind | None, geometry: Geometry
 ) -> BenchFile:
     """A simulated range must be the one that the options describe."""
     changes: dict[str, object] = {}
@@ -108,8 +133,14 @@ def _with_simulated_range(
         changes["standard_gain"] = GAIN(str(gain)) if is_value(gain) else str(gain)
     if kind is not None:
         changes["standard_gain_kind"] = kind
-    if distance is not None:
-        changes["distance_m"] = SPACING(distance)
+    typed = geometry.over(RangeConditions())
+    lengths_m = {
+        "distance_m": typed.distance_m,
+        "standard_distance_m": typed.standard_distance_m,
+        "phase_centre_m": typed.phase_centre_m("test"),
+        "standard_phase_centre_m": typed.phase_centre_m("standard"),
+    }
+    changes |= {name: metres for name, metres in lengths_m.items() if metres is not None}
     return msgspec.structs.replace(file, range=msgspec.structs.replace(file.range, **changes))
 
 

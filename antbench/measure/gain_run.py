@@ -10,6 +10,7 @@ import numpy as np
 from antbench.analysis.arrays import FLOOR_DB, FloatArray, covers
 from antbench.analysis.gain.evidence import stated_distance_m
 from antbench.analysis.gain.methods import solve_gain
+from antbench.analysis.gain.range_warnings import distance_warning
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
     Gate,
@@ -20,7 +21,6 @@ from antbench.analysis.gain.readings import (
     antenna_title,
 )
 from antbench.analysis.gain.result import GainResult, Method
-from antbench.analysis.gain.warnings import distance_warning
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
@@ -34,6 +34,7 @@ from antbench.measure.gain import (
     zero,
 )
 from antbench.measure.receiver import Receiver, Via, open_receiver, sweep_at
+from antbench.units import format_length
 
 _COARSEST_S11_STEP = 0.0025
 _GATE_CELLS = 12
@@ -150,7 +151,11 @@ def run_gain(
 
 
 def _arrange(bench: Bench, step: _Step, conditions: RangeConditions) -> None:
-    loss = conditions.cable_losses.get("through")
+    loss, own_m = conditions.cable_losses.get("through"), conditions.standard_distance_m
+    is_own = step.link.startswith("standard")
+    if own_m and conditions.distance_m and (is_own or step is _TEST):
+        metres = format_length(own_m if is_own else conditions.distance_m)
+        step = replace(step, instruction=f"{step.instruction} Set it {metres} from the source.")
     if loss and step.setup == _THROUGH.setup:
         instruction = f"{step.instruction} Put in the part whose loss you gave for the through."
         bench.arrange(replace(step.setup, adapter_loss=loss), instruction)

@@ -9,7 +9,13 @@ from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.analysis.trace import Trace
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
-from antbench.report.gain_plots import budget_plot, gain_plot, levels_plot, time_domain_plot
+from antbench.report.gain_plots import (
+    budget_plot,
+    gain_plot,
+    levels_plot,
+    time_domain_plot,
+    titled_links,
+)
 from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_length, format_number, format_span
 
@@ -26,6 +32,8 @@ def gain_report(result: GainResult) -> Report:
     summary: list[Block] = []
     if len(result.points) > 1 or result.other_antennas or result.peak.partial_gains_dbi:
         summary += _point_tables(result, _MAX_SUMMARY_ROWS)
+    if result.extrapolations:
+        summary.append(_extrapolation_table(result))
     return Report(
         title=_TITLES[result.method],
         verdict=gain_verdict(result),
@@ -83,6 +91,8 @@ def budget_blocks(result: GainResult) -> list[Block]:
         f"Combined {combined:.3f} dB; U = {result.coverage_factor * combined:.2f} dB at "
         f"k = {result.coverage_factor:g}, about 95 %."
     )
+    if result.distance_m is None:
+        total += "\nWithout --distance, the antennas are taken to be well in the far field."
     if any(line.assumed for line in result.budget):
         total += "\nState your own range's terms under [range.uncertainty] in a bench file."
     return [
@@ -148,11 +158,30 @@ def _method_facts(result: GainResult) -> Facts:
         ]
     if result.distance_m is not None:
         rows.append(("Distance", format_length(result.distance_m)))
+    for antenna, depth_m in result.phase_centres_m.items():
+        if depth_m:
+            rows.append((f"Phase centre of {antenna_title(antenna)}", format_length(depth_m, 1)))
+    if round(peak.range_correction_db, 2):
+        rows.append(("Correction for the range's length", f"{peak.range_correction_db:+.2f} dB"))
     if peak.cable_loss_db:
         rows.append(("Correction for cables", f"{peak.cable_loss_db:+.2f} dB"))
     if result.drift_db is not None:
         rows.append(("Drift of the reference", f"{result.drift_db:+.3f} dB"))
     return Facts(rows)
+
+
+def _extrapolation_table(result: GainResult) -> Table:
+    rows = [
+        (
+            _title(link),
+            ", ".join(f"{metres:g}" for metres in fit.distances_m) + " m",
+            format_length(fit.phase_centres_m, 0),
+            format_number(fit.misfit_db, "dB"),
+        )
+        for link, fit in result.extrapolations.items()
+    ]
+    header = ("Link", "Distances", "Depth of both phase centres", "Misfit")
+    return Table(header, rows, f"Extrapolated to the far field{_at(result.budget_frequency_hz)}")
 
 
 def _gate_table(result: GainResult) -> Table:
@@ -178,7 +207,7 @@ def _title(link: str) -> str:
 def _reading_blocks(result: GainResult) -> list[Block]:
     links, hertz = result.readings.links, result.budget_frequency_hz
     header = ("Link", f"Level{_at(hertz)}", "Repeats", "Noise floor", "Source", "Taken at")
-    rows = [_reading_row(name, reading, hertz) for name, reading in links.items()]
+    rows = [_reading_row(title, reading, hertz) for title, reading in titled_links(result).items()]
     blocks: list[Block] = [Table(header, rows)]
     if all(len(reading.frequency_hz) > 1 for reading in links.values()):
         blocks.insert(0, levels_plot(result))
@@ -194,10 +223,10 @@ def _source_rows(s11: Trace) -> Sequence[tuple[str, str]]:
     return origin_facts(replace(s11.origin, settings={})).rows
 
 
-def _reading_row(name: str, reading: Reading, frequency_hz: float | None) -> tuple[str, ...]:
+def _reading_row(title: str, reading: Reading, frequency_hz: float | None) -> tuple[str, ...]:
     level, origin = reading.at(np.array([frequency_hz or np.nan])), reading.origin
     return (
-        _title(name),
+        title[0].upper() + title[1:],
         format_number(float(level.db[0]), reading.unit or "dB"),
         str(level.repeats),
         format_number(reading.noise_floor_db, reading.unit or "dB", 0),

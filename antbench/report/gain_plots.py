@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antbench.analysis.gain.gating import impulse_response
-from antbench.analysis.gain.readings import LINK_TITLES
+from antbench.analysis.gain.readings import LINK_TITLES, Reading
 from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR, frequency_axis
@@ -81,13 +81,23 @@ def budget_plot(result: GainResult) -> Plot:
     return Plot("gain-budget", "What the uncertainty is made of", draw, (8.0, height_in))
 
 
+def titled_links(result: GainResult) -> dict[str, Reading]:
+    """Readings at several distances are no repeats, so each distance stands by itself."""
+    titled = {}
+    for name, reading in result.readings.links.items():
+        title = LINK_TITLES[name]
+        parts = {f"{title}, {metres:g} m": part for metres, part in reading.by_distance().items()}
+        titled |= parts or {title: reading}
+    return titled
+
+
 def levels_plot(result: GainResult) -> Plot:
     def draw(figure: "Figure") -> None:
-        axes, links = figure.subplots(), result.readings.links
+        axes, links = figure.subplots(), titled_links(result)
         size = frequency_axis(axes, max(link.frequency_hz[-1] for link in links.values()))
-        for name, link in links.items():
-            level_db, style = link.at(link.frequency_hz).db, "--" if "again" in name else "-"
-            axes.plot(link.frequency_hz / size, level_db, style, label=LINK_TITLES[name])
+        for title, link in links.items():
+            level_db, style = link.at(link.frequency_hz).db, "--" if "at the end" in title else "-"
+            axes.plot(link.frequency_hz / size, level_db, style, label=title)
         is_power = any(link.unit == "dBm" for link in links.values())
         axes.set_ylabel("Received power (dBm)" if is_power else "S21 (dB)")
         axes.legend()
@@ -100,7 +110,9 @@ def time_domain_plot(result: GainResult) -> Plot:
         axes = figure.subplots()
         gates = {name: gate for name, gate in result.gates.items() if "again" not in name}
         for colour, (name, gate) in zip(COLOURS, gates.items(), strict=False):
-            time_s, response_db = impulse_response(result.readings.links[name])
+            reading = result.readings.links[name]
+            farthest = list(reading.by_distance().values() or [reading])[-1]
+            time_s, response_db = impulse_response(farthest)
             period_s, length_s = time_s[1] * len(time_s), gate.stop_s - gate.start_s
             # The response repeats, so it is unrolled from a little before the gate.
             first_s = gate.start_s - min(length_s, period_s - length_s) / 2

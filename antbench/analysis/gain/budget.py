@@ -1,7 +1,6 @@
 """The terms of a gain's uncertainty budget, at every frequency."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +8,20 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import Curve
 from antbench.analysis.gain.evidence import GainEvidence
-from antbench.analysis.reflection.gamma import mismatch_loss_db
+from antbench.analysis.gain.far_field import Weights
+from antbench.analysis.gain.range_length import Gains
+from antbench.analysis.gain.range_terms import range_terms
+from antbench.analysis.gain.readings import MeanLevel, is_power_meter
+from antbench.analysis.reflection.gamma import Residuals, mismatch_loss_db
 from antbench.analysis.uncertainty import Term
 from antbench.units import DB_PER_NEPER
 
-ASSUMED_DISTANCE_M = 2.0
-Weights = Mapping[str, float | FloatArray]
-"""How many dB the gain moves for each dB of a link's level, by link."""
+_DEEPEST_FADE = 0.9
 
 
-def comparison_terms(evidence: GainEvidence, standard: Curve, weights: Weights) -> list[Term]:
+def comparison_terms(
+    evidence: GainEvidence, standard: Curve, weights: Weights, gains_dbi: Gains
+) -> list[Term]:
     limits, conditions = evidence.conditions.limits, evidence.conditions
     certified = standard.uncertainty_at(evidence.frequency_hz)
     if certified is None or not limits.assumes("standard_gain_db"):
@@ -31,17 +34,21 @@ def comparison_terms(evidence: GainEvidence, standard: Curve, weights: Weights) 
     terms += [
         _mismatch(evidence, "standard", "standard", "standard_match"),
         _mismatch(evidence, "test", "test antenna", "test_match"),
-        *_link_terms(evidence, "standard", 1.0),
+        *range_terms(evidence, weights, gains_dbi),
+        _drift(evidence, "standard"),
     ]
     if conditions.cable_losses:
         terms.append(_cable_loss(evidence, math.sqrt(len(conditions.cable_losses))))
     return [*terms, *_reading_terms(evidence, weights), *limits.other]
 
 
-def friis_terms(
-    evidence: GainEvidence, weights: Weights, mismatches: Mapping[str, tuple[str, float]]
-) -> list[Term]:
-    """`mismatches` gives each antenna's title and sensitivity. Each link errs on its own."""
+def friis_terms(evidence: GainEvidence, own: str, weights: Weights, gains_dbi: Gains) -> list[Term]:
+    """For the gain of the antenna `own`. Each link errs on its own."""
+    two_halves = math.sqrt(0.5)
+    # An antenna that stays on one cable repeats its error in both of its links.
+    mismatches = {n: (f"antenna {n.upper()}", 1.0 if n == own else two_halves) for n in "abc"}
+    if "pair" in weights:
+        mismatches = {"test": ("both antennas", two_halves)}
     limits = evidence.conditions.limits
     links = sum(not name.startswith("through") for name in weights)
     terms = [
@@ -54,23 +61,28 @@ def friis_terms(
         terms.append(Term("Mismatch, through", ripple, "U-shaped", assumed, 0.5))
     return [
         *terms,
-        *_link_terms(evidence, "through", math.sqrt(links) / 2),
+        *range_terms(evidence, weights, gains_dbi),
+        replace(_drift(evidence, "through"), sensitivity=math.sqrt(links) / 2),
         _cable_loss(evidence, 0.5),
         *_reading_terms(evidence, weights),
         *limits.other,
     ]
 
 
-def mismatch_loss_term(evidence: GainEvidence, antenna: str) -> Term:
-    """What the error of an S11 reading adds, in going between gain and realized gain."""
-    gamma = evidence.gamma_mag(antenna)
-    limit = mismatch_loss_db(gamma + evidence.gamma_error(gamma)) - mismatch_loss_db(gamma)
-    return Term("Mismatch loss", limit, "rectangular", evidence.conditions.residuals.assumed)
+def mismatch_loss_term(gamma_mag: FloatArray, residuals: Residuals) -> Term:
+    """What the error of an S11 reading adds, in going between gain and realized gain.
+
+    NaN where that error allows a total reflection.
+    """
+    error = np.array([residuals.gamma_error(each) for each in gamma_mag])
+    limit_db = mismatch_loss_db(gamma_mag + error) - mismatch_loss_db(gamma_mag)
+    return Term("Mismatch loss", limit_db, "rectangular", residuals.assumed)
 
 
 def _standard_mismatch_loss(evidence: GainEvidence) -> Term:
     limits = evidence.conditions.limits
-    term = replace(mismatch_loss_term(evidence, "standard"), name="Standard's mismatch loss")
+    term = mismatch_loss_term(evidence.gamma_mag("standard"), evidence.conditions.residuals)
+    term = replace(term, name="Standard's mismatch loss")
     if "standard" in evidence.readings.reflections:
         return term
     unknown_db = float(mismatch_loss_db(limits.standard_match))
@@ -91,23 +103,6 @@ def _mismatch(evidence: GainEvidence, antenna: str, title: str, fallback: str) -
     return Term(name, DB_PER_NEPER * product, "U-shaped", assumed.astype(np.float64))
 
 
-def _link_terms(evidence: GainEvidence, reference: str, sensitivity: float) -> list[Term]:
-    limits, distance_m = evidence.conditions.limits, evidence.conditions.distance_m
-    stray_db = 20 * math.log10(1 + 10 ** (limits.stray_signal_db / 20))
-    distance_db = DB_PER_NEPER * limits.distance_m / (distance_m or ASSUMED_DISTANCE_M)
-    distance_assumed = limits.assumes("distance_m") or distance_m is None
-    terms = [
-        Term(
-            "Receiver linearity", limits.linearity_db, "rectangular", limits.assumes("linearity_db")
-        ),
-        Term("Stray signal", stray_db, "U-shaped", limits.assumes("stray_signal_db")),
-        Term("Distance", distance_db, "rectangular", distance_assumed),
-        Term("Alignment", limits.alignment_db, "rectangular", limits.assumes("alignment_db")),
-        _drift(evidence, reference),
-    ]
-    return [replace(term, sensitivity=sensitivity) for term in terms]
-
-
 def _drift(evidence: GainEvidence, reference: str) -> Term:
     """The mean of two reference readings is half their difference from either."""
     limits, drift_db = evidence.conditions.limits, evidence.drift_db(reference)
@@ -126,27 +121,51 @@ def _cable_loss(evidence: GainEvidence, sensitivity: float) -> Term:
 def _reading_terms(evidence: GainEvidence, weights: Weights) -> list[Term]:
     """What the readings themselves show: their scatter, the noise under them, the gate."""
     limits, terms = evidence.conditions.limits, []
-    levels = {name: evidence.levels[name] for name in weights}
+    parts = [(weights[n] * share, level) for n in weights for share, level in evidence.parts(n)]
     variances = [
-        (weights[name] * level.standard_error_db) ** 2
-        for name, level in levels.items()
+        (weight * level.standard_error_db) ** 2
+        for weight, level in parts
         if level.standard_error_db is not None
     ]
     if variances:
-        freedom = min(level.repeats - 1 for level in levels.values() if level.repeats > 1)
+        freedom = min(level.repeats - 1 for _, level in parts if level.repeats > 1)
         scatter_db = np.sqrt(np.sum(variances, axis=0))
         terms.append(Term("Repeatability, measured", scatter_db, "type A", False, 1.0, freedom))
-    if len(variances) < len(levels):
+    if len(variances) < len(parts):
         assumed = limits.assumes("repeatability_db")
         terms.append(Term("Repeatability", limits.repeatability_db, "type A", assumed))
-    biases = [
-        np.abs(weights[name]) * 10 * np.log10(1 + 10 ** (-margin_db / 10))
-        for name in weights
-        if (margin_db := evidence.above_floor_db(name)) is not None
-    ]
-    if biases:
-        terms.append(Term("Noise floor", np.max(biases, axis=0), "rectangular"))
+    terms += _noise_floor(evidence, weights)
     if evidence.gates:
         cut_db = max(gate.ringing_loss_db for gate in evidence.gates.values())
         terms.append(Term("Ringing cut by the gate", cut_db, "rectangular"))
     return terms
+
+
+def _noise_floor(evidence: GainEvidence, weights: Weights) -> list[Term]:
+    """Noise raises a power meter's reading a little. In any other receiver it adds to the signal
+    as a vector, which scatters the reading far more; so that is assumed unless it is known."""
+    biases, variances = [], []
+    for link in weights:
+        if (floor_db := evidence.noise_floor_db(link)) is None:
+            continue
+        is_power = evidence.conditions.receiver == "power-meter" or is_power_meter(
+            evidence.readings.links[link].origin
+        )
+        for share, level in evidence.parts(link):
+            weight, noise = np.abs(weights[link] * share), 10 ** ((floor_db - level.db) / 20)
+            biases.append(weight * 10 * np.log10(1 + noise**2))
+            if not is_power:
+                variances.append(weight**2 * _unseen_variance(noise, level))
+    if not variances:
+        return [Term("Noise floor", np.max(biases, axis=0), "rectangular")] if biases else []
+    variance = np.sum(variances, axis=0) + np.max(biases, axis=0) ** 2 / 3
+    return [Term("Noise floor", 2 * np.sqrt(variance), "normal")]
+
+
+def _unseen_variance(noise: FloatArray, level: MeanLevel) -> FloatArray:
+    """In dB², beyond what the scatter of the repeats has put in the budget already."""
+    # Half of the noise power lies along the signal. Two standard deviations down cost more dB
+    # than two up.
+    fade = np.minimum(2 * noise / math.sqrt(2 * level.repeats), _DEEPEST_FADE)
+    seen_db = 0.0 if level.standard_error_db is None else level.standard_error_db
+    return np.asarray(np.maximum((10 * np.log10(1 - fade)) ** 2 - seen_db**2, 0.0))

@@ -1,13 +1,15 @@
 """Readings and conditions, checked and brought onto one frequency axis for a gain's sum."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.curve import UNSTATED_FREQUENCY, Curve
+from antbench.analysis.gain.echoes import Echo, strongest_echo
 from antbench.analysis.gain.gating import GatedLink, gate_reading
+from antbench.analysis.gain.range_length import FarFieldLevel, antennas_of, setup_of
 from antbench.analysis.gain.readings import (
     LINK_TITLES,
     MeanLevel,
@@ -32,7 +34,22 @@ class GainEvidence:
     readings: Readings
     conditions: RangeConditions
     levels: Mapping[str, MeanLevel]
+    """As read; of a link with several distances, at the farthest."""
     gates: Mapping[str, GatedLink]
+    by_distance: Mapping[str, Mapping[float, MeanLevel]]
+    """Each link between antennas at its distances, nearest first. Empty without a distance."""
+    echoes: Mapping[str, Echo]
+    far_field: Mapping[str, FarFieldLevel] = field(default_factory=dict)
+
+    def level_db(self, link: str) -> FloatArray:
+        """In the far field, as far as that is known."""
+        return (self.far_field.get(link) or self.levels[link]).db
+
+    def parts(self, link: str) -> list[tuple[float | FloatArray, MeanLevel]]:
+        """The readings that make `level_db`, each with its weight."""
+        if link not in self.far_field:
+            return [(1.0, self.levels[link])]
+        return list(zip(self.far_field[link].weights, self.by_distance[link].values(), strict=True))
 
     def gamma_mag(self, antenna: str) -> FloatArray:
         return np.abs(self.readings.gamma(antenna, self.frequency_hz))
@@ -44,10 +61,13 @@ class GainEvidence:
         again = self.levels.get(f"{reference}_again")
         return None if again is None else again.db - self.levels[reference].db
 
-    def above_floor_db(self, link: str) -> FloatArray | None:
+    def noise_floor_db(self, link: str) -> float | None:
         floors = (self.readings.links[link].noise_floor_db, self.conditions.noise_floor_db)
-        known = [floor for floor in floors if floor is not None]
-        return self.levels[link].db - max(known) if known else None
+        return max((floor for floor in floors if floor is not None), default=None)
+
+    def above_floor_db(self, link: str) -> FloatArray | None:
+        floor_db = self.noise_floor_db(link)
+        return None if floor_db is None else self.levels[link].db - floor_db
 
     def gamma_error(self, gamma_mag: FloatArray) -> FloatArray:
         return np.array([self.conditions.residuals.gamma_error(each) for each in gamma_mag])
@@ -85,19 +105,32 @@ def gather_evidence(
 ) -> tuple[GainEvidence, list[str]]:
     """Gate the readings and bring them onto one frequency axis."""
     _check_units(readings.links)
-    links, gates = dict(readings.links), {}
-    if conditions.gate:
-        for name, reading in readings.links.items():
-            if not name.startswith("through"):
-                links[name], gates[name] = gate_reading(reading, conditions.gate, LINK_TITLES[name])
+    conditions = _with_reference_distance(readings, conditions)
+    parts = {name: _by_distance(name, each, conditions) for name, each in readings.links.items()}
+    gates, echoes = {}, {}
+    for name in filter(antennas_of, parts):
+        for metres, part in parts[name].items():
+            if conditions.gate:
+                parts[name][metres], gates[name] = gate_reading(
+                    part, conditions.gate, LINK_TITLES[name]
+                )
+            elif not name.endswith("_cross") and (echo := strongest_echo(part)):
+                echoes[name] = max(echo, echoes.get(name, echo), key=lambda e: e.level_db)
+    links = {name: own[max(own)] for name, own in parts.items()}
     hertz, notices = _frequencies(links, conditions, selection)
-    levels = {name: reading.at(hertz) for name, reading in links.items()}
-    if "test_cross" in levels:
-        levels["test_cross"] = _zero_below_noise(levels["test_cross"], levels["test"])
-    lost = {name: np.isnan(level.db) for name, level in levels.items()}
+    reduced = {name: {m: part.at(hertz) for m, part in own.items()} for name, own in parts.items()}
+    for metres, crossed in reduced.get("test_cross", {}).items():
+        aligned = reduced["test"][max(reduced["test"])]
+        reduced["test_cross"][metres] = _zero_below_noise(crossed, aligned)
+    levels = {name: own[max(own)] for name, own in reduced.items()}
+    lost = {
+        name: np.isnan([level.db for level in own.values()]).any(axis=0)
+        for name, own in reduced.items()
+    }
     unusable = np.any(list(lost.values()), axis=0)
     if not unusable.any():
-        return GainEvidence(hertz, readings, conditions, levels, gates), notices
+        placed = {n: own for n, own in reduced.items() if antennas_of(n) and conditions.distance_m}
+        return GainEvidence(hertz, readings, conditions, levels, gates, placed, echoes), notices
     title = LINK_TITLES[max(lost, key=lambda name: lost[name].sum())]
     problem = f"The reading of the {title} is lost in the noise"
     if unusable.all():
@@ -108,6 +141,27 @@ def gather_evidence(
         f"{problem}: {unusable.sum()} of {len(hertz)} frequencies are left out, from {first}."
     )
     return evidence, [*notices, left_out]
+
+
+def _with_reference_distance(readings: Readings, conditions: RangeConditions) -> RangeConditions:
+    """Every link is brought to one distance: the stated one, or the test antenna's farthest."""
+    if conditions.distance_m is not None:
+        return conditions
+    own = {name: each.distance_m for name, each in readings.links.items() if antennas_of(name)}
+    if all(own.values()):
+        return replace(conditions, distance_m=max(max(each or ()) for each in own.values()))
+    needing = (conditions.standard_distance_m, conditions.height_m, *own.values())
+    if any(needing) or any(conditions.phase_centres_m.values()):
+        raise InputError(
+            "A phase centre, a height or one link's own distance needs the range's distance too. "
+            "Give --distance."
+        )
+    return conditions
+
+
+def _by_distance(link: str, reading: Reading, conditions: RangeConditions) -> dict[float, Reading]:
+    own_m = conditions.standard_distance_m if setup_of(link) == "standard" else None
+    return reading.by_distance() or {own_m or conditions.distance_m or 0.0: reading}
 
 
 def _zero_below_noise(crossed: MeanLevel, aligned: MeanLevel) -> MeanLevel:

@@ -35,6 +35,11 @@ class GatedLink:
     f_high_hz: float
     """Nearer the ends of the sweep, gated values cannot be trusted."""
 
+    @property
+    def removes_after_s(self) -> float:
+        """An echo that comes this long after the direct signal lies outside the gate."""
+        return self.stop_s - self.arrival_s
+
 
 def ringing_loss_db(kept_s: float, ringing_s: float) -> float:
     return float(-amplitude_db(1 - math.exp(-kept_s / ringing_s)))
@@ -57,7 +62,7 @@ def gate_reading(reading: Reading, gate: Gate, title: str) -> tuple[Reading, Gat
     time_s, response_db = impulse_response(reading)
     strongest_s = float(time_s[response_db.argmax()])
     if gate.start_s is None:
-        arrival_s = _first_arrival_s(time_s, response_db, cell_s)
+        arrival_s = first_arrival_s(time_s, response_db, cell_s)
         # No echo comes early, but part of a dispersive antenna's own signal does.
         lead_s = min(gate.stop_s, period_s - gate.stop_s - (_GAP_CELLS + 1) * cell_s)
         start_s = arrival_s - max(lead_s, (_PULSE_CELLS + _TAPER_CELLS) * cell_s)
@@ -95,12 +100,17 @@ def _resolution_and_period_s(hertz: FloatArray) -> tuple[float, float]:
     return 1 / span_hz, (len(hertz) - 1) / span_hz
 
 
+def is_even_sweep(hertz: FloatArray) -> bool:
+    """Whether it has a time domain worth looking at."""
+    steps = np.diff(hertz)
+    return bool(len(hertz) >= _MIN_POINTS and np.ptp(steps) <= 0.01 * steps.mean())
+
+
 def _check_sweep(reading: Reading, title: str) -> None:
     name = reading.origin.file or f"The reading of the {title}"
-    steps = np.diff(reading.frequency_hz)
     if reading.phase_deg is None:
         raise InputError(f"{name} has no phase, and a gate needs it. Use a VNA's S21, or no gate.")
-    if len(steps) + 1 < _MIN_POINTS or np.ptp(steps) > 0.01 * steps.mean():
+    if not is_even_sweep(reading.frequency_hz):
         raise InputError(
             f"{name} cannot be gated: that needs {_MIN_POINTS} or more evenly spaced points."
         )
@@ -123,7 +133,7 @@ def _check_gate(before_s: float, after_s: float, hertz: FloatArray, title: str) 
         )
 
 
-def _first_arrival_s(time_s: FloatArray, response_db: FloatArray, cell_s: float) -> float:
+def first_arrival_s(time_s: FloatArray, response_db: FloatArray, cell_s: float) -> float:
     """The first peak within 10 dB of the strongest, since an echo can exceed a weak direct path."""
     period_s = time_s[1] * len(time_s)
     peaks = (response_db >= np.roll(response_db, 1)) & (response_db >= np.roll(response_db, -1))

@@ -1,7 +1,7 @@
 """What a gain is computed from: the readings of each link, and what is known of the range."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from antbench.analysis.uncertainty import Term
 LevelUnit = Literal["dBm", "dB"]
 GainKind = Literal["realized", "ieee"]
 """`ieee` gain leaves out the antenna's mismatch loss; `realized` gain includes it."""
+ReceiverKind = Literal["power-meter", "spectrum-analyser", "vna"]
 Reflection = Trace | float
 """An antenna's S11, or one |Γ| for every frequency."""
 
@@ -41,6 +42,7 @@ LINK_TITLES = {
 _ANTENNA_TITLES = {
     "test": "the test antenna",
     "standard": "the standard",
+    "source": "the source",
     "receiver": "the receiver",
 }
 
@@ -70,6 +72,8 @@ class Reading:
     noise_floor_db: float | None = None
     origin: Origin = field(default_factory=Origin)
     warnings: tuple[str, ...] = ()
+    distance_m: tuple[float, ...] | None = None
+    """Of each row, where this link has distances of its own."""
 
     @classmethod
     def of_traces(cls, repeats: Sequence[Trace], unit: LevelUnit | None) -> Self:
@@ -89,6 +93,17 @@ class Reading:
     def has_frequency(self) -> bool:
         return not np.isnan(self.frequency_hz[0])
 
+    def by_distance(self) -> dict[float, Self]:
+        """The repeats at each of its own distances, nearest first."""
+        parts = {}
+        for distance_m in sorted(set(self.distance_m or ())):
+            rows = np.equal(self.distance_m or (), distance_m)
+            phase_deg = None if self.phase_deg is None else self.phase_deg[rows]
+            parts[distance_m] = replace(
+                self, level_db=self.level_db[rows], phase_deg=phase_deg, distance_m=None
+            )
+        return parts
+
     @property
     def values(self) -> ComplexArray:
         phase = np.radians(0.0 if self.phase_deg is None else self.phase_deg)
@@ -103,6 +118,13 @@ class Reading:
         count = len(rows)
         error = rows.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else None
         return MeanLevel(rows.mean(axis=0), error, count)
+
+
+def is_power_meter(origin: Origin) -> bool:
+    """Of the receivers that antbench drives, only a power meter averages and has no bandwidth."""
+    settings = origin.settings
+    has_bandwidth = any("bandwidth" in key for key in settings)
+    return "level_dbm" in settings and "averages" in settings and not has_bandwidth
 
 
 def _snap_to_samples(wanted_hz: FloatArray, samples_hz: FloatArray) -> FloatArray:
@@ -160,6 +182,10 @@ class ErrorLimits:
     drift_db: float = 0.05
     repeatability_db: float = 0.05
     cable_loss_db: float = 0.1
+    phase_centre_m: float | None = None
+    """Of a stated phase centre. None for a fifth of its depth."""
+    angle_deg: float | None = None
+    """Of a pattern's angles. None for one step, up to 1°."""
     other: tuple[Term, ...] = ()
     stated: frozenset[str] = frozenset()
     """The fields that the user gave."""
@@ -194,3 +220,14 @@ class RangeConditions:
     gate: Gate | None = None
     limits: ErrorLimits = field(default_factory=ErrorLimits)
     residuals: Residuals = field(default_factory=Residuals)
+    standard_distance_m: float | None = None
+    """Where it is not that of the test antenna."""
+    phase_centres_m: Mapping[str, float] = field(default_factory=dict)
+    """Behind the point that distances count from: of `test`, `standard`, `source`, `b`, `c`."""
+    height_m: float | None = None
+    """Of the antennas above a floor that reflects."""
+    receiver: ReceiverKind | None = None
+    """What took readings that do not say so themselves."""
+
+    def phase_centre_m(self, antenna: str) -> float | None:
+        return self.phase_centres_m.get("test" if antenna == "a" else antenna)

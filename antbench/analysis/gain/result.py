@@ -32,6 +32,19 @@ class GainPoint:
     """The standard's realized gain, as it was used."""
     cable_loss_db: float = 0.0
     """What cable corrections added to the gain."""
+    range_correction_db: float = 0.0
+    """What the links' own distances, phase centres or an extrapolation added to the gain."""
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """One link's way to the far field, at the budget's frequency."""
+
+    distances_m: tuple[float, ...]
+    phase_centres_m: float
+    """The fitted depths of its two antennas, added."""
+    misfit_db: float | None
+    """The scatter of the readings about the fit. It needs three distances."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,9 @@ class GainResult:
     warnings: tuple[str, ...]
     simulated: bool
     readings: Readings = field(default_factory=Readings, repr=False, metadata=NOT_IN_JSON)
+    extrapolations: Mapping[str, Extrapolation] = field(default_factory=dict)
+    phase_centres_m: Mapping[str, float] = field(default_factory=dict)
+    """As stated, by antenna."""
 
     @property
     def peak(self) -> GainPoint:

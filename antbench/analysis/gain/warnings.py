@@ -1,16 +1,17 @@
 """The warnings of a gain result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.gain.evidence import GainEvidence
-from antbench.analysis.gain.formulas import far_field_distance_m, smallest_aperture_m
+from antbench.analysis.gain.range_length import Gains, antennas_of
+from antbench.analysis.gain.range_warnings import at_frequency, range_warnings
 from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.analysis.uncertainty import Term, effective_degrees_of_freedom
-from antbench.units import format_frequency, format_length, format_span
+from antbench.units import format_span
 
 NOISE_MARGIN_DB = 20.0
 DRIFT_WARNING_DB = 0.2
@@ -19,53 +20,27 @@ _UNSWAPPED_DB = 0.06
 _WIDEST_FLAT_RATIO = 1.2
 _IMPLAUSIBLE_GAIN_DBI = 45.0
 _IMPLAUSIBLE_STANDARD_DBI = -20.0
-_IMPLAUSIBLE_LEVEL_DB = {"dBm": 20.0, "dB": 0.5, None: 0.5}
+_HIGHEST_LEVEL_DB = {"dBm": 25.0, "dB": 30.0, None: 25.0}
+_WIDEST_SPREAD_DB = 35.0
 _MIN_DEGREES_OF_FREEDOM = 20
 
 
 def gain_warnings(
-    evidence: GainEvidence, gains_dbi: Sequence[FloatArray], terms: list[Term]
+    evidence: GainEvidence, gain_dbi: FloatArray, largest_dbi: Gains, terms: list[Term]
 ) -> list[str]:
-    """`gains_dbi` holds the realized gain of every antenna that has one, the test antenna first."""
+    """`gain_dbi` is the test antenna's, and `largest_dbi` the most that each antenna's may be."""
     return [
-        *_near_field(evidence, np.max(gains_dbi, axis=0)),
+        *range_warnings(evidence, largest_dbi, terms),
         *_near_noise(evidence),
         *_drifted(evidence),
         *_gate_warnings(evidence),
         *_changed_settings(evidence),
         *_cable_warnings(evidence),
         *_flat_standard(evidence),
-        *_implausible(evidence, gains_dbi[0]),
+        *_implausible(evidence, gain_dbi),
         *_s11_warnings(evidence),
         *_too_few_repeats(terms),
     ]
-
-
-def distance_warning(
-    frequency_hz: FloatArray, distance_m: float | None, size_m: float | None, gain_dbi: FloatArray
-) -> Iterator[str]:
-    if distance_m is None or np.isnan(frequency_hz[0]):
-        return
-    sizes_m = np.maximum(size_m or 0.0, smallest_aperture_m(frequency_hz, gain_dbi))
-    needed_m = far_field_distance_m(frequency_hz, sizes_m)
-    worst = int(needed_m.argmax())
-    if needed_m[worst] > distance_m:
-        size = format_length(sizes_m[worst], 1)
-        antenna = f"{size} across" if sizes_m[worst] == size_m else f"of {gain_dbi[worst]:.1f} dBi"
-        yield (
-            f"The distance of {format_length(distance_m, 2)} is too short: the far field of an "
-            f"antenna {antenna} starts at {format_length(needed_m[worst], 2)} or more"
-            f"{_at(frequency_hz[worst])}. The budget does not cover this; move the antennas apart."
-        )
-
-
-def _at(frequency_hz: float) -> str:
-    return "" if np.isnan(frequency_hz) else f" at {format_frequency(frequency_hz)}"
-
-
-def _near_field(evidence: GainEvidence, gain_dbi: FloatArray) -> Iterator[str]:
-    known = evidence.conditions
-    return distance_warning(evidence.frequency_hz, known.distance_m, known.size_m, gain_dbi)
 
 
 def _near_noise(evidence: GainEvidence) -> Iterator[str]:
@@ -81,7 +56,7 @@ def _near_noise(evidence: GainEvidence) -> Iterator[str]:
             how = f"only {least_db:.1f} dB above" if least_db > 0 else "below"
             yield (
                 f"The reading of the {LINK_TITLES[name]} is {how} the noise floor"
-                f"{_at(evidence.frequency_hz[margin_db.argmin()])}; it needs to be "
+                f"{at_frequency(evidence.frequency_hz[margin_db.argmin()])}; it needs to be "
                 f"{NOISE_MARGIN_DB:g} dB above. Raise the level, or average more."
             )
 
@@ -93,7 +68,7 @@ def _drifted(evidence: GainEvidence) -> Iterator[str]:
             worst = np.abs(drift_db).argmax()
             yield (
                 f"The {name} drifted by {drift_db[worst]:+.2f} dB"
-                f"{_at(evidence.frequency_hz[worst])} between its first and last reading. Their "
+                f"{at_frequency(evidence.frequency_hz[worst])} between its first and last reading. Their "
                 "mean is used and the budget is wider. Let the instruments warm up, and check "
                 "cables and connectors."
             )
@@ -162,15 +137,15 @@ def _flat_standard(evidence: GainEvidence) -> Iterator[str]:
 
 def _implausible(evidence: GainEvidence, gain_dbi: FloatArray) -> Iterator[str]:
     links, levels = evidence.readings.links, evidence.levels
-    too_high = [
-        name
-        for name, level in levels.items()
-        if level.db.max() > _IMPLAUSIBLE_LEVEL_DB[links[name].unit] and "through" not in name
-    ]
-    if too_high:
+    if slips := list(_lost_minus_signs(evidence)):
         yield (
-            f"The {LINK_TITLES[too_high[0]]} reads {levels[too_high[0]].db.max():+.1f}, which is "
-            "high for a received level. Is a minus sign missing?"
+            f"The {LINK_TITLES[slips[0]]} reads {levels[slips[0]].db.max():+.1f}, which is high "
+            "for a received level. Is a minus sign missing?"
+        )
+    elif louder := list(_above_the_through(evidence)):
+        yield (
+            f"The {LINK_TITLES[louder[0]]} receives more than was sent, so the gain of an "
+            "amplifier is in it. Give --through, read with that amplifier in place."
         )
     elif gain_dbi.max() > _IMPLAUSIBLE_GAIN_DBI:
         yield f"A gain of {gain_dbi.max():.1f} dBi takes a large dish. Check the readings."
@@ -181,6 +156,30 @@ def _implausible(evidence: GainEvidence, gain_dbi: FloatArray) -> Iterator[str]:
         yield f"A gain of {lowest_dbi:.1f} dBi is low for a standard. Is that a reading instead?"
     if np.abs(levels["test"].db - levels["standard"].db).max() < _UNSWAPPED_DB:
         yield "The test antenna reads the same as the standard. Were the antennas swapped over?"
+
+
+def _lost_minus_signs(evidence: GainEvidence) -> Iterator[str]:
+    """Only typed values lose their sign. An amplifier lifts all links alike, and by no more than
+    it can give out, so a level above 0 dB is no slip by itself."""
+    links = evidence.readings.links
+    levels_db = {name: float(evidence.levels[name].db.max()) for name in links}
+    others_db = [db for name, db in levels_db.items() if antennas_of(name) and "cross" not in name]
+    for name in filter(antennas_of, links):
+        level_db, is_typed = levels_db[name], not links[name].has_frequency
+        stands_out = level_db - min(others_db) > _WIDEST_SPREAD_DB
+        is_high = level_db > _HIGHEST_LEVEL_DB[links[name].unit]
+        is_impossible = "standard" not in links and level_db > levels_db.get("through", 0.0)
+        if is_typed and level_db > 0 and (stands_out or is_high or is_impossible):
+            yield name
+
+
+def _above_the_through(evidence: GainEvidence) -> Iterator[str]:
+    levels = evidence.levels
+    if "standard" not in levels:
+        sent_db = (
+            levels["through"].db + evidence.cable_loss_db("through") if "through" in levels else 0
+        )
+        yield from (n for n in filter(antennas_of, levels) if np.median(levels[n].db - sent_db) > 0)
 
 
 def _s11_warnings(evidence: GainEvidence) -> Iterator[str]:

@@ -7,10 +7,12 @@ import numpy as np
 
 from antbench.analysis.arrays import covers
 from antbench.analysis.curve import Curve
+from antbench.analysis.gain.budget import mismatch_loss_term
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationPoint
 from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.trace import Trace
+from antbench.analysis.uncertainty import Term, expanded_db
 from antbench.analysis.verdict.limits import GainLimit, Limits, PatternLimit
 from antbench.analysis.verdict.verdicts import (
     Check,
@@ -20,7 +22,7 @@ from antbench.analysis.verdict.verdicts import (
     unjudged,
     worst_check,
 )
-from antbench.units import DB_PER_NEPER, format_frequency
+from antbench.units import format_frequency
 
 # A measurement this near to a limit's frequency counts. A pattern changes slowly, and the axial
 # ratio of a patch fast.
@@ -45,12 +47,12 @@ def check_gain(limit: GainLimit, gain: Curve | None, s11: Trace | None, limits: 
         if s11 is None or not covers(s11.frequency_hz, frequency):
             return unjudged(limit, "dBi", "gain needs S11 at its frequencies, to remove mismatch")
         gamma = np.abs(s11.at(frequency))
-        if gamma.max() >= 1:
-            return unjudged(limit, "dBi", "|Γ| reaches 1, so the mismatch cannot be removed")
+        mismatch = mismatch_loss_term(gamma, limits.residuals)
+        if np.isnan(mismatch.limit_db).any():
+            return unjudged(limit, "dBi", "|Γ| reaches 1 within its error, so gain is unknown")
         value = value + mismatch_loss_db(gamma)
         if stated is not None:
-            error = np.array([limits.residuals.gamma_error(each) for each in gamma])
-            stated = np.hypot(stated, DB_PER_NEPER * gamma * error / (1 - gamma**2))
+            stated = expanded_db([Term("Realized gain", stated, "normal"), mismatch])
     where = "worst at" if len(frequency) > 1 else "at"
     check = worst_check(
         check_value(

@@ -65,6 +65,17 @@ def _delivers_gain(job: Command) -> Command:
     return deliver
 
 
+def _distance(owner: str, text: str, *, multiple: bool = True) -> Callable[[Command], Command]:
+    kind = Value(quantities.DISTANCE)
+    return click.option(f"--{owner}distance", type=kind, multiple=multiple, help=text)
+
+
+def _phase_centre(owner: str, text: str) -> Callable[[Command], Command]:
+    flags = f"--{owner}phase-centre", f"--{owner}phase-center"
+    return click.option(*flags, metavar="P", help=text)
+
+
+_distances = _distance("", "Between the antennas' fronts. One for each reading extrapolates.")
 _test_s11 = click.option(
     "--test-s11", metavar="S", help="A sweep, -14dB, |Γ| or VSWR as 1.5:1: gives gain too."
 )
@@ -76,18 +87,28 @@ _standard = combined(
         help="ieee leaves out the standard's mismatch.  [default: realized]",
     ),
     click.option("--standard-s11", metavar="S", help="As --test-s11."),
+    _phase_centre("standard-", "As --phase-centre."),
+    click.option("--axis-start", metavar="F", help="The first frequency of a list of gains."),
+    click.option("--axis-step", metavar="F", help="The step between its frequencies."),
 )
 _through_loss = click.option(
     "--through-loss", metavar="L", help="Of an adapter or pad that only the through has."
 )
 _range = combined(
-    click.option("--distance", type=Value(quantities.DISTANCE), help="Between the antennas."),
+    _phase_centre("", "The test antenna's: how far behind the point that distances count from."),
+    click.option("--height", metavar="H", help="Of the antennas, above a floor that reflects."),
     click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
     click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
     click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),
     click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
 )
+_COLUMNS = "What each column of a table is, such as freq:MHz,-,gain:dBi."
 _files = combined(
+    click.option(
+        "--receiver",
+        type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
+        help="What took the readings. Only in a power meter does noise add as power.",
+    ),
     click.option("--bench", metavar="FILE", help="A bench file, for its [range] table."),
     click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
     click.option("--s11-trace", metavar="T", help="Which trace of the S11 files, as S22."),
@@ -114,6 +135,10 @@ def command() -> None:
 @_reading("--standard-again", "The standard at the end, which shows drift.")
 @click.option("--test-cable-loss", metavar="L", help="Of a cable that only the test antenna had.")
 @click.option("--standard-cable-loss", metavar="L", help="Of one that only the standard had.")
+@_distances
+@_distance("standard-", "Where the standard's is another.")
+@_phase_centre("source-", "As --phase-centre, of the far antenna.")
+@click.option("--columns", metavar="LIST", multiple=True, help=f"{_COLUMNS} May be repeated.")
 @_range
 @_files
 @_delivers_gain
@@ -145,6 +170,13 @@ def compute(**options: Any) -> "GainResult":
 @_test_s11
 @click.option("--b-s11", metavar="S", help="Of antenna B.")
 @click.option("--c-s11", metavar="S", help="Of antenna C.")
+@_distances
+@_distance("ab-", "Where this link's is another.")
+@_distance("ac-", "As --ab-distance.")
+@_distance("bc-", "As --ab-distance.")
+@_phase_centre("b-", "Of antenna B.")
+@_phase_centre("c-", "Of antenna C.")
+@click.option("--columns", metavar="LIST", help="What each column is, such as freq:MHz,s21:dB.")
 @_range
 @_files
 @_delivers_gain
@@ -154,6 +186,7 @@ def absolute(**options: Any) -> "GainResult":
     \b
     antbench gain absolute --pair -36dB --distance 2m --freq 2.44GHz
     antbench gain absolute --ab ab.s2p --ac ac.s2p --bc bc.s2p --through cables.s2p --distance 2m
+    antbench gain absolute --pair 1m.s2p --distance 1m --pair 3m.s2p --distance 3m
     """
     from antbench.jobs.gain import absolute_gain
 
@@ -181,6 +214,9 @@ def absolute(**options: Any) -> "GainResult":
 @_standard
 @_test_s11
 @_through_loss
+@_distance("", "Between the antennas' fronts.", multiple=False)
+@_distance("standard-", "Where the standard's is another.", multiple=False)
+@click.option("--columns", metavar="LIST", help=_COLUMNS)
 @_range
 @_delivers_gain
 def measure(**options: Any) -> "GainResult":

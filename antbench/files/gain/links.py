@@ -16,6 +16,7 @@ from antbench.files.gain.table import (
     assumed_unit_warning,
     axis_and_values,
     likely_frequency_unit,
+    refuse_angles,
     sorted_rows,
 )
 from antbench.files.sweep.origin_notes import correction_warnings
@@ -40,7 +41,13 @@ _NOT_IN_DB = re.compile(r"(?<![a-z])(?:mag|lin|abs|ratio)|\|", re.IGNORECASE)
 
 
 def read_link(
-    source: TraceSource, link: str, *, trace: str | None, freq_unit: str | None, is_ratio: bool
+    source: TraceSource,
+    link: str,
+    *,
+    trace: str | None,
+    freq_unit: str | None,
+    is_ratio: bool,
+    columns: str | None = None,
 ) -> Reading:
     """S21, a table of received power, or the reading called `link` in a saved gain result.
 
@@ -52,10 +59,11 @@ def read_link(
             held = ", ".join(LINK_TITLES[name] for name in links) or "none"
             raise InputError(f"{source} has no reading of the {LINK_TITLES[link]}. It has: {held}.")
         return links[link]
-    table = _as_table(source)
+    table = None if columns else _as_table(source)
     if table:
-        axis, columns = axis_and_values(table.main)
-        if powers := [column for column in columns if _power_unit(column)]:
+        refuse_angles(table, freq_unit)
+        axis, values = axis_and_values(table.main)
+        if powers := [column for column in values if _power_unit(column)]:
             column = _choose(powers, link, trace, table.name)
             floored_dbm = np.maximum(_in_dbm(column), FLOOR_DB)
             hertz, (dbm,), warnings = sorted_rows(table, axis, [floored_dbm], freq_unit)
@@ -63,8 +71,8 @@ def read_link(
                 warning = f"'{column.header}' is read as the {LINK_TITLES[link]}. Is that meant?"
                 warnings += (f"{table.name}: {warning}",)
             return Reading(hertz, dbm[None], None, "dBm", None, Origin(file=table.name), warnings)
-        named = _named_for(link, columns)
-        if not trace and len(named) == 1 and len(set(map(_link_of, columns)) - {None}) > 1:
+        named = _named_for(link, values)
+        if not trace and len(named) == 1 and len(set(map(_link_of, values)) - {None}) > 1:
             trace = named[0].header
     swept = _transmission(source, trace, freq_unit, is_ratio)
     return Reading.of_traces([swept], "dB" if swept.has_phase else None)

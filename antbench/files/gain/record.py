@@ -22,7 +22,8 @@ from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.text import decode, read_bytes
 
 FORMAT = "antbench gain"
-VERSION = 1
+VERSION = 2
+"""Version 1 has no distances in its links, and is still written where none has any."""
 T = TypeVar("T")
 
 
@@ -34,6 +35,7 @@ class _Link(msgspec.Struct):
     noise_floor_db: float | None
     origin: Origin
     warnings: tuple[str, ...]
+    distance_m: tuple[float, ...] | None = None
 
 
 class _Sweep(msgspec.Struct):
@@ -63,7 +65,7 @@ def write_record(path: PathLike, content: GainResult | Readings, *, overwrite: b
     readings = content.readings if isinstance(content, GainResult) else content
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if any(link.distance_m for link in readings.links.values()) else 1,
         "complete": complete,
         **(to_plain(content) if complete else {}),
         "links": {name: _plain_link(link) for name, link in readings.links.items()},
@@ -122,10 +124,10 @@ def _document(path: PathLike) -> dict[str, Any]:
         raise _damaged(path, error) from error
     if document.get("format", FORMAT) != FORMAT:
         raise _damaged(path, f"it is marked '{document['format']}'")
-    if document.get("version", VERSION) != VERSION:
+    if document.get("version", VERSION) not in range(1, VERSION + 1):
         raise InputError(
             f"{path} is a version {document['version']} gain result, and this antbench reads "
-            f"version {VERSION}. Upgrade antbench."
+            f"up to version {VERSION}. Upgrade antbench."
         )
     return document
 
@@ -174,9 +176,10 @@ def _link(link: _Link) -> Reading:
     shape = (max(len(link.level_db), 1), len(hertz))
     phase_deg = None if link.phase_deg is None else np.reshape(link.phase_deg, shape)
     level_db = np.reshape(link.level_db, shape)
-    return Reading(
-        hertz, level_db, phase_deg, link.unit, link.noise_floor_db, link.origin, link.warnings
-    )
+    if link.distance_m and (len(link.distance_m) != shape[0] or min(link.distance_m) <= 0):
+        raise ValueError("each repeat needs a distance")
+    rest = link.unit, link.noise_floor_db, link.origin, link.warnings, link.distance_m
+    return Reading(hertz, level_db, phase_deg, *rest)
 
 
 def _s11(s11: _Sweep | float) -> Reflection:
