@@ -27,7 +27,7 @@ from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
 _ECHO_DELAY_S = (18e-9, 24e-9)
 _CABLE_ROUND_TRIP_S = (1e-9, 3e-9)
-# Mounted and far antenna. Errors count from the link of the standard to the source, which has none.
+# Mounted and far antenna.
 _FIRST_PAIRING = ("test", "source")
 _FURTHER_PAIRINGS = (("test", "test"), ("test", "standard"), ("source", "standard"))
 
@@ -51,6 +51,7 @@ class Link:
             pairing: _SetupErrors.drawn(limits, further) for pairing in _FURTHER_PAIRINGS
         }
         self._adapter_error_db = limits.cable_loss_db * further.uniform(-1, 1)
+        self._flaws["standard", "source"] = _SetupErrors.drawn(limits, further)
         self._handled: tuple[str, str, str] | None = None
         self._drift_db = 0.0
         self._last: tuple[object, ComplexArray] | None = None
@@ -87,7 +88,7 @@ class Link:
         s21 = s21 / (1 - mounted.reflection(frequency_hz) * self._receiver_gamma(frequency_hz))
         s21 = s21 / (1 - source.reflection(frequency_hz) * self._far_end.at(frequency_hz))
 
-        distance_m = self._range.distance_m or SIMULATED_DISTANCE_M
+        distance_m = self._between_phase_centres_m(setup)
         level_db = self._drift(setup) - self._own_cable_db(setup.mounted, frequency_hz)
         if "standard" in (setup.mounted, setup.source):
             level_db += self._standard_excess_db(frequency_hz)
@@ -100,6 +101,12 @@ class Link:
         wavelengths = distance_m * np.maximum(frequency_hz, 1.0) / SPEED_OF_LIGHT_M_PER_S
         path = np.exp(-2j * np.pi * wavelengths) / (4 * np.pi * wavelengths)
         return np.asarray(s21 * path * 10 ** (level_db / 20))
+
+    def _between_phase_centres_m(self, setup: Setup) -> float:
+        stated, depths_m = self._range, self._range.phase_centres_m()
+        own_m = stated.standard_distance_m if setup.mounted == "standard" else None
+        behind_m = depths_m.get(setup.mounted, 0.0) + depths_m.get(setup.source, 0.0)
+        return (own_m or stated.distance_m or SIMULATED_DISTANCE_M) + behind_m
 
     def _standard_excess_db(self, frequency_hz: FloatArray) -> FloatArray:
         """Makes the modelled horn the one that the bench file describes, but for a hidden error."""
