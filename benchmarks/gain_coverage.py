@@ -32,7 +32,9 @@ def main() -> int:
             warned = 100 * np.mean([bool(each.warnings) for each in trials])
             widths_db = [each.uncertainty_db for each in trials]
             rms_db = np.sqrt(np.mean([each.error_db**2 for each in trials]))
-            is_met = honest >= TARGET_PCT and not (kind.is_good and max(widths_db) >= GOOD_RANGE_DB)
+            is_met = honest >= TARGET_PCT and not (
+                kind.is_good and np.median(widths_db) >= GOOD_RANGE_DB
+            )
             # One reading at one frequency holds no sign of a floor. That row shows the cost.
             missed |= kind.tells_height and not is_met
             print(

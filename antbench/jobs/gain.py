@@ -66,7 +66,12 @@ def compute_gain(
 
     A reading is a value ("-42dBm", or S21 as "-36dB"), a file, a Network, or a list of repeats.
     Only the [range] table of `bench` is used, and the other arguments take its place.
-    With a `distance` for each repeat, the gain is extrapolated to the far field.
+
+    `distance` lies between the antennas' fronts, and `standard_distance` takes its place for the
+    standard. With one for each repeat, the gain is extrapolated to the far field. `phase_centre`,
+    `standard_phase_centre` and `source_phase_centre` are depths behind those fronts. `height` is
+    above a floor that reflects. `receiver` says what took the readings. `columns`, `axis_start`
+    and `axis_step` describe a table that has no header.
     """
     file = _real_range(bench)
     depths = {
@@ -152,7 +157,8 @@ def absolute_gain(
 
     Give the link of a `pair` of like antennas, or the three links `ab`, `ac` and `bc` between
     any three, of which A is the test antenna. `through` is the reading with the cables joined.
-    With a `distance` for each repeat, the gain is extrapolated to the far field.
+    `ab_distance`, `ac_distance` and `bc_distance` take the place of `distance` for one link, and
+    `b_phase_centre` and `c_phase_centre` are as `phase_centre`. For the rest, see `compute_gain`.
     """
     own = {"ab": ab_distance, "ac": ac_distance, "bc": bc_distance}
     depths = {"test": phase_centre, "b": b_phase_centre, "c": c_phase_centre}

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from antbench.analysis.gain.gating import is_even_sweep
+from antbench.analysis.gain.range_terms import FLOOR
 from antbench.analysis.gain.readings import LINK_TITLES, Reading, antenna_title
 from antbench.analysis.gain.result import GainPoint, GainResult
 from antbench.analysis.trace import Trace
@@ -93,12 +95,22 @@ def budget_blocks(result: GainResult) -> list[Block]:
     )
     if result.distance_m is None:
         total += "\nWithout --distance, the antennas are taken to be well in the far field."
+    elif not any(line.term == FLOOR for line in result.budget) and _needs_height(result):
+        total += "\nOver a bare floor or ground, give --height: its echo is not counted."
     if any(line.assumed for line in result.budget):
         total += "\nState your own range's terms under [range.uncertainty] in a bench file."
     return [
         Table(header, rows, f"Uncertainty budget{_at(result.budget_frequency_hz)}"),
         Note(total),
     ]
+
+
+def _needs_height(result: GainResult) -> bool:
+    """A sweep with phase shows an echo by itself, and a gate removes it."""
+    links = result.readings.links.values()
+    return not result.simulated and not all(
+        link.phase_deg is not None and is_even_sweep(link.frequency_hz) for link in links
+    )
 
 
 def _at(frequency_hz: float | None) -> str:
@@ -175,7 +187,7 @@ def _extrapolation_table(result: GainResult) -> Table:
         (
             _title(link),
             ", ".join(f"{metres:g}" for metres in fit.distances_m) + " m",
-            format_length(fit.phase_centres_m, 0),
+            format_length(fit.phase_centres_m, 2),
             format_number(fit.misfit_db, "dB"),
         )
         for link, fit in result.extrapolations.items()

@@ -83,7 +83,7 @@ def budget_plot(result: GainResult) -> Plot:
 
 def titled_links(result: GainResult) -> dict[str, Reading]:
     """Readings at several distances are no repeats, so each distance stands by itself."""
-    titled = {}
+    titled: dict[str, Reading] = {}
     for name, reading in result.readings.links.items():
         title = LINK_TITLES[name]
         parts = {f"{title}, {metres:g} m": part for metres, part in reading.by_distance().items()}

@@ -52,8 +52,16 @@ def test_typed_readings(run, run_json):
     assert point["expanded_uncertainty_db"] == pytest.approx(2 * squares**0.5)
     assert (result["simulated"], result["warnings"]) == (False, [])
     printed = run(*TYPED.split()).stdout
-    assert "Realized gain 4.00 dBi ± 0.72 dB" in printed
+    assert "Realized gain 4.00 dBi ± 0.84 dB" in printed
     assert max(map(len, printed.splitlines())) <= 80
+
+
+def test_columns_describe_a_reading_that_has_no_header(run_json, tmp_path):
+    for name, level_db in (("test.txt", -42), ("standard.txt", -38)):
+        (tmp_path / name).write_text("".join(f"{mhz} 7 {level_db}\n" for mhz in (400, 410, 420)))
+    readings = "--test test.txt --standard standard.txt --columns freq:MHz,-,s21:dB"
+    points = run_json("gain", "compute", *readings.split(), "--standard-gain", "8dBi")["points"]
+    assert (points[0]["frequency_hz"], points[0]["realized_gain_dbi"]) == pytest.approx((4e8, 4))
 
 
 def test_networks_from_python():
@@ -89,6 +97,7 @@ def test_the_bench_files_terms_are_no_longer_assumed(run_json, files, tmp_path):
     stated = {line["term"]: line["limit_db"] for line in result["budget"] if not line["assumed"]}
     assert result["points"][0]["realized_gain_dbi"] == pytest.approx(4.5)
     expected = {"Standard's gain": 0.2, "Distance": 0.0434, "Mismatch, test antenna": 0.0827}
+    assert stated.pop("Multiple reflections") < 0.01
     assert stated == pytest.approx(expected | {"=<b>Radome</b>": 0.3}, abs=1e-4)
     assert "<b>Radome" not in (tmp_path / "r.html").read_text(encoding="utf-8")
 

@@ -158,7 +158,7 @@ LINKS = {
     ids=["well-kept", *LINKS],
 )
 def test_the_interval_covers_the_truth_on_1000_benches(method, terms):
-    """benchmarks/gain_coverage.py does the same through the drivers, which takes minutes."""
+    """This shows only that the budget adds up its own terms. See test_range_length.py."""
     covered, widest_db = 0, 0.0
     antennas = SolvedOnce(World(bench_file('realized_gain = "3.7 dBi"')).antennas)
     s11 = dict.fromkeys(("test", "a"), abs(antennas.get("test").reflection(F)[0]))
@@ -175,6 +175,13 @@ def test_the_interval_covers_the_truth_on_1000_benches(method, terms):
         widest_db = max(widest_db, point.expanded_uncertainty_db)
     assert 930 <= covered <= 980
     assert widest_db < 1
+
+
+def test_a_simulated_range_has_the_distances_and_phase_centres_that_it_is_told():
+    geometry = {"standard_distance": "3m", "phase_centre": "10cm", "standard_phase_centre": "25cm"}
+    result = measure_gain(bench_file(f'realized_gain = "3.7 dBi"\n{FLAWLESS}'), F, **geometry)
+    assert result.peak.realized_gain_dbi == pytest.approx(3.7, abs=0.02)
+    assert result.peak.range_correction_db == pytest.approx(20 * np.log10(2.1 / 3.25))
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,13 @@ def test_gain(run_json):
     assert gain["budget"]
 
 
+def test_gain_at_several_distances(run_json):
+    (stored,) = json.loads(Path("gain-2.json").read_text("utf-8"))["points"]
+    assert run_json("gain", "show", "gain-2.json")["points"][0].items() >= stored.items()
+    again = run_json("gain", "absolute", "--pair", "gain-2.json", "--freq", "10GHz")
+    assert again["extrapolations"]["pair"]["distances_m"] == [1, 2, 4]
+
+
 def test_pattern_folder(run_json):
     (cut,) = run_json("pattern", "analyze", "pattern")["cuts"]
     assert (cut["points"], cut["unit"]) == (24, "dBi")

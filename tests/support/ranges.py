@@ -115,8 +115,8 @@ def trial(kind, method, seed):
         "height": f"{ground['height'] * wavelength_m}m" if ground and kind.tells_height else None,
     }
     for name, each in voltages.items():
-        each = each + noise * random.normal(0, np.sqrt(0.5), (len(each), 2)) @ [1, 1j]
-        options[name] = [f"{level_db}dB" for level_db in 20 * np.log10(np.abs(each))]
+        read = each + noise * random.normal(0, np.sqrt(0.5), (len(each), 2)) @ [1, 1j]
+        options[name] = [f"{level_db}dB" for level_db in 20 * np.log10(np.abs(read))]
     gammas, gains_dbi = zip(*(each.gamma_and_realized_gain_dbi for each in antennas), strict=True)
     s11 = [round(abs(gamma), 3) for gamma in gammas]
     if method == "comparison":

@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
 from antbench.analysis.gain.gating import first_arrival_s, impulse_response, is_even_sweep
 from antbench.analysis.gain.readings import Reading
-from antbench.units import SPEED_OF_LIGHT_M_PER_S
+from antbench.units import DB_PER_NEPER, SPEED_OF_LIGHT_M_PER_S
 
 # A beam is at most this wide, in degrees, times 1/√G; and beside it lie lobes this far down.
 _WIDEST_BEAM_DEG = 300.0
 _SIDE_LOBES_DB = 10.0
-_WEAK_ECHO = 0.1
-_STRONGEST_ECHO = 0.9
+_ORDERS = np.arange(1, 21)
 # Sooner than this after the direct signal, a pulse may be the antenna's own.
 _OWN_RESPONSE_S = 3e-9
 _PULSE_CELLS = 3
@@ -30,9 +29,10 @@ class Echo:
 
 
 def swing_db(amplitude: ArrayLike) -> FloatArray:
-    """The limit for an echo of any phase. A strong one can lower a level far more than raise it."""
-    size = np.minimum(amplitude, _STRONGEST_ECHO)
-    return np.asarray(20 * np.log10(np.where(size <= _WEAK_ECHO, 1 + size, 1 / (1 - size))))
+    """The limit of a U-shaped term as large, in rms, as what an echo ρ of any phase does to a
+    level: 8.686 √Σ(ρⁿ/n)². A strong echo lowers a level far more than it raises it."""
+    harmonics = np.power.outer(np.minimum(amplitude, 1.0), _ORDERS) / _ORDERS
+    return np.asarray(DB_PER_NEPER * np.linalg.norm(harmonics, axis=-1))
 
 
 def floor_delay_s(distance_m: float, height_m: float) -> float:

@@ -107,7 +107,7 @@ def gather_evidence(
     _check_units(readings.links)
     conditions = _with_reference_distance(readings, conditions)
     parts = {name: _by_distance(name, each, conditions) for name, each in readings.links.items()}
-    gates, echoes = {}, {}
+    gates, echoes = {}, dict[str, Echo]()
     for name in filter(antennas_of, parts):
         for metres, part in parts[name].items():
             if conditions.gate:

@@ -27,7 +27,7 @@ Weights = Mapping[str, float | FloatArray]
 """How many dB the gain moves for each dB of a link's level, by link."""
 # The mean of a square over an even spread is its mean at these two shares of the half-width.
 _GAUSS_NODES = (-1 / math.sqrt(3), 1 / math.sqrt(3))
-# A real aperture's beam is no Gaussian. Its Rayleigh length is longer, by this factor, give or take.
+# A real aperture's beam is no Gaussian: its Rayleigh length is about this much longer.
 _RAYLEIGH_FACTOR, _RAYLEIGH_SPREAD = 1.25, 0.5
 _STATED_DEPTH_SHARE = 0.2
 
@@ -63,17 +63,17 @@ def range_length_db(evidence: GainEvidence, weights: Weights, gains_dbi: Gains) 
     antennas = sorted({antenna for link in links for antenna in antennas_of(link)})
     depths_m = [_likely_depths_m(evidence, antenna, gains_dbi[antenna]) for antenna in antennas]
     nominal_m = {link: _rayleigh_m(evidence, link, gains_dbi) for link in links}
-    squares = []
-    for node, *chosen in itertools.product(_GAUSS_NODES, *depths_m):
+    errors_db = []
+    for node, chosen in itertools.product(_GAUSS_NODES, itertools.product(*depths_m)):
         depth_m = dict(zip(antennas, chosen, strict=True))
         stretch = 1 + node * _RAYLEIGH_SPREAD / _RAYLEIGH_FACTOR
-        errors_db = (
-            weights[link]
-            * _missed_db(far, sum(depth_m[a] for a in antennas_of(link)), stretch * nominal_m[link])
-            for link, far in links.items()
-        )
-        squares.append(sum(errors_db) ** 2)
-    return np.asarray(np.sqrt(3 * np.mean(squares, axis=0)))
+        error_db = np.zeros(len(evidence.frequency_hz))
+        for link, far in links.items():
+            near, other = antennas_of(link)
+            both_m = depth_m[near] + depth_m[other]
+            error_db += weights[link] * _missed_db(far, both_m, stretch * nominal_m[link])
+        errors_db.append(error_db)
+    return np.asarray(np.sqrt(3 * np.mean(np.square(errors_db), axis=0)))
 
 
 def _missed_db(far: FarFieldLevel, depth_m: FloatArray, rayleigh_m: FloatArray) -> FloatArray:
@@ -94,7 +94,8 @@ def _likely_depths_m(
         middle_m = deepest_phase_centre_m(evidence.frequency_hz, gain_dbi, conditions.size_m) / 2
         return [middle_m * (1 + node) for node in _GAUSS_NODES]
     within_m = _STATED_DEPTH_SHARE * abs(stated_m) if limit_m is None else limit_m
-    return [np.full(len(gain_dbi), stated_m + node * within_m) for node in _GAUSS_NODES]
+    depths_m = {stated_m + node * within_m for node in _GAUSS_NODES}
+    return [np.full(len(gain_dbi), depth_m) for depth_m in sorted(depths_m)]
 
 
 def _rayleigh_m(evidence: GainEvidence, link: str, gains_dbi: Gains) -> FloatArray:

@@ -28,6 +28,7 @@ _EXTRAPOLATION_PASSES = 4
 _HIDDEN_GAIN_PASSES = 3
 # Beyond this the near field tells nothing of the gain, and the warning is certain.
 _MOST_HIDDEN_DB = 3.0
+_SETTLED_DB = 0.1
 
 
 def solve_gain(
@@ -102,11 +103,15 @@ def _with_hidden_gain(evidence: GainEvidence, estimates: list[Estimate]) -> Gain
     if not evidence.far_field or np.isnan(evidence.frequency_hz[0]):
         return read_dbi
     for _ in range(_HIDDEN_GAIN_PASSES):
-        largest_dbi = read_dbi | {
-            each.antenna: read_dbi[each.antenna]
-            + np.minimum(range_length_db(evidence, each.weights, largest_dbi), _MOST_HIDDEN_DB)
-            for each in estimates
+        hidden_db = {
+            e.antenna: range_length_db(evidence, e.weights, largest_dbi) for e in estimates
         }
+        largest_dbi = read_dbi | {
+            antenna: read_dbi[antenna] + np.minimum(each_db, _MOST_HIDDEN_DB)
+            for antenna, each_db in hidden_db.items()
+        }
+        if max(each_db.max() for each_db in hidden_db.values()) < _SETTLED_DB:
+            break
     return largest_dbi
 
 

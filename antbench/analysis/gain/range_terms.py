@@ -101,7 +101,7 @@ def _length_terms(
         bounces_db.append(placing.weight * swing_db(10 ** (np.minimum(link_db, -10) / 10)))
     return [
         Term(RANGE_LENGTH, range_length_db(evidence, weights, gains_dbi), "rectangular", assumed),
-        Term("Reflections between the antennas", _root_sum(bounces_db), "U-shaped"),
+        Term("Multiple reflections", _root_sum(bounces_db), "U-shaped"),
     ]
 
 
@@ -116,7 +116,7 @@ def _misfit(evidence: GainEvidence, weights: Weights) -> Iterator[Term]:
         if far.misfit_db is not None and link in weights
     ]
     if parts:
-        yield Term("Misfit of the extrapolation", _root_sum(parts), "type A")
+        yield Term("Extrapolation misfit", _root_sum(parts), "type A")
 
 
 def _floor(evidence: GainEvidence, placings: list[_Placing], gains_dbi: Gains) -> Iterator[Term]:

@@ -68,9 +68,9 @@ def _drifted(evidence: GainEvidence) -> Iterator[str]:
             worst = np.abs(drift_db).argmax()
             yield (
                 f"The {name} drifted by {drift_db[worst]:+.2f} dB"
-                f"{at_frequency(evidence.frequency_hz[worst])} between its first and last reading. Their "
-                "mean is used and the budget is wider. Let the instruments warm up, and check "
-                "cables and connectors."
+                f"{at_frequency(evidence.frequency_hz[worst])} between its first and last "
+                "reading. Their mean is used and the budget is wider. Let the instruments warm "
+                "up, and check cables and connectors."
             )
 
 

@@ -75,7 +75,9 @@ def _phase_centre(owner: str, text: str) -> Callable[[Command], Command]:
     return click.option(*flags, metavar="P", help=text)
 
 
-_distances = _distance("", "Between the antennas' fronts. One for each reading extrapolates.")
+_distances = _distance(
+    "", "The antennas' fronts are this far apart. Give one for each reading to extrapolate."
+)
 _test_s11 = click.option(
     "--test-s11", metavar="S", help="A sweep, -14dB, |Γ| or VSWR as 1.5:1: gives gain too."
 )
@@ -87,27 +89,27 @@ _standard = combined(
         help="ieee leaves out the standard's mismatch.  [default: realized]",
     ),
     click.option("--standard-s11", metavar="S", help="As --test-s11."),
-    _phase_centre("standard-", "As --phase-centre."),
-    click.option("--axis-start", metavar="F", help="The first frequency of a list of gains."),
-    click.option("--axis-step", metavar="F", help="The step between its frequencies."),
+    _phase_centre("standard-", "The standard's phase centre lies this far behind its front."),
+    click.option("--axis-start", metavar="F", help="A list of gains starts at this frequency."),
+    click.option("--axis-step", metavar="F", help="Its frequencies are this far apart."),
 )
 _through_loss = click.option(
     "--through-loss", metavar="L", help="Of an adapter or pad that only the through has."
 )
 _range = combined(
-    _phase_centre("", "The test antenna's: how far behind the point that distances count from."),
-    click.option("--height", metavar="H", help="Of the antennas, above a floor that reflects."),
+    _phase_centre("", "The test antenna's phase centre lies this far behind its front."),
+    click.option("--height", metavar="H", help="The antennas stand this high above a bare floor."),
     click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
     click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
     click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),
     click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
 )
-_COLUMNS = "What each column of a table is, such as freq:MHz,-,gain:dBi."
+_COLUMNS = "Name each column of a table, as in freq:MHz,-,gain:dBi."
 _files = combined(
     click.option(
         "--receiver",
         type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
-        help="What took the readings. Only in a power meter does noise add as power.",
+        help="Say what took the readings. Only in a power meter does noise add as power.",
     ),
     click.option("--bench", metavar="FILE", help="A bench file, for its [range] table."),
     click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
@@ -136,8 +138,8 @@ def command() -> None:
 @click.option("--test-cable-loss", metavar="L", help="Of a cable that only the test antenna had.")
 @click.option("--standard-cable-loss", metavar="L", help="Of one that only the standard had.")
 @_distances
-@_distance("standard-", "Where the standard's is another.")
-@_phase_centre("source-", "As --phase-centre, of the far antenna.")
+@_distance("standard-", "The standard stood this far from the source.")
+@_phase_centre("source-", "The source's phase centre lies this far behind its front.")
 @click.option("--columns", metavar="LIST", multiple=True, help=f"{_COLUMNS} May be repeated.")
 @_range
 @_files
@@ -171,12 +173,12 @@ def compute(**options: Any) -> "GainResult":
 @click.option("--b-s11", metavar="S", help="Of antenna B.")
 @click.option("--c-s11", metavar="S", help="Of antenna C.")
 @_distances
-@_distance("ab-", "Where this link's is another.")
-@_distance("ac-", "As --ab-distance.")
-@_distance("bc-", "As --ab-distance.")
-@_phase_centre("b-", "Of antenna B.")
-@_phase_centre("c-", "Of antenna C.")
-@click.option("--columns", metavar="LIST", help="What each column is, such as freq:MHz,s21:dB.")
+@_distance("ab-", "A and B stood this far apart.")
+@_distance("ac-", "A and C stood this far apart.")
+@_distance("bc-", "B and C stood this far apart.")
+@_phase_centre("b-", "B's phase centre lies this far behind its front.")
+@_phase_centre("c-", "C's phase centre lies this far behind its front.")
+@click.option("--columns", metavar="LIST", help="Name each column, as in freq:MHz,s21:dB.")
 @_range
 @_files
 @_delivers_gain
@@ -214,8 +216,8 @@ def absolute(**options: Any) -> "GainResult":
 @_standard
 @_test_s11
 @_through_loss
-@_distance("", "Between the antennas' fronts.", multiple=False)
-@_distance("standard-", "Where the standard's is another.", multiple=False)
+@_distance("", "The antennas' fronts are this far apart.", multiple=False)
+@_distance("standard-", "The standard stands this far from the source.", multiple=False)
 @click.option("--columns", metavar="LIST", help=_COLUMNS)
 @_range
 @_delivers_gain

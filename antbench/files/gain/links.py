@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -74,7 +75,7 @@ def read_link(
         named = _named_for(link, values)
         if not trace and len(named) == 1 and len(set(map(_link_of, values)) - {None}) > 1:
             trace = named[0].header
-    swept = _transmission(source, trace, freq_unit, is_ratio)
+    swept = _transmission(source, trace, freq_unit, is_ratio, columns)
     return Reading.of_traces([swept], "dB" if swept.has_phase else None)
 
 
@@ -106,16 +107,21 @@ def _loss_column(table: DataTable) -> Column | None:
 
 
 def _transmission(
-    source: TraceSource, trace: str | None, freq_unit: str | None, is_ratio: bool
+    source: TraceSource,
+    trace: str | None,
+    freq_unit: str | None,
+    is_ratio: bool,
+    columns: str | None = None,
 ) -> Trace:
+    read = partial(read_transmission, source, trace=trace, columns=columns)
     try:
-        swept = read_transmission(source, trace=trace, freq_unit=freq_unit)
+        swept = read(freq_unit=freq_unit)
     except InputError:
         if freq_unit or not is_ratio:
             raise
-        bare = read_transmission(source, trace=trace, freq_unit="Hz")
+        bare = read(freq_unit="Hz")
         unit = likely_frequency_unit(bare.frequency_hz[-1])
-        swept = read_transmission(source, trace=trace, freq_unit=unit)
+        swept = read(freq_unit=unit)
         warning = assumed_unit_warning(swept.origin.name, unit, swept.frequency_hz)
         swept = swept.warned(f"{warning} --freq-unit sets another.")
     irrelevant = correction_warnings(swept.origin) if is_ratio else ()

@@ -23,6 +23,12 @@ def limit_db(result, term):
     return next(line.limit_db for line in result.budget if line.term == term)
 
 
+def without_length_db(result):
+    """The terms of the range's length are checked against physics, in test_range_length.py."""
+    length = ("Range length", "Multiple reflections")
+    return np.linalg.norm([e.contribution_db for e in result.budget if e.term not in length])
+
+
 def mismatch_db(gamma):
     return -10 * np.log10(1 - gamma**2)
 
@@ -97,7 +103,7 @@ def test_the_two_antenna_budget_against_gtc():
     link = type_a.estimate(pair) + link_errors_db() + rectangular(0.1)
     link += amplitude_error_db(0.2 * 0.1) + amplitude_error_db(0.2 * 0.1)
     gain = (link - type_a.estimate(through) - amplitude_error_db(0.1 * 0.1)) / 2
-    assert result.combined_uncertainty_db == approx(gain.u, rel=0.01)
+    assert without_length_db(result) == approx(gain.u, rel=0.01)
 
 
 def test_the_three_antenna_budget_against_gtc():
@@ -110,7 +116,7 @@ def test_the_three_antenna_budget_against_gtc():
         for repeats in links.values()
     )
     gain = ((ab + of_a) + (ac + of_a) - (bc + amplitude_error_db(0.02))) / 2
-    assert result.combined_uncertainty_db == approx(gain.u, rel=0.01)
+    assert without_length_db(result) == approx(gain.u, rel=0.01)
 
 
 def test_the_antenna_whose_gain_it_is_weighs_most_in_a_three_antenna_budget():

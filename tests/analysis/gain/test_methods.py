@@ -16,7 +16,7 @@ from antbench.jobs.gain import absolute_gain, compute_gain
 F = np.array([2.44e9])
 STANDARD = RangeConditions(standard_gain=Curve.constant(8.0))
 # The usual worked budget has no term for drift.
-WORKED = RangeConditions(Curve.constant(8.0), distance_m=2.0, limits=ErrorLimits(drift_db=0.0))
+WORKED = RangeConditions(Curve.constant(8.0), limits=ErrorLimits(drift_db=0.0))
 GTC_DIVISORS = {
     "normal": lambda limit: limit / 2,
     "rectangular": type_b.uniform,
@@ -137,16 +137,19 @@ def test_a_cross_polar_reading_lost_in_the_noise_adds_nothing():
     result = compared(test_cross=reading(-300, -75, noise_floor_db=-74.0))
     assert result.peak.partial_gains_dbi == (4.0, None)
     assert result.peak.realized_gain_dbi == pytest.approx(4.0)
-    assert result.peak.expanded_uncertainty_db == pytest.approx(0.717, abs=1e-3)
+    assert result.peak.expanded_uncertainty_db == pytest.approx(
+        compared().peak.expanded_uncertainty_db
+    )
     assert not result.warnings
 
 
 def test_the_worked_budget():
     result = compared(WORKED)
     contributions = sorted(round(each.contribution_db, 3) for each in result.budget)
-    assert contributions == [0, 0.025, 0.05, 0.058, 0.058, 0.061, 0.123, 0.191, 0.25]
-    assert result.combined_uncertainty_db == pytest.approx(0.357, abs=1e-3)
-    assert result.peak.expanded_uncertainty_db == pytest.approx(0.71, abs=0.006)
+    once, in_each_link = [0, 0.05, 0.061, 0.123, 0.25], np.array([0.025, 0.058, 0.058, 0.194])
+    assert contributions == pytest.approx(sorted([*once, *in_each_link * 2**0.5]), abs=1e-3)
+    assert result.combined_uncertainty_db == pytest.approx(0.417, abs=1e-3)
+    assert result.peak.expanded_uncertainty_db == pytest.approx(0.83, abs=0.006)
     assert all(each.assumed for each in result.budget)
 
 
@@ -155,8 +158,11 @@ def test_the_budget_against_gtc_working_in_linear_units():
 
     test_dbm, standard_dbm = [-42.1, -41.9, -42.25, -41.8], [-38.05, -37.9, -38.0]
     result = compared(WORKED, test=reading(*test_dbm), standard=reading(*standard_dbm))
-    in_db = [ureal(0, 0.25), ureal(0, type_b.uniform(0.1)), ureal(0, type_b.uniform(0.1))]
-    amplitude = ureal(2, type_b.uniform(0.01)) / 2 * (1 + ureal(0, type_b.arcsine(10**-1.5)))
+    in_db = [ureal(0, 0.25), *(ureal(0, type_b.uniform(0.1)) for _ in range(4))]
+    test, standard = (
+        (1 + ureal(0, type_b.arcsine(10**-1.5))) / ureal(2, type_b.uniform(0.01)) for _ in range(2)
+    )
+    amplitude = test / standard
     amplitude *= (1 - ureal(0, type_b.arcsine(0.02))) / (1 - ureal(0, type_b.arcsine(0.01)))
     expected = 8 + type_a.estimate(test_dbm) - type_a.estimate(standard_dbm)
     expected += sum(in_db) + 20 * log10(amplitude)
@@ -221,10 +227,26 @@ def test_far_field():
 
 
 def test_a_reading_near_the_noise():
-    result = compute_gain("-62dBm", "-38dBm", 8, noise_floor="-72dBm")
+    result = compute_gain("-62dBm", "-38dBm", 8, noise_floor="-72dBm", receiver="power-meter")
     assert warned(result, "test antenna is only 10.0 dB above")
     assert line(result, "Noise floor").limit_db == pytest.approx(0.414, abs=1e-3)
     assert not compute_gain("-42dBm", "-38dBm", 8, noise_floor="-72dBm").warnings
+
+
+@pytest.mark.parametrize("above_db", [30, 21, 15, 10])
+def test_noise_that_adds_as_a_vector_stays_inside_its_term(above_db):
+    noise = np.random.default_rng(above_db).normal(0, 0.5**0.5, (2000, 2)) @ [1, 1j]
+    levels_db = 20 * np.log10(np.abs(1 + noise * 10 ** (-above_db / 20)))
+    hertz = np.linspace(2e9, 3e9, len(noise))
+    quiet = ErrorLimits(0, 0, 0, 0, 0, -300, 0, 0, 0, 0, 0)
+    conditions = RangeConditions(Curve.constant(0.0), noise_floor_db=-above_db, limits=quiet)
+    links = {
+        "test": reading(levels_db, hertz=hertz),
+        "standard": reading(0 * hertz + 90, hertz=hertz),
+    }
+    points = solve_gain("comparison", Readings(links), conditions).points
+    covered = np.mean([abs(p.realized_gain_dbi + 90) <= p.expanded_uncertainty_db for p in points])
+    assert 0.94 < covered < 0.999
 
 
 def test_drift():

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from GTC import log10, ureal
+from GTC import type_b, ureal
 from pytest import approx
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import cut_figures
 from antbench.analysis.pattern.model import make_cut
+from antbench.jobs.gain import compute_gain
 from tests.support.boards import SWEEP_HZ, levels, worst_gamma_error
 from tests.support.judging import AT, BAND, beam, ellipse, judged, only
 
@@ -18,9 +19,16 @@ BEAM = AT + "beamwidth = { min = 70 }"
 def test_the_uncertainty_of_gain_includes_that_of_s11_as_gtc_finds(gamma):
     realized = Curve(None, np.array([3.0]), np.array([0.2]))
     check = only(AT + "gain = 2", levels(SWEEP_HZ, -20 * np.log10(gamma)), realized)
-    # Both are given as expanded values, so the result is one too.
-    expected = ureal(3, 0.2) - 10 * log10(1 - ureal(gamma, worst_gamma_error(gamma)) ** 2)
-    assert (check.value, check.uncertainty) == approx((expected.x, expected.u))
+    loss_db, most_db = -10 * np.log10(1 - np.square([gamma, gamma + worst_gamma_error(gamma)]))
+    expected = ureal(3, 0.1) + ureal(loss_db, type_b.uniform(most_db - loss_db))
+    assert (check.value, check.uncertainty) == approx((expected.x, 2 * expected.u))
+
+
+@pytest.mark.parametrize("gamma", [0.2, 0.8])
+def test_a_limit_sees_the_uncertainty_that_the_gain_result_states(gamma):
+    result = compute_gain(-42, -38, 8, test_s11=gamma)
+    check = only(AT + "gain = 2", levels(SWEEP_HZ, -20 * np.log10(gamma)), result.curve())
+    assert check.uncertainty == approx(result.peak.gain_uncertainty_db)
 
 
 def test_total_reflection_anywhere_in_the_band_leaves_gain_unjudged():

@@ -83,7 +83,7 @@ def test_a_certificates_uncertainty(written, header, expanded_db):
         ("no numbers here\n", "no table of numbers"),
         ('{"points": [', "not a whole result"),
         ('{"format": "antbench calibration", "version": 1}', "marked 'antbench calibration'"),
-        ('{"format": "antbench gain", "version": 2}', "Upgrade antbench"),
+        ('{"format": "antbench gain", "version": 99}', "Upgrade antbench"),
     ],
 )
 def test_refusals(written, text, message):
