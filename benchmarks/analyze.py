@@ -20,6 +20,8 @@ import pathlib, sys, skrf
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     print(path, skrf.Network(str(path)).s_db[:, 0, 0].min())
 """
+LONG_POINTS = 1_000_000
+READ = "import sys; from antbench.files.sweep.read import read_trace; read_trace(sys.argv[1])"
 # A frequency and a complex value.
 TRACE_BYTES = POINTS * 24
 
@@ -87,6 +89,20 @@ def beside_script(what: str, folder: Path, repeats: int, target: float) -> tuple
     return all(met), costs[0]
 
 
+def long_table(folder: Path) -> bool:
+    """The same million rows as CSV and as Touchstone. Only reading them is timed."""
+    frequency = np.linspace(2e9, 2.8e9, LONG_POINTS)
+    ohm = 56 / (1 + 25j * (frequency / 2.44e9 - 2.44e9 / frequency))
+    gamma = (ohm - 50) / (ohm + 50)
+    rows = np.column_stack([frequency, gamma.real, gamma.imag])
+    table, touchstone = folder / "long.csv", folder / "long.s1p"
+    np.savetxt(table, rows, "%.0f,%.6e,%.6e", header="Freq (Hz),S11 real,S11 imag", comments="")
+    np.savetxt(touchstone, rows, "%.0f %.6e %.6e", header="# Hz S RI R 50", comments="")
+    ours, theirs = fastest(3, ("-c", READ, table), ("-c", READ, touchstone))
+    detail = f"{ours.seconds:.2f} s / {theirs.seconds:.2f} s"
+    return show("1,000,000 rows, CSV / Touchstone", ours.seconds / theirs.seconds, 1.5, detail)
+
+
 def main() -> int:
     # As an installation does, and as scikit-rf has been.
     compileall.compile_dir(Path(antbench.__file__).parent, quiet=1)
@@ -94,7 +110,8 @@ def main() -> int:
         one_met, _ = beside_script("1 file", write_lot(Path(scratch, "one"), 1), 9, 1.3)
         lot_met, small = beside_script("1000 files", write_lot(Path(scratch, "lot"), 1000), 3, 0.67)
         large = run("-m", "antbench", "analyze", write_lot(Path(scratch, "large"), 10_000))
-    met = [one_met, lot_met]
+        table_met = long_table(Path(scratch))
+    met = [one_met, lot_met, table_met]
     ratio, detail = large.seconds / small.seconds / 10, f"{large.seconds:.1f} s in all"
     met.append(show("10,000 files, time a file / that of 1000", ratio, 1.1, detail))
     if large.peak_bytes and small.peak_bytes:

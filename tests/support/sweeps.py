@@ -30,6 +30,7 @@ def rows(template, gamma=GAMMA, frequency_hz=FREQUENCY_HZ):
             **{"mag": size, "db": 20 * np.log10(size), "rl": -20 * np.log10(size)},
             **{"deg": np.angle(value, deg=True), "rad": np.angle(value), "r": ohm.real},
             **{"x": ohm.imag, "vswr": (1 + size) / (1 - size), "z_deg": np.angle(ohm, deg=True)},
+            "z": abs(ohm),
         }
         lines.append(template.format(n=index + 1, **{k: float(v) for k, v in fields.items()}))
     return "\n".join(lines) + "\n"

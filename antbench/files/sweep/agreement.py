@@ -13,6 +13,8 @@ _MAX_COMPARED = 16
 _ROUNDING = 0.003
 _RELATIVE_ROUNDING = 0.006
 _SAME = 1e-6
+# The forms that lose least to rounding.
+_FINEST = ("re", "db", "loss")
 
 
 def as_one_trace(candidates: Sequence[Candidate]) -> Candidate | None:
@@ -20,7 +22,9 @@ def as_one_trace(candidates: Sequence[Candidate]) -> Candidate | None:
     if not 0 < len(candidates) <= _MAX_COMPARED:
         return None
     has_phase = {c: bool((trace := _loaded(c)) and trace.has_phase) for c in candidates}
-    ranked = sorted(candidates, key=lambda c: (not has_phase[c], "re" not in c.forms))
+    ranked = sorted(
+        candidates, key=lambda c: (not has_phase[c], *(f not in c.forms for f in _FINEST))
+    )
     # Readings of one column, as VSWR and as return loss, prove nothing about each other.
     places = [candidate.place for candidate in candidates]
     settled = (c for c in ranked if c.place is None or places.count(c.place) == 1)

@@ -18,7 +18,6 @@ _NAMES = {
     "WIPL-D": r"WIPL-?D",
     "Empire": r"Empire XPU|Empire XCcel",
     "Qucs": r"Qucs",
-    "Optenni Lab": r"Optenni",
     "EZNEC": r"EZNEC",
     "NEC-2": r"4nec2|x?nec2c|NEC-?2",
     "MMANA": r"MMANA",
@@ -36,11 +35,15 @@ _ANY_NAME = re.compile("|".join([*_NAMES.values(), "Network Data"]), re.IGNORECA
 _LINES_SEARCHED = 40
 
 
+def says_measured(text: str) -> bool:
+    return bool(_MEASURED.search(text))
+
+
 def solver_named(comments: Sequence[str]) -> str | None:
     """None where there is doubt, since a solver's export is given no error bounds."""
     lines = [line[:300] for line in comments[:_LINES_SEARCHED]]
     naming = [line for line in lines if _ANY_NAME.search(line)]
-    if not naming or any(map(_MEASURED.search, lines)):
+    if not naming or any(map(says_measured, lines)):
         return None
     patterns = [(solver, _WRITTEN_BY.format(names)) for solver, names in _NAMES.items()]
     for solver, pattern in (*patterns, *_OTHER_SIGNATURES.items()):

@@ -14,7 +14,7 @@ _BARE_UNIT = re.compile(rf"[(\[]?\s*(?:{UNIT}|mag|lin|re|im|real|imag|-)?\s*[)\]
 _UNIT_IN_HEADER = (
     re.compile(rf"[(\[{{]\s*(?:\w+ in )?({UNIT})\s*[)\]}}]", re.IGNORECASE),
     re.compile(rf"(?:^|(?<=\D)[\s_/,]|[_/,]|(?<=\d)\.)\s*(?:in )?({UNIT})$", re.IGNORECASE),
-    re.compile(r"(?<=[a-z])([kMG]?Hz|dB[a-z]?)$"),
+    re.compile(r"(?<=[a-z])\.?([kMG]?Hz|dB[a-z]?)$"),
     re.compile(r"\[([^\[\]\d]{1,12})\]"),
 )
 # The comma of S(1,1), S[1,1] or S1,1 separates no columns.
@@ -168,6 +168,6 @@ def _could_be_headers(cells: Sequence[str]) -> bool:
     """A setting such as `Points,201` cannot, but `Angle,2.4,2.5` and `Angle,2.4 GHz` can."""
     names = [cell for cell in cells if cell]
     numbers = [cell for cell in names if is_number(cell)]
-    if len(names) < 2 or is_number(cells[0]) or names[0].endswith((":", "=")):
+    if len(names) < 2 or is_number(cells[0]) or names[0].endswith((":", "=")) or names[1] == "=":
         return False
     return len(numbers) != 1 or numbers[0].lower().endswith("hz")

@@ -31,8 +31,8 @@ WORDS = {
     "駐波比, 驻波",
     "insertion loss": "rugi sisipan, rugi penyisipan | pérdida* de inserción, "
     "pérdida* por inserción | perda* de inserção, perda* por inserção | einfüge*, "
-    "einfügungsdämpfung | perte* d'insertion | вносим* потер*, вносим* затухание | 插入损耗, "
-    "插入損耗, 插损",
+    "einfügungsdämpfung, durchgangsdämpfung | perte* d'insertion | вносим* потер*, "
+    "вносим* затухание | 插入损耗, 插入損耗, 插损",
     "transmission": "transmisi | transmisión | transmissão | übertragung*, transmissionsfaktor | "
     "| коэф* передачи | 传输系数, 传输",
     "isolation": "isolasi | aislamiento | isolamento, isolação | entkopplung | découplage | "
@@ -49,6 +49,12 @@ WORDS = {
     "effizienz | efficacité, rendement | кпд, эффективность | 效率",
     "axial ratio": "rasio aksial | relación axial | razão axial | achsenverhältnis, "
     "achsverhältnis | rapport axial, taux d'ellipticité | коэф* эллиптичности | 轴比, 軸比",
+    "antenna factor": "faktor antena | factor de antena | fator de antena | antennenfaktor | "
+    "facteur d'antenne | антенный фактор, коэф* калибровки | 天线系数, 天线因子",
+    "received": "terima, diterima | recibid* | recebid* | empfangen* | reçu, reçue | принят* | "
+    "接收",
+    "noise": "derau | ruido | ruído | rauschen, rauschzahl | bruit | шум, шума | 噪声",
+    "voltage": "tegangan | tensión, voltaje | tensão | spannung | | напряжение | 电压",
     "angle": "sudut | ángulo* | ângulo* | winkel, drehwinkel | | угол, углы | 角度",
     "azimuth": "azimut | acimut | azimute | azimutwinkel | | азимут* | 方位角, 方位",
     "elevation": "elevasi | elevación | elevação | elevationswinkel, höhenwinkel | élévation | "
@@ -75,6 +81,8 @@ WORDS = {
     "limit": "batas | límite | limite | grenzwert, grenze | | предел | 限值",
 }
 _UNITS = {"Гц": "Hz", "кГц": "kHz", "МГц": "MHz", "ГГц": "GHz", "Ом": "ohm", "град": "deg"}
+_UNITS |= {"Мгц": "MHz", "мгц": "MHz", "Ггц": "GHz", "ггц": "GHz", "гц": "Hz"}
+_UNITS |= {"hertz": "Hz", "kilohertz": "kHz", "megahertz": "MHz", "gigahertz": "GHz"}
 _UNITS |= {"дБ": "dB", "дБм": "dBm", "дБи": "dBi", "дБд": "dBd", "рад": "rad"}
 _UNITS |= dict.fromkeys(("derajat", "grados", "graus", "Grad", "degrés", "度"), "deg")
 _UNITS |= {"赫兹": "Hz", "千赫": "kHz", "兆赫": "MHz", "吉赫": "GHz", "分贝": "dB", "欧姆": "ohm"}
@@ -98,6 +106,11 @@ def in_english(text: str) -> str:
         translated += f"{before}{word}{after}"
         done = found.end()
     return translated + start[done:] + text[_LONGEST_TEXT:]
+
+
+def whole_word(pattern: str) -> re.Pattern[str]:
+    """Whole, or run together with what it applies to, as in dbS11 and reTrc1."""
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?:(?![^\W\d_])|(?=s\d\d|trc\d|mem\d))")
 
 
 def in_latin_units(text: str) -> str:

@@ -12,6 +12,7 @@ from antbench.files import size_limits
 from antbench.files.json_text import to_json
 from antbench.files.sweep.read import read_trace, read_transmission
 from antbench.report.reflection import analysis_report
+from tests.files.sweep.formats import test_solver_tables, test_wire_solvers
 from tests.files.sweep.guessed import test_read as table_tests
 from tests.files.sweep.touchstone import test_read_and_write as touchstone_tests
 from tests.support.sweeps import rows, save, touchstone
@@ -22,6 +23,12 @@ SEEDS = [
     *table_tests.MAGNITUDE_ONLY.values(),
     *(text for text, _ in table_tests.CHOICES.values()),
     touchstone_tests.touchstone_text(touchstone_tests.SWEPT),
+]
+KNOWN_FORMATS = [
+    *test_solver_tables.WITH_PHASE.values(),
+    *test_solver_tables.MAGNITUDE_ONLY.values(),
+    *test_solver_tables.IMPEDANCES.values(),
+    *[test_solver_tables.SATIMO, *test_wire_solvers.LAYOUTS.values()] * 3,
 ]
 SPLINTERS = [
     *"\n\t ,;.\"'!#[]()-+eE0_²٣\x00\x85",
@@ -54,13 +61,12 @@ def mutate(data, chance):
     return data
 
 
-def reads_soundly(path, chance):
+def reads_soundly(path, chance, **options):
     """True for a sound result, False for a clear error; anything else raises."""
     read = chance.choice([read_trace, read_trace, read_trace, read_transmission])
     try:
-        trace = read(
-            path, trace=chance.choice([None, None, "1"]), freq_unit=chance.choice([None, "MHz"])
-        )
+        wanted, freq_unit = chance.choice([None, None, "1"]), chance.choice([None, "MHz"])
+        trace = read(path, trace=wanted, freq_unit=freq_unit, **options)
     except InputError as error:
         assert path.name in str(error)
         return False
@@ -79,6 +85,29 @@ def test_damaged_text_gives_a_result_or_a_clear_error(tmp_path, seed):
     names = ["sweep.dat", "sweep.s1p", "sweep.s2p"]
     outcomes = [reads_soundly(save(tmp_path, d, chance.choice(names)), chance) for d in damaged]
     assert 30 < sum(outcomes) < 270
+
+
+@pytest.mark.filterwarnings("error")
+def test_damaged_known_formats(tmp_path):
+    chance = random.Random(0)
+    damaged = (mutate(chance.choice(KNOWN_FORMATS).encode(), chance) for _ in range(400))
+    assert 40 < sum(reads_soundly(save(tmp_path, data), chance) for data in damaged) < 360
+
+
+DESCRIBED = [
+    ("{mhz},{n},{re},{im}", {"columns": "freq:MHz,-,re,im"}),
+    ("a;{hz};{z};{z_deg}", {"columns": "label,freq,z,deg"}),
+    ("{mhz} {vswr} 1", {"columns": "freq:MHz,vswr,..."}),
+    ("{db}", {"axis_start": "1GHz", "axis_step": "1MHz"}),
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("template", "options"), DESCRIBED)
+def test_damaged_tables_that_the_user_describes(tmp_path, template, options):
+    chance = random.Random(0)
+    damaged = (mutate(rows(template).encode(), chance) for _ in range(60))
+    assert 5 < sum(reads_soundly(save(tmp_path, data), chance, **options) for data in damaged) < 60
 
 
 def with_sheet(change):

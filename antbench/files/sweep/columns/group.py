@@ -10,7 +10,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.files.table.model import Column, DataBlock
 
 ValueForm = Literal[
-    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "other"
+    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "z", "z_deg", "other"
 ]
 Ports = tuple[int, int]
 MAGNITUDES: frozenset[ValueForm | None] = frozenset(("db", "loss", "mag", "vswr", None))
@@ -41,7 +41,8 @@ class ColumnGroup:
         """The impedance between two ports gives no S-parameter."""
         forms = self.parts.keys()
         is_reflection = self.ports is None or self.ports[0] == self.ports[1]
-        has_pair = {"re", "im"} <= forms or (is_reflection and {"r", "x"} <= forms)
+        has_ohms = {"r", "x"} <= forms or {"z", "z_deg"} <= forms
+        has_pair = {"re", "im"} <= forms or (is_reflection and has_ohms)
         return "other" not in forms and (has_pair or bool(MAGNITUDES & forms))
 
 

@@ -25,6 +25,7 @@ from antbench.files.sweep.columns.values import (
 )
 from antbench.files.sweep.networks import with_reference
 from antbench.files.sweep.origin_notes import read_origin
+from antbench.files.sweep.solvers import says_measured
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock, DataTable
 
@@ -112,7 +113,8 @@ def _load(source: TableSource, group: ColumnGroup, rows: NDArray[np.intp]) -> Tr
     origin = replace(
         origin,
         simulated=origin.simulated or block.is_simulated,
-        solver=origin.solver or source.solver,
+        # Solvers also plot curves that were imported.
+        solver=None if says_measured(group.label) else origin.solver or source.solver,
     )
     try:
         is_reflection = source.options.kind == "reflection"

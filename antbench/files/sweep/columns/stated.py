@@ -1,5 +1,6 @@
 """A table read as the user describes it, with `--columns`, `--axis-start` and `--axis-step`."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,7 +28,7 @@ VOCABULARY: Vocabulary = {
     "freq": tuple(HERTZ_PER_UNIT),
     **dict.fromkeys(("db", "rl"), ("dB",)),
     **dict.fromkeys(("vswr", "mag", "deg", "rad", "re", "im"), ()),
-    **dict.fromkeys(("r", "x"), ("ohm",)),
+    **dict.fromkeys(("r", "x", "z"), ("ohm",)),
     "label": (),
 }
 _SYNONYMS = {
@@ -39,7 +40,7 @@ _SYNONYMS = {
     **{"swr": "vswr", "real": "re", "imag": "im"},
 }
 _FORMS: dict[str, ValueForm] = {"rl": "loss"}
-_FORMS |= {form: form for form in ("db", "vswr", "mag", "deg", "rad", "re", "im", "r", "x")}
+_FORMS |= {form: form for form in ("db", "vswr", "mag", "deg", "rad", "re", "im", "r", "x", "z")}
 _MIN_BARE_HERTZ = 1e6
 
 
@@ -66,7 +67,7 @@ def stated_groups(table: DataTable, options: ReadOptions) -> list[ColumnGroup]:
     if not groups or not all(group.gives_magnitude for group in groups):
         raise InputError(
             f"--columns gives no whole trace of {table.name}. Name one of db, rl, vswr or mag "
-            "(with deg or rad for the phase), or re and im, or r and x."
+            "(with deg or rad for the phase), or re and im, or r and x, or z and deg."
         )
     return groups
 
@@ -141,11 +142,14 @@ def _block_groups(
             )
         axis, warnings = axes.get(column, (axis, warnings))
         if form := _FORMS.get(role.name):
+            scale = 1.0
+            if group and group.parts.keys() == {"z"} and form in ("deg", "rad"):
+                form, scale = "z_deg", math.degrees(1) if form == "rad" else 1.0
             if group is None or form in group.parts or group.axis is not axis:
                 label = column.header or f"{UNHEADED}{place}"
                 group = ColumnGroup(label, ports, "", block, axis, {}, warnings, variants=labels)
                 yield group
-            group.add(form, column)
+            group.add(form, column, scale)
 
 
 def _axis(role: Role, column: Column) -> tuple[Column, tuple[str, ...]]:

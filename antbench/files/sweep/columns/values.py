@@ -22,7 +22,8 @@ _ROUNDING_DEG = 1.0
 _CONTRADICTION = 0.03
 # Above this, analysers clip the VSWR.
 _HIGHEST_COMPARED = 0.8
-_FORM_NAMES = {"db": "dB", "loss": "return loss", "mag": "magnitude", "vswr": "VSWR"}
+_FORM_NAMES: dict[ValueForm | None, str] = {"db": "dB", "loss": "return loss", "mag": "magnitude"}
+_FORM_NAMES |= {"vswr": "VSWR", None: "column that names no format"}
 # Unnamed values that stay below this are likelier siemens or seconds than an antenna's Γ.
 _SMALLEST_UNNAMED = 0.15
 _HEADER_ADVICE = (
@@ -77,10 +78,12 @@ def _best_form(
 ) -> tuple[Values, str]:
     """The values, and the name of the form that they come from."""
     has_magnitude = bool(MAGNITUDES & parts.keys())
+    parts = _in_series_form(parts)
     if "re" in parts and "im" in parts:
         gamma = from_pair(parts["re"], parts["im"], "ri")
         is_ohms = is_reflection and np.mean(parts["re"] > _LOWEST_OHMS) > 0.5
-        if not (has_magnitude and (is_ohms or not np.any(gamma))):
+        is_too_large = is_reflection and np.mean(np.abs(gamma) > _LOWEST_OHMS) > 0.5
+        if not (has_magnitude and (is_too_large or not np.any(gamma))):
             return Values(gamma, True), "real and imaginary parts"
         parts = {"r": parts["re"], "x": parts["im"], **parts} if is_ohms else parts
     degrees, warnings = _degrees(parts)
@@ -95,13 +98,21 @@ def _best_form(
         if degrees is None:
             warnings += ("R and X do not agree with the magnitude beside them, and are not used.",)
     magnitude, form_warnings = _magnitude(parts, is_reflection)
-    used = next((name for form, name in _FORM_NAMES.items() if form in parts), "values")
+    used = next((name for form, name in _FORM_NAMES.items() if form in parts))
     if degrees is None:
         return Values(magnitude.astype(np.complex128), False, form_warnings + warnings), used
     is_polar = magnitude is parts.get(None)
     return Values(
         from_pair(magnitude, degrees, "ma"), True, () if is_polar else form_warnings
     ), used
+
+
+def _in_series_form(parts: ColumnsByForm) -> ColumnsByForm:
+    """|Z| and its angle as R and X."""
+    if "z" not in parts or "z_deg" not in parts or ("r" in parts and "x" in parts):
+        return parts
+    ohms = from_pair(parts["z"], parts["z_deg"], "ma")
+    return {**parts, "r": ohms.real, "x": ohms.imag}
 
 
 def _contradicts(values: Values, other: ColumnsByForm, is_reflection: bool) -> bool:

@@ -33,7 +33,7 @@ _FORMS: dict[str, ValueForm] = {
     **dict.fromkeys(("re", "real", "real part"), "re"),
     **dict.fromkeys(("im", "imag", "imaginary", "imaginary part"), "im"),
 }
-_OHMS: dict[ValueForm | None, ValueForm] = {"re": "r", "im": "x"}
+_OHMS: dict[ValueForm | None, ValueForm] = {"re": "r", "im": "x", "mag": "z", "deg": "z_deg"}
 
 
 def is_cst(table: DataTable) -> bool:
@@ -87,8 +87,15 @@ def _curves(block: DataBlock) -> Iterator[Curve | None]:
         if axis is None or meaning is None:
             yield None
         else:
-            run = " ".join([name, *sorted(design_variables(block))])
+            run = " ".join([_port_and_run(name), *sorted(design_variables(block))])
             yield Curve(header, run, *meaning, block, axis, column)
+
+
+def _port_and_run(name: str) -> str:
+    """The same for S1,1, Z1,1 and VSWR1, which are forms of one trace."""
+    if vswr := _VSWR.match(name):
+        return f"{vswr[1] or 1},{vswr[1] or 1}{name[vswr.end() :]}"
+    return name[1:]
 
 
 def _meaning(
@@ -107,6 +114,7 @@ def _meaning(
     if to_port.isdigit() and from_port.isdigit() and (is_reflection or to_port != from_port):
         ports = int(to_port), int(from_port)
     if matrix == "Z":
-        return ports, _OHMS.get(form, "other") if is_reflection else "other"
+        is_in_db = form == "mag" and np.any(column.values < 0)
+        return ports, _OHMS.get(form, "other") if is_reflection and not is_in_db else "other"
     # `[Magnitude]` heads dB as well, whichever the plot showed.
     return ports, "db" if form == "mag" and np.any(column.values < 0) else form

@@ -3,14 +3,18 @@
 A header is an expression, its unit in brackets, and after a dash the variables held fixed.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from antbench.files.sweep.columns.group import ColumnGroup, Curve, Ports, ValueForm, collect
 from antbench.files.table.model import DataBlock, DataTable
 
+_ACTIVE = "Active"
 _AXIS = re.compile(r"F(?:req)? \[[kMGT]?Hz\]")
-_HEADER = re.compile(r"(.+?) \[(\w*)\]( - .*)?")
+_EXPRESSION = re.compile(r" \[\]|_deg\(|\((?:Active)?[SZ]t?\(|^VSWRt?\(")
+_HEADER = re.compile(r"(.+?)(?: +\[(\w*)\]( - .*)?)?")
 _FUNCTION = re.compile(r"(dB|dB20|mag|abs|re|im|c?ang_deg|c?ang_rad)\((.*)\)(_\d+)?", re.IGNORECASE)
 _PARAMETER = re.compile(
     r"(Active)?(S|Z|VSWR)t?(?:\(([^(),]+)(?:,([^(),]+))?\)|([1-9])([1-9])?)?(_\d+)?"
@@ -22,21 +26,29 @@ _OTHER_QUANTITY = re.compile(
 )
 _FORMS: dict[str, ValueForm] = {"db": "db", "db20": "db", "mag": "mag", "abs": "mag"}
 _FORMS |= {"re": "re", "im": "im"}
-_OHMS: dict[str, ValueForm] = {"re": "r", "im": "x"}
+_OHMS: dict[str, ValueForm] = {"re": "r", "im": "x", "mag": "z", "abs": "z"}
 _OHMS_PER_UNIT = {"": 1.0, "ohm": 1.0, "kohm": 1e3, "megohm": 1e6, "mohm": 1e-3}
 _NUMBERED_PORT = re.compile(r"(?:(?:wave|lump(?:ed)?)?_?port|p)?_?(\d{1,2})(?:_T1)?", re.IGNORECASE)
 
 
 def is_hfss(table: DataTable) -> bool:
     headers = [column.header for column in table.main.columns]
-    has_expression = any(" []" in header or "_deg(" in header for header in headers)
-    return has_expression and any(map(_AXIS.fullmatch, headers))
+    # A column that someone has added may be a measurement.
+    is_untouched = all("[" in header or _EXPRESSION.search(header) for header in headers)
+    has_expression = any(map(_EXPRESSION.search, headers))
+    return is_untouched and has_expression and any(map(_AXIS.fullmatch, headers))
 
 
 def hfss_groups(table: DataTable) -> list[ColumnGroup] | None:
     """None if an expression is the user's own, which is left to the guesser."""
     curves = [curve for block in table.blocks for curve in _curves(block)]
-    return None if None in curves else collect(filter(None, curves))
+    if None in curves:
+        return None
+    groups = collect(filter(None, curves))
+    # Beside S11 itself, the active reflection is read only when it is asked for.
+    if any(group.ports == (1, 1) and not group.rest.startswith(_ACTIVE) for group in groups):
+        return [replace(g, ports=None) if g.rest.startswith(_ACTIVE) else g for g in groups]
+    return groups
 
 
 def _curves(block: DataBlock) -> Iterator[Curve | None]:
@@ -53,16 +65,18 @@ def _curves(block: DataBlock) -> Iterator[Curve | None]:
             yield None
             continue
         function, quantity, unit, fixed = parts
-        ports, form = None, None
+        ports, form, trace = None, None, ""
         if parameter := _PARAMETER.fullmatch(quantity):
             ports = _ports(_port_names(quantity), names)
             form = _form(parameter[2], function, unit, ports[0] == ports[1])
+            # S, Z and VSWR of one port are forms of one trace.
+            trace = f"{parameter[1]} {_port_names(quantity)} {parameter[7]} {fixed}"
         elif _OTHER_QUANTITY.match(quantity):
             form = "other"
         scale = _OHMS_PER_UNIT.get(unit, 1.0)
-        yield form and Curve(
-            column.header, quantity + fixed, ports, form, block, axes[0], column, scale
-        )
+        if form == "z_deg" and _is_in_radians(function, unit):
+            scale = math.degrees(1)
+        yield form and Curve(column.header, trace, ports, form, block, axes[0], column, scale)
 
 
 def _parse(header: str) -> tuple[str, str, str, str] | None:
@@ -72,7 +86,7 @@ def _parse(header: str) -> tuple[str, str, str, str] | None:
         return None
     applied = _FUNCTION.fullmatch(found[1])
     function, quantity, copy = applied.groups("") if applied else ("", found[1], "")
-    return function.lower(), quantity, found[2].lower(), copy + (found[3] or "")
+    return function.lower(), quantity, (found[2] or "").lower(), copy + (found[3] or "")
 
 
 def _port_names(quantity: str) -> list[str]:
@@ -97,8 +111,12 @@ def _ports(pair: Sequence[str], all_names: Sequence[str]) -> Ports:
 def _form(kind: str, function: str, unit: str, is_reflection: bool) -> ValueForm | None:
     if kind == "VSWR":
         return "vswr" if function in ("", "mag", "abs", "re") else "other"
+    if "ang_" in function:
+        return "z_deg" if kind == "Z" else "rad" if _is_in_radians(function, unit) else "deg"
     if kind == "Z":
         return _OHMS.get(function, "other") if is_reflection and unit in _OHMS_PER_UNIT else "other"
-    if "ang_" in function:
-        return "rad" if (unit or function[-3:]) == "rad" else "deg"
     return _FORMS.get(function)
+
+
+def _is_in_radians(function: str, unit: str) -> bool:
+    return (unit or function[-3:]) == "rad"

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
+from antbench.files.sweep.candidates import parameter_name
 from antbench.files.sweep.columns.group import UNHEADED, ColumnGroup, ValueForm
 from antbench.files.sweep.columns.notes import design_variables, full_header
 from antbench.files.sweep.columns.values import unnamed_pair
@@ -17,8 +18,10 @@ from antbench.files.sweep.guessed.column_meaning import (
     meaning_of_notes,
     meaning_of_titles,
     names_reflection,
+    ports_in,
 )
 from antbench.files.table.frequency_column import is_frequency, is_named_frequency
+from antbench.files.table.headers import names_an_axis
 from antbench.files.table.model import Column, DataBlock, DataTable
 
 _ANGLES = {"deg", "rad", "phase"}
@@ -26,6 +29,7 @@ _SECOND_PARTS = {"im", "x", *_ANGLES}
 _REFLECTION_PARTS = {"vswr", "r", "x"}
 _FORM_NAMES = {"re": "real and imaginary", "mag": "magnitude and angle", "db": "dB and angle"}
 _GROUPS_SEARCHED = 32
+_HEADER_ROWS = 3
 _NOTHING_NOTED = ColumnMeaning(None, None, "")
 # Above every |Γ| and every passive level in dB.
 _MIN_OHMS = 1.2
@@ -86,9 +90,26 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
     if any(group.ports for group in groups):
         return groups
     titled = meaning_of_titles([note for note in block.notes if not _is_header_row(note, block)])
+    titled = titled or _hinted(block)
     if titled is None:
         return groups
     return [_under_title(group, titled) for group in groups if titled.part != "other"]
+
+
+def _hinted(block: DataBlock) -> ColumnMeaning | None:
+    """The quantity, but never the form, from headers that fit no columns or a sheet's name."""
+    is_unheaded = not any(column.header for column in block.columns)
+    for lines in (block.notes[-_HEADER_ROWS:] if is_unheaded else (), [block.sheet]):
+        if ports := ports_in(lines):
+            return ColumnMeaning(ports, None, parameter_name(*ports))
+    if is_unheaded and len(block.numeric) == 2:
+        headers = (
+            note for note in block.notes[-_HEADER_ROWS:] if names_an_axis([note.strip('#"')])
+        )
+        if other := next((m for m in map(meaning_of, headers) if m.part == "other"), None):
+            return other
+    named = meaning_of_titles([block.sheet])
+    return named if named is None or named.part == "other" else replace(named, part=None)
 
 
 def _is_header_row(note: str, block: DataBlock) -> bool:

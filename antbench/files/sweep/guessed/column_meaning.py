@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from antbench.files.sweep.columns.group import Ports, ValueForm
-from antbench.files.table.words import in_english, in_latin_units
+from antbench.files.sweep.guessed.other_quantities import is_other_quantity, is_passed_on
+from antbench.files.table.words import in_english, in_latin_units, whole_word
 
 _NUMBERED = re.compile(
     r"(?:(?<![a-z])|(?<=db|re|im|ph)|(?<=mag|ang|deg))"
@@ -28,7 +29,9 @@ _TRANSMISSION = re.compile(rf"{_THROUGH_LOSS}|transmission|insertion|(?<![a-z])t
 # Where words are run together, as in PeakGain, MeasS21, ReZ and Zreal.
 _WORD_BOUNDARY = re.compile(
     r"(?<=[a-z])(?=(?!B)[A-Z][a-z]{2}|S\d\d|[YZ](?:in)?\b)|(?<=\b[YZ])(?=(?i:re|im|mag|ph|ang))"
+    r"|(?<=\bz)(?=(?:real|imag|mag|phase)\b)"
 )
+_COMSOL_COMPONENT = re.compile(r"s-parameter,( db,)? (\d\d).component")
 # How the trace was taken, as in `S11 (dB) at 45 deg` or CST's `S1,1 (z=3)`, and not what it holds.
 _CONDITION = re.compile(
     r"\b\w+ ?= ?[-+]?[\d.]+ ?(?:ohms?|ω|deg)?"
@@ -37,41 +40,23 @@ _CONDITION = re.compile(
 _KILOHMS = re.compile(r"(?<![a-z])k ?(?=ohm|ω)")
 
 
-def _word(pattern: str) -> re.Pattern[str]:
-    """Whole, or run together with what it applies to, as in dbS11 and reTrc1."""
-    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?:(?![^\W\d_])|(?=s\d\d|trc\d|mem\d))")
-
-
-_OTHER = _word(
-    r"limit|spec|mask|margin|tolerance|target|uncertainty|bounds?|mismatch|delay|efficiency"
-    r"|front.?to.?back|f/b|ecc|antenna.?factor|eirp|trp|permittivity|permeability|eff"
-    r"|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
-    r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
-    r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
-    # Levels on another scale, from HFSS and Anritsu.
-    r"|db(?:10|20)?normalize|normalize(?=\()|db10(?=\()|db(?:20)?\(v?swrt?|mag/2"
-)
-# Other quantities, unless they only describe a level, as in `S11 (dB), no case`.
-_OTHER_OR_REMARK = _word(
-    "gain|time|power|temp(?:erature)?|theta|index|point|no(?! [a-z])|q|quality"
-)
 _SQUARED = re.compile(r"\|\^?2|\^2|\*\*2|squared")
 _NOT_SERIES_OHMS = re.compile(r"parallel|shunt|norm|\|\||(?<![a-z])m ?(?:ohm|ω)")
 _PARTS: tuple[tuple[ValueForm, re.Pattern[str]], ...] = (
     ("vswr", re.compile(_VSWR)),
-    ("rad", _word("rad(?:ians?)?")),
-    ("deg", _word("deg(?:rees?)?|°|ang(?=:|s\\d\\d|trc)")),
-    ("phase", _word("c?ang(?:le)?|arg|phase?")),
+    ("rad", whole_word("rad(?:ians?)?")),
+    ("deg", whole_word("deg(?:rees?)?|°|ang(?=:|s\\d\\d|trc)")),
+    ("phase", whole_word("c?ang(?:le)?|arg|phase?")),
     ("loss", re.compile(f"{_RETURN_LOSS}|{_THROUGH_LOSS}")),
-    ("db", _word(r"db(?:20)?|log.?mag(?:nitude)?|mlog|logm")),
-    ("re", _word("re|real")),
-    ("im", _word("im|imag(?:inary)?")),
+    ("db", whole_word(r"db(?:20)?|log.?mag(?:nitude)?|mlog|logm")),
+    ("re", whole_word("re|real")),
+    ("im", whole_word("im|imag(?:inary)?")),
     ("r", re.compile(r"^r(?:s|in)?(?![a-z0-9])|resistance|(?<=smith)\(r\)")),
     ("x", re.compile(r"^j?x(?:s|in)?(?![a-z0-9])|reactance|(?<=smith)\(j?x\)")),
-    ("mag", _word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho")),
+    ("mag", whole_word(r"lin(?:ear)?(?:.?mag(?:nitude)?)?|mlin|rho")),
 )
 # A magnitude may be linear or in dB.
-_FILLER_WORDS = _word(
+_FILLER_WORDS = whole_word(
     "mag(?:nitude)?|abs|amplitude|part|in|of|value|data|formatted|coefficient|ohms?|ω|unwrapped"
     r"|smith|(?<=[(\[])u"
 )
@@ -108,7 +93,7 @@ class ColumnMeaning:
 
 
 def meaning_of(header: str, unit: str = "") -> ColumnMeaning:
-    text = _plain(_WORD_BOUNDARY.sub(" ", f"{in_english(header[:300])} {unit.removeprefix(':1')}"))
+    text = _words(header, unit.removeprefix(":1"))
     # HFSS follows a header with the variables that were held fixed.
     subject, _, fixed = text.partition("] - ")
     conditions = " ".join(_CONDITION.findall(subject))
@@ -134,16 +119,25 @@ def _part(subject: str) -> ValueForm | None:
     is_named = part in ("vswr", "loss") or bool(part and _NUMBERED.search(subject))
     is_named |= part == "db" and bool(re.search("refle", subject))
     is_other = (
-        _OTHER.search(subject)
-        or (not is_named and _OTHER_OR_REMARK.search(subject))
+        is_other_quantity(subject, names_parameter=_names_parameter(subject), names_level=is_named)
         or (part in ("r", "x") and _NOT_SERIES_OHMS.search(subject))
         or (part in ("mag", None) and _SQUARED.search(subject))
     )
     return "other" if is_other else part
 
 
+def _names_parameter(text: str) -> bool:
+    return any(each.search(text) for each in (_NUMBERED, _NAMED_PORTS, _REFLECTION, _TRANSMISSION))
+
+
 def _is_coupling(text: str) -> bool:
     return bool(_COUPLING.search(text)) and not (_REFLECTION.search(text) or _NUMBERED.search(text))
+
+
+def is_no_reflection(header: str) -> bool:
+    """Such as `Received level`, which names no parameter but cannot be S11."""
+    text = _CONDITION.sub(" ", _words(header))
+    return is_passed_on(text) and not _names_parameter(text)
 
 
 def is_in_ohms(header: str) -> bool:
@@ -166,13 +160,20 @@ def meaning_of_notes(notes: Sequence[str]) -> ColumnMeaning:
     )
 
 
+def ports_in(lines: Sequence[str]) -> Ports | None:
+    """The one parameter that they name, in any spelling."""
+    texts = [_plain(line[:300]) for line in lines]
+    named = {_numbered(found) for text in texts for found in _NUMBERED.finditer(text)}
+    return named.pop() if len(named) == 1 else None
+
+
 def meaning_of_titles(titles: Sequence[str]) -> ColumnMeaning | None:
     """The one quantity that they name, if any; its `rest` is the words that name it."""
     text = "\n".join(_NOT_A_SUBJECT.sub(" ", _plain(title[:300])) for title in titles[-200:])
     named = [
         ColumnMeaning(ports, part, found[0].upper() if part == "vswr" else found[0])
         for words, ports, part in _TITLES
-        if (found := _word(words).search(text))
+        if (found := whole_word(words).search(text))
     ]
     return named[0] if len(named) == 1 else None
 
@@ -185,6 +186,11 @@ def _first_part(line: str) -> ValueForm | None:
     if re.search(r"delay|dbm", line):
         return "other"
     return next((part for part, pattern in _PARTS if pattern.search(line)), None)
+
+
+def _words(header: str, unit: str = "") -> str:
+    text = _plain(_WORD_BOUNDARY.sub(" ", f"{in_english(header[:300])} {unit}"))
+    return _COMSOL_COMPONENT.sub(r"s\2 \1", re.sub(r"^s-(?=[1-4]{2}\b)", "s", text))
 
 
 def _plain(text: str) -> str:

@@ -46,7 +46,9 @@ def unused_columns(block: DataBlock, groups: Sequence[ColumnGroup]) -> list[Colu
     own = [group for group in groups if group.block is block]
     used = {column for group in groups for column in group.columns}
     for group in {id(group.axis): group for group in own}.values():
-        used |= {group.axis, *variant_columns(group)}
+        # A reader that gives the axis its unit works on a copy.
+        axes = (column for column in block.columns if column.cells is group.axis.cells)
+        used |= {*axes, *variant_columns(group)}
     unused, is_derived = [], False
     for column in block.numeric:
         header = in_english(column.header)

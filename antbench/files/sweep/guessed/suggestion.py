@@ -16,8 +16,11 @@ from antbench.files.sweep.guessed.column_meaning import meaning_of
 from antbench.files.table.column_flag import SKIP, columns_flag, refusal, roles_on_offer
 from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.sideways import turned
+from antbench.files.table.words import in_english
 
 _LONE_UNIT = re.compile(r"\W*([kMGT]?Hz)\W*", re.IGNORECASE)
+_IMPEDANCE_MAGNITUDE = re.compile(r"\|z|z.?mag|(?:mag|abs)\W*z|impedance|^z(?:in)?\b", re.I)
+_ANGLE = re.compile("phase|ang|arg|theta|deg|θ", re.IGNORECASE)
 _NO_AXIS = (
     "It has no column of frequencies. Put the first frequency for START, such as 2.4GHz, and the "
     "step for STEP, such as 1MHz."
@@ -62,6 +65,10 @@ def _unit(axis: Column, block: DataBlock, freq_unit: str | None) -> str:
 def _likeliest_trace(columns: list[Column]) -> dict[Column, str]:
     """Columns that are headed as another quantity come last."""
     forms = {column: meaning_of(column.header, column.unit).part for column in columns}
+    for first, second in pairwise(columns):
+        is_angle = _ANGLE.search(in_english(second.header))
+        if is_angle and _IMPEDANCE_MAGNITUDE.search(in_english(first.header)):
+            return {first: "z", second: "rad" if "rad" in second.header.lower() else "deg"}
     columns = [column for column in columns if forms[column] != "other"] or columns
     for first, second in pairwise(columns):
         if pair := unnamed_pair(first.values, second.values):
@@ -71,8 +78,8 @@ def _likeliest_trace(columns: list[Column]) -> dict[Column, str]:
         low, high = extent(second.values)
         is_named_pair = (forms[first], forms[second]) in (("re", "im"), ("r", "x"))
         if singles[first] in ("rl", "vswr") and (is_named_pair or low < -5 < 5 < high):
-            is_angle = -180 <= low < -150 and 150 < high <= 180
-            return {first: singles[first], second: "deg"} if is_angle else {first: "r", second: "x"}
+            wraps = -180 <= low < -150 and 150 < high <= 180
+            return {first: singles[first], second: "deg"} if wraps else {first: "r", second: "x"}
     best = min(columns, key=lambda column: ("db", "mag", "vswr", "rl", "").index(singles[column]))
     return {best: singles[best] or "db"}
 
