@@ -13,6 +13,9 @@ ComplexArray = NDArray[np.complex128]
 FLOOR_DB = -300.0
 # Frequencies that went through text or another unit differ in their last digits.
 FREQUENCY_TOLERANCE = 1e-9
+# Whole-hertz steps can end a sweep short of its stop, by a share of a step that changes nothing.
+_NEGLIGIBLE_STEP = 0.02
+_NEGLIGIBLE_SHARE = 1e-4
 
 
 def amplitude_db(values: ArrayLike) -> FloatArray:
@@ -21,13 +24,34 @@ def amplitude_db(values: ArrayLike) -> FloatArray:
     return np.asarray(20 * np.log10(floored), dtype=np.float64)
 
 
+def median(values: FloatArray) -> float:
+    """The upper one of an even count. np.median takes several times as long."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
+def noise_rms(values: FloatArray | ComplexArray) -> float:
+    """From the median third difference, which a smooth curve hardly moves."""
+    if len(values) < 4:
+        return 0.0
+    median_per_rms = 0.8326 if np.iscomplexobj(values) else 0.6745
+    return median(np.abs(np.diff(values, 3))) / (median_per_rms * 20**0.5)
+
+
+def covered_span(frequency_hz: FloatArray) -> tuple[float, float]:
+    """The ends of a rising axis, each moved out by a negligible amount."""
+
+    def slack(end_hz: float, next_hz: float) -> float:
+        of_step = min(_NEGLIGIBLE_STEP * abs(next_hz - end_hz), _NEGLIGIBLE_SHARE * end_hz)
+        return max(of_step, FREQUENCY_TOLERANCE * end_hz)
+
+    first, last = frequency_hz[:2].tolist(), frequency_hz[-2:].tolist()
+    return first[0] - slack(first[0], first[-1]), last[-1] + slack(last[-1], last[0])
+
+
 def covers(frequency_hz: FloatArray, wanted_hz: ArrayLike) -> bool:
     """Whether the rising axis `frequency_hz` spans every wanted frequency."""
-    wanted = np.asarray(wanted_hz, dtype=np.float64)
-    return bool(
-        wanted.min() >= frequency_hz[0] * (1 - FREQUENCY_TOLERANCE)
-        and wanted.max() <= frequency_hz[-1] * (1 + FREQUENCY_TOLERANCE)
-    )
+    wanted, (low_hz, high_hz) = np.asarray(wanted_hz, dtype=np.float64), covered_span(frequency_hz)
+    return bool(wanted.min() >= low_hz and wanted.max() <= high_hz)
 
 
 def interpolate(

@@ -1,17 +1,20 @@
 """One S-parameter against frequency, and where it came from."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db, interpolate
+from antbench.analysis.locus import follow_locus
 
 ASSUMED_Z0_OHM = 50.0
 _NULL_STEP_DB = 30.0
+_ROUNDING = 1e-6
 # Marks a result's field that JSON leaves out: `trace: Trace = field(metadata=NOT_IN_JSON)`.
 NOT_IN_JSON = {"json": False}
 
@@ -54,6 +57,13 @@ class Trace:
     origin: Origin = field(default_factory=Origin)
     warnings: tuple[str, ...] = ()
     varying_z0_ohm: ComplexArray | None = None
+    """The reference at each frequency, where it varies or is complex."""
+    power_waves: bool = False
+    """Whether Γ = (Z - Z0*) / (Z + Z0), which is zero at a conjugate match."""
+    measured_z0_ohm: float | None = None
+    """The reference before it was renormalised, and so that of any cable in it."""
+    other_ports: tuple[str, ...] = ()
+    """Reflections that were measured with this one, and passed over without a choice."""
 
     @cached_property
     def db(self) -> FloatArray:
@@ -69,16 +79,54 @@ class Trace:
     def warned(self, *warnings: str) -> Self:
         return replace(self, warnings=(*self.warnings, *warnings))
 
-    def at(self, frequency_hz: ArrayLike) -> ComplexArray:
-        """Values between samples; a frequency outside the sweep is an InputError.
+    @property
+    def is_reflection(self) -> bool:
+        return bool(re.fullmatch(r"S(?:dd|cc)?(\d+),?\1", self.parameter))
 
-        A straight line between complex samples would cut the corner where the phase turns fast,
-        and so overstate the return loss.
+    def keeping(self, rows: NDArray[np.bool_]) -> Self:
+        varying = None if self.varying_z0_ohm is None else self.varying_z0_ohm[rows]
+        frequency_hz, values = self.frequency_hz[rows], self.values[rows]
+        return replace(self, frequency_hz=frequency_hz, values=values, varying_z0_ohm=varying)
+
+    def at(self, frequency_hz: ArrayLike) -> ComplexArray:
+        """Values between samples; a frequency outside the sweep is an InputError."""
+        return self.with_errors_at(frequency_hz)[0]
+
+    def with_errors_at(self, frequency_hz: ArrayLike) -> tuple[ComplexArray, FloatArray]:
+        """Values between samples, and how far interpolation may have put each from the truth.
+
+        A reflection follows its complex locus. Where the samples show no clear one, magnitude and
+        phase are interpolated apart, since a straight line would overstate the return loss.
         """
-        phase = self._between(np.unwrap(np.angle(self.values)), frequency_hz)
-        return np.asarray(self.magnitude_at(frequency_hz) * np.exp(1j * phase), dtype=np.complex128)
+        wanted = np.atleast_1d(np.asarray(frequency_hz, dtype=np.float64))
+        magnitude, axis = self._magnitude_between(wanted), self.frequency_hz
+        above = np.minimum(np.searchsorted(axis, wanted), len(axis) - 1)
+        values, errors = self.values[above].astype(np.complex128), np.zeros(len(wanted))
+        between = np.flatnonzero((axis[above] > wanted) & (above > 0))
+        if not between.size:
+            return values, errors
+        wanted, magnitude, above = wanted[between], magnitude[between], above[between]
+        before, after = self.values[above - 1], self.values[above]
+        share = (wanted - axis[above - 1]) / (axis[above] - axis[above - 1])
+        phase = np.angle(before) + share * np.angle(after * before.conj())
+        found = magnitude * np.exp(1j * phase)
+        power = (1 - share) * np.abs(before) ** 2 + share * np.abs(after) ** 2
+        error = np.abs(np.sqrt(power) - magnitude)
+        if self.has_phase and self.is_reflection and len(axis) >= 4:
+            on_locus, locus_error = follow_locus(axis, self.values, wanted)
+            apart = np.abs(on_locus - found)
+            is_passive = np.abs(on_locus) <= np.maximum(1.0, np.sqrt(power)) + _ROUNDING
+            is_clear = is_passive & (apart > 2 * locus_error + _ROUNDING)
+            found = np.where(is_clear, on_locus, found)
+            unclear = np.where(np.isfinite(locus_error), np.minimum(apart + locus_error, 1), error)
+            error = np.where(is_clear, locus_error, unclear)
+        values[between], errors[between] = found, error
+        return values, errors
 
     def magnitude_at(self, frequency_hz: ArrayLike) -> FloatArray:
+        return np.abs(self.at(frequency_hz))
+
+    def _magnitude_between(self, frequency_hz: ArrayLike) -> FloatArray:
         """Linear in dB, as for band edges. Beside a model's deep null that would overstate
         the return loss, so there the magnitude itself is interpolated."""
         magnitude = 10 ** (self._between(self.db, frequency_hz) / 20)

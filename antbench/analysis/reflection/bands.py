@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from antbench.analysis.arrays import FloatArray, covers
+from antbench.analysis.arrays import FloatArray, covers, median
 from antbench.analysis.reflection.gamma import gamma_from_vswr, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
@@ -120,6 +120,11 @@ def find_resonances(trace: Trace) -> list[int]:
     if len(magnitude) < 3:
         return []
     rise = max(RESONANCE_RISE, RESONANCE_RISE_IN_NOISE_SIGMAS * _noise_sigma(magnitude))
+    return find_dips(magnitude, rise)
+
+
+def find_dips(magnitude: FloatArray, rise: float) -> list[int]:
+    """The index of each minimum from which the values climb by `rise` on both sides."""
     turns = _turning_points(magnitude, rise)
     dips: list[int] = []
     crest, trough, trough_index = float(magnitude[0]), np.inf, None
@@ -149,6 +154,4 @@ def _noise_sigma(values: FloatArray) -> float:
     too_few_to_tell_noise_from_shape = len(values) < 50
     if too_few_to_tell_noise_from_shape:
         return 0.0
-    bends = np.abs(np.diff(values, 2))
-    median = np.partition(bends, len(bends) // 2)[len(bends) // 2]
-    return float(median) / (0.6745 * 6**0.5)
+    return median(np.abs(np.diff(values, 2))) / (0.6745 * 6**0.5)

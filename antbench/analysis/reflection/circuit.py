@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.fitting import least_squares
+from antbench.analysis.reflection.circle import Circle, FitWindow, fit_circle
 from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.analysis.reflection.resonance_fit import (
-    FitWindow,
     ResonanceFit,
     fit_warnings,
     fit_window,
@@ -30,6 +31,7 @@ Coupler = Literal["capacitor", "inductor"]
 _REACTANCE_RANGE = {"capacitor": (-30.0, -1e-3), "inductor": (1e-3, 3.0)}
 _MAX_LINE_LOSS_DB = 2.5
 _MAX_LINE_GAIN_DB = 0.4
+_TRIED_PLANES_RAD = np.arange(-7, 7, 0.2)
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,12 @@ class _Parameters(NamedTuple):
     """2ωτ."""
 
 
-def _reflection(values: _Parameters, frequency: FloatArray) -> ComplexArray:
+def _reflection(values: _Parameters | FloatArray, frequency: FloatArray) -> ComplexArray:
+    """Of one set of parameters, or of many along the second axis."""
     f0, log_r, log_q, reactance, round_trip, turn_rad = values
-    coupler = reactance / frequency if reactance < 0 else reactance * frequency
+    coupler = np.where(reactance < 0, reactance / frequency, reactance * frequency)
     detuning = frequency / f0 - f0 / frequency
-    impedance = 1j * coupler + math.exp(log_r) / (1 + 1j * math.exp(log_q) * detuning)
+    impedance = 1j * coupler + np.exp(log_r) / (1 + 1j * np.exp(log_q) * detuning)
     line = round_trip * np.exp(-1j * turn_rad * frequency)
     return np.asarray(line * (impedance - 1) / (impedance + 1))
 
@@ -108,10 +111,9 @@ def fit_circuit(
     held = {} if turn_rad is None else {"turn_rad": turn_rad}
     if line_loss_db is not None:
         held["round_trip"] = 10 ** (-line_loss_db / 10)
-    starts = sorted(
-        _initial_guesses(window, turn_rad), key=lambda values: _residual_norm(values, window)
-    )
-    if not starts:
+    circle = fit_circle(window)
+    starts = _initial_guesses(circle, turn_rad)
+    if not starts.size:
         raise InputError(
             f"The dip of {trace.origin.name} at {format_frequency(window.centre_hz)} does not turn "
             "as one resonance does. Two may overlap, or the calibration or phase may be wrong."
@@ -119,13 +121,15 @@ def fit_circuit(
 
     def fitted(kind: Coupler) -> CircuitFit:
         low, high = _REACTANCE_RANGE[kind]
-        fitting = [start for start in starts if low <= start.reactance <= high] or starts
+        is_kind = (low <= starts[3]) & (starts[3] <= high)
+        fitting = starts[:, is_kind] if is_kind.any() else starts
         # Planes half a wavelength apart fit almost alike, so each gets its own try.
-        apart = [s for s in fitting if abs(s.turn_rad - fitting[0].turn_rad) > math.pi]
+        apart = np.flatnonzero(np.abs(fitting[5] - fitting[5, 0]) > math.pi)
         tries = [
-            _least_squares_fit(start, window, kind, held) for start in (fitting[0], *apart[:1])
+            _least_squares_fit(_Parameters(*fitting[:, index]), circle.window, kind, held)
+            for index in (0, *apart[:1])
         ]
-        best = min(tries, key=lambda values: _residual_norm(values, window))
+        best = min(tries, key=lambda found: found[0])[1]
         return _to_circuit_fit(best, window, trace.z0_ohm or ASSUMED_Z0_OHM)
 
     fit = fitted(coupler or "capacitor")
@@ -134,82 +138,52 @@ def fit_circuit(
     return fit
 
 
-def _residual_norm(values: _Parameters, window: FitWindow) -> float:
-    return float(np.linalg.norm(_reflection(values, window.relative) - window.gamma))
-
-
-def _circle(window: FitWindow, slope_rad: float) -> tuple[float, ComplexArray]:
-    """Γ = (a + b t) / (1 + c t) after a line's phase slope is taken out: its misfit and a, b, c."""
-    t = window.relative - 1
-    gamma = window.gamma * np.exp(1j * slope_rad * t)
-    terms = np.column_stack((np.ones_like(t), t, -t * gamma))
-    a, b, c = solution = np.linalg.lstsq(terms, gamma)[0]
-    return float(np.linalg.norm((a + b * t) / (1 + c * t) - gamma)), solution
-
-
-def _phase_slope(window: FitWindow) -> float:
-    """The line's share of the phase that turns across the window."""
-    gamma, t = window.gamma, window.relative - 1
-    steps = gamma[1:] * gamma[:-1].conj()
-    # Weighted toward the shoulders, where |Γ| is large and the resonance turns it least.
-    typical = -float(np.average(np.angle(steps) / np.diff(t), weights=np.abs(steps) ** 2))
-    best, reach = typical, 2 * math.pi / float(np.ptp(t))
-    for count in (41, 9, 9):
-        slopes = np.linspace(best - reach, best + reach, count).tolist()
-        best = min(slopes, key=lambda slope: _circle(window, slope)[0])
-        reach = slopes[1] - slopes[0]
-    return best
-
-
-def _initial_guesses(window: FitWindow, turn_rad: float | None) -> Iterator[_Parameters]:
-    """The circuit that draws the same circle, seen from each of a range of planes."""
-    slope = _phase_slope(window) if turn_rad is None else turn_rad
-    a, b, c = _circle(window, slope)[1].tolist()
-    if not (b and c):
-        return
-    detuned, t = b / c, np.array([0.0, 0.1 / abs(c)])
-    circle = (a + b * t) / (1 + c * t) / abs(detuned)
-    turns = [slope] if turn_rad is not None else (slope + np.arange(-7, 7, 0.2)).tolist()
-    for turn in turns:
-        gamma = circle * np.exp(1j * turn)
-        reactance = math.tan((math.pi - np.angle(detuned) - turn) / 2)
-        admittance = 1 / ((1 + gamma) / (1 - gamma) - 1j * reactance)
-        conductance, rise = admittance[0].real, np.diff(admittance.imag)[0] / t[1]
-        if conductance > 0 and rise > 0:
-            f0, q = 1 - admittance[0].imag / rise, rise / (2 * conductance)
-            if 0.5 < f0 < 2:
-                yield _Parameters(
-                    f0, -math.log(conductance), math.log(q), reactance, abs(detuned), turn
-                )
+def _initial_guesses(circle: Circle, turn_rad: float | None) -> FloatArray:
+    """The circuits that draw the circle from a range of planes, in columns, the best first."""
+    window, pole = circle.window, circle.pole
+    planes = circle.slope_rad / window.reach + _TRIED_PLANES_RAD
+    turns = planes if turn_rad is None else np.array([turn_rad])
+    step = 0.1 * abs(pole)
+    with np.errstate(all="ignore"):
+        drawn = (circle.detuned + circle.residue / (np.array([[0.0], [step]]) - pole)) / circle.floor
+        gamma = drawn * np.exp(1j * turns)
+        reactance = np.tan((math.pi - np.angle(circle.detuned) - turns) / 2)
+        at_centre, beside = 1 / ((1 + gamma) / (1 - gamma) - 1j * reactance)
+        conductance, rise = at_centre.real, (beside - at_centre).imag / (step * window.reach)
+        f0, floor = 1 - at_centre.imag / rise, np.full(len(turns), circle.floor)
+        log_q = np.log(rise / (2 * conductance))
+        guesses = np.array([f0, -np.log(conductance), log_q, reactance, floor, turns])
+    guesses = guesses[:, (conductance > 0) & (rise > 0) & (f0 > 0.5) & (f0 < 2)]
+    misses = _reflection(guesses[:, :, None], window.relative[::3]) - window.gamma[::3]
+    return np.asarray(guesses[:, np.argsort((np.abs(misses) ** 2).sum(axis=1))])
 
 
 def _least_squares_fit(
     start: _Parameters, window: FitWindow, kind: Coupler, held: dict[str, float]
-) -> _Parameters:
-    from scipy.optimize import least_squares
+) -> tuple[float, _Parameters]:
+    """The residual, and the values that leave it."""
+    min_x, max_x = _REACTANCE_RANGE[kind]
+    low = np.array([0.4, -10, -3, min_x, 0.01, -np.inf])
+    high = np.array([2.5, 15, 15, max_x, 3, np.inf])
+    for name, value in held.items():
+        low[_Parameters._fields.index(name)] = high[_Parameters._fields.index(name)] = value
 
-    least_x, most_x = _REACTANCE_RANGE[kind]
-    low, high = [0.4, -10, -3, least_x, 0.01, -np.inf], [2.5, 15, 15, most_x, 3, np.inf]
-    guess = np.clip(start._replace(**held), low, high)
-    is_free = [name not in held for name in _Parameters._fields]
+    def errors(values: FloatArray) -> ComplexArray:
+        allowed = np.minimum(np.maximum(values, low[:, None, None]), high[:, None, None])
+        return _reflection(allowed, window.relative) - window.gamma
 
-    def values_of(free: FloatArray) -> _Parameters:
-        values = guess.copy()
-        values[is_free] = free
-        return _Parameters(*values.clip(low, high).tolist())
-
-    def errors(free: FloatArray) -> FloatArray:
-        return (_reflection(values_of(free), window.relative) - window.gamma).view(np.float64)
-
-    found = least_squares(errors, guess[is_free], method="lm", ftol=1e-4, max_nfev=200)
-    return values_of(found.x)
+    found = least_squares(errors, np.clip(start, low, high), max_steps=40)
+    return found.rms, _Parameters(*np.clip(found.values, low, high).tolist())
 
 
 def _to_circuit_fit(values: _Parameters, window: FitWindow, z0_ohm: float) -> CircuitFit:
     omega, x = 2 * math.pi * window.centre_hz, values.reactance
-    fine = np.linspace(window.relative[0], window.relative[-1], 2001)
-    curve = np.abs(_reflection(values, fine)) / values.round_trip
-    best = int(np.argmin(curve))
+    ends = window.relative[0], window.relative[-1]
+    for _ in range(2):
+        fine = np.linspace(*ends, 81)
+        curve = np.abs(_reflection(values, fine)) / values.round_trip
+        best = int(np.argmin(curve))
+        ends = fine[max(best - 1, 0)], fine[min(best + 1, 80)]
     match, depth = float(fine[best]), float(curve[best])
     r, q = math.exp(values.log_r), math.exp(values.log_q)
     is_over = r > 1 + (x / match if x < 0 else x * match) ** 2
@@ -220,8 +194,8 @@ def _to_circuit_fit(values: _Parameters, window: FitWindow, z0_ohm: float) -> Ci
         loaded_q=q / (1 + coupling),
         rms_residual=float(np.sqrt(np.mean(error**2))),
         max_residual=float(error.max()),
-        f_low_hz=float(fine[0]) * window.centre_hz,
-        f_high_hz=float(fine[-1]) * window.centre_hz,
+        f_low_hz=float(window.relative[0]) * window.centre_hz,
+        f_high_hz=float(window.relative[-1]) * window.centre_hz,
         doubts=(),
         q=q,
         coupling=coupling,

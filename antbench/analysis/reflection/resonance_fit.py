@@ -6,20 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from antbench.analysis.arrays import ComplexArray, FloatArray
+from antbench.analysis.arrays import FloatArray, noise_rms
 from antbench.analysis.reflection.bands import find_resonances
-from antbench.analysis.reflection.dip import find_dip
+from antbench.analysis.reflection.dip import Dip, find_dip
+from antbench.analysis.reflection.circle import POOR_RESIDUAL, FitWindow
+from antbench.analysis.fitting import binned, least_squares
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
 _MIN_POINTS = 7
-_MAX_POINTS = 801
+_MAX_POINTS = 64
 _WINDOW_HALF_WIDTHS = 1.5
-_MAX_WINDOW_FRACTION = 0.25
-# Of the resonance circle's radius.
-_POOR_RESIDUAL = 0.08
+MAX_WINDOW_FRACTION = 0.25
 _LOWEST_LOADED_Q = 3.0
+_HIGHEST_FLOOR = 1.1
 _MIN_POINTS_IN_RESONANCE = 4
 _MIN_SHARE_SWEPT = 0.25
 
@@ -39,56 +40,61 @@ class ResonanceFit:
     """Why the fit should not be relied on; empty for a good one."""
 
 
-@dataclass(frozen=True, eq=False)
-class FitWindow:
-    centre_hz: float
-    relative: FloatArray
-    """Each frequency over the centre."""
-    gamma: ComplexArray
-
-
 def fit_window(trace: Trace, near_hz: float | None, span_hz: float | None = None) -> FitWindow:
     """One and a half times the dip's width at half depth, short of the crest before the next."""
     dip = find_dip(trace, near_hz)
     if dip is None:
         raise InputError(f"{trace.origin.name} shows no resonance. Sweep wider.")
-    offset = trace.frequency_hz / dip.frequency_hz - 1
     if span_hz is None:
-        power, others = np.abs(trace.values) ** 2, find_resonances(trace)
-        below = max((index for index in others if index < dip.index), default=0)
-        above = min((index for index in others if index > dip.index), default=len(power) - 1)
-        low = _window_extent(
-            power[below : dip.index + 1][::-1], -offset[below : dip.index + 1][::-1]
-        )
-        high = _window_extent(power[dip.index : above + 1], offset[dip.index : above + 1])
+        low, high = dip_extent(trace, dip, _WINDOW_HALF_WIDTHS)
     else:
         low = high = span_hz / 2 / dip.frequency_hz
-    kept = np.flatnonzero((offset >= -low) & (offset <= high) & (offset > -1))
-    if len(kept) < _MIN_POINTS:
+    if (window := window_around(trace, dip.frequency_hz, low, high)) is None:
         raise InputError(
             f"Too few points of {trace.origin.name} lie on the resonance at "
             f"{format_frequency(dip.frequency_hz)} to fit it. Sweep it with more points."
         )
-    kept = kept[:: math.ceil(len(kept) / _MAX_POINTS)]
-    return FitWindow(dip.frequency_hz, offset[kept] + 1, trace.values[kept])
+    return window
 
 
-def _window_extent(power: FloatArray, distance: FloatArray) -> float:
+def window_around(trace: Trace, centre_hz: float, low: float, high: float) -> FitWindow | None:
+    """The samples from a share `low` below the centre to `high` above; None if they are few."""
+    offset = trace.frequency_hz / centre_hz - 1
+    kept = np.flatnonzero((offset >= -low) & (offset <= high) & (offset > -1))
+    if len(kept) < _MIN_POINTS:
+        return None
+    return FitWindow(centre_hz, offset[kept] + 1, trace.values[kept])
+
+
+def dip_extent(trace: Trace, dip: Dip, half_widths: float) -> tuple[float, float]:
+    """How far a dip reaches below and above its frequency, as shares of that."""
+    offset = trace.frequency_hz / dip.frequency_hz - 1
+    power, others, index = np.abs(trace.values) ** 2, find_resonances(trace), dip.index
+    below = max((other for other in others if other < index), default=0)
+    above = min((other for other in others if other > index), default=len(power) - 1)
+    down, up = slice(below, index + 1), slice(index, above + 1)
+    return (
+        _window_extent(power[down][::-1], -offset[down][::-1], half_widths),
+        _window_extent(power[up], offset[up], half_widths),
+    )
+
+
+def _window_extent(power: FloatArray, distance: FloatArray, half_widths: float) -> float:
     """How far to go along one side of a dip, which starts at index 0."""
-    crest = int(np.argmax(np.where(distance <= _MAX_WINDOW_FRACTION, power, 0.0)))
+    crest = int(np.argmax(np.where(distance <= MAX_WINDOW_FRACTION, power, 0.0)))
     # A sweep that ends on the slope shows no shoulder; a lossless one would lie at 1.
     is_cut_short = crest == len(power) - 1
     shoulder = (1 + power[crest]) / 2 if is_cut_short else power[crest]
     past_half = np.flatnonzero(power[: crest + 1] >= (power[0] + shoulder) / 2)
     half = int(past_half[0]) if past_half.size else crest
-    return float(min(_WINDOW_HALF_WIDTHS * distance[half], distance[crest]))
+    return float(min(half_widths * distance[half], distance[crest]))
 
 
 def fit_warnings(fit: ResonanceFit, window: FitWindow, radius: float) -> Iterator[str]:
-    if fit.rms_residual > _POOR_RESIDUAL * radius:
+    if fit.rms_residual > POOR_RESIDUAL * radius:
         yield (
             f"one resonance misses the trace by {fit.rms_residual:.3f} rms in Γ, where "
-            f"{_POOR_RESIDUAL * radius:.3f} would do"
+            f"{POOR_RESIDUAL * radius:.3f} would do"
         )
     if fit.loaded_q < _LOWEST_LOADED_Q:
         yield f"the match is too broad for one resonance (loaded Q {fit.loaded_q:.1f})"
@@ -100,34 +106,75 @@ def fit_warnings(fit: ResonanceFit, window: FitWindow, radius: float) -> Iterato
         yield "too little of the resonance is seen, as the sweep ends or another dip begins"
 
 
+@dataclass(frozen=True)
+class MagnitudeCurve:
+    """|Γ|² = (g² + A² x²) / (1 + x²), with x = QL (f/f0 - f0/f)."""
+
+    match_hz: float
+    loaded_q: float
+    lowest: float
+    """g."""
+    floor: float
+    """A: |Γ| far from the resonance."""
+    floor_uncertainty: float
+    rms_residual: float
+    max_residual: float
+    noise: float
+
+    @property
+    def radius(self) -> float:
+        """The magnitude shows only one of the two directions in which Γ can miss."""
+        return (self.floor - self.lowest) / 2 / math.sqrt(2)
+
+    @property
+    def is_good(self) -> bool:
+        allowed = math.hypot(POOR_RESIDUAL * self.radius, 1.3 * self.noise)
+        return self.radius > 0 and self.rms_residual < allowed
+
+
+def fit_magnitude_curve(window: FitWindow) -> MagnitudeCurve:
+    reach, magnitude = window.reach, np.abs(window.gamma)
+
+    def curve(values: FloatArray, relative: FloatArray) -> FloatArray:
+        shift, log_q, lowest_power, floor = values
+        ratio = relative / (1 + reach * shift)
+        x = np.exp(log_q) * (ratio - 1 / ratio)
+        shoulder = np.minimum(floor, _HIGHEST_FLOOR) * x
+        return np.asarray(np.sqrt((np.abs(lowest_power) + shoulder**2) / (1 + x**2)))
+
+    few_relative, few = binned(window.relative, _MAX_POINTS), binned(magnitude, _MAX_POINTS)
+    start = [0.0, math.log(_WINDOW_HALF_WIDTHS / (2 * reach)), magnitude.min() ** 2 + 1e-6, 1.0]
+    found = least_squares(lambda values: curve(values, few_relative) - few, start)
+    shift, log_q, lowest_power, floor = found.values.tolist()
+    with np.errstate(all="ignore"):
+        misses = np.nan_to_num(curve(found.values, window.relative) - magnitude, nan=1.0)
+        few_noise = noise_rms(curve(found.values, few_relative) - few)
+    return MagnitudeCurve(
+        match_hz=(1 + reach * shift) * window.centre_hz,
+        loaded_q=math.exp(min(log_q, 30.0)),
+        lowest=math.sqrt(abs(lowest_power)),
+        floor=min(abs(floor), _HIGHEST_FLOOR),
+        floor_uncertainty=float(found.uncertainties(few_noise)[3]),
+        rms_residual=float(np.sqrt(np.mean(misses**2))),
+        max_residual=float(np.abs(misses).max()),
+        noise=noise_rms(misses),
+    )
+
+
 def fit_magnitude(trace: Trace, near_hz: float | None = None) -> ResonanceFit:
-    """For a trace without phase: |Γ|² = (g² + A² x²) / (1 + x²), x = QL (f/f0 - f0/f).
+    """For a trace without phase.
 
     Under- and over-coupling give the same curve, so this tells neither them nor the unloaded Q.
     """
-    from scipy.optimize import least_squares
-
     window = fit_window(trace, near_hz)
-    frequency, magnitude = window.relative, np.abs(window.gamma)
-
-    def errors(values: FloatArray) -> FloatArray:
-        f0, loaded_q, floor, shoulder = values
-        x = loaded_q * (frequency / f0 - f0 / frequency)
-        return np.asarray(np.sqrt((floor**2 + (shoulder * x) ** 2) / (1 + x**2)) - magnitude)
-
-    guess = [1.0, _WINDOW_HALF_WIDTHS / np.ptp(frequency), min(magnitude.min(), 1) + 1e-3, 1.0]
-    bounds = ([0.5, 0.1, 0.0, 0.0], [2.0, np.inf, 1.1, 1.1])
-    found = least_squares(errors, guess, bounds=bounds, x_scale="jac", max_nfev=100)
-    f0, loaded_q, floor, shoulder = found.x.tolist()
+    curve = fit_magnitude_curve(window)
     fit = ResonanceFit(
-        match_hz=f0 * window.centre_hz,
-        loaded_q=loaded_q,
-        rms_residual=float(np.sqrt(np.mean(found.fun**2))),
-        max_residual=float(np.abs(found.fun).max()),
-        f_low_hz=float(frequency[0]) * window.centre_hz,
-        f_high_hz=float(frequency[-1]) * window.centre_hz,
+        match_hz=curve.match_hz,
+        loaded_q=curve.loaded_q,
+        rms_residual=curve.rms_residual,
+        max_residual=curve.max_residual,
+        f_low_hz=float(window.relative[0]) * window.centre_hz,
+        f_high_hz=float(window.relative[-1]) * window.centre_hz,
         doubts=(),
     )
-    # The magnitude shows only one of the two directions in which Γ can miss.
-    radius = (shoulder - floor) / 2 / math.sqrt(2)
-    return replace(fit, doubts=tuple(fit_warnings(fit, window, radius)))
+    return replace(fit, doubts=tuple(fit_warnings(fit, window, curve.radius)))

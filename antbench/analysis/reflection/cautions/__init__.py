@@ -1,0 +1,1 @@
+"""Signs that a sweep shows something other than the antenna."""

@@ -1,0 +1,91 @@
+"""Every caution about one trace, and the trace without what they name."""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from antbench.analysis.reflection.cable.survey import Survey, survey
+from antbench.analysis.reflection.cautions import line, sampling
+from antbench.analysis.reflection.cautions.caution import Caution
+from antbench.analysis.reflection.cautions.samples import NarrowDip, find_stray_samples
+from antbench.analysis.reflection.dip import find_dip
+from antbench.analysis.reflection.reference_plane import against, fixed_reference_ohm
+from antbench.analysis.trace import Trace
+
+CABLE_REFUSED_KEY = "cable_not_removed"
+"""In a sweep's settings: why the bench's `cable = "auto"` could not be applied."""
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    cautions: tuple[Caution, ...]
+    trace: Trace
+    """Without its spikes."""
+    antenna: Trace
+    """Without its spikes and ripple: the one in which to look for resonances."""
+    narrow_dips: tuple[NarrowDip, ...]
+    survey: Survey
+    """Against the reference that the trace was measured with."""
+
+    def has(self, kind: str) -> bool:
+        return any(caution.kind == kind for caution in self.cautions)
+
+
+_examined: WeakKeyDictionary[Trace, Examination] = WeakKeyDictionary()
+
+
+def examine(trace: Trace) -> Examination:
+    """The verdict, the figures and the diagnosis all ask, so the answer is kept with the trace."""
+    if trace not in _examined:
+        # On a copy, since an answer that held its own key would never be freed.
+        with np.errstate(all="ignore"):
+            _examined[trace] = _examine(replace(trace))
+    return _examined[trace]
+
+
+def _examine(trace: Trace) -> Examination:
+    reference_ohm, measured = fixed_reference_ohm(trace), trace
+    if reference_ohm and trace.measured_z0_ohm not in (None, reference_ohm):
+        measured = against(trace, trace.measured_z0_ohm or 0.0)
+    is_solved = trace.origin.solver is not None
+    spikes, narrow_dips = find_stray_samples(measured)
+    if is_solved:
+        spikes = []
+    cautions = [
+        sampling.spike_caution(trace, spikes),
+        *sampling.undersampled_cautions(measured, narrow_dips),
+        _other_ports_caution(trace),
+    ]
+    is_moved = measured is not trace
+    if spikes:
+        is_kept = np.ones(len(trace.values), dtype=bool)
+        is_kept[[index for spike in spikes for index in spike.indices]] = False
+        trace, measured = trace.keeping(is_kept), measured.keeping(is_kept)
+    found, antenna = survey(measured), trace
+    if not is_solved:
+        ripple = line.ripple_caution(found)
+        if ripple:
+            antenna = against(found.antenna, reference_ohm or 0.0) if is_moved else found.antenna
+        has_dip = narrow_dips or (is_moved and find_dip(antenna))
+        no_antenna = None if has_dip else line.no_antenna_caution(found)
+        cautions[:0] = [no_antenna, _cable_caution(found), ripple]
+    return Examination(tuple(filter(None, cautions)), trace, antenna, tuple(narrow_dips), found)
+
+
+def _cable_caution(found: Survey) -> Caution | None:
+    caution = line.cable_loss_caution(found)
+    if refusal := found.antenna.origin.settings.get(CABLE_REFUSED_KEY):
+        return Caution("cable_loss", f"The cable is still in this sweep. {refusal}")
+    return caution
+
+
+def _other_ports_caution(trace: Trace) -> Caution | None:
+    if not trace.other_ports:
+        return None
+    others = ", ".join(trace.other_ports)
+    return Caution(
+        "other_ports",
+        f"These figures are of {trace.parameter} alone. The file also holds {others}, which may be "
+        "poorer. Choose a port with --trace, or judge them all with `ports = [1, 2]` in the target.",
+    )

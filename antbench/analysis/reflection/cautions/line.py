@@ -1,0 +1,135 @@
+"""Cautions about what lies between the analyser and the antenna, or in the antenna's place."""
+
+import math
+
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray, noise_rms
+from antbench.analysis.fitting import binned
+from antbench.analysis.reflection.cable.echoes import MIN_ECHO, line_length_m, longest_feed_s
+from antbench.analysis.reflection.cable.survey import Survey
+from antbench.analysis.reflection.cautions.caution import Caution
+from antbench.analysis.reflection.gamma import return_loss_db, vswr
+from antbench.units import format_frequency
+
+# The return loss far from resonance that an antenna may have by itself. Real boards show 0.3 to
+# 1 dB. More is allowed where the phase shows that no cable is there, and less where one surely is.
+_OWN_FLOOR_DB = 1.5
+_OWN_FLOOR_WITHOUT_CABLE_DB = 2.2
+_OWN_FLOOR_BEHIND_CABLE_DB = 0.4
+_MIN_POINTS = 5
+_FLAT = 0.012
+_RIM = 0.8
+_LOAD = 0.06
+# |dΓ/df| f is about the Q. Nothing that resonates moves as slowly as this.
+_MAX_Q_OF_A_LOAD = 0.5
+_REMOVE_IT = "Calibrate at the antenna, or take the cable out with --cable or --cable-loss."
+
+
+def cable_loss_caution(found: Survey) -> Caution | None:
+    allowed_db, fit = _allowed_floor_db(found), found.resonance
+    if fit is None and not found.has_cable:
+        return None
+    floor = highest = fit.floor if fit else 0.0
+    if fit and not found.has_cable:
+        highest += 2 * fit.floor_uncertainty
+    if return_loss_db(highest) <= allowed_db:
+        return None
+    seen = _highest_seen(found)
+    if return_loss_db(seen) <= allowed_db or seen < _LOAD:
+        return None
+    floor = max(floor, seen)
+    floor_db, best = float(return_loss_db(floor)), float(np.abs(found.antenna.values).min())
+    line = f", behind {_line_text(found.delay_s or 0.0)}" if found.has_cable else ""
+    read = f"VSWR {float(vswr(best)):.2f}"
+    if fit:
+        return Caution(
+            "cable_loss",
+            f"Far from the resonance the return loss is still {floor_db:.1f} dB{line}. If a cable "
+            f"loses that ({floor_db / 2:.1f} dB each way), the antenna's own return loss is "
+            f"{floor_db:.1f} dB less than shown, and its best match is VSWR "
+            f"{float(vswr(best / floor)):.2f}, not {read.removeprefix('VSWR ')}. {_REMOVE_IT}",
+        )
+    own = f"up to VSWR {float(vswr(best / floor)):.2f}" if best < 0.9 * floor else "very poor"
+    return Caution(
+        "cable_loss",
+        f"The return loss is nowhere below {floor_db:.1f} dB{line}. That line may lose up to "
+        f"{floor_db / 2:.1f} dB each way, so the best match, which reads {read}, may be {own} at "
+        f"the antenna. {_REMOVE_IT}",
+    )
+
+
+def _allowed_floor_db(found: Survey) -> float:
+    if found.has_cable:
+        return _OWN_FLOOR_BEHIND_CABLE_DB
+    longest_s = math.inf if found.delay_s is None else abs(found.delay_s)
+    is_short = longest_s < longest_feed_s(found.frequency_hz) / 2
+    return _OWN_FLOOR_WITHOUT_CABLE_DB if is_short else _OWN_FLOOR_DB
+
+
+def _highest_seen(found: Survey) -> float:
+    """The highest |Γ| within an octave, as it would be at the dip if its loss grew as √f."""
+    trace = found.antenna
+    ratio = binned(trace.frequency_hz, 100) / found.frequency_hz
+    magnitude, is_near = binned(np.abs(trace.values), 100), (ratio >= 0.5) & (ratio <= 2)
+    return float(np.max(magnitude[is_near] ** (1 / np.sqrt(ratio[is_near])), initial=0.0))
+
+
+def _line_text(delay_s: float) -> str:
+    return f"{abs(delay_s) * 1e9:.3g} ns of line (about {line_length_m(abs(delay_s)):.2g} m of coax)"
+
+
+def ripple_caution(found: Survey) -> Caution | None:
+    if not found.echoes or (size := abs(found.echoes[0].reflection)) < MIN_ECHO:
+        return None
+    apart_s = (found.delay_s or 0.0) - found.echoes[0].delay_s
+    side = ("before" if apart_s > 0 else "beyond") if found.antenna.has_phase else "from"
+    dip = f" Without it the dip is near {format_frequency(found.frequency_hz, 4)}."
+    remedy = "try --cable auto" if found.antenna.has_phase else "save the sweep with its phase"
+    return Caution(
+        "ripple",
+        f"A second reflection of |Γ| {size:.2f} lies {_line_text(apart_s)} {side} the antenna: an "
+        f"adapter, a poor connector or a cable of another impedance. It moves |Γ| by up to "
+        f"{size:.2f} and makes false dips, {format_frequency(0.5 / max(abs(apart_s), 1e-12), 2)} "
+        f"apart.{dip if found.dip else ''} Calibrate at the antenna, or {remedy}.",
+    )
+
+
+def no_antenna_caution(found: Survey) -> Caution | None:
+    trace = found.antenna
+    if len(trace.values) < _MIN_POINTS or (found.resonance and found.resonance.radius > 2 * _FLAT):
+        return None
+    frequency_hz, magnitude = binned(trace.frequency_hz, 200), binned(np.abs(trace.values), 200)
+    slack = 4 * noise_rms(magnitude) + 0.25 * sum(abs(echo.reflection) for echo in found.echoes)
+    if not _is_level(frequency_hz, magnitude, _FLAT + slack):
+        return None
+    level, span = float(magnitude.mean()), float(np.ptp(frequency_hz) / frequency_hz.mean())
+    shown = f"The return loss stays near {float(return_loss_db(level)):z.1f} dB, with no dip"
+    if level > _RIM:
+        looks = "an open or a short, or an antenna far from its resonance"
+    elif found.has_cable and level > _LOAD:
+        looks = f"an open, a short or a resistor behind {_line_text(found.delay_s or 0.0)}"
+    else:
+        moving = binned(trace.values, 200) if trace.has_phase and level > _LOAD else magnitude
+        is_still = np.abs(moving - moving[0]).max() < min(_MAX_Q_OF_A_LOAD * span, 0.03) + slack
+        if not (is_still or (span > 0.05 and np.ptp(magnitude) < _FLAT / 2 + slack)):
+            return None
+        looks = "a load" if level <= _LOAD else "a resistor, or an open end behind a lossy cable"
+    return Caution(
+        "no_antenna",
+        f"{shown}. That looks like {looks}, so these figures may not be an antenna's at all. "
+        "Check that the antenna is connected, and sweep wider to see its resonance.",
+    )
+
+
+def _is_level(frequency_hz: FloatArray, magnitude: FloatArray, tolerance: float) -> bool:
+    """Whether |Γ| only falls as a cable's loss would make it: in dB, no faster than with f."""
+    first, last = float(magnitude[:3].mean()), float(magnitude[-3:].mean())
+    if magnitude.min() < min(first, last) - 3 * tolerance or last > first + 2 * tolerance:
+        return False
+    ratio = frequency_hz / frequency_hz[-1]
+    if first > min(last, 1.0) ** ratio[0] + 2 * tolerance:
+        return False
+    terms = np.vander(np.sqrt(ratio), 3 if ratio[0] < 0.5 else 2)
+    smooth = terms @ np.linalg.lstsq(terms, magnitude)[0]
+    return bool(np.abs(smooth - magnitude).max() < tolerance)
