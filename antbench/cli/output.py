@@ -80,6 +80,8 @@ def _lay_out(report: Report, console: "Console") -> None:
     if report.verdict:
         line(report.verdict.headline, f"bold {_COLOURS[report.verdict.tone]}")
         line(report.verdict.detail)
+        for caution in report.verdict.cautions:
+            line(caution, "yellow")
     for block in report.summary:
         if isinstance(block, Note):
             console.print()

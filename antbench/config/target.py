@@ -3,6 +3,8 @@
 import difflib
 import re
 from collections import Counter
+from collections.abc import Iterator
+from antbench.config.named_bands import find_band, named_band
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +15,7 @@ from antbench.analysis.reflection.gamma import Residuals
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.target_limits import band_limits, centre_of
-from antbench.config.target_tables import DesignTable, FullWaveTable, TargetFile
+from antbench.config.target_tables import BandTable, DesignTable, FullWaveTable, TargetFile
 from antbench.design.laminates import LAMINATES, Substrate, find_laminate
 from antbench.design.patch.model import SYSTEM_OHM, Feed, Patch
 from antbench.errors import InputError
@@ -36,6 +38,7 @@ class Target:
     limits: Limits
     design: "Baseline | None"
     text: str = field(repr=False)
+    warnings: tuple[str, ...] = ()
 
     @property
     def patch(self) -> Patch | None:
@@ -56,14 +59,35 @@ def parse_target(text: str, path: Path) -> Target:
     tables = parse_toml(text, TargetFile, path)
     try:
         design = _design(tables.design, tables.full_wave)
-        return Target(tables.name or path.name, str(path), _limits(tables), design, text)
+        warnings: list[str] = []
+        limits = _limits(tables, warnings)
+        return Target(tables.name or path.name, str(path), limits, design, text, tuple(warnings))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
-def _limits(tables: TargetFile) -> Limits:
-    stated = list(band_limits(tables, ""))
-    for number, band in enumerate(tables.bands, 1):
+def _with_named_span(band: BandTable, name: str | None, warnings: list[str]) -> BandTable:
+    if name is None:
+        return band
+    if band.start or band.stop:
+        raise InputError(f'band = "{name}" stands for `start` and `stop`. Give it or them.')
+    named = named_band(name)
+    warnings += named.warnings
+    return msgspec.structs.replace(band, start=named.low_hz, stop=named.high_hz)
+
+
+def _listed_bands(tables: TargetFile, warnings: list[str]) -> Iterator[BandTable]:
+    for band in () if isinstance(tables.bands, str) else tables.bands:
+        is_named_only = not (centre_of(band) or band.limit_table) and find_band(band.name or "")
+        name = band.band or (band.name if is_named_only else None)
+        whole = msgspec.structs.replace(band, name=band.name or name, ports=band.ports or tables.ports)
+        yield _with_named_span(whole, name, warnings)
+
+
+def _limits(tables: TargetFile, warnings: list[str]) -> Limits:
+    top = _with_named_span(tables, tables.bands if isinstance(tables.bands, str) else None, warnings)
+    stated, listed = list(band_limits(top, "")), list(_listed_bands(tables, warnings))
+    for number, band in enumerate(listed, 1):
         label = re.sub(r"\s+", "_", (band.name or "").strip()) or f"band{number}"
         if not (of_band := list(band_limits(band, f"{label}."))):
             raise InputError(f"[[band]] {label} sets no limit. Add one, such as `vswr = 2`.")
@@ -79,11 +103,13 @@ def _limits(tables: TargetFile) -> Limits:
     errors = {k: v for k, v in msgspec.structs.asdict(tables.uncertainty).items() if v is not None}
     terms = [errors.pop(term, None) for term in ("directivity", "source_match", "tracking")]
     return Limits(
-        frequency_hz=next(filter(None, map(centre_of, (tables, *tables.bands))), None),
+        frequency_hz=next(filter(None, map(centre_of, (top, *listed))), None),
         z0_ohm=tables.impedance or (SYSTEM_OHM if tables.design else None),
         decision=Decision(tables.decision, tables.guard_factor),
         residuals=Residuals.from_db(*terms),
         uncertainties=errors,
+        on_caution=tables.on_caution,
+        expected_cautions=tables.expected_cautions,
     ).with_limits(stated)
 
 

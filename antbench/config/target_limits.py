@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import get_args
 
 from antbench.analysis.reflection.bands import Criterion
 from antbench.analysis.verdict.limits import (
     BandwidthLimit,
+    CouplingLimit,
     GainLimit,
     Limit,
     MatchLimit,
     PatternFigure,
     PatternLimit,
+    ReflectionLimit,
     ResonanceLimit,
 )
-from antbench.config.quantities import ANGLE, DECIBELS, FREQUENCY, GAIN, PERCENT, Typed
+from antbench.config.quantities import ANGLE, DECIBELS, FREQUENCY, GAIN, NUMBER, PERCENT, VSWR, Typed
 from antbench.config.target_tables import BandTable, BandwidthBounds, Bounds, CutBounds
 from antbench.errors import InputError
 from antbench.files.limit_table import read_limit_table
@@ -29,7 +32,9 @@ _PATTERN_QUANTITIES = {
     ),
     "axial_ratio": replace(DECIBELS, name="an axial ratio", example="3dB", allowed=(0, 300)),
 }
-_LONE_VALUE_IS_A_MAXIMUM = ("side_lobe_level", "axial_ratio")
+_ISOLATION = replace(DECIBELS, name="an isolation, which is positive", example="15dB", allowed=(0, 300))
+_ECC = replace(NUMBER, name="a correlation", example="0.3", allowed=(0, 1))
+_LONE_VALUE_IS_A_MAXIMUM = ("side_lobe_level", "axial_ratio", "vswr", "ecc")
 
 
 def centre_of(band: BandTable) -> float | None:
@@ -44,13 +49,25 @@ def band_limits(band: BandTable, prefix: str) -> Iterator[Limit]:
         raise InputError(f"{prefix}start and {prefix}stop go together. Give both.")
     if band.start and band.stop and band.start >= band.stop:
         raise InputError(f"{prefix}start must be below {prefix}stop.")
+    if len(set(band.ports)) < len(band.ports):
+        raise InputError(f"{prefix}ports names a port twice.")
     for key, build in _BUILDERS.items():
         if getattr(band, key) is not None:
             try:
                 built = list(build(band, key))
             except InputError as error:
                 raise InputError(f"{prefix}{key}: {error}") from error
-            yield from (replace(limit, name=prefix + limit.name) for limit in built)
+            for limit in built:
+                yield from _for_each_port(replace(limit, name=prefix + limit.name), band.ports)
+
+
+def _for_each_port(limit: Limit, ports: tuple[int, ...]) -> Iterator[Limit]:
+    if not (ports and isinstance(limit, ReflectionLimit)):
+        yield limit
+        return
+    for port in ports:
+        name = f"port{port}.{limit.name}" if len(ports) > 1 else limit.name
+        yield replace(limit, name=name, port=port)
 
 
 def _centre(band: BandTable) -> float:
@@ -96,15 +113,47 @@ def _resonance(band: BandTable, key: str) -> Iterator[Limit]:
     yield ResonanceLimit(name="frequency", minimum=low_hz, maximum=high_hz, frequency_hz=centre_hz)
 
 
-def _match(band: BandTable, key: str) -> Iterator[Limit]:
-    level = getattr(band, key)
-    segments = ((*_span(band), level, level),)
+def _match_ends(band: BandTable, key: str) -> tuple[float | None, float | None]:
+    typed = getattr(band, key)
+    return (None, None) if typed is None else _ends(typed, key, VSWR if key == "vswr" else DECIBELS)
+
+
+def _criterion(band: BandTable, key: str) -> Criterion | None:
+    low, high = _match_ends(band, key)
     if key == "vswr":
-        Criterion.of(highest_vswr=level)
-        yield MatchLimit(name=key, maximum=level, quantity="vswr", segments=segments)
-    else:
-        Criterion.of(level)
-        yield MatchLimit(name=key, minimum=level, quantity="return_loss", segments=segments)
+        return None if high is None else Criterion.of(highest_vswr=high)
+    return None if low is None else Criterion.of(low)
+
+
+def _match(band: BandTable, key: str) -> Iterator[Limit]:
+    low, high = _match_ends(band, key)
+    if _criterion(band, key) is None and key == "return_loss":
+        Criterion.of(high)
+    level = (high or VSWR.allowed[1]) if key == "vswr" else low or 0.0
+    yield MatchLimit(
+        name=key,
+        minimum=low,
+        maximum=high,
+        quantity="vswr" if key == "vswr" else "return_loss",
+        segments=((*_span(band), level, level),),
+    )
+
+
+def _coupling(band: BandTable, key: str) -> Iterator[Limit]:
+    if len(band.ports) == 1:
+        raise InputError("it lies between two ports. Name both, as in ports = [1, 2].")
+    low, high = _ends(getattr(band, key), key, _ECC if key == "ecc" else _ISOLATION)
+    (low_hz, high_hz), pairs = _span(band), list(combinations(band.ports or (1, 2), 2))
+    for first, second in pairs:
+        yield CouplingLimit(
+            name=f"{key}.{first}-{second}" if len(pairs) > 1 else key,
+            minimum=low,
+            maximum=high,
+            quantity="ecc" if key == "ecc" else "isolation",
+            pair=(first, second),
+            f_low_hz=low_hz,
+            f_high_hz=high_hz,
+        )
 
 
 def _table(band: BandTable, key: str) -> Iterator[Limit]:
@@ -117,8 +166,7 @@ def _bandwidth(band: BandTable, key: str) -> Iterator[Limit]:
     if isinstance(typed, BandwidthBounds) and (typed.return_loss, typed.vswr) != (None, None):
         criterion = Criterion.of(typed.return_loss, typed.vswr)
     else:
-        stated = [Criterion.of(band.return_loss)] if band.return_loss else []
-        stated += [Criterion.of(highest_vswr=band.vswr)] if band.vswr else []
+        stated = list(filter(None, (_criterion(band, "return_loss"), _criterion(band, "vswr"))))
         criterion = max(stated, key=lambda each: each.return_loss_db, default=Criterion.of())
     yield BandwidthLimit(
         name=key,
@@ -163,6 +211,8 @@ _BUILDERS: dict[str, Callable[[BandTable, str], Iterator[Limit]]] = {
     "tolerance": _resonance,
     "return_loss": _match,
     "vswr": _match,
+    "isolation": _coupling,
+    "ecc": _coupling,
     "limit_table": _table,
     "bandwidth": _bandwidth,
     "gain": _gain,

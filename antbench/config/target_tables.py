@@ -5,7 +5,8 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from antbench.analysis.verdict.limits import Rule
+from antbench.analysis.verdict.limits import OnCaution, Rule
+from antbench.analysis.reflection.cautions.caution import CautionKind
 from antbench.config import quantities
 from antbench.config.loader import FilePath, Permittivity, Resistance, TomlTable, Vswr, typed_as
 from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE
@@ -46,8 +47,11 @@ class BandTable(TomlTable, frozen=True):
     tolerance: str | float | None = None
     start: _Frequency | None = None
     stop: _Frequency | None = None
-    return_loss: _Level | None = None
-    vswr: Vswr | None = None
+    ports: tuple[Annotated[int, Meta(ge=1, le=9)], ...] = ()
+    return_loss: str | float | Bounds | None = None
+    vswr: str | float | Bounds | None = None
+    isolation: str | float | Bounds | None = None
+    ecc: str | float | Bounds | None = None
     limit_table: FilePath | None = None
     bandwidth: str | float | BandwidthBounds | None = None
     gain: str | float | Bounds | None = None
@@ -56,6 +60,11 @@ class BandTable(TomlTable, frozen=True):
     front_to_back: CutLimits = None
     side_lobe_level: CutLimits = None
     axial_ratio: CutLimits = None
+
+
+class ListedBandTable(BandTable, frozen=True):
+    band: str | None = None
+    """A band's name, in place of `start` and `stop`."""
 
 
 class DesignTable(TomlTable, frozen=True):
@@ -94,6 +103,8 @@ class UncertaintyTable(TomlTable, frozen=True):
     directivity: _Level | None = None
     tracking: _Level | None = None
     source_match: _Level | None = None
+    isolation: _LevelError | None = None
+    ecc: Annotated[float, Meta(ge=0, le=1)] | None = None
     gain: _LevelError | None = None
     beamwidth: _AngleError | None = None
     front_to_back: _LevelError | None = None
@@ -106,7 +117,10 @@ class TargetFile(BandTable, frozen=True):
     decision: Rule = "simple"
     guard_factor: Annotated[float, Meta(gt=0, le=10)] = 1.0
     optional: tuple[str, ...] = ()
-    bands: tuple[BandTable, ...] = field(default=(), name="band")
+    on_caution: OnCaution = "warn"
+    expected_cautions: tuple[CautionKind, ...] = ()
+    bands: str | tuple[ListedBandTable, ...] = field(default=(), name="band")
+    """A band's name, or the [[band]] tables."""
     uncertainty: UncertaintyTable = field(default_factory=UncertaintyTable)
     design: DesignTable | None = None
     full_wave: FullWaveTable | None = None

@@ -78,6 +78,7 @@ def target_for(
         f'tolerance = "{format_frequency(float(f"{tolerance_hz:.2g}"))}"  # of the S11 minimum',
         f'return_loss = "{level_db:g} dB"  # at least, at that frequency',
         f'bandwidth = "{format_frequency(float(f"{_BANDWIDTH_SHARE * width_hz:.2g}"))}"',
+        'on_caution = "incomplete"  # no pass rests on a sweep that draws a caution',
         *_radiation_lines(gain_dbi, beams),
         "",
         tomli_w.dumps(_design_tables(design, full_wave_file)),

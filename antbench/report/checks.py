@@ -92,7 +92,7 @@ def _margin(check: Check) -> str:
 def limit_lines(limits: Limits) -> list[LimitLine]:
     """The match limits, in return loss, for the plots of a reflection."""
     lines = []
-    for match in limits.matches:
+    for match in (each for each in limits.matches if each.poorest is not None):
         for low_hz, high_hz, first, last in match.segments:
             steps = 1 if first == last else _STEPS_IN_SLOPE
             step_hz = (high_hz - low_hz) / steps

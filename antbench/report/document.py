@@ -62,6 +62,8 @@ class VerdictBanner:
     headline: str
     tone: Tone = "neutral"
     detail: str = ""
+    cautions: Sequence[str] = ()
+    """They stand right under it."""
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """Port quantities: Γ, impedance, VSWR and return loss, and how well they are known."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.reflection.removed_cable import Removal
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
@@ -23,6 +24,24 @@ def impedance_from_gamma(gamma: ArrayLike, z0_ohm: ArrayLike) -> ComplexArray:
     reflection = np.asarray(gamma, dtype=np.complex128)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.asarray(z0_ohm) * (1 + reflection) / (1 - reflection))
+
+
+def impedance_of(trace: Trace) -> ComplexArray:
+    """At each sample, whichever kind of wave its Γ is of."""
+    return _impedance(trace.values, trace.reference_ohm, trace.power_waves)
+
+
+def impedance_at(trace: Trace, frequency_hz: FloatArray) -> ComplexArray:
+    reference_ohm = np.interp(frequency_hz, trace.frequency_hz, trace.reference_ohm)
+    return _impedance(trace.at(frequency_hz), reference_ohm, trace.power_waves)
+
+
+def _impedance(gamma: ArrayLike, z0_ohm: ArrayLike, power_waves: bool) -> ComplexArray:
+    """With power waves, Z = (Z0* + Z0 Γ) / (1 - Γ)."""
+    if not power_waves:
+        return impedance_from_gamma(gamma, z0_ohm)
+    reference = np.asarray(z0_ohm, dtype=np.complex128)
+    return np.asarray(impedance_from_gamma(gamma, reference.real) - 1j * reference.imag)
 
 
 def vswr(gamma: ArrayLike) -> FloatArray:
@@ -73,13 +92,25 @@ class Residuals:
             )
         return cls(**stated, assumed=len(stated) < 3)
 
+    def for_trace(self, trace: Trace) -> Self:
+        """A solver has none. Taking a cable's loss out makes the directivity's error as much larger."""
+        if trace.origin.solver and self.assumed:
+            return replace(self, directivity=0.0, tracking=0.0, source_match=0.0)
+        cable = Removal.of(trace)
+        if not (cable.loss_db or cable.scale_error):
+            return self
+        directivity = self.directivity * 10 ** (max(cable.loss_db, 0.0) / 10) + cable.offset_error
+        return replace(self, directivity=directivity, tracking=self.tracking + cable.scale_error)
+
     def gamma_error(self, gamma_mag: float) -> float:
         """Worst case: D + T |Γ| + S |Γ|²."""
         return self.directivity + self.tracking * gamma_mag + self.source_match * gamma_mag**2
 
-    def return_loss_bounds_db(self, gamma_mag: float) -> tuple[float, float | None]:
+    def return_loss_bounds_db(
+        self, gamma_mag: float, interpolation_error: float = 0.0
+    ) -> tuple[float, float | None]:
         """Lowest and highest true return loss. There is no highest once the error reaches |Γ|."""
-        error = self.gamma_error(gamma_mag)
+        error = self.gamma_error(gamma_mag) + interpolation_error
         highest = float(return_loss_db(gamma_mag - error)) if gamma_mag > error else None
         return float(return_loss_db(gamma_mag + error)), highest
 
@@ -96,6 +127,9 @@ class Match:
     vswr: float
     impedance_ohm: complex | None
     return_loss_bounds_db: tuple[float, float | None]
+    impedance_mag_ohm: float | None = None
+    impedance_uncertainty_ohm: float | None = None
+    """The farthest that the true impedance may lie from it; None where there is no bound."""
 
 
 def match_at_sample(trace: Trace, index: int, residuals: Residuals) -> Match:
@@ -104,7 +138,8 @@ def match_at_sample(trace: Trace, index: int, residuals: Residuals) -> Match:
 
 
 def match_at(trace: Trace, frequency_hz: float, residuals: Residuals) -> Match:
-    return _match(trace, frequency_hz, complex(trace.at(frequency_hz)[0]), residuals)
+    values, errors = trace.with_errors_at(frequency_hz)
+    return _match(trace, frequency_hz, complex(values[0]), residuals, float(errors[0]))
 
 
 def worst_match(trace: Trace, low_hz: float, high_hz: float, residuals: Residuals) -> Match:
@@ -117,20 +152,31 @@ def worst_match(trace: Trace, low_hz: float, high_hz: float, residuals: Residual
     return max(candidates, key=lambda match: match.gamma_mag)
 
 
-def _match(trace: Trace, frequency_hz: float, gamma: complex, residuals: Residuals) -> Match:
-    impedance = None
-    if trace.has_phase:
-        z0 = np.interp(frequency_hz, trace.frequency_hz, trace.reference_ohm)
-        impedance = complex(impedance_from_gamma(gamma, z0))
+def _match(
+    trace: Trace, frequency_hz: float, gamma: complex, residuals: Residuals, between: float = 0.0
+) -> Match:
+    impedance = uncertainty_ohm = None
+    error = residuals.gamma_error(abs(gamma)) + between
+    if trace.has_phase and gamma != 1:
+        z0 = complex(trace.z0_ohm or np.interp(frequency_hz, trace.frequency_hz, trace.reference_ohm))
+        impedance = complex(_impedance(gamma, z0, trace.power_waves))
+        turn_rad = math.radians(min(Removal.of(trace).phase_error_deg, 180.0))
+        reach, to_open = error + 2 * abs(gamma) * math.sin(turn_rad / 2), abs(1 - gamma)
+        if reach < to_open:
+            scale_ohm = z0.real if trace.power_waves else abs(z0)
+            uncertainty_ohm = 2 * scale_ohm * reach / (to_open * (to_open - reach))
+    s11_db = float(amplitude_db(gamma))
     return Match(
         frequency_hz=frequency_hz,
-        s11_db=float(amplitude_db(gamma)),
-        return_loss_db=float(return_loss_db(gamma)),
+        s11_db=s11_db,
+        return_loss_db=0.0 - s11_db,
         gamma_mag=abs(gamma),
         gamma=gamma if trace.has_phase else None,
         vswr=float(vswr(gamma)),
-        impedance_ohm=impedance if impedance is None or math.isfinite(abs(impedance)) else None,
-        return_loss_bounds_db=residuals.return_loss_bounds_db(abs(gamma)),
+        impedance_ohm=impedance,
+        return_loss_bounds_db=residuals.return_loss_bounds_db(abs(gamma), between),
+        impedance_mag_ohm=None if impedance is None else abs(impedance),
+        impedance_uncertainty_ohm=uncertainty_ohm,
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
+from antbench.analysis.reflection.removed_cable import Removal
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.errors import InputError
 from antbench.units import format_impedance
@@ -58,7 +59,8 @@ def extend_port(trace: Trace, delay_s: float) -> Trace:
     """Remove a lossless matched line of one-way delay `delay_s`: Γ exp(+j 2ω τ)."""
     require_phase(trace, "moved to another plane")
     values = trace.values * np.exp(4j * np.pi * trace.frequency_hz * delay_s)
-    moved = replace(trace, values=values)
+    origin = replace(trace.origin, settings=Removal(delay_s=delay_s).added_to(trace))
+    moved = replace(trace, values=values, origin=origin)
     return moved.warned(f"The port is extended by {delay_s * 1e12:g} ps, one way.")
 
 

@@ -7,13 +7,16 @@ from typing import Any, Literal, Self, get_args, get_origin
 import msgspec
 
 from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.cautions.caution import CautionKind
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.errors import InputError
 
-SNAPSHOT_VERSION = 1
+SNAPSHOT_VERSION = 2
+_KEYS_SINCE_VERSION_2 = {"couplings": [], "on_caution": "warn", "expected_cautions": []}
 
 Rule = Literal["simple", "guarded", "conditional"]
-MeasurementSource = Literal["s11", "gain", "pattern"]
+OnCaution = Literal["warn", "incomplete"]
+MeasurementSource = Literal["s11", "ports", "gain", "pattern"]
 PatternFigure = Literal["beamwidth", "front_to_back", "side_lobe_level", "axial_ratio"]
 Segment = tuple[float, float, float, float]
 """A straight piece of a limit line: its two frequencies, then the limit at each."""
@@ -33,23 +36,51 @@ class Limit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResonanceLimit(Limit):
+class ReflectionLimit(Limit):
+    port: int | None = None
+    """None for whichever reflection is given."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResonanceLimit(ReflectionLimit):
     frequency_hz: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class MatchLimit(Limit):
+class MatchLimit(ReflectionLimit):
     quantity: Literal["return_loss", "vswr"]
     segments: tuple[Segment, ...]
     """Rising and not overlapping. One of no width is a single frequency."""
 
+    @property
+    def poorest(self) -> float | None:
+        """The usual side of the limit, which `segments` draw."""
+        return self.minimum if self.quantity == "return_loss" else self.maximum
+
+    @property
+    def best(self) -> float | None:
+        """The other side: a load or a lossy unit is matched better than the antenna can be."""
+        return self.maximum if self.quantity == "return_loss" else self.minimum
+
 
 @dataclass(frozen=True, kw_only=True)
-class BandwidthLimit(Limit):
+class BandwidthLimit(ReflectionLimit):
     frequency_hz: float
     criterion: Criterion
     follows_resonance: bool = False
     """Whether a band that misses the frequency counts, since another limit judges its place."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CouplingLimit(Limit):
+    quantity: Literal["isolation", "ecc"]
+    pair: tuple[int, int]
+    f_low_hz: float
+    f_high_hz: float
+
+    @property
+    def needs(self) -> MeasurementSource:
+        return "ports"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +131,7 @@ class Limits:
     resonances: tuple[ResonanceLimit, ...] = ()
     matches: tuple[MatchLimit, ...] = ()
     bandwidths: tuple[BandwidthLimit, ...] = ()
+    couplings: tuple[CouplingLimit, ...] = ()
     gains: tuple[GainLimit, ...] = ()
     patterns: tuple[PatternLimit, ...] = ()
     z0_ohm: float | None = None
@@ -107,7 +139,10 @@ class Limits:
     decision: Decision = field(default_factory=Decision)
     residuals: Residuals = field(default_factory=Residuals)
     uncertainties: dict[str, float] = field(default_factory=dict)
-    """Expanded, of `gain` and each pattern figure, for a measurement that brings none."""
+    """Expanded, of `gain`, `isolation`, `ecc` and each pattern figure, for a measurement that
+    brings none."""
+    on_caution: OnCaution = "warn"
+    expected_cautions: tuple[CautionKind, ...] = ()
 
     def with_limits(self, stated: Iterable[Limit]) -> Self:
         """With these limits added, each to the field for its kind."""
@@ -125,6 +160,29 @@ class Limits:
         return tuple(item for group in groups for item in group if isinstance(item, Limit))
 
     @property
+    def ports(self) -> tuple[int, ...]:
+        """Those whose reflection a limit names."""
+        named = (limit.port for limit in self.each if isinstance(limit, ReflectionLimit))
+        return tuple(dict.fromkeys(filter(None, named)))
+
+    def of_port(self, port: int) -> Self:
+        """Without the limits on other ports' reflections."""
+        resonances = tuple(each for each in self.resonances if each.port in (None, port))
+        matches = tuple(each for each in self.matches if each.port in (None, port))
+        widths = tuple(each for each in self.bandwidths if each.port in (None, port))
+        centres = [each.frequency_hz for each in resonances]
+        centres += [(each.segments[0][0] + each.segments[-1][1]) / 2 for each in matches]
+        centres += [each.frequency_hz for each in widths]
+        is_same = len(centres) == len(self.resonances + self.matches + self.bandwidths)
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz if is_same else next(iter(centres), None),
+            resonances=resonances,
+            matches=matches,
+            bandwidths=widths,
+        )
+
+    @property
     def required(self) -> set[MeasurementSource]:
         """The measurements without which there is no pass."""
         needed = {limit.needs for limit in self.each if not limit.optional}
@@ -137,6 +195,7 @@ class Limits:
         """The least that a sweep must cover."""
         ends = [hz for match in self.matches for segment in match.segments for hz in segment[:2]]
         ends += [hz for r in self.resonances for hz in (r.minimum, r.maximum) if hz]
+        ends += [hz for each in self.couplings for hz in (each.f_low_hz, each.f_high_hz)]
         for width in self.bandwidths:
             ends += [width.frequency_hz + side * (width.minimum or 0) for side in (-0.5, 0.5)]
         return (min(ends), max(ends)) if ends else None
@@ -146,13 +205,22 @@ class Limits:
         return tuple(sorted({hz for gain in self.gains for hz in (gain.f_low_hz, gain.f_high_hz)}))
 
     def snapshot(self) -> dict[str, Any]:
-        """Plain data that needs no other file, for storing beside a result."""
+        """Plain data that needs no other file, for storing beside a result.
+
+        Limits that version 1 can hold are written as it wrote them, so that they compare equal.
+        """
         plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(self))
-        return {"version": SNAPSHOT_VERSION, **plain}
+        is_two_sided = any(match.best is not None for match in self.matches)
+        has_new_keys = any(plain[key] != usual for key, usual in _KEYS_SINCE_VERSION_2.items())
+        if self.ports or is_two_sided or has_new_keys:
+            return {"version": SNAPSHOT_VERSION, **plain}
+        for limit in (*plain["resonances"], *plain["matches"], *plain["bandwidths"]):
+            del limit["port"]
+        return {"version": 1, **{k: v for k, v in plain.items() if k not in _KEYS_SINCE_VERSION_2}}
 
     @classmethod
     def from_snapshot(cls, snapshot: dict[str, Any]) -> Self:
-        if snapshot.get("version") != SNAPSHOT_VERSION:
+        if snapshot.get("version") not in (1, SNAPSHOT_VERSION):
             raise InputError(
                 f"These limits were stored as version {snapshot.get('version')}, and this antbench "
                 f"reads version {SNAPSHOT_VERSION}. Upgrade antbench."

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from antbench.analysis.arrays import FREQUENCY_TOLERANCE, FloatArray, covers
+from antbench.analysis.arrays import FREQUENCY_TOLERANCE, FloatArray, covered_span, covers
 from antbench.analysis.reflection.bands import Band, Criterion, band_around, find_bands
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import BandwidthLimit, Limits, MatchLimit, ResonanceLimit
-from antbench.analysis.verdict.verdicts import Check, check_value, not_measured, unjudged
+from antbench.analysis.verdict.verdicts import Check, check_value, not_measured, unjudged, worst_check
 from antbench.units import format_frequency, format_span
 
 # A step between samples is a hole once it exceeds this share of the frequency and half the band.
@@ -43,14 +43,14 @@ def check_resonance(limit: ResonanceLimit, trace: Trace | None, limits: Limits) 
         limit, "Hz", dip.frequency_hz, error_hz + sampling_error_hz, limits.decision
     )
     if not covered:
-        return replace(check, verdict="incomplete", margin=None, reason=_coverage_reason(trace))
+        return check.undecided(_coverage_reason(trace))
     if step_hz > max(window) - min(window):
         sampling_error_hz = step_hz
     elif sampling_error_hz < error_hz:
         return check
     if abs(check.margin or 0.0) < sampling_error_hz:
         reason = f"steps of {format_frequency(step_hz, 3)} are too coarse for the tolerance"
-        return replace(check, verdict="incomplete", margin=None, reason=reason)
+        return check.undecided(reason)
     return check
 
 
@@ -65,6 +65,38 @@ def check_match(limit: MatchLimit, trace: Trace | None, limits: Limits) -> Check
     frequency, bound = _points_on_line(limit, trace.frequency_hz)
     if not frequency.size:
         return unjudged(limit, _match_unit(limit), _coverage_reason(trace))
+    if limit.best is None:
+        return _check_poorest_match(limit, trace, frequency, bound, limits)
+    is_loss = limit.quantity == "return_loss"
+    below, above = replace(limit, maximum=None), replace(limit, minimum=None)
+    sides = [_check_best_match(above if is_loss else below, trace, frequency, limits)]
+    if limit.poorest is not None:
+        usual = below if is_loss else above
+        sides.append(_check_poorest_match(usual, trace, frequency, bound, limits))
+    return replace(worst_check(sides), minimum=limit.minimum, maximum=limit.maximum)
+
+
+def _check_best_match(
+    limit: MatchLimit, trace: Trace, frequency: FloatArray, limits: Limits
+) -> Check:
+    gamma = trace.magnitude_at(frequency)
+    at = int(np.argmin(gamma))
+    figure = return_loss_db if limit.quantity == "return_loss" else vswr
+    value, error = float(figure(gamma[at])), limits.residuals.gamma_error(float(gamma[at]))
+    is_inside = (limit.minimum or 0.0) <= value <= (limit.maximum or np.inf)
+    toward_limit = max(gamma[at] - error, 0.0) if is_inside else gamma[at] + error
+    uncertainty = abs(float(figure(toward_limit)) - value) if np.isfinite(value) else 0.0
+    where = f"{'best ' if np.ptp(frequency) else ''}at {format_frequency(frequency[at])}"
+    check = check_value(
+        limit, _match_unit(limit), value, uncertainty, limits.decision, where, float(frequency[at])
+    )
+    is_covered = covers(trace.frequency_hz, (limit.segments[0][0], limit.segments[-1][1]))
+    return check if is_covered else check.unproven(_coverage_reason(trace))
+
+
+def _check_poorest_match(
+    limit: MatchLimit, trace: Trace, frequency: FloatArray, bound: FloatArray, limits: Limits
+) -> Check:
     gamma = trace.magnitude_at(frequency)
     figure, sign = (return_loss_db, 1) if limit.quantity == "return_loss" else (vswr, -1)
     value, residuals = figure(gamma), limits.residuals
@@ -92,7 +124,7 @@ def check_match(limit: MatchLimit, trace: Trace | None, limits: Limits) -> Check
     if fails:
         may_pass = (lowest < gamma - error) & (sign * (figure(lowest) - bound) >= 0)
         if may_pass[margin < 0].all():
-            return replace(check, verdict="incomplete", margin=None, reason=_TOO_COARSE)
+            return check.undecided(_TOO_COARSE)
     if not covers(trace.frequency_hz, (limit.segments[0][0], limit.segments[-1][1])):
         return check.unproven(_coverage_reason(trace))
     if hole := _sampling_gap(limit, trace.frequency_hz):
@@ -135,8 +167,8 @@ def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray
     share = (inner - low[segment]) / (high - low)[segment]
     frequency = np.concatenate((inner, low, high))
     bound = np.concatenate((at_low[segment] + share * (at_high - at_low)[segment], at_low, at_high))
-    slack = frequency * FREQUENCY_TOLERANCE
-    seen = (frequency + slack >= swept_hz[0]) & (frequency - slack <= swept_hz[-1])
+    first_hz, last_hz = covered_span(swept_hz)
+    seen = (frequency >= first_hz) & (frequency <= last_hz)
     return frequency[seen], bound[seen]
 
 
@@ -182,7 +214,7 @@ def check_bandwidth(limit: BandwidthLimit, trace: Trace | None, limits: Limits) 
         return replace(check, reason=f"{check.reason}; wider still beyond the sweep")
     if check.verdict == "fail" and check.limit == limit.maximum:
         return check
-    return replace(check, verdict="incomplete", margin=None, reason="the band runs off the sweep")
+    return check.undecided("the band runs off the sweep")
 
 
 def _interpolation_error(trace: Trace, band: Band, criterion: Criterion) -> float:

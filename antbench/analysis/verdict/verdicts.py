@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.verdict.limits import Decision, Limit
 
 Verdict = Literal["fail", "conditional fail", "incomplete", "conditional pass", "pass", "skipped"]
@@ -37,6 +38,9 @@ class Check:
         """For a measurement that saw only part of the limit: it can fail it, but not pass it."""
         if self.verdict == "fail":
             return self
+        return self.undecided(reason)
+
+    def undecided(self, reason: str) -> "Check":
         return replace(self, verdict="incomplete", margin=None, reason=reason)
 
 
@@ -45,6 +49,7 @@ class Judgement:
     verdict: Verdict
     checks: tuple[Check, ...]
     warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def passed(self) -> bool:

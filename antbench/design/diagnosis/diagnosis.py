@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.circuit import CircuitFit, fit_circuit
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import vswr
@@ -103,6 +104,10 @@ def _diagnose_band(trace: Trace, limits: Limits, design: Baseline | None) -> Dia
     if design:
         found = replace(found, predicted_hz=design.frequency_hz, basis=design.basis)
     near_hz = found.predicted_hz or wanted_hz
+    examined = examine(trace)
+    if reason := examined.bar_to_advice(near_hz):
+        return replace(found, withheld=reason)
+    trace = examined.antenna
     dip = find_dip(trace, near_hz)
     if dip is None:
         reason = "The sweep holds no resonance. Check the connection, or sweep wider."
@@ -131,11 +136,12 @@ def coupling_to_correct(coupling: float | None, limits: Limits) -> float | None:
     """The coupling, if it leaves the dip too shallow."""
     if coupling is None:
         return None
-    asked = [match.minimum for match in limits.matches if match.minimum]
+    poorest = [(match.quantity, match.poorest) for match in limits.matches if match.poorest]
+    asked = [level for quantity, level in poorest if quantity == "return_loss"]
     asked += [width.criterion.return_loss_db for width in limits.bandwidths]
     depth_db = max([_DEEP_ENOUGH_DB, *(level + _DEPTH_MARGIN_DB for level in asked)])
     allowed = [float(vswr(10 ** (-depth_db / 20)))]
-    allowed += [1 + 0.8 * (match.maximum - 1) for match in limits.matches if match.maximum]
+    allowed += [1 + 0.8 * (level - 1) for quantity, level in poorest if quantity == "vswr"]
     return coupling if max(coupling, 1 / coupling) > min(allowed) else None
 
 

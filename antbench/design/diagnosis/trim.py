@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
 from antbench.design.patch.model import Patch
@@ -26,7 +27,10 @@ class Trim:
 
 
 def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = None) -> Trim:
-    dip = find_dip(trace, frequency_hz)
+    examined = examine(trace)
+    if not examined.has("no_antenna") and (reason := examined.bar_to_advice(frequency_hz)):
+        return Trim(reason)
+    dip = None if examined.has("no_antenna") else find_dip(examined.antenna, frequency_hz)
     if dip is None:
         return Trim("No resonance is in the sweep. Check the connection, or sweep wider.")
     found_hz = dip.frequency_hz

@@ -11,6 +11,8 @@ class Caution:
     kind: CautionKind
     message: str
     """What was seen, how far it could move the answer, and what to do."""
+    expected: bool = False
+    """Whether the target names it as one that the product is known to cause."""
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.message}"

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from antbench.analysis.reflection.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.reflection.cable.survey import Survey, survey
 from antbench.analysis.reflection.cautions import line, sampling
 from antbench.analysis.reflection.cautions.caution import Caution
@@ -13,8 +14,6 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.reference_plane import against, fixed_reference_ohm
 from antbench.analysis.trace import Trace
 
-CABLE_REFUSED_KEY = "cable_not_removed"
-"""In a sweep's settings: why the bench's `cable = "auto"` could not be applied."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +29,22 @@ class Examination:
 
     def has(self, kind: str) -> bool:
         return any(caution.kind == kind for caution in self.cautions)
+
+    def bar_to_advice(self, near_hz: float | None) -> str | None:
+        """Why the dip near this frequency is no ground for changing the antenna, if it is not."""
+        if self.has("no_antenna"):
+            return "The sweep holds no resonance. Check the connection, or sweep wider."
+        if self.has("ripple"):
+            return "Ripple moves the dip. Calibrate at the antenna, or use --cable."
+        dip = find_dip(self.antenna, near_hz)
+        for narrow in self.narrow_dips:
+            apart_hz = abs(narrow.frequency_hz - (near_hz or narrow.frequency_hz))
+            if dip is None or (
+                abs(narrow.frequency_hz - dip.frequency_hz) < 2 * narrow.step_hz
+                or (near_hz and apart_hz < abs(dip.frequency_hz - near_hz))
+            ):
+                return f"The dip lies between samples. Sweep {sampling.fine_sweep_text(narrow)}."
+        return None
 
 
 _examined: WeakKeyDictionary[Trace, Examination] = WeakKeyDictionary()
