@@ -29,6 +29,8 @@ class Output:
     def deliver(self, result: object, report: Report) -> None:
         if self.as_json:
             click.echo(to_json(result))
+            for caution in report.verdict.cautions if report.verdict else ():
+                tell(caution)
         else:
             print_report(report)
         for warning in report.warnings:

@@ -8,11 +8,14 @@ from msgspec.structs import asdict, replace
 
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import Range
+from antbench.config.cable import Cable
 from antbench.config.loader import (
     Angle,
     Decibels,
+    Delay,
     Duration,
     FilePath,
+    FilePathOrAuto,
     Frequency,
     IfBandwidth,
     Number,
@@ -58,6 +61,11 @@ class VnaConnection(Connection, frozen=True):
     """An older calibration gets a warning."""
     calibrated_span_hz: tuple[Frequency, ...] | None = field(default=None, name="calibrated_span")
     """What the analyser's own calibration covers, for the models that cannot tell."""
+    cable: FilePathOrAuto | None = None
+    """With the next three: what to take out of every reflection, as the options of those names."""
+    cable_end: Literal["open", "short"] | None = None
+    cable_loss_db: Decibels | None = field(default=None, name="cable_loss")
+    port_extension_s: Delay | None = field(default=None, name="port_extension")
     directivity_db: Decibels | None = field(default=None, name="directivity")
     source_match_db: Decibels | None = field(default=None, name="source_match")
     tracking_db: Decibels | None = field(default=None, name="tracking")
@@ -65,11 +73,15 @@ class VnaConnection(Connection, frozen=True):
 
     def __post_init__(self) -> None:
         self.residuals()
+        self.named_cable()
         span = self.calibrated_span_hz
         if span is not None and (len(span) != 2 or span[0] >= span[1]):
             raise ValueError(
                 'calibrated_span is two frequencies, the lower first: ["2 GHz", "3 GHz"]'
             )
+
+    def named_cable(self) -> Cable:
+        return Cable.of(self.cable, self.cable_end, self.cable_loss_db, self.port_extension_s)
 
     def residuals(self) -> Residuals:
         return Residuals.from_db(self.directivity_db, self.source_match_db, self.tracking_db)

@@ -2,7 +2,8 @@
 
 import re
 
-from antbench.config.quantities import NUMBER
+from antbench.config.quantities import NUMBER, RESISTANCE, Typed
+from antbench.errors import InputError
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _IMPEDANCE = re.compile(
@@ -22,3 +23,17 @@ def parse_impedance(typed: str) -> complex | None:
         return None
     reactance = found["sign"] + (found["after"] or found["before"]) if found["sign"] else "0"
     return complex(NUMBER(found["r"]), NUMBER(reactance))
+
+
+def parse_reference(typed: Typed | complex | None) -> complex | None:
+    """A resistance, or the complex impedance of a source such as an RFID chip."""
+    if typed is None:
+        return None
+    ohm = typed if isinstance(typed, complex) else parse_impedance(str(typed))
+    if ohm is None or not ohm.imag:
+        return RESISTANCE(typed.real if isinstance(typed, complex) else typed)
+    if not (ohm.real > 0 and abs(ohm) < RESISTANCE.allowed[1]):
+        raise InputError(
+            f"'{typed}' is no reference: it needs a positive resistance, as in 16-170j."
+        )
+    return ohm

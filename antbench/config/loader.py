@@ -53,6 +53,7 @@ Permittivity = Annotated[float, typed_as(quantities.PERMITTIVITY)]
 Vswr = Annotated[float, typed_as(quantities.VSWR)]
 FilePath = Annotated[str, msgspec.Meta(extra={"path": True})]
 """Typed relative to the file that holds it; loaded as a path that can be opened."""
+FilePathOrAuto = Annotated[str, msgspec.Meta(extra={"path": True, "word": "auto"})]
 GainOrFile = Annotated[float | str, msgspec.Meta(extra={"quantity": quantities.GAIN, "path": True})]
 
 
@@ -154,6 +155,8 @@ def _choose(typed: str, choices: list[str], what: str) -> str:
 
 
 def _annotated_value(value: Any, extra: dict[str, Any], where: str, folder: Path) -> Any:
+    if str(value).strip().lower() == extra.get("word"):
+        return extra["word"]
     may_be_path = extra.get("path") and isinstance(value, str)
     if "quantity" in extra:
         try:

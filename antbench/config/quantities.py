@@ -128,6 +128,7 @@ RESISTANCE = Quantity("a resistance", "50ohm", {"ohm": 1.0, "ohms": 1.0, "kohm":
 PERCENT = Quantity("a percentage", "2%", {"%": 1.0}, (0, 200))
 NUMBER = Quantity("a number", "4.4", {})
 PERMITTIVITY = Quantity("a relative permittivity", "4.4", {}, (1, 200))
+VELOCITY_FACTOR = Quantity("a velocity factor", "0.66", {"": 1.0, "%": 0.01}, (0.1, 1))
 VSWR = Quantity("a VSWR", "2", {":1": 1.0}, (1, 1000))
 
 

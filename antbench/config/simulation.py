@@ -4,7 +4,16 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from antbench.config.loader import FilePath, Gain, Length, Percent, Permittivity, TomlTable
+from antbench.config.loader import (
+    Decibels,
+    Delay,
+    FilePath,
+    Gain,
+    Length,
+    Percent,
+    Permittivity,
+    TomlTable,
+)
 
 
 class Simulation(TomlTable, frozen=True):
@@ -20,6 +29,11 @@ class Simulation(TomlTable, frozen=True):
     """The laminate that the patch is really made on."""
     side_m: Length | None = field(default=None, name="side")
     """The side that was really etched."""
+    cable_loss_db: Decibels = field(default=0.0, name="cable_loss")
+    """One way at 2.44 GHz, of a cable between the calibrated plane and the antenna."""
+    cable_delay_s: Delay = field(default=0.0, name="cable_delay")
+    adapter: Annotated[float, Meta(ge=0, lt=1)] = 0.0
+    """The |Γ| of an adapter at that cable's near end."""
     spread_pct: Percent = field(default=0.3, name="spread")
     """Standard deviation of permittivity between units with different serial numbers."""
     calibrated: bool = True

@@ -4,7 +4,6 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Iterator
-from antbench.config.named_bands import find_band, named_band
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ import msgspec
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
 from antbench.config.loader import parse_toml, read_config
+from antbench.config.named_bands import find_band, named_band
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import BandTable, DesignTable, FullWaveTable, TargetFile
 from antbench.design.laminates import LAMINATES, Substrate, find_laminate
@@ -80,12 +80,16 @@ def _listed_bands(tables: TargetFile, warnings: list[str]) -> Iterator[BandTable
     for band in () if isinstance(tables.bands, str) else tables.bands:
         is_named_only = not (centre_of(band) or band.limit_table) and find_band(band.name or "")
         name = band.band or (band.name if is_named_only else None)
-        whole = msgspec.structs.replace(band, name=band.name or name, ports=band.ports or tables.ports)
+        whole = msgspec.structs.replace(
+            band, name=band.name or name, ports=band.ports or tables.ports
+        )
         yield _with_named_span(whole, name, warnings)
 
 
 def _limits(tables: TargetFile, warnings: list[str]) -> Limits:
-    top = _with_named_span(tables, tables.bands if isinstance(tables.bands, str) else None, warnings)
+    top = _with_named_span(
+        tables, tables.bands if isinstance(tables.bands, str) else None, warnings
+    )
     stated, listed = list(band_limits(top, "")), list(_listed_bands(tables, warnings))
     for number, band in enumerate(listed, 1):
         label = re.sub(r"\s+", "_", (band.name or "").strip()) or f"band{number}"

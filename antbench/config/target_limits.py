@@ -17,7 +17,16 @@ from antbench.analysis.verdict.limits import (
     ReflectionLimit,
     ResonanceLimit,
 )
-from antbench.config.quantities import ANGLE, DECIBELS, FREQUENCY, GAIN, NUMBER, PERCENT, VSWR, Typed
+from antbench.config.quantities import (
+    ANGLE,
+    DECIBELS,
+    FREQUENCY,
+    GAIN,
+    NUMBER,
+    PERCENT,
+    VSWR,
+    Typed,
+)
 from antbench.config.target_tables import BandTable, BandwidthBounds, Bounds, CutBounds
 from antbench.errors import InputError
 from antbench.files.limit_table import read_limit_table
@@ -32,7 +41,9 @@ _PATTERN_QUANTITIES = {
     ),
     "axial_ratio": replace(DECIBELS, name="an axial ratio", example="3dB", allowed=(0, 300)),
 }
-_ISOLATION = replace(DECIBELS, name="an isolation, which is positive", example="15dB", allowed=(0, 300))
+_ISOLATION = replace(
+    DECIBELS, name="an isolation, which is positive", example="15dB", allowed=(0, 300)
+)
 _ECC = replace(NUMBER, name="a correlation", example="0.3", allowed=(0, 1))
 _LONE_VALUE_IS_A_MAXIMUM = ("side_lobe_level", "axial_ratio", "vswr", "ecc")
 

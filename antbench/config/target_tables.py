@@ -5,8 +5,8 @@ from typing import Annotated
 
 from msgspec import Meta, field
 
-from antbench.analysis.verdict.limits import OnCaution, Rule
 from antbench.analysis.reflection.cautions.caution import CautionKind
+from antbench.analysis.verdict.limits import OnCaution, Rule
 from antbench.config import quantities
 from antbench.config.loader import FilePath, Permittivity, Resistance, TomlTable, Vswr, typed_as
 from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
@@ -107,3 +108,4 @@ class MatchDesign:
     warnings: tuple[str, ...]
     simulated: bool
     load_trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
+    cautions: tuple[Caution, ...] = ()

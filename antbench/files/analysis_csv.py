@@ -7,7 +7,7 @@ import numpy as np
 
 from antbench.analysis.reflection.gamma import (
     Match,
-    impedance_from_gamma,
+    impedance_of,
     mismatch_loss_db,
     return_loss_db,
     vswr,
@@ -63,6 +63,8 @@ def write_lot_csv(
     """The best match and the band around it. An open edge, like all that is unknown, is empty."""
     first = next((_figures(result) for result in results if isinstance(result, Analysis)), {})
     header = [*_LOT_START, *(key for key in first if key not in _LOT_START), "error"]
+    # Scripts that count columns find the released ones where they were.
+    header.sort(key=lambda key: key in ("q", "cautions"))
     rows = (_figures(r) if isinstance(r, Analysis) else vars(r) for r in results)
     text = to_csv(header, ([row.get(key) for key in header] for row in rows))
     return write_file(check_export_path(path, force=force), text, overwrite=True)
@@ -81,7 +83,8 @@ def _figures(analysis: Analysis) -> dict[str, object]:
     for case in analysis.worst_cases:
         prefix = f"worst_{case.f_low_hz:.0f}_to_{case.f_high_hz:.0f}_hz"
         row |= {f"{prefix}_{key}": getattr(case.worst, key) for key in ("return_loss_db", "vswr")}
-    return row | {"simulated": analysis.simulated, "warnings": " ".join(analysis.warnings)}
+    row |= {"simulated": analysis.simulated, "warnings": " ".join(analysis.warnings)}
+    return row | {"q": analysis.q, "cautions": " ".join(map(str, analysis.cautions))}
 
 
 def _match(match: Match) -> dict[str, object]:
@@ -95,7 +98,7 @@ def write_points_csv(path: PathLike, trace: Trace, *, force: bool = False) -> Pa
     gamma, magnitude = trace.values, np.abs(trace.values)
     known = 1.0 if trace.has_phase else np.nan
     with np.errstate(divide="ignore", invalid="ignore"):
-        impedance = impedance_from_gamma(gamma, trace.reference_ohm) * known
+        impedance = impedance_of(trace) * known
     loss_db = np.where(magnitude == 1, np.inf, mismatch_loss_db(gamma))
     columns = (
         *(trace.frequency_hz, trace.db, return_loss_db(gamma), magnitude, vswr(gamma)),

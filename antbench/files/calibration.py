@@ -1,5 +1,6 @@
 """A saved calibration: JSON, with each complex term as [re, im] pairs."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files.json_text import to_json
 from antbench.files.output import PathLike, write_file
+from antbench.files.saver_calibration import is_saver_calibration, saver_calibration
 from antbench.files.text import read_text
 
 FORMAT = "antbench calibration"
@@ -47,15 +49,17 @@ def write_calibration(path: PathLike, calibration: Calibration, *, overwrite: bo
 
 def read_calibration(path: PathLike) -> Calibration:
     text = read_text(path).text
+    if is_saver_calibration(text):
+        return saver_calibration(text, Path(path))
     try:
         header = msgspec.json.decode(text, type=_Header)
         if header.format != FORMAT:
             raise ValueError(f"it is marked '{header.format}'")
         if header.version == VERSION:
-            return _calibration(msgspec.json.decode(text, type=_Content))
+            return _calibration(msgspec.json.decode(text, type=_Content), str(path))
     except (msgspec.DecodeError, ValueError) as error:
         raise InputError(
-            f"{path} is not a whole file from `antbench calibrate` ({error})."
+            f"{path} is not a whole file from `antbench calibrate` or NanoVNA-Saver ({error})."
         ) from error
     raise InputError(
         f"{path} is a version {header.version} calibration, and this antbench reads version "
@@ -63,7 +67,7 @@ def read_calibration(path: PathLike) -> Calibration:
     )
 
 
-def _calibration(content: _Content) -> Calibration:
+def _calibration(content: _Content, name: str) -> Calibration:
     stored = content.terms
     axis = np.array(stored.frequency_hz)
     if len(axis) < 2 or np.any(np.diff(axis) <= 0):
@@ -84,4 +88,4 @@ def _calibration(content: _Content) -> Calibration:
         term(stored.reflection_tracking),
         None if through is None else term(through),
     )
-    return Calibration.of(terms, content.origin, content.port, content.kit)
+    return Calibration.of(terms, replace(content.origin, file=name), content.port, content.kit)

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Self, cast
 from antbench.config.bench import REPLAY, BenchFile, Connection, VnaConnection, load_bench
 from antbench.errors import AntbenchError, InputError
 from antbench.files.output import PathLike
+from antbench.instruments.cable import VnaBehindCable
+from antbench.instruments.calibrated import CalibratedVna
 from antbench.instruments.catalogue import Context, Driver, driver_named, is_simulated
 from antbench.instruments.clock import Clock, SkippingClock, WallClock
 from antbench.instruments.connect import identify, open_transport
@@ -179,11 +181,11 @@ class Bench:
             raise
         self.drivers[role] = driver
         self._met_simulation |= is_simulated(built.identity)
-        if isinstance(connection, VnaConnection) and connection.calibration:
-            from antbench.instruments.calibrated import CalibratedVna
-
-            return CalibratedVna(cast(Vna, built), connection.calibration, connection)
-        return built
+        return (
+            _corrected(cast(Vna, built), connection)
+            if isinstance(connection, VnaConnection)
+            else built
+        )
 
     def _link(self, role: Role, connection: Connection, named: Driver | None) -> Transport:
         if named and named.link == "none":
@@ -197,6 +199,13 @@ class Bench:
             self._met_simulation = True
             self.operator.tell(f"The {role} is a recording: nothing is being measured.")
         return recorded(role, transport)
+
+
+def _corrected(vna: Vna, connection: VnaConnection) -> Vna:
+    if connection.calibration:
+        vna = CalibratedVna(vna, connection.calibration, connection)
+    cable = connection.named_cable()
+    return VnaBehindCable(vna, cable) if cable.is_given else vna
 
 
 @contextlib.contextmanager

@@ -6,20 +6,18 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
-from antbench.analysis.arrays import FREQUENCY_TOLERANCE, covers
+from antbench.analysis.arrays import covers
 from antbench.analysis.reflection.calibration import Calibration
 from antbench.analysis.reflection.standards import SYSTEM_Z0_OHM
 from antbench.analysis.trace import Origin, Settings, Trace
 from antbench.config.bench import VnaConnection
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
+from antbench.instruments.cable import with_cable
 from antbench.instruments.roles import Parameter, SweepSettings, Vna
 from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
 from antbench.units import format_span
 
-_COARSE_PHASE_STEP_DEG = 30.0
 _POWER_TOLERANCE_DB = 1.0
 
 
@@ -34,7 +32,10 @@ class CalibratedVna:
         """Read when first needed, so that `calibrate` can make the file that a bench names."""
         calibration = read_calibration(self._path)
         made_on = calibration.origin.instrument or ""
-        if _unit(made_on) != _unit(self.identity) or calibration.port != self._connection.port:
+        is_other = (
+            _unit(made_on) != _unit(self.identity) or calibration.port != self._connection.port
+        )
+        if made_on and is_other:
             raise InputError(
                 f"{self._path} was made on port {calibration.port} of {made_on}, not on port "
                 f"{self._connection.port} of {self.identity}. Calibrate this one."
@@ -65,22 +66,13 @@ class CalibratedVna:
     def sweep(self) -> dict[Parameter, Trace]:
         if self._wanted is None:
             self.configure(SweepSettings())
-        raw, terms = self.raw.sweep(), self._calibration.terms
-        axis, origin = raw["S11"].frequency_hz, raw["S11"].origin
-        self._check_own_correction(origin)
-        same_axis = len(axis) == len(terms.frequency_hz) and np.allclose(
-            axis, terms.frequency_hz, rtol=FREQUENCY_TOLERANCE, atol=0
-        )
-        terms = terms if same_axis else terms.on(axis)
+        raw = self.raw.sweep()
+        self._check_own_correction(raw["S11"].origin)
+        terms, origin = self._calibration.for_sweep(raw["S11"], Path(self._path).name)
         values = {"S11": terms.correct_reflection(raw["S11"].values)}
         if "S21" in raw:
             values["S21"] = terms.correct_transmission(raw["S21"].values, values["S11"])
-        warnings = tuple(self._warnings(origin, same_axis))
-        origin = replace(
-            origin,
-            correction="on" if same_axis else "interpolated",
-            settings={**origin.settings, **self._record()},
-        )
+        warnings = tuple(self._warnings(raw["S11"].origin))
         return {
             name: replace(
                 raw[name],
@@ -107,15 +99,10 @@ class CalibratedVna:
         irrelevant = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
         return (w for w in raw.warnings if w not in (t.format(raw.parameter) for t in irrelevant))
 
-    def _record(self) -> Settings:
-        return {
-            "calibration": Path(self._path).name,
-            "calibration_kit": self._calibration.kit,
-            "calibrated_at": self._calibration.origin.taken_at or "",
-        }
-
     def _check_own_correction(self, now: Origin) -> None:
         then = self._calibration.origin
+        if not then.instrument:
+            return
         if (then.correction == "off") != (now.correction == "off"):
             raise InputError(
                 f"{self._path} was made with the analyser's own correction {then.correction}, and "
@@ -127,9 +114,14 @@ class CalibratedVna:
                 "on top of it. Calibrate again, or use its own alone."
             )
 
-    def _warnings(self, now: Origin, same_axis: bool) -> Iterator[str]:
+    def _warnings(self, now: Origin) -> Iterator[str]:
         then = self._calibration.origin
-        if then.correction != "off" and "calibrated_at" not in then.settings:
+        if not then.instrument:
+            yield (
+                f"{Path(self._path).name} does not say which analyser it was made on. It holds "
+                "only for that one, with its own correction as it was then."
+            )
+        elif then.correction != "off" and "calibrated_at" not in then.settings:
             yield (
                 f"{Path(self._path).name} sits on top of the analyser's own correction, and is "
                 "wrong if that has been changed since."
@@ -139,17 +131,13 @@ class CalibratedVna:
             hours = age.total_seconds() / 3600
             old = f"{hours:.1f} hours" if hours < 48 else f"{age.days} days"
             yield f"The calibration is {old} old. Cables and temperature drift: calibrate again."
-        if not same_axis and self._calibration.terms.phase_step_deg > _COARSE_PHASE_STEP_DEG:
-            yield (
-                "The calibration's points lie too far apart to interpolate well. Sweep on the "
-                "calibrated points, or calibrate with more."
-            )
         before, after = (float(each.settings.get("power_dbm", "nan")) for each in (then, now))
         if abs(before - after) > _POWER_TOLERANCE_DB:
             yield f"Calibrated at {before:g} dBm but swept at {after:g} dBm."
 
 
 def without_calibration(vna: Vna) -> Vna:
+    vna = with_cable(vna)
     return vna.raw if isinstance(vna, CalibratedVna) else vna
 
 

@@ -1,32 +1,35 @@
 """The figures of saved sweeps: one, or a whole lot."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypedDict, Unpack
 
 from antbench.analysis.reflection.bands import Criterion
+from antbench.analysis.reflection.cable.echoes import USUAL_VELOCITY_FACTOR
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.analysis.reflection.lot import Lot, RefusedFile, envelope_of
-from antbench.analysis.reflection.reference_plane import extend_port, renormalise
 from antbench.analysis.reflection.summary import Analysis, summarise
 from antbench.config import quantities
+from antbench.config.impedance import parse_reference
+from antbench.config.named_bands import NamedBand, find_band, named_band
 from antbench.config.quantities import Typed, is_range, parse_range
-from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
-from antbench.files.sweep.read import TraceSource, read_trace
+from antbench.files.sweep.read import TraceSource
 from antbench.interaction import Operator
 from antbench.jobs.lots import map_files
+from antbench.jobs.sweep_reader import SweepFileOptions, SweepReader, check_option_names
 
 TypedRange: TypeAlias = str | tuple[Typed, Typed]
 MAX_TRACES_KEPT = 24
 
 
-class AnalyzeOptions(TypedDict, total=False):
-    """The keywords of `analyze` and `analyze_lot`."""
+class FigureOptions(TypedDict, total=False):
+    """The keywords that say which figures to give."""
 
     trace: str | None
-    """Which trace, where a file holds several: "S22", its number, or part of its name."""
+    """Which trace, where a file holds several: "S22", "Sdd11", its number, or part of its name."""
     freq_unit: str | None
     """For files that state no frequency unit."""
     return_loss: Typed | None
@@ -35,38 +38,39 @@ class AnalyzeOptions(TypedDict, total=False):
     at: Typed | Iterable[Typed] | None
     """Frequencies at which to give the figures."""
     band: TypedRange | Iterable[TypedRange] | None
-    """Ranges, such as "2.4GHz:2.4835GHz", over which to give the worst match."""
-    z0: Typed | None
-    """Renormalise to this resistance."""
-    port_extension: Typed | None
-    """The one-way delay of a line to remove."""
+    """Ranges, such as "2.4GHz:2.4835GHz" or "wifi2.4", over which to give the worst match."""
+    z0: Typed | complex | None
+    """Renormalise to this resistance, or with power waves to an impedance such as "16-170j"."""
+    velocity_factor: Typed | None
+    """Of the cable, to turn delays into distances; 0.66 unless given."""
     directivity: Typed | None
     """With the next two: the errors that calibration leaves, in dB."""
     source_match: Typed | None
     tracking: Typed | None
 
 
+class AnalyzeOptions(FigureOptions, SweepFileOptions, total=False):
+    """The keywords of `analyze` and `analyze_lot`."""
+
+
 @dataclass(frozen=True)
 class _Analyser:
     """Checked options. It pickles, so other processes can run it."""
 
-    trace: str | None
-    freq_unit: str | None
+    read: SweepReader
     criterion: Criterion
     at_hz: Sequence[float]
-    ranges_hz: Sequence[tuple[float, float]]
-    z0_ohm: float | None
-    delay_s: float | None
+    bands: Sequence[NamedBand]
+    velocity_factor: float
     residuals: Residuals
 
     def __call__(self, source: TraceSource) -> Analysis:
-        trace = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
-        # The line is matched to the analyser's reference, so it comes off first.
-        if self.delay_s:
-            trace = extend_port(trace, self.delay_s)
-        if self.z0_ohm and self.z0_ohm != trace.z0_ohm:
-            trace = renormalise(trace, self.z0_ohm)
-        return summarise(trace, self.criterion, self.at_hz, self.ranges_hz, self.residuals)
+        trace, ranges_hz = self.read(source), [(b.low_hz, b.high_hz) for b in self.bands]
+        found = summarise(
+            trace, self.criterion, self.at_hz, ranges_hz, self.residuals, self.velocity_factor
+        )
+        notes = [warning for band in self.bands for warning in band.warnings]
+        return replace(found, warnings=(*found.warnings, *notes)) if notes else found
 
 
 def analyze(source: TraceSource, **options: Unpack[AnalyzeOptions]) -> Analysis:
@@ -109,22 +113,17 @@ def analyze_lot(
 
 
 def _analyser(options: AnalyzeOptions) -> _Analyser:
-    if unknown := options.keys() - AnalyzeOptions.__optional_keys__:
-        known = ", ".join(AnalyzeOptions.__annotations__)
-        raise TypeError(f"Unknown option {', '.join(sorted(unknown))}. The options are {known}.")
-    if freq_unit := options.get("freq_unit"):
-        hertz_per(freq_unit)
-    decibels = quantities.DECIBELS.optional
+    check_option_names(options, AnalyzeOptions.__annotations__)
+    decibels, z0_ohm = quantities.DECIBELS.optional, parse_reference(options.get("z0"))
     return _Analyser(
-        trace=options.get("trace"),
-        freq_unit=freq_unit,
+        read=SweepReader.of(options.get("trace"), options.get("freq_unit"), options, z0_ohm),
         criterion=Criterion.of(
             decibels(options.get("return_loss")), quantities.VSWR.optional(options.get("vswr"))
         ),
         at_hz=[quantities.FREQUENCY(frequency) for frequency in _several(options.get("at"))],
-        ranges_hz=[parse_range(r, quantities.FREQUENCY) for r in _ranges(options.get("band"))],
-        z0_ohm=quantities.RESISTANCE.optional(options.get("z0")),
-        delay_s=quantities.DELAY.optional(options.get("port_extension")),
+        bands=[parse_band(band) for band in _ranges(options.get("band"))],
+        velocity_factor=quantities.VELOCITY_FACTOR.optional(options.get("velocity_factor"))
+        or USUAL_VELOCITY_FACTOR,
         residuals=Residuals.from_db(
             decibels(options.get("directivity")),
             decibels(options.get("source_match")),
@@ -133,10 +132,18 @@ def _analyser(options: AnalyzeOptions) -> _Analyser:
     )
 
 
+def parse_band(typed: TypedRange) -> NamedBand:
+    if isinstance(typed, str) and (
+        find_band(typed) or re.match(r"\s*[a-z]|\d+ ?c?m$", typed, re.I)
+    ):
+        return named_band(typed)
+    return NamedBand(*parse_range(typed, quantities.FREQUENCY))
+
+
 def _ranges(band: TypedRange | Iterable[TypedRange] | None) -> list[TypedRange]:
     """One range or several. Two plain values are the ends of one."""
     given = _several(band)
-    is_one_pair = len(given) == 2 and not any(map(is_range, given))
+    is_one_pair = len(given) == 2 and not any(is_range(e) or find_band(str(e)) for e in given)
     return [(given[0], given[1])] if is_one_pair else given
 
 

@@ -1,11 +1,20 @@
 """Calibrating an analyser on the host."""
 
-from antbench.analysis.reflection.calibration import Calibration
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from antbench.analysis.arrays import FREQUENCY_TOLERANCE
+from antbench.analysis.reflection.calibration import Calibration, solve_saved
+from antbench.analysis.reflection.reference_plane import require_phase
 from antbench.config.bench import BenchFile, VnaConnection
 from antbench.config.cal_kit import CalKit, load_kit
 from antbench.config.quantities import FREQUENCY, Typed
+from antbench.errors import InputError
 from antbench.files.calibration import write_calibration
 from antbench.files.output import PathLike, check_writable
+from antbench.files.sweep.read import TraceSource, read_trace
 from antbench.instruments.bench import Bench, use_bench
 from antbench.instruments.roles import SweepSettings
 from antbench.interaction import Operator
@@ -24,15 +33,26 @@ def calibrate(
     points: int | None = None,
     through: bool = False,
     kit: PathLike | CalKit | None = None,
+    open: "TraceSource | None" = None,
+    short: "TraceSource | None" = None,
+    load: "TraceSource | None" = None,
     force: bool = False,
     operator: Operator | None = None,
 ) -> Calibration:
     """Lead the operator through open, short, load and, for S21, through; save the result.
 
     A sweep setting left out stays as it is on the analyser. Without `kit` the standards are ideal.
+    `open`, `short` and `load` are saved raw sweeps of the standards, in place of an analyser.
     """
     check_writable(out, overwrite=force)
-    standards = load_kit(kit)
+    standards, kit_warnings = load_kit(kit)
+    saved = {"open": open, "short": short, "load": load}
+    if any(source is not None for source in saved.values()):
+        if through or any(each is not None for each in (bench, vna, driver, start, stop, points)):
+            raise InputError("Saved standards need no analyser. Give only them, --kit and --out.")
+        calibration = _from_saved_sweeps(saved, standards)
+        write_calibration(out, calibration, overwrite=force)
+        return replace(calibration, warnings=kit_warnings)
     settings = SweepSettings(
         FREQUENCY.optional(start),
         FREQUENCY.optional(stop),
@@ -45,4 +65,30 @@ def calibrate(
         write_calibration(out, calibration, overwrite=force)
         # An open bench may be using the file that was just replaced.
         opened.release("vna")
-    return calibration
+    return replace(calibration, warnings=(*calibration.warnings, *kit_warnings))
+
+
+def _from_saved_sweeps(sources: "dict[str, TraceSource | None]", kit: CalKit) -> Calibration:
+    sweeps = {name: read_trace(source) for name, source in sources.items() if source is not None}
+    if missing := [f"--{name}" for name in sources if name not in sweeps]:
+        raise InputError(f"A calibration needs all three standards. Add {' and '.join(missing)}.")
+    first = sweeps["open"]
+    axis = first.frequency_hz
+    for sweep in sweeps.values():
+        require_phase(sweep, "used as a standard")
+        is_same = len(sweep.values) == len(axis) and np.allclose(
+            sweep.frequency_hz, axis, rtol=FREQUENCY_TOLERANCE, atol=0
+        )
+        if not is_same or len(axis) < 2 or sweep.origin.correction != first.origin.correction:
+            raise InputError(
+                f"{sweep.origin.name} and {first.origin.name} must be swept alike, over a span "
+                "and on the same frequencies."
+            )
+    ideal = {name: getattr(kit, name).gamma(axis) for name in sweeps}
+    terms = solve_saved(axis, {name: sweep.values for name, sweep in sweeps.items()}, ideal)
+    # Only our own sweeps name their analyser exactly enough to be checked against one later.
+    origin = replace(first.origin, file=None)
+    if origin.taken_at is None:
+        now = datetime.now().astimezone().isoformat(timespec="seconds")
+        origin = replace(origin, instrument=None, taken_at=now)
+    return Calibration.of(terms, origin, int(origin.settings.get("port", 1)), kit.name)

@@ -5,18 +5,20 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, Unpack, get_args
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationResult
 from antbench.analysis.pattern.result import PatternResult
 from antbench.analysis.reflection.lot import RefusedFile
-from antbench.analysis.reflection.summary import summarise
+from antbench.analysis.reflection.multiport import Ports
+from antbench.analysis.reflection.summary import trace_warnings
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.judge import against_reference, judge
-from antbench.analysis.verdict.limits import Limits, Rule
-from antbench.analysis.verdict.verdicts import Judgement
+from antbench.analysis.verdict.limits import Limits, OnCaution, ReflectionLimit, Rule
+from antbench.analysis.verdict.verdicts import PASSING, Judgement
+from antbench.config.choices import choose
 from antbench.config.target import Target, load_target
 from antbench.config.target_text import corrected_target
 from antbench.design.diagnosis.baseline import Baseline
@@ -24,13 +26,13 @@ from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.design.diagnosis.diagnosis import Diagnosis, diagnose
 from antbench.design.diagnosis.lot_shift import lot_shift
 from antbench.errors import InputError
-from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.paths import expand_paths
-from antbench.files.sweep.read import TraceSource, read_trace
+from antbench.files.sweep.read import TraceSource
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MAX_TRACES_KEPT
 from antbench.jobs.lots import map_files
+from antbench.jobs.sweep_reader import SweepFileOptions, SweepReader, check_option_names
 
 if TYPE_CHECKING:
     from antbench.config.antenna_range import GainSource
@@ -52,9 +54,9 @@ class _Radiation:
     def cuts(self) -> tuple[CutFigures, ...]:
         return tuple(cut for pattern in self.patterns for cut in pattern.cuts)
 
-    def judged_with(self, s11: Trace | None, limits: Limits) -> Judgement:
+    def judged_with(self, s11: Trace | None, ports: Ports | None, limits: Limits) -> Judgement:
         ellipses = self.polarisation.points if self.polarisation else ()
-        return judge(limits, s11, self.gain, self.cuts, ellipses)
+        return judge(limits, s11, self.gain, self.cuts, ellipses, ports)
 
     def unused(self, limits: Limits) -> Iterator[str]:
         has_ratio = any(limit.figure == "axial_ratio" for limit in limits.patterns)
@@ -75,31 +77,57 @@ class _Comparer:
     limits: Limits
     design: Baseline | None
     radiation: _Radiation
-    trace: str | None
-    freq_unit: str | None
+    read: SweepReader
 
     def __call__(self, source: "TraceSource | None") -> Comparison:
-        s11 = None
+        limits, s11, ports = self.limits, None, None
         if source is not None:
-            s11 = read_trace(source, trace=self.trace, freq_unit=self.freq_unit)
-        judged = self.radiation.judged_with(s11, self.limits)
-        used = s11 and against_reference(s11, self.limits.z0_ohm)
+            s11, ports = self.read.with_ports(source, wanted=bool(limits.ports or limits.couplings))
+            s11 = _without_ports_judged(s11, limits)
+            ports = {pair: s11 if t.parameter == s11.parameter else t for pair, t in ports.items()}
+        judged = self.radiation.judged_with(s11, ports, limits)
+        if port := _port_to_diagnose(limits, judged):
+            s11, limits = (ports or {}).get((port, port), s11), limits.of_port(port)
+        used = s11 and against_reference(s11, limits.z0_ohm)
         diagnosis = Diagnosis(withheld="A diagnosis needs a sweep of S11.")
-        if used:
-            diagnosis = diagnose(used, self.limits, self.design, judged)
-        given = [*([summarise(s11)] if s11 else []), *self.radiation.given]
+        if port and s11 and s11.parameter != f"S{port}{port}":
+            diagnosis = Diagnosis(withheld=f"The file holds no sweep of port {port}.")
+        elif used:
+            names = {limit.name for limit in limits.each}
+            own = replace(judged, checks=tuple(c for c in judged.checks if c.name in names))
+            diagnosis = diagnose(used, limits, self.design, own)
+        origins = [each.origin for each in (s11, *self.radiation.given) if each]
+        warnings = [*trace_warnings(s11, list(filter(None, [limits.s11_span_hz])))] if s11 else []
+        warnings += [warning for each in self.radiation.given for warning in each.warnings]
         return Comparison(
-            file=given[0].origin.file or given[0].origin.instrument or "measurement",
+            file=origins[0].file or origins[0].instrument or "measurement",
             target=self.target,
             verdict=judged.verdict,
             reason=judged.reason,
-            decision=self.limits.decision,
+            decision=limits.decision,
             checks=judged.checks,
             diagnosis=diagnosis,
-            warnings=(*(warning for each in given for warning in each.warnings), *judged.warnings),
-            simulated=any(each.origin.simulated for each in given),
+            warnings=(*warnings, *judged.warnings),
+            simulated=any(origin.simulated for origin in origins),
             trace=used or s11,
+            cautions=judged.cautions,
+            parameter=s11.parameter if s11 else None,
         )
+
+
+def _without_ports_judged(trace: Trace, limits: Limits) -> Trace:
+    """A target that names its ports has passed the others over by choice."""
+    return replace(trace, other_ports=()) if limits.ports and trace.other_ports else trace
+
+
+def _port_to_diagnose(limits: Limits, judged: Judgement) -> int | None:
+    """The first that does not pass, or else the first."""
+    held_up = (
+        limit.port
+        for limit, check in zip(limits.each, judged.checks, strict=True)
+        if isinstance(limit, ReflectionLimit) and check.verdict not in PASSING
+    )
+    return next(filter(None, (*held_up, *limits.ports)), None)
 
 
 def compare(
@@ -116,11 +144,14 @@ def compare(
     force: bool = False,
     operator: Operator | None = None,
     processes: int = 1,
+    on_caution: OnCaution | None = None,
+    **options: Unpack[SweepFileOptions],
 ) -> Comparisons:
     """Judge and diagnose sweeps: files, folders, wildcards, scikit-rf Networks or Traces.
 
     `gain` (realized), `pattern` and `polarisation` belong to one antenna, so they go with one sweep
     or none. `out` names the corrected target. A file that cannot be read is recorded as refused.
+    `decision` and `on_caution` replace the target's own. `options` are as for `analyze`.
     A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
 
     >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
@@ -128,8 +159,9 @@ def compare(
     goal, sweeps = load_target(target), _listed(sources)
     if out is not None:
         _check_output_path(goal, out, force)
-    if freq_unit:
-        hertz_per(freq_unit)
+    check_option_names(options, SweepFileOptions.__annotations__)
+    has_ports = goal.limits.ports or goal.limits.couplings
+    read = SweepReader.of(trace, freq_unit, options, goal.limits.z0_ohm if has_ports else None)
     if are_files := bool(sweeps) and all(isinstance(each, str | os.PathLike) for each in sweeps):
         sweeps = expand_paths(sweeps)
     radiation = _radiation(gain, _listed(pattern), polarisation, freq_unit)
@@ -141,12 +173,15 @@ def compare(
             "were given. Compare each antenna by itself."
         )
     limits = _with_decision_rule(goal.limits, decision)
-    comparer = _Comparer(goal.name, limits, goal.design, radiation, trace, freq_unit)
+    if on_caution:
+        limits = replace(limits, on_caution=choose(on_caution, get_args(OnCaution), "on_caution"))
+    comparer = _Comparer(goal.name, limits, goal.design, radiation, read)
     if are_files:
         found = map_files(comparer, sweeps, operator, "Comparing", processes)
     else:
         found = map(comparer, sweeps or [None])
     whole = _to_comparisons(list(_with_sampled_traces(found, len(sweeps))), comparer)
+    whole = replace(whole, warnings=(*goal.warnings, *whole.warnings))
     return whole if out is None else _with_corrected_target(whole, goal, Path(out), force)
 
 

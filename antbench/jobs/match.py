@@ -5,11 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.reflection.gamma import impedance_from_gamma
+from antbench.analysis.reflection.cable.auto import MAX_USEFUL_PHASE_ERROR_DEG
+from antbench.analysis.reflection.cautions.examine import examine
+from antbench.analysis.reflection.gamma import impedance_at
+from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import Trace
 from antbench.config.choices import choose
 from antbench.config.impedance import parse_impedance
@@ -20,7 +24,8 @@ from antbench.design.lines.matching import NETWORK_KINDS, IdealNetwork, NetworkK
 from antbench.design.lines.networks import MatchingProblem, Network, build_network
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
-from antbench.files.sweep.read import TraceSource, read_trace
+from antbench.files.sweep.read import TraceSource
+from antbench.jobs.sweep_reader import SweepFileOptions, SweepReader, check_option_names
 from antbench.units import format_frequency, format_impedance, format_length
 
 _TYPED_SWEEP = np.linspace(0.5, 1.5, 1001)
@@ -44,18 +49,27 @@ def design_match(
     dispersion: bool = False,
     trace: str | None = None,
     freq_unit: str | None = None,
+    **options: Unpack[SweepFileOptions],
 ) -> MatchDesign:
     """`load` is an impedance (30+20j, also as text), a file or a Network.
 
-    A Wilkinson divider has the load on each output, and needs none.
+    A Wilkinson divider has the load on each output, and needs none. `options` are as for `analyze`.
     """
     frequency_hz, z0_ohm = DESIGN_FREQUENCY(freq), RESISTANCE(z0)
     choice = choose_substrate(substrate, er, height, tand)
     kinds = [choose(kind, NETWORK_KINDS, "kind")] if kind else list(NETWORK_KINDS[:-1])
     if load is None and kinds != ["wilkinson"]:
         raise InputError("Give the load to match: an impedance such as 30+20j, or a measured file.")
-    given = _read_load(z0_ohm if load is None else load, trace, freq_unit)
-    axis, load_ohm = _load_against_frequency(given, frequency_hz)
+    check_option_names(options, SweepFileOptions.__annotations__)
+    given = _read_load(z0_ohm if load is None else load, SweepReader.of(trace, freq_unit, options))
+    measured = given if isinstance(given, Trace) else None
+    if measured is None and any(value is not None for value in options.values()):
+        raise InputError(
+            "A cable, a calibration or columns go with a measured file, not a typed load."
+        )
+    axis, load_ohm = _load_against_frequency(
+        examine(given).trace if isinstance(given, Trace) else given, frequency_hz
+    )
     index = int(np.argmin(np.abs(axis - frequency_hz)))
     problem = MatchingProblem(axis, load_ohm, index, z0_ohm, choice.layer, dispersion)
     load_trace = problem.trace(load_ohm)
@@ -66,7 +80,6 @@ def design_match(
         )
     ends: tuple[StubEnd, ...] = ("open", "short")
     networks, left_out = _networks(problem, kinds, choose(stub, ends, "stub"), NUMBER(spacing))
-    measured = given if isinstance(given, Trace) else None
     warnings = (*(measured.warnings if measured else ()), *choice.warnings, *left_out)
     return MatchDesign(
         frequency_hz=frequency_hz,
@@ -80,12 +93,11 @@ def design_match(
         warnings=tuple(dict.fromkeys((*warnings, *_warnings(problem, networks)))),
         simulated=bool(measured and measured.origin.simulated),
         load_trace=load_trace,
+        cautions=examine(measured).cautions if measured else (),
     )
 
 
-def _read_load(
-    load: TraceSource | complex, trace: str | None, freq_unit: str | None
-) -> Trace | complex:
+def _read_load(load: TraceSource | complex, read: SweepReader) -> Trace | complex:
     if isinstance(load, int | float | complex):
         return complex(load)
     if isinstance(load, str) and not os.path.lexists(load):
@@ -93,11 +105,17 @@ def _read_load(
             return typed
         if not Path(load).suffix[1:2].isalpha():
             raise InputError(f"'{load}' is neither a file nor an impedance such as 30+20j.")
-    measured = read_trace(load, trace=trace, freq_unit=freq_unit)
+    measured = read(load)
     if not measured.has_phase:
         raise InputError(
             f"{measured.origin.name} has no phase, and matching needs the complex impedance. "
             "Save the sweep as a Touchstone file."
+        )
+    if Removal.of(measured).phase_error_deg > MAX_USEFUL_PHASE_ERROR_DEG:
+        raise InputError(
+            "A network must be designed at the antenna's terminals, and the cable's delay is not "
+            "known well enough to place them. Give --cable FILE, or --port-extension with "
+            "--cable-loss, or calibrate at the antenna."
         )
     return measured
 
@@ -109,8 +127,7 @@ def _load_against_frequency(
     if isinstance(load, complex):
         return frequency_hz * _TYPED_SWEEP, np.full(len(_TYPED_SWEEP), load)
     axis = np.union1d(load.frequency_hz[load.frequency_hz > 0], [frequency_hz])
-    reference_ohm = np.interp(axis, load.frequency_hz, load.reference_ohm)
-    return axis, impedance_from_gamma(load.at(axis), reference_ohm)
+    return axis, impedance_at(load, axis)
 
 
 def _solutions(

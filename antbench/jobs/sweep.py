@@ -6,16 +6,24 @@ from typing import Unpack
 
 from antbench.analysis.trace import BEST_TO_WORST, Trace
 from antbench.config.bench import BenchFile, VnaConnection, load_bench
+from antbench.config.cable import Cable
 from antbench.config.quantities import FREQUENCY, IF_BANDWIDTH, POWER, Typed
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.files.sweep.touchstone.write import check_touchstone_path, write_touchstone
 from antbench.instruments.bench import Bench, use_bench
+from antbench.instruments.cable import VnaBehindCable, with_cable
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.checks import check_request
 from antbench.interaction import Operator
-from antbench.jobs.analyze import AnalyzeOptions, analyze
+from antbench.jobs.analyze import FigureOptions, analyze
+from antbench.jobs.sweep_reader import CableOptions
+from antbench.measure.refine import refined_sweep
 from antbench.measure.sweep import Sweep
+
+
+class SweepOptions(FigureOptions, CableOptions, total=False):
+    """The keywords of `analyze` that suit a fresh sweep."""
 
 
 def sweep(
@@ -34,12 +42,14 @@ def sweep(
     out: PathLike | None = None,
     force: bool = False,
     operator: Operator | None = None,
-    **figures: Unpack[AnalyzeOptions],
+    refine: bool = False,
+    **figures: Unpack[SweepOptions],
 ) -> Sweep:
     """Measure S11, and S21 if asked, on a bench or on the analyser at the resource `vna`.
 
     A setting left out comes from the bench file, else stays as it is on the front panel.
-    `figures` are the options of `analyze`. They do not change what is saved.
+    `refine` sweeps each dip again, finely enough. `figures` are the options of `analyze`: they do
+    not change what is saved, and a cable among them stands in place of the bench file's.
 
     >>> sweep("sim", start="2.2GHz", stop="2.7GHz", points=201, out="patch.s1p").network
     """
@@ -54,12 +64,17 @@ def sweep(
     )
     if settings.start_hz and settings.start_hz == settings.stop_hz and points not in (None, 1):
         raise InputError(f"The start equals the stop, which is one frequency, not {points} points.")
+    get = figures.get
+    cable = Cable.of(get("cable"), get("cable_end"), get("cable_loss"), get("port_extension"))
     if out is not None:
         check_touchstone_path(out, len(settings.parameters), overwrite=force)
     with use_bench(chosen_bench(bench, vna, driver, calibration), operator) as opened:
         check_request(settings, opened.file.instruments.max_level_dbm)
         opened.vna.configure(settings)
-        traces = list(opened.vna.sweep().values())
+        analyser = with_cable(opened.vna)
+        traces = list((refined_sweep(analyser, settings) if refine else analyser.sweep()).values())
+        if isinstance(opened.vna, VnaBehindCable) and not cable.is_given:
+            traces[0] = opened.vna.without_cable(traces[0])
         if out is not None:
             write_touchstone(out, _for_one_file(traces), overwrite=force)
             traces = [replace(t, origin=replace(t.origin, file=os.fspath(out))) for t in traces]

@@ -31,5 +31,7 @@ def with_lot_cautions(
             files = list(dict.fromkeys(name for name, _ in found))
             example = f"In {name}: " if len(files) > 1 else ""
             lines.append(f"Caution, {kind}, for {some_names(files)}. {example}{first.message}")
-    is_doubtful = banner.tone == "good" and not all(found[0][1].expected for found in kinds.values())
+    is_doubtful = banner.tone == "good" and not all(
+        found[0][1].expected for found in kinds.values()
+    )
     return replace(banner, cautions=tuple(lines), tone="doubtful" if is_doubtful else banner.tone)

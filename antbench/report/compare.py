@@ -8,7 +8,9 @@ from antbench.analysis.reflection.resonance_fit import ResonanceFit
 from antbench.analysis.verdict.verdicts import overall_verdict
 from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.report import compare_plots as plots
+from antbench.report.cautions import with_cautions, with_lot_cautions
 from antbench.report.checks import VERDICT_TONES, checks_table
+from antbench.report.distance_plot import distance_plots
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.file_names import grouped_warnings, short_names
 from antbench.report.reflection import origin_facts
@@ -33,8 +35,11 @@ def _one(found: Comparisons, one: Comparison) -> Report:
     summary: list[Block] = [checks_table(one.checks)]
     sections = []
     if one.trace:
-        summary += _words(diagnosis.findings, advice)
+        of_port = f" of {one.parameter}" if len(found.limits.ports) > 1 else ""
+        summary += _words(diagnosis.findings, advice, of_port)
         sections.append(Section("Design and measurement", plots.overlays(found, [one])))
+        if one.cautions and (along_line := distance_plots(one.trace)):
+            sections.append(Section("The cable", along_line))
         if diagnosis.fit:
             blocks: list[Block] = [
                 _fit_facts(diagnosis.fit),
@@ -45,9 +50,12 @@ def _one(found: Comparisons, one: Comparison) -> Report:
         sections.append(Section("Gain and pattern", radiation))
     origin = [origin_facts(one.trace.origin)] if one.trace else []
     return Report(
-        title=f"{one.file} against {found.target}",
-        verdict=VerdictBanner(
-            one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
+        title=f"{one.file}{_ports_text(found, [one])} against {found.target}",
+        verdict=with_cautions(
+            VerdictBanner(
+                one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
+            ),
+            one.cautions,
         ),
         summary=summary,
         sections=[*sections, Section("Basis", [*_basis(found), *origin])],
@@ -56,14 +64,20 @@ def _one(found: Comparisons, one: Comparison) -> Report:
     )
 
 
+def _ports_text(found: Comparisons, compared: Sequence[Comparison]) -> str:
+    named = [f"S{port}{port}" for port in found.limits.ports]
+    named = named or list(dict.fromkeys(each.parameter for each in compared if each.parameter))
+    return f" ({', '.join(named)})" if named else ""
+
+
 def _detail(found: Comparisons, reason: str) -> str:
     rule = found.limits.decision
     sentence = reason[:1].upper() + reason[1:].rstrip(".") + "." if reason else ""
     return f"{sentence} {'' if rule.rule == 'simple' else rule.text}".strip()
 
 
-def _words(findings: Sequence[str], advice: Sequence[str]) -> list[Block]:
-    parts = (("Diagnosis", findings), ("What to do", advice))
+def _words(findings: Sequence[str], advice: Sequence[str], of_port: str = "") -> list[Block]:
+    parts = ((f"Diagnosis{of_port}", findings), ("What to do", advice))
     return [Table(("",), [[line] for line in lines], title) for title, lines in parts if lines]
 
 
@@ -95,9 +109,13 @@ def _lot(found: Comparisons) -> Report:
         else VERDICT_TONES[overall_verdict(each.verdict for each in compared)]
     )
     return Report(
-        title=f"{len(found.results)} files against {found.target}",
-        verdict=VerdictBanner(
-            f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
+        title=f"{len(found.results)} files{_ports_text(found, compared)} against {found.target}",
+        verdict=with_lot_cautions(
+            VerdictBanner(
+                f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
+            ),
+            names,
+            [each.cautions for each in compared],
         ),
         summary=summary,
         sections=[section for section in sections if section.blocks],
@@ -110,7 +128,7 @@ def _files_table(compared: Sequence[Comparison], names: Sequence[str]) -> Table:
     rows = [
         (
             name,
-            each.verdict,
+            " ".join((each.verdict, *dict.fromkeys(f"({c.kind})" for c in each.cautions))),
             format_frequency(each.diagnosis.frequency_hz),
             format_number(each.diagnosis.frequency_error_pct, "%"),
             format_number(each.diagnosis.eps_r),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from antbench.analysis.reflection.lot import Lot
 from antbench.analysis.reflection.summary import Analysis
+from antbench.report.cautions import with_lot_cautions
 from antbench.report.document import Block, Note, Plot, Report, Section, Table, Tone, VerdictBanner
 from antbench.report.file_names import grouped_warnings, short_names, some_names
 from antbench.report.plotting import COLOURS, frequency_axis
@@ -44,7 +45,7 @@ def lot_report(lot: Lot) -> Report:
         sections.append(Section("Origin of the data", [_origins(analyses, labels)]))
     return Report(
         title=f"Reflection of {len(lot.results)} file{'s' * (len(lot.results) != 1)}",
-        verdict=_verdict(lot, labels),
+        verdict=with_lot_cautions(_verdict(lot, labels), labels, [a.cautions for a in analyses]),
         summary=summary,
         sections=sections,
         warnings=_warnings(analyses, labels),

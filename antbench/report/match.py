@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from antbench.design.lines.networks import Element, Network
 from antbench.design.results import MatchDesign
-from antbench.report.document import Block, Facts, Note, Plot, Report, Section, Table
+from antbench.report.cautions import with_cautions
+from antbench.report.document import Block, Facts, Note, Plot, Report, Section, Table, VerdictBanner
 from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis
 from antbench.units import format_frequency, format_impedance, format_length
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FLOOR_DB = -50
+_DOUBTFUL_LOAD = VerdictBanner("The measured load may not be the antenna's own", "doubtful")
 
 
 def match_report(result: MatchDesign) -> Report:
@@ -37,6 +39,7 @@ def match_report(result: MatchDesign) -> Report:
     ]
     return Report(
         title=f"Matching to {result.z0_ohm:g} Ω at {format_frequency(result.frequency_hz)}",
+        verdict=with_cautions(_DOUBTFUL_LOAD, result.cautions) if result.cautions else None,
         summary=summary,
         sections=[Section("The match that results", [_plot(result, named)])],
         warnings=result.warnings,

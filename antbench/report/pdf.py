@@ -42,7 +42,11 @@ def render_pdf(report: Report) -> bytes:
     if report.simulated:
         story.append(_banner("#ede9fe", _text(SIMULATED_NOTICE, _LABEL)))
     if verdict := report.verdict:
-        lines = _text(verdict.headline, _SECTION), _text(verdict.detail)
+        lines = (
+            _text(verdict.headline, _SECTION),
+            _text(verdict.detail),
+            *map(_text, verdict.cautions),
+        )
         story.append(_banner(_TINTS[verdict.tone], *lines))
     story += _blocks(report.summary)
     if report.warnings:

@@ -11,7 +11,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.reflection.bands import Criterion, find_bands
 from antbench.analysis.reflection.gamma import (
     gamma_from_impedance,
-    impedance_from_gamma,
+    impedance_of,
     return_loss_db,
     vswr,
 )
@@ -141,7 +141,7 @@ def impedance_plot(traces: Labelled) -> Plot:
         size = frequency_axis(lower, _highest_hz(traces))
         reach_ohm = 0.0
         for trace, style in _styled(traces, needs_phase=True):
-            ohm = impedance_from_gamma(trace.values, trace.reference_ohm)
+            ohm = impedance_of(trace)
             for axes, part in ((upper, ohm.real), (lower, ohm.imag)):
                 kept = _decimated(part)
                 axes.plot(trace.frequency_hz[kept] / size, part[kept], **style)

@@ -1,13 +1,15 @@
 """Matched bands and resonances of a reflection trace."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.arrays import FloatArray, covers, median
-from antbench.analysis.reflection.gamma import gamma_from_vswr, return_loss_db, vswr
+from antbench.analysis.reflection.gamma import Residuals, gamma_from_vswr, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
@@ -16,6 +18,8 @@ BROADBAND_RATIO = 2.0
 RESONANCE_RISE = 0.05
 RESONANCE_RISE_IN_NOISE_SIGMAS = 10.0
 _BLOCK_SAMPLES = 16
+# A noisy trace that lies on the criterion can hold thousands of bands.
+_MAX_BOUNDED = 200
 # A value typed as exactly the limit must survive its trip from dB to linear and back.
 _ROUNDING_DB = 1e-9
 
@@ -65,6 +69,9 @@ class Band:
     """fH / fL ≥ 2."""
     open: bool
     points: int
+    f_low_bounds_hz: tuple[float | None, float | None] | None = None
+    """Where the true edge may lie, the lower end first. An end that the sweep cannot fix is None."""
+    f_high_bounds_hz: tuple[float | None, float | None] | None = None
 
     @classmethod
     def between(cls, low_hz: float | None, high_hz: float | None, points: int) -> Self:
@@ -101,6 +108,55 @@ def find_bands(trace: Trace, criterion: Criterion) -> tuple[Band, ...]:
     return tuple(
         Band.between(edge(first, first - 1), edge(end - 1, end), end - first)
         for first, end in runs.tolist()
+    )
+
+
+def with_edge_bounds(
+    trace: Trace, bands: Sequence[Band], criterion: Criterion, residuals: Residuals
+) -> tuple[Band, ...]:
+    """How far each edge moves if |Γ| is wrong by its worst-case error, or bends between samples."""
+    level, magnitude = 10 ** (-criterion.return_loss_db / 20), np.abs(trace.values)
+    error, axis = residuals.gamma_error(level), trace.frequency_hz
+
+    def crossings_hz(inside: int, outside: int, gamma: float) -> list[float]:
+        near, far = float(magnitude[inside]) + 1e-15, float(magnitude[outside]) + 1e-15
+        shares = (
+            math.log(gamma / near) / math.log(far / near),
+            (gamma**2 - near**2) / (far**2 - near**2),
+        )
+        return [float(axis[inside] + share * (axis[outside] - axis[inside])) for share in shares]
+
+    def bounds(
+        edge_hz: float | None, outward: int, points: int
+    ) -> tuple[float | None, float | None] | None:
+        if edge_hz is None:
+            return None
+        inside = int(np.searchsorted(axis, edge_hz, side="right" if outward > 0 else "left")) - (
+            outward > 0
+        )
+        beyond, within = magnitude[inside::outward], magnitude[inside::-outward][:points]
+        outer = inner = None
+        if (poor := np.flatnonzero(beyond > level + error + 1e-9)).size:
+            at = inside + outward * int(poor[0])
+            outer = outward * max(
+                outward * hz for hz in crossings_hz(at - outward, at, level + error)
+            )
+        if (good := np.flatnonzero(within < level - error - 1e-9)).size:
+            at = inside - outward * int(good[0])
+            inner = outward * min(
+                outward * hz for hz in crossings_hz(at, at + outward, level - error)
+            )
+        return (inner, outer) if outward > 0 else (outer, inner)
+
+    return tuple(
+        replace(
+            band,
+            f_low_bounds_hz=bounds(band.f_low_hz, -1, band.points),
+            f_high_bounds_hz=bounds(band.f_high_hz, 1, band.points),
+        )
+        if count < _MAX_BOUNDED
+        else band
+        for count, band in enumerate(bands)
     )
 
 

@@ -1,15 +1,25 @@
 """One-port (SOL) and enhanced-response correction, and the checks that catch a wrong standard."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db, interpolate
-from antbench.analysis.trace import NOT_IN_JSON, Origin
+from antbench.analysis.arrays import (
+    FREQUENCY_TOLERANCE,
+    ComplexArray,
+    FloatArray,
+    amplitude_db,
+    covers,
+    interpolate,
+)
+from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
 from antbench.errors import InputError
+from antbench.units import format_span
 
 REFLECTS = ("open", "short", "load")
+CALIBRATION_STEP_KEY = "calibration_phase_step_deg"
+"""In the settings of a sweep that lies between a calibration's points."""
 # Even behind 10 dB of cable, two different standards read further apart than this.
 _SAME_READING = 0.05
 # A load swapped with an open or a short solves to a source match of about 3.
@@ -89,6 +99,65 @@ class Calibration:
         span = float(axis[0]), float(axis[-1])
         return cls(len(axis), *span, through, port, kit, origin.simulated, origin, terms)
 
+    def for_sweep(self, raw: Trace, name: str) -> tuple[ErrorTerms, Origin]:
+        """The terms on a raw sweep's frequencies, and its origin once they are applied."""
+        axis, own_hz = raw.frequency_hz, self.terms.frequency_hz
+        settings = {
+            **raw.origin.settings,
+            "calibration": name,
+            "calibration_kit": self.kit,
+            "calibrated_at": self.origin.taken_at or "",
+        }
+        nearest_hz = own_hz[
+            np.minimum(np.searchsorted(own_hz, axis * (1 - FREQUENCY_TOLERANCE)), len(own_hz) - 1)
+        ]
+        if np.allclose(axis, nearest_hz, rtol=FREQUENCY_TOLERANCE, atol=0):
+            terms = self.terms if len(axis) == len(own_hz) else self.terms.on(axis)
+            return terms, replace(raw.origin, correction="on", settings=settings)
+        settings[CALIBRATION_STEP_KEY] = round(self.terms.phase_step_deg, 1)
+        return self.terms.on(axis), replace(
+            raw.origin, correction="interpolated", settings=settings
+        )
+
+    def applied_to(self, raw: Trace) -> Trace:
+        """A saved reflection, corrected."""
+        name, sweep = self.origin.file or "the calibration", raw.origin
+        if not raw.has_phase:
+            raise InputError(f"{sweep.name} holds no phase, so it cannot be calibrated.")
+        if earlier := sweep.settings.get("calibration"):
+            raise InputError(
+                f"{sweep.name} is already corrected with {earlier}. Leave out --calibration."
+            )
+        if not covers(self.terms.frequency_hz, raw.frequency_hz):
+            raise InputError(
+                f"{name} covers {format_span(self.f_start_hz, self.f_stop_hz)}, and {sweep.name} "
+                f"{format_span(raw.frequency_hz[0], raw.frequency_hz[-1])}. Calibrate over the same span."
+            )
+        states = {sweep.correction, self.origin.correction}
+        if "off" in states and not states <= {"off", "unknown"}:
+            raise InputError(
+                f"The analyser's own correction was {self.origin.correction} for {name} and "
+                f"{sweep.correction} for {sweep.name}. It must be the same for both."
+            )
+        terms, origin = self.for_sweep(raw, name.replace("\\", "/").rpartition("/")[2])
+        warnings = [
+            each for each in raw.warnings if not each.startswith("Error correction was off")
+        ]
+        if (
+            None not in (sweep.instrument, self.origin.instrument)
+            and sweep.instrument != self.origin.instrument
+        ):
+            warnings.append(
+                f"{name} was made on {self.origin.instrument}, and this sweep on {sweep.instrument}."
+            )
+        return replace(
+            raw,
+            values=terms.correct_reflection(raw.values),
+            z0_ohm=ASSUMED_Z0_OHM,
+            origin=origin,
+            warnings=(*warnings, *self.warnings),
+        )
+
 
 def find_repeated_standard(raw: ComplexArray, earlier: Mapping[str, ComplexArray]) -> str | None:
     """The name of an earlier standard that gave the same reading."""
@@ -128,14 +197,35 @@ def transmission_tracking(
     return np.asarray(raw_s21 * (1 - terms.source_match * gamma) / ideal_s21)
 
 
+def solve_saved(
+    frequency_hz: FloatArray, raw: Mapping[str, ComplexArray], ideal: Mapping[str, ComplexArray]
+) -> ErrorTerms:
+    """As `solve_one_port`, for readings that nobody can take again."""
+    for count, name in enumerate(REFLECTS):
+        if twin := find_repeated_standard(
+            raw[name], {other: raw[other] for other in REFLECTS[:count]}
+        ):
+            raise InputError(f"The {name} and the {twin} read alike. Check which file is which.")
+    terms = solve_one_port(frequency_hz, raw, ideal)
+    if problem := find_swapped_load(terms):
+        raise InputError(f"{problem} Check which file is which.")
+    return terms
+
+
+def find_swapped_load(terms: ErrorTerms) -> str | None:
+    if np.median(np.abs(terms.source_match)) < _IMPOSSIBLE_SOURCE_MATCH:
+        return None
+    return "The load seems to have been swapped with the open or the short."
+
+
 def find_swapped_standard(terms: ErrorTerms, raw_bare_port: ComplexArray) -> str | None:
     """What was swapped, if anything.
 
     Open and short swapped give a calibration that agrees with itself, so it takes a fourth
     reading to see it: a bare connector is close to an open.
     """
-    if not np.median(np.abs(terms.source_match)) < _IMPOSSIBLE_SOURCE_MATCH:
-        return "The load seems to have been swapped with the open or the short."
+    if problem := find_swapped_load(terms):
+        return problem
     bare = terms.correct_reflection(raw_bare_port)
     if not 0.7 < np.median(np.abs(bare)) < 1.3:
         return (

@@ -145,7 +145,9 @@ def _initial_guesses(circle: Circle, turn_rad: float | None) -> FloatArray:
     turns = planes if turn_rad is None else np.array([turn_rad])
     step = 0.1 * abs(pole)
     with np.errstate(all="ignore"):
-        drawn = (circle.detuned + circle.residue / (np.array([[0.0], [step]]) - pole)) / circle.floor
+        drawn = (
+            circle.detuned + circle.residue / (np.array([[0.0], [step]]) - pole)
+        ) / circle.floor
         gamma = drawn * np.exp(1j * turns)
         reactance = np.tan((math.pi - np.angle(circle.detuned) - turns) / 2)
         at_centre, beside = 1 / ((1 + gamma) / (1 - gamma) - 1j * reactance)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
-from antbench.analysis.reflection.removed_cable import Removal
+from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
@@ -158,7 +158,9 @@ def _match(
     impedance = uncertainty_ohm = None
     error = residuals.gamma_error(abs(gamma)) + between
     if trace.has_phase and gamma != 1:
-        z0 = complex(trace.z0_ohm or np.interp(frequency_hz, trace.frequency_hz, trace.reference_ohm))
+        z0 = complex(
+            trace.z0_ohm or np.interp(frequency_hz, trace.frequency_hz, trace.reference_ohm)
+        )
         impedance = complex(_impedance(gamma, z0, trace.power_waves))
         turn_rad = math.radians(min(Removal.of(trace).phase_error_deg, 180.0))
         reach, to_open = error + 2 * abs(gamma) * math.sin(turn_rad / 2), abs(1 - gamma)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
-from antbench.analysis.reflection.removed_cable import Removal
+from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.errors import InputError
 from antbench.units import format_impedance

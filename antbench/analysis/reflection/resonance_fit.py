@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray, noise_rms
-from antbench.analysis.reflection.bands import find_resonances
-from antbench.analysis.reflection.dip import Dip, find_dip
-from antbench.analysis.reflection.circle import POOR_RESIDUAL, FitWindow
 from antbench.analysis.fitting import binned, least_squares
+from antbench.analysis.reflection.bands import find_resonances
+from antbench.analysis.reflection.circle import POOR_RESIDUAL, FitWindow
+from antbench.analysis.reflection.dip import Dip, find_dip
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency

@@ -23,6 +23,18 @@ def short_gamma(frequency_hz: FloatArray, inductance: Sequence[float]) -> Comple
     return gamma_from_impedance(impedance, SYSTEM_Z0_OHM)
 
 
+def load_gamma(
+    frequency_hz: FloatArray,
+    resistance_ohm: float,
+    inductance: Sequence[float],
+    capacitance: Sequence[float],
+) -> ComplexArray:
+    """Z = jωL + R / (1 + jωRC), with L and C as for a short and an open."""
+    omega = 2j * np.pi * frequency_hz
+    resistor = resistance_ohm / (1 + omega * resistance_ohm * polyval(frequency_hz, capacitance))
+    return gamma_from_impedance(omega * polyval(frequency_hz, inductance) + resistor, SYSTEM_Z0_OHM)
+
+
 def offset_line(
     frequency_hz: FloatArray, delay_s: float, loss_ohm_per_s: float, z0_ohm: float
 ) -> tuple[ComplexArray, ComplexArray]:

@@ -2,10 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
-from antbench.analysis.reflection.bands import Band, Criterion, find_bands, find_resonances
+from antbench.analysis.reflection.bands import (
+    Band,
+    Criterion,
+    find_bands,
+    find_resonances,
+    with_edge_bounds,
+)
+from antbench.analysis.reflection.cable.echoes import USUAL_VELOCITY_FACTOR, line_length_m
+from antbench.analysis.reflection.cautions.caution import Caution
+from antbench.analysis.reflection.cautions.examine import Examination, examine
+from antbench.analysis.reflection.circle import Circle
 from antbench.analysis.reflection.gamma import (
     Match,
     Residuals,
@@ -13,10 +24,14 @@ from antbench.analysis.reflection.gamma import (
     match_at_sample,
     worst_match,
 )
+from antbench.analysis.reflection.reactance import ZeroReactance, find_zero_reactance
+from antbench.analysis.reflection.reference_plane import fixed_reference_ohm
+from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
 from antbench.units import format_frequency, format_span
 
 MIN_POINTS_IN_BAND = 5
+MAX_BANDS_SHOWN = 8
 _MAX_BANDS_NAMED = 3
 # A step this many times as long as those on both sides of it is a gap in the sweep.
 _GAP_STEPS = 5
@@ -32,6 +47,18 @@ class WorstCase:
     f_high_hz: float
     worst: Match
     meets_criterion: bool
+
+
+@dataclass(frozen=True)
+class Reflection:
+    """Where along the line a part of the signal is turned back."""
+
+    what: Literal["antenna", "echo"]
+    delay_s: float
+    """One way, from the reference plane."""
+    distance_m: float
+    gamma_mag: float | None
+    """Of an echo."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +83,16 @@ class Analysis:
     warnings: tuple[str, ...]
     trace: Trace | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     """None in a large lot, which keeps only the figures."""
+    cautions: tuple[Caution, ...] = ()
+    q: float | None = None
+    """Unloaded, of the deepest resonance; None without phase, or where no one resonance fits."""
+    loaded_q: float | None = None
+    zero_reactance: tuple[ZeroReactance, ...] = ()
+    reflections: tuple[Reflection, ...] = ()
+    """Empty where the sweep shows no cable."""
+    velocity_factor: float = USUAL_VELOCITY_FACTOR
+    complex_z0_ohm: complex | None = None
+    """The reference of power waves, where `z0_ohm` is None for that reason."""
 
     @property
     def main_band(self) -> Band | None:
@@ -69,21 +106,30 @@ def summarise(
     at_hz: Sequence[float] = (),
     ranges_hz: Sequence[tuple[float, float]] = (),
     residuals: Residuals | None = None,
+    velocity_factor: float = USUAL_VELOCITY_FACTOR,
 ) -> Analysis:
-    criterion, residuals = criterion or Criterion.of(), residuals or Residuals()
-    bands = find_bands(trace, criterion)
-    best = int(np.argmin(trace.db))
+    """Spikes are left out of all but the worst cases, and a ripple's null is no resonance."""
+    criterion, examined = criterion or Criterion.of(), examine(trace)
+    residuals, clean = (residuals or Residuals()).for_trace(trace), examined.trace
+    bands = with_edge_bounds(clean, find_bands(clean, criterion), criterion, residuals)
+    best = int(np.argmin(clean.db))
 
     def worst_case(low_hz: float, high_hz: float) -> WorstCase:
-        worst = worst_match(trace, low_hz, high_hz, residuals)
+        both = (trace, clean) if examined.has("spike") else (trace,)
+        worst = max(
+            (worst_match(t, low_hz, high_hz, residuals) for t in both), key=lambda m: m.gamma_mag
+        )
         return WorstCase(low_hz, high_hz, worst, criterion.is_met_by(worst.return_loss_db))
 
-    best_match = match_at_sample(trace, best, residuals)
+    best_match = match_at_sample(clean, best, residuals)
     resonances = tuple(
-        best_match if index == best else match_at_sample(trace, index, residuals)
-        for index in find_resonances(trace)
+        best_match if index == best else match_at_sample(clean, index, residuals)
+        for index in find_resonances(examined.antenna)
     )
     used_hz = [*(b.edges_within(trace) for b in bands), *ranges_hz, *((f, f) for f in at_hz)]
+    fit = examined.survey.resonance if trace.measured_z0_ohm is None else None
+    if examined.narrow_dips or (fit and fit.loaded_q < 1):
+        fit = None
     return Analysis(
         file=trace.origin.file,
         parameter=trace.parameter,
@@ -97,30 +143,67 @@ def summarise(
         best_match=best_match,
         resonances=resonances,
         bands=bands,
-        at=tuple(match_at(trace, frequency, residuals) for frequency in at_hz),
+        at=tuple(match_at(clean, frequency, residuals) for frequency in at_hz),
         worst_cases=tuple(worst_case(low, high) for low, high in ranges_hz),
         residuals=residuals,
         origin=trace.origin,
         warnings=(
-            *trace.warnings,
-            *_trace_warnings(trace, best),
-            *_band_warnings(trace, bands),
-            *_gap_warnings(trace, used_hz),
+            *trace_warnings(trace, used_hz),
+            *_end_warnings(clean, best),
+            *_band_warnings(trace, shown_bands(bands)),
         ),
         trace=trace,
+        cautions=examined.cautions,
+        q=fit.loaded_q * (1 + fit.coupling) if isinstance(fit, Circle) else None,
+        loaded_q=fit.loaded_q if fit else None,
+        zero_reactance=find_zero_reactance(clean),
+        reflections=tuple(reflections_along_line(examined, velocity_factor)),
+        velocity_factor=velocity_factor,
+        complex_z0_ohm=fixed_reference_ohm(trace) if trace.power_waves else None,
     )
 
 
-def _trace_warnings(trace: Trace, best: int) -> Iterator[str]:
+def shown_bands(bands: Sequence[Band], most: int = MAX_BANDS_SHOWN) -> list[Band]:
+    widest = set(sorted(bands, key=lambda band: -band.points)[:most])
+    return [band for band in bands if band in widest]
+
+
+def reflections_along_line(examined: Examination, velocity_factor: float) -> Iterator[Reflection]:
+    found = examined.survey
+    if not examined.trace.has_phase or examined.trace.origin.solver or found.delay_s is None:
+        return
+    if found.has_cable or found.echoes:
+        yield Reflection(
+            "antenna", found.delay_s, line_length_m(found.delay_s, velocity_factor), None
+        )
+    for echo in found.echoes:
+        distance_m = line_length_m(echo.delay_s, velocity_factor)
+        yield Reflection("echo", echo.delay_s, distance_m, abs(echo.reflection))
+
+
+def trace_warnings(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Iterator[str]:
+    """Those that hold for any figure taken from these ranges of the trace."""
+    yield from trace.warnings
+    yield from _gap_warnings(trace, used_hz)
     if trace.has_phase and trace.z0_ohm is None and trace.varying_z0_ohm is None:
         yield f"No reference impedance is stated; impedances assume {ASSUMED_Z0_OHM:g} Ω."
     if trace.db.max() >= _ROUNDING_DB:
         above_one = np.count_nonzero(trace.db > 0)
+        remedy = "check the calibration"
+        if trace.origin.solver:
+            remedy = "let the solver run longer, or refine its mesh"
+        elif Removal.of(trace).loss_db:
+            if trace.db.max() < 0.2 * Removal.of(trace).loss_db:
+                return
+            remedy = "more loss was taken out than the cable has"
         yield (
             f"|Γ| is above 1 at {above_one} of {len(trace.db)} points (up to "
-            f"{trace.db.max():+.2f} dB), which no passive antenna gives: check the calibration. "
+            f"{trace.db.max():+.2f} dB), which no passive antenna gives: {remedy}. "
             "VSWR is infinite there."
         )
+
+
+def _end_warnings(trace: Trace, best: int) -> Iterator[str]:
     if len(trace.db) == 1:
         yield "The trace holds one frequency, so no band or resonance can be measured."
     elif best in (0, len(trace.db) - 1) and trace.frequency_hz[best]:

@@ -50,7 +50,10 @@ def _over_band(
     seen_hz = np.append(inside_hz, [end for end in ends_hz if first_hz <= end <= last_hz])
     if not seen_hz.size:
         return unjudged(limit, unit, coverage)
-    levels, uncertainty = np.interp(seen_hz, swept_hz, values), limits.uncertainties.get(limit.quantity)
+    levels, uncertainty = (
+        np.interp(seen_hz, swept_hz, values),
+        limits.uncertainties.get(limit.quantity),
+    )
 
     def check_at(index: np.intp) -> Check:
         hertz = float(seen_hz[index])

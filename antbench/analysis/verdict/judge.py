@@ -8,11 +8,11 @@ import numpy as np
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.pattern.polarisation import PolarisationPoint
-from antbench.analysis.reflection.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.multiport import Ports
 from antbench.analysis.reflection.reference_plane import renormalise
+from antbench.analysis.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.analysis.verdict.coupling_checks import check_coupling
 from antbench.analysis.verdict.examined_checks import check_reflection
@@ -93,7 +93,9 @@ def _held_by_cautions(check: Check, trace: Trace | None, limits: Limits) -> Chec
         return check
     kinds = dict.fromkeys(caution.kind for caution in examine(trace).cautions)
     unexpected = ", ".join(kind for kind in kinds if kind not in limits.expected_cautions)
-    return check.undecided(f"it would pass, but for the caution {unexpected}") if unexpected else check
+    return (
+        check.undecided(f"it would pass, but for the caution {unexpected}") if unexpected else check
+    )
 
 
 def against_reference(trace: Trace, z0_ohm: float | None) -> Trace | None:

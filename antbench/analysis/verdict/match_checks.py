@@ -10,7 +10,13 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import BandwidthLimit, Limits, MatchLimit, ResonanceLimit
-from antbench.analysis.verdict.verdicts import Check, check_value, not_measured, unjudged, worst_check
+from antbench.analysis.verdict.verdicts import (
+    Check,
+    check_value,
+    not_measured,
+    unjudged,
+    worst_check,
+)
 from antbench.units import format_frequency, format_span
 
 # A step between samples is a hole once it exceeds this share of the frequency and half the band.

@@ -7,6 +7,7 @@ import click
 
 from antbench.cli.options import PATH, Value, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.sweep_options import sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 from antbench.errors import InputError
@@ -16,8 +17,7 @@ _DECIBELS = Value(quantities.DECIBELS)
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option("--trace", metavar="T", help="Which trace: S22, its number or part of its name.")
-@click.option("--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none.")
+@sweep_file_options
 @click.option("--return-loss", type=_DECIBELS, help="A band's least return loss.  [default: 10dB]")
 @click.option("--vswr", type=Value(quantities.VSWR), help="A band's highest VSWR, instead.")
 @click.option(
@@ -25,13 +25,19 @@ _DECIBELS = Value(quantities.DECIBELS)
 )
 @click.option(
     "--band",
-    type=Value(quantities.FREQUENCY, is_range=True),
+    metavar="LOW:HIGH|NAME",
     multiple=True,
-    help="Give the worst match over this range.",
+    help="Give the worst match over this range, or over a band such as 70cm or wifi2.4.",
 )
-@click.option("--z0", type=Value(quantities.RESISTANCE), help="Renormalise to this resistance.")
 @click.option(
-    "--port-extension", type=Value(quantities.DELAY), help="Remove a line of this one-way delay."
+    "--z0",
+    metavar="OHM",
+    help="Renormalise to this resistance, or to an impedance such as 16-170j.",
+)
+@click.option(
+    "--velocity-factor",
+    type=Value(quantities.VELOCITY_FACTOR),
+    help="Turn delays into distances with this factor of the cable.  [default: 0.66]",
 )
 @click.option("--directivity", type=_DECIBELS, help="Residual, for the bounds.  [assumed: 40dB]")
 @click.option("--source-match", type=_DECIBELS, help="Residual.  [assumed: 34dB]")

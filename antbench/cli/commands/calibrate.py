@@ -13,6 +13,9 @@ from antbench.cli.terminal import TerminalOperator
 @analyser_options
 @click.option("--through", is_flag=True, help="Measure a through too, so that S21 is corrected.")
 @click.option("--kit", type=PATH, metavar="FILE", help="The standards' data; else they are ideal.")
+@click.option("--open", type=PATH, metavar="FILE", help="A saved raw sweep of the open standard.")
+@click.option("--short", type=PATH, metavar="FILE", help="A saved raw sweep of the short standard.")
+@click.option("--load", type=PATH, metavar="FILE", help="A saved raw sweep of the load standard.")
 @click.option("--out", type=PATH, metavar="FILE", required=True, help="Such as cal.json.")
 @force_option
 @output_options
@@ -20,11 +23,13 @@ def command(output: Output, **options: Any) -> None:
     """Calibrate an analyser with open, short, load and through.
 
     The correction is made on this computer, so the analyser's own stays as it is. A sweep setting
-    that is left out stays as it is on the front panel.
+    that is left out stays as it is on the front panel. Three saved sweeps can stand in for the
+    analyser.
 
     \b
     antbench calibrate --bench sim --start 2GHz --stop 3GHz --out cal.json
     antbench sweep --bench sim --calibration cal.json
+    antbench calibrate --open open.s1p --short short.s1p --load load.s1p --out cal.json
     """
     from antbench.jobs.calibrate import calibrate
     from antbench.report.calibration import calibration_report

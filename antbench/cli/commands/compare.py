@@ -6,6 +6,7 @@ import click
 
 from antbench.cli.options import PATH, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.sweep_options import sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.errors import InputError
 
@@ -23,8 +24,12 @@ from antbench.errors import InputError
     type=click.Choice(("simple", "guarded", "conditional"), case_sensitive=False),
     help="How uncertainty counts, in place of the target's rule.",
 )
-@click.option("--trace", metavar="T", help="Which trace: S22, its number or part of its name.")
-@click.option("--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none.")
+@click.option(
+    "--on-caution",
+    type=click.Choice(("warn", "incomplete"), case_sensitive=False),
+    help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
+)
+@sweep_file_options
 @click.option("--out", type=PATH, metavar="FILE", help="Write the target for the next board.")
 @force_option
 @output_options

@@ -6,6 +6,7 @@ import click
 
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
+from antbench.cli.sweep_options import sweep_file_options
 from antbench.config import quantities
 
 
@@ -18,8 +19,7 @@ from antbench.config import quantities
     type=click.Choice(["parallel", "series"], case_sensitive=False),
     help="For resistances: a patch is parallel, a monopole series.",
 )
-@click.option("--trace", metavar="T", help="Which trace: S22, its number or part of its name.")
-@click.option("--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none.")
+@sweep_file_options
 @output_options
 def command(output: Output, **options: Any) -> None:
     """Radiation efficiency by Wheeler cap.

@@ -7,6 +7,7 @@ import click
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
 from antbench.cli.substrate import substrate_options
+from antbench.cli.sweep_options import sweep_file_options
 from antbench.config.quantities import NUMBER, RESISTANCE
 from antbench.config.substrate import DESIGN_FREQUENCY
 from antbench.design.lines.matching import NETWORK_KINDS
@@ -32,8 +33,7 @@ from antbench.design.lines.matching import NETWORK_KINDS
 )
 @substrate_options
 @click.option("--dispersion", is_flag=True, help="Use εeff at the frequency, not the static one.")
-@click.option("--trace", metavar="NAME", help="Which of the file's traces, such as S22.")
-@click.option("--freq-unit", metavar="UNIT", help="For a table that does not name its own.")
+@sweep_file_options
 @output_options
 def command(output: Output, load: str | None, **options: Any) -> None:
     """Design a microstrip matching network or a Wilkinson divider.

@@ -7,10 +7,21 @@ import click
 from antbench.cli.commands import analyze
 from antbench.cli.options import PATH, Value, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.sweep_options import cable_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 
-_FIGURES = ("return_loss", "vswr", "at", "band", "directivity", "source_match", "tracking")
+_FIGURES = (
+    "return_loss",
+    "vswr",
+    "at",
+    "band",
+    "directivity",
+    "source_match",
+    "tracking",
+    "z0",
+    "velocity_factor",
+)
 
 
 @click.command()
@@ -21,7 +32,14 @@ _FIGURES = ("return_loss", "vswr", "at", "band", "directivity", "source_match", 
 )
 @click.option("--power", type=Value(quantities.POWER), help="At most the bench's max_level.")
 @click.option("--averages", type=int, help="Sweeps to average, all newly taken.")
-@click.option("--calibration", type=PATH, metavar="FILE", help="From `antbench calibrate`.")
+@click.option(
+    "--calibration",
+    type=PATH,
+    metavar="FILE",
+    help="Correct a raw sweep with a file from `antbench calibrate` or NanoVNA-Saver.",
+)
+@click.option("--refine", is_flag=True, help="Sweep each dip again, with enough points.")
+@cable_options
 @click.option("--out", type=PATH, metavar="FILE", help="Save the sweep as Touchstone.")
 @force_option
 @output_options

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
+from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.lot import RefusedFile
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.analysis.verdict.limits import Decision, Limits
@@ -31,6 +32,9 @@ class Comparison:
     """The same for every file of a lot."""
     trace: Trace | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
     """In a large lot only a sample keeps it."""
+    cautions: tuple[Caution, ...] = ()
+    parameter: str | None = None
+    """The reflection that was judged; of several, the one that is diagnosed."""
 
     @property
     def passed(self) -> bool:

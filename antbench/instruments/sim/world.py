@@ -16,6 +16,7 @@ from antbench.instruments.sim.link import Link
 
 # A calibration kit's through is perfect. The adapter that joins a range's cables is not.
 _NO_ANTENNA = STANDARDS | {"adapter": 0.0}
+_CABLE_LOSS_AT_HZ = 2.44e9
 
 
 class World:
@@ -53,7 +54,15 @@ class World:
         """The true Γ of what is mounted."""
         if self.setup.mounted in _NO_ANTENNA:
             return np.full(len(frequency_hz), _NO_ANTENNA[self.setup.mounted], dtype=np.complex128)
-        return self.antennas.get(self.setup.mounted, self.setup.serial).reflection(frequency_hz)
+        own = self.antennas.get(self.setup.mounted, self.setup.serial).reflection(frequency_hz)
+        near, far = self.simulation.adapter, own * self._extra_cable(frequency_hz) ** 2
+        return np.asarray((near + far) / (1 + near * far))
+
+    def _extra_cable(self, frequency_hz: FloatArray) -> ComplexArray:
+        """Its S21. It belongs to the antenna's side, so no calibration takes it out."""
+        loss_db = self.simulation.cable_loss_db * np.sqrt(frequency_hz / _CABLE_LOSS_AT_HZ)
+        turn = np.exp(-2j * np.pi * frequency_hz * self.simulation.cable_delay_s)
+        return np.asarray(10 ** (-loss_db / 20) * turn)
 
     def transmission(self, frequency_hz: FloatArray) -> ComplexArray:
         """The true S21 between the two antenna connectors."""
@@ -62,7 +71,10 @@ class World:
         if self.setup.mounted in STANDARDS:
             through = self.setup.mounted == "through"
             return np.full(len(frequency_hz), through, dtype=np.complex128)
-        return self.link.transmission(frequency_hz, self.setup, self.position())
+        link = self.link.transmission(frequency_hz, self.setup, self.position())
+        return np.asarray(
+            link * self._extra_cable(frequency_hz) * np.sqrt(1 - self.simulation.adapter**2)
+        )
 
     def analyser_reading(
         self,

@@ -15,7 +15,11 @@ from antbench.analysis.reflection.cable.echoes import MAX_ECHO, Echo, longest_fe
 from antbench.analysis.reflection.calibration import ErrorTerms
 from antbench.analysis.reflection.circle import Circle, FitWindow, best_linear_fit, fit_circle
 from antbench.analysis.reflection.dip import Dip
-from antbench.analysis.reflection.resonance_fit import MAX_WINDOW_FRACTION, dip_extent, window_around
+from antbench.analysis.reflection.resonance_fit import (
+    MAX_WINDOW_FRACTION,
+    dip_extent,
+    window_around,
+)
 from antbench.analysis.trace import Trace
 
 _MAX_POINTS = 120

@@ -1,8 +1,8 @@
 """Taking a known cable out of a sweep."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from antbench.analysis.locus import phase_slope
 from antbench.analysis.reflection.calibration import ErrorTerms
 from antbench.analysis.reflection.multiport import Ports, path
 from antbench.analysis.reflection.reference_plane import against
-from antbench.analysis.reflection.removed_cable import Removal
-from antbench.analysis.trace import ASSUMED_Z0_OHM, Settings, Trace
+from antbench.analysis.removed_cable import Removal
+from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency, format_span
 
@@ -127,7 +127,11 @@ def _along(cable: Trace, trace: Trace) -> ComplexArray:
         return np.asarray(np.interp(wanted_hz, own_hz, cable.values))
     slope = phase_slope(own_hz, cable.values)
     turn_rad = -slope * float(np.diff(own_hz).max())
-    if cable.has_phase and np.abs(cable.values).mean() > 0.1 and not -0.05 < turn_rad < _MAX_STEP_RAD:
+    if (
+        cable.has_phase
+        and np.abs(cable.values).mean() > 0.1
+        and not -0.05 < turn_rad < _MAX_STEP_RAD
+    ):
         raise InputError(
             f"The phase of {cable.origin.name} turns too far between its points to be "
             "interpolated. Measure the cable on the sweep's own frequencies."
@@ -138,7 +142,10 @@ def _along(cable: Trace, trace: Trace) -> ComplexArray:
 
 def _ripple(cable: Trace) -> float:
     """How far |Γ| strays from a loss that grows smoothly."""
-    terms, magnitude = np.vander(np.sqrt(cable.frequency_hz / centre_hz(cable)), 2), np.abs(cable.values)
+    terms, magnitude = (
+        np.vander(np.sqrt(cable.frequency_hz / centre_hz(cable)), 2),
+        np.abs(cable.values),
+    )
     smooth = np.exp(terms @ np.linalg.lstsq(terms, np.log(np.maximum(magnitude, 1e-6)))[0])
     return float(np.abs(magnitude - smooth).max())
 
@@ -158,7 +165,9 @@ def _find_end(cable: Trace) -> CableEnd:
         # Noise averages out; what is smooth does not.
         scatter = math.sqrt(max(misses.var() - noise**2, 0.0) + 9 * noise**2 / len(slow))
         # A connector's echo too slow to show as ripple still tilts the phase.
-        echo_rad = 0.03 * abs(slope) * centre_hz(cable) if abs(slope) * np.ptp(frequency_hz) < 6 else 0
+        echo_rad = (
+            0.03 * abs(slope) * centre_hz(cable) if abs(slope) * np.ptp(frequency_hz) < 6 else 0
+        )
         if scatter / relative.std() + echo_rad < _MAX_END_ERROR_RAD:
             level = math.cos(line[1]) / math.cos(_MAX_END_ERROR_RAD)
             found = ["open"] if level > 1 else ["short"] if level < -1 else []

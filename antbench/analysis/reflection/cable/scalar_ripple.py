@@ -32,7 +32,9 @@ class ScalarRipple:
         areas = np.diff(frequency_hz) * (power[1:] + power[:-1]) / 2
         total, half_hz = np.append(0.0, np.cumsum(areas)), self.period_hz / 2
         centre_hz = np.clip(frequency_hz, frequency_hz[0] + half_hz, frequency_hz[-1] - half_hz)
-        low, high = (np.interp(centre_hz + side, frequency_hz, total) for side in (-half_hz, half_hz))
+        low, high = (
+            np.interp(centre_hz + side, frequency_hz, total) for side in (-half_hz, half_hz)
+        )
         mean = (high - low) / self.period_hz
         own = np.sqrt(mean - min(self.reflection**2, 0.99 * mean.min()))
         return replace(trace, values=own.astype(np.complex128))

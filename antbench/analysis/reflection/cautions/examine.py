@@ -5,15 +5,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from antbench.analysis.reflection.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.reflection.cable.survey import Survey, survey
 from antbench.analysis.reflection.cautions import line, sampling
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.cautions.samples import NarrowDip, find_stray_samples
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.reference_plane import against, fixed_reference_ohm
+from antbench.analysis.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.trace import Trace
-
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,9 @@ def _highest_seen(found: Survey) -> float:
 
 
 def _line_text(delay_s: float) -> str:
-    return f"{abs(delay_s) * 1e9:.3g} ns of line (about {line_length_m(abs(delay_s)):.2g} m of coax)"
+    return (
+        f"{abs(delay_s) * 1e9:.3g} ns of line (about {line_length_m(abs(delay_s)):.2g} m of coax)"
+    )
 
 
 def ripple_caution(found: Survey) -> Caution | None:

@@ -96,7 +96,9 @@ def find_stray_samples(trace: Trace) -> tuple[list[Spike], list[NarrowDip]]:
 def _bends(values: _Values) -> FloatArray:
     """How far each sample lies from the cubic through two on each side, or four at an end."""
     fourth = np.abs(np.diff(values, 4))
-    return np.concatenate((fourth[:1] / 5.9, fourth[:1] / 6, fourth / 6, fourth[-1:] / 6, fourth[-1:] / 5.9))
+    return np.concatenate(
+        (fourth[:1] / 5.9, fourth[:1] / 6, fourth / 6, fourth[-1:] / 6, fourth[-1:] / 5.9)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +174,9 @@ class _Neighbourhood:
         if not (diameter > _MIN_DIAMETER and lowest_sample - lowest > _MIN_HIDDEN):
             return None
         centre_hz = float(self.frequency_hz[self.index]) + pole.real * self.step_hz
-        return NarrowDip(centre_hz, 2 * half_width * self.step_hz, self.step_hz, lowest_sample, lowest)
+        return NarrowDip(
+            centre_hz, 2 * half_width * self.step_hz, self.step_hz, lowest_sample, lowest
+        )
 
 
 def _polynomial(x: FloatArray, y: _Values, degree: int) -> _Curve:

@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from antbench.analysis.locus import phase_slope
+from antbench.analysis.reflection.calibration import CALIBRATION_STEP_KEY
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.cautions.samples import NarrowDip, Spike
 from antbench.analysis.reflection.gamma import vswr
 from antbench.analysis.trace import Trace
 from antbench.units import format_frequency, format_span
 
-CALIBRATION_STEP_KEY = "calibration_phase_step_deg"
-"""In the settings of a sweep that lies between a calibration's points."""
 _MAX_PHASE_STEP_DEG = 90.0
 _MAX_CALIBRATION_STEP_DEG = 30.0
 _WANTED_PHASE_STEP_DEG = 30.0

@@ -31,5 +31,3 @@ class Removal:
         before = vars(Removal.of(trace))
         sums = {f"cable_{name}": before[name] + value for name, value in vars(self).items()}
         return {**trace.origin.settings, **{key: value for key, value in sums.items() if value}}
-
-

@@ -7,11 +7,10 @@ import numpy as np
 
 from antbench.analysis.reflection.cable.echoes import line_length_m
 from antbench.analysis.reflection.cable.removal import centre_hz, without
-from antbench.analysis.reflection.removed_cable import Removal
 from antbench.analysis.reflection.cable.survey import Survey, survey
-from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.circle import Circle
 from antbench.analysis.reflection.gamma import return_loss_db
+from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 
@@ -23,17 +22,16 @@ MAX_USEFUL_PHASE_ERROR_DEG = 20.0
 
 def remove_fitted(trace: Trace) -> Trace:
     """Fit loss, delay and a mismatch at the near end together with the deepest resonance."""
-    examined = examine(trace)
     with np.errstate(all="ignore"):
-        found = survey(examined.trace, always_fit=True)
-    if examined.narrow_dips and not found.resonance:
-        raise _refusal(trace, "too few points lie on its dip")
-    if found.dip is None or examined.has("no_antenna"):
+        found = survey(trace, always_fit=True)
+    if found.dip is None:
         raise _refusal(trace, "it shows no resonance")
     if found.echoes and not trace.has_phase:
         raise _refusal(trace, "it has ripple and no phase")
     if (fit := found.resonance) is None or (found.echoes and not found.line_fit):
-        raise _refusal(trace, "one resonance behind a cable does not fit it")
+        raise _refusal(
+            trace, "one resonance behind a cable does not fit it, or too few points lie on the dip"
+        )
     if fit.floor_uncertainty > _MAX_FLOOR_ERROR * fit.floor or fit.floor > 1.05:
         raise _refusal(trace, "too little is seen on either side of the dip to tell the loss")
     floor_db = max(float(return_loss_db(fit.floor)), 0.0)
@@ -56,7 +54,9 @@ def _without_line(found: Survey, loss_db: float, scale_error: float) -> Trace:
         length = f"about {line_length_m(abs(fit.delay_s)):.2g} m of coax"
         parts.append(f"{fit.delay_s * 1e9:z.3g} ns ({length})")
         if error_deg > MAX_USEFUL_PHASE_ERROR_DEG:
-            plane = " The fit cannot place the antenna's terminals, so do not rely on the impedance."
+            plane = (
+                " The fit cannot place the antenna's terminals, so do not rely on the impedance."
+            )
     if found.echoes:
         parts.append(f"a mismatch of |Γ| {abs(found.echoes[0].reflection):.2f}")
         spread = found.line_fit.echo_uncertainty if found.line_fit else 0.0
