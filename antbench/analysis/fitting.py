@@ -82,4 +82,4 @@ def binned(samples: Samples, max_count: int) -> Samples:
         return samples
     spare = len(samples) % run
     kept = samples[spare // 2 : len(samples) - spare + spare // 2]
-    return kept.reshape(-1, run).sum(axis=1) / run
+    return np.asarray(kept.reshape(-1, run).sum(axis=1) / run)

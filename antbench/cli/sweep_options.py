@@ -9,7 +9,7 @@ cable_options = combined(
     click.option(
         "--cable",
         metavar="FILE|auto",
-        help="Take out a cable: its .s2p, a sweep with its end open or shorted, or `auto` to fit it.",
+        help="Take out a cable: its .s2p, a sweep with its end open or shorted, or `auto`.",
     ),
     click.option(
         "--cable-end",

@@ -96,8 +96,12 @@ class CalKit(TomlTable, frozen=True):
     """Follows from their size when left out."""
 
 
-def load_kit(path: PathLike | CalKit | None) -> tuple[CalKit, tuple[str, ...]]:
-    """The kit with its coefficients per Hz, and warnings."""
+def load_kit(path: PathLike | CalKit | None) -> CalKit:
+    """The kit, with its coefficients per Hz."""
+    return kit_and_warnings(path)[0]
+
+
+def kit_and_warnings(path: PathLike | CalKit | None) -> tuple[CalKit, tuple[str, ...]]:
     if path is None:
         return CalKit(name="ideal"), ()
     kit = path if isinstance(path, CalKit) else load_toml(path, CalKit)

@@ -9,7 +9,7 @@ from antbench.analysis.arrays import FREQUENCY_TOLERANCE
 from antbench.analysis.reflection.calibration import Calibration, solve_saved
 from antbench.analysis.reflection.reference_plane import require_phase
 from antbench.config.bench import BenchFile, VnaConnection
-from antbench.config.cal_kit import CalKit, load_kit
+from antbench.config.cal_kit import CalKit, kit_and_warnings
 from antbench.config.quantities import FREQUENCY, Typed
 from antbench.errors import InputError
 from antbench.files.calibration import write_calibration
@@ -45,7 +45,7 @@ def calibrate(
     `open`, `short` and `load` are saved raw sweeps of the standards, in place of an analyser.
     """
     check_writable(out, overwrite=force)
-    standards, kit_warnings = load_kit(kit)
+    standards, kit_warnings = kit_and_warnings(kit)
     saved = {"open": open, "short": short, "load": load}
     if any(source is not None for source in saved.values()):
         if through or any(each is not None for each in (bench, vna, driver, start, stop, points)):

@@ -6,7 +6,6 @@ from typing import Unpack
 
 from antbench.analysis.trace import BEST_TO_WORST, Trace
 from antbench.config.bench import BenchFile, VnaConnection, load_bench
-from antbench.config.cable import Cable
 from antbench.config.quantities import FREQUENCY, IF_BANDWIDTH, POWER, Typed
 from antbench.errors import InputError
 from antbench.files.output import PathLike
@@ -17,7 +16,7 @@ from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.checks import check_request
 from antbench.interaction import Operator
 from antbench.jobs.analyze import FigureOptions, analyze
-from antbench.jobs.sweep_reader import CableOptions
+from antbench.jobs.sweep_reader import CableOptions, cable_of
 from antbench.measure.refine import refined_sweep
 from antbench.measure.sweep import Sweep
 
@@ -64,8 +63,7 @@ def sweep(
     )
     if settings.start_hz and settings.start_hz == settings.stop_hz and points not in (None, 1):
         raise InputError(f"The start equals the stop, which is one frequency, not {points} points.")
-    get = figures.get
-    cable = Cable.of(get("cable"), get("cable_end"), get("cable_loss"), get("port_extension"))
+    cable = cable_of(figures)
     if out is not None:
         check_touchstone_path(out, len(settings.parameters), overwrite=force)
     with use_bench(chosen_bench(bench, vna, driver, calibration), operator) as opened:

@@ -43,6 +43,15 @@ class SweepFileOptions(CableOptions, total=False):
     axis_step: Typed | None
 
 
+def cable_of(options: CableOptions) -> Cable:
+    return Cable.of(
+        options.get("cable"),
+        options.get("cable_end"),
+        options.get("cable_loss"),
+        options.get("port_extension"),
+    )
+
+
 def check_option_names(options: Mapping[str, object], known: Mapping[str, object]) -> None:
     if unknown := options.keys() - known.keys():
         names = ", ".join(sorted(unknown))
@@ -70,14 +79,14 @@ class SweepReader:
     ) -> Self:
         if freq_unit:
             hertz_per(freq_unit)
-        get, calibration = options.get, None
-        if named := get("calibration"):
+        calibration = None
+        if named := options.get("calibration"):
             from antbench.files.calibration import read_calibration
 
             calibration = read_calibration(named)
-        cable = Cable.of(get("cable"), get("cable_end"), get("cable_loss"), get("port_extension"))
+        cable = cable_of(options)
         _ = cable.measured  # A bad cable file is one error, not one for each sweep.
-        table = {key: get(key) for key in ("columns", "axis_start", "axis_step")}
+        table = {key: options.get(key) for key in ("columns", "axis_start", "axis_step")}
         return cls(trace, freq_unit, table, calibration, cable, z0_ohm)
 
     def __call__(self, source: TraceSource) -> Trace:

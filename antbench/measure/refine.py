@@ -53,7 +53,7 @@ def _coarse_spans(trace: Trace) -> list[tuple[float, float]]:
 def _joined(coarse: Trace, fine: Trace) -> Trace:
     states = coarse.origin.correction, fine.origin.correction
     if states[1] == "off" != states[0]:
-        note = "The analyser turns its correction off for a narrower span, so the sweep is not refined."
+        note = "The sweep is not refined: a narrower span turns the analyser's correction off."
         return coarse if note in coarse.warnings else coarse.warned(note)
     axis, fine_hz = coarse.frequency_hz, fine.frequency_hz
     margin_hz = float(fine_hz[1] - fine_hz[0]) / 2

@@ -26,6 +26,8 @@ def misses(case):
 
 def _value_at(printed, path):
     for key in path.split("."):
+        if "error" in printed and key not in printed:
+            raise AssertionError(printed["error"])
         printed = printed[int(key) if key.isdigit() else key]
     return printed
 

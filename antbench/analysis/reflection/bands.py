@@ -70,7 +70,7 @@ class Band:
     open: bool
     points: int
     f_low_bounds_hz: tuple[float | None, float | None] | None = None
-    """Where the true edge may lie, the lower end first. An end that the sweep cannot fix is None."""
+    """Where the true edge may lie, the lower end first. An end beyond the sweep is None."""
     f_high_bounds_hz: tuple[float | None, float | None] | None = None
 
     @classmethod

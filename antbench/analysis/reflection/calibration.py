@@ -131,7 +131,8 @@ class Calibration:
         if not covers(self.terms.frequency_hz, raw.frequency_hz):
             raise InputError(
                 f"{name} covers {format_span(self.f_start_hz, self.f_stop_hz)}, and {sweep.name} "
-                f"{format_span(raw.frequency_hz[0], raw.frequency_hz[-1])}. Calibrate over the same span."
+                f"{format_span(raw.frequency_hz[0], raw.frequency_hz[-1])}. "
+                "Calibrate over the same span."
             )
         states = {sweep.correction, self.origin.correction}
         if "off" in states and not states <= {"off", "unknown"}:
@@ -148,7 +149,7 @@ class Calibration:
             and sweep.instrument != self.origin.instrument
         ):
             warnings.append(
-                f"{name} was made on {self.origin.instrument}, and this sweep on {sweep.instrument}."
+                f"{name} was made on {self.origin.instrument}, the sweep on {sweep.instrument}."
             )
         return replace(
             raw,

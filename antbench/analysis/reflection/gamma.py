@@ -93,7 +93,7 @@ class Residuals:
         return cls(**stated, assumed=len(stated) < 3)
 
     def for_trace(self, trace: Trace) -> Self:
-        """A solver has none. Taking a cable's loss out makes the directivity's error as much larger."""
+        """A solver has none. Taking a cable's loss out enlarges the directivity's error."""
         if trace.origin.solver and self.assumed:
             return replace(self, directivity=0.0, tracking=0.0, source_match=0.0)
         cable = Removal.of(trace)

@@ -24,7 +24,7 @@ from antbench.analysis.trace import Trace
 
 _MAX_POINTS = 120
 _MIN_POINTS = 12
-_HALF_WIDTHS = (6.0, 3.0, 1.5)
+_HALF_WIDTHS = (1e9, 6.0, 3.0, 1.5)
 _TRIED_SLOPES_RAD = np.arange(-5.0, 4.0, 0.3)
 # An error in Γ that costs as much as k = 0, or as an adapter one radian from where it was seen.
 _PRIOR = 0.002
@@ -52,11 +52,11 @@ def adapter_terms(frequency_hz: FloatArray, echo: Echo, bounce: complex = 1.0) -
 def fit_line(trace: Trace, smooth: Trace, dip: Dip, echo: Echo | None) -> LineFit | None:
     """Over the widest range around the dip that one resonance explains; None if none does.
 
-    `smooth` is the trace without the `echo` that its delay profile showed, and `dip` is found in it.
+    `smooth` is the trace without the `echo` of its delay profile, and `dip` is found in it.
     """
     half_width, tried = max(dip_extent(smooth, dip, 1.0)), set()
-    for reach in (MAX_WINDOW_FRACTION, *(half_width * count for count in _HALF_WIDTHS)):
-        reach = min(reach, MAX_WINDOW_FRACTION)
+    for count in _HALF_WIDTHS:
+        reach = min(count * half_width, MAX_WINDOW_FRACTION)
         window = window_around(trace, dip.frequency_hz, reach, reach)
         without_echo = window_around(smooth, dip.frequency_hz, reach, reach)
         if window is None or without_echo is None or len(window.gamma) in tried:

@@ -46,7 +46,8 @@ def remove_stated(trace: Trace, loss_db: float) -> Trace:
     """A matched line that loses `loss_db` one way at the sweep's centre, and as √f elsewhere."""
     gain = 10 ** (loss_db * np.sqrt(trace.frequency_hz / centre_hz(trace)) / 10)
     removal = Removal(loss_db, scale_error=10 ** (_STATED_LOSS_ERROR * loss_db / 10) - 1)
-    note = f"A cable loss of {loss_db:g} dB each way at {format_frequency(centre_hz(trace))} is taken out."
+    centre = format_frequency(centre_hz(trace))
+    note = f"A cable loss of {loss_db:g} dB each way at {centre} is taken out."
     if trace.has_phase and not Removal.of(trace).delay_s:
         removal = replace(removal, phase_error_deg=180.0)
         note += " Its delay is not, so the impedance is not the antenna's: add --port-extension."

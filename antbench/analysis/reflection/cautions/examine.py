@@ -101,5 +101,5 @@ def _other_ports_caution(trace: Trace) -> Caution | None:
     return Caution(
         "other_ports",
         f"These figures are of {trace.parameter} alone. The file also holds {others}, which may be "
-        "poorer. Choose a port with --trace, or judge them all with `ports = [1, 2]` in the target.",
+        "poorer. Choose a port with --trace, or judge all with `ports = [1, 2]` in the target.",
     )

@@ -6,6 +6,7 @@ however narrow it is. A spike leaves them where they were.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -179,8 +180,12 @@ class _Neighbourhood:
         )
 
 
+def _solve(terms: NDArray[Any], wanted: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(np.linalg.lstsq(terms, wanted)[0])
+
+
 def _polynomial(x: FloatArray, y: _Values, degree: int) -> _Curve:
-    return _Curve(np.linalg.lstsq(np.vander(x, degree + 1), y)[0], np.ones(1))
+    return _Curve(_solve(np.vander(x, degree + 1), y), np.ones(1))
 
 
 def _resonance(x: FloatArray, y: _Values) -> _Curve:
@@ -190,7 +195,7 @@ def _resonance(x: FloatArray, y: _Values) -> _Curve:
     terms = np.column_stack((np.vander(x, poles + 2), -y[:, None] * powers[:, 1:]))
     weights, denominator = np.ones(len(x)), np.ones(1)
     for _ in range(3):
-        solved = np.linalg.lstsq(terms * weights[:, None], y * powers[:, 0] * weights)[0]
+        solved = _solve(terms * weights[:, None], y * powers[:, 0] * weights)
         denominator = np.append(1.0, solved[poles + 2 :])
         weights = 1 / np.maximum(np.abs(np.polyval(denominator, x)), 0.1)
     return _Curve(solved[: poles + 2], denominator)

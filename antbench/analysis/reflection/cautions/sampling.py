@@ -59,7 +59,7 @@ def undersampled_cautions(trace: Trace, dips: Sequence[NarrowDip]) -> Iterator[C
             f"{format_frequency(float(f'{dip.width_hz:.2g}'))} wide and lies between samples "
             f"{format_frequency(dip.step_hz, 3)} apart. They read VSWR "
             f"{float(vswr(dip.lowest_sample)):.3g} at best, and it may reach "
-            f"{float(vswr(dip.lowest)):.2g}. Sweep {fine_sweep_text(dip)}, or use `sweep --refine`.",
+            f"{float(vswr(dip.lowest)):.2g}. Sweep {fine_sweep_text(dip)}, or use sweep --refine.",
         )
     if caution := _phase_caution(trace):
         yield caution
