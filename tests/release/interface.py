@@ -73,7 +73,10 @@ def signature(name, function):
     yield f"python {name}"
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind is each.VAR_KEYWORD:
-            keywords = each.annotation.__args__[0].__annotations__
+            unpacked = each.annotation
+            if isinstance(unpacked, str):
+                unpacked = eval(unpacked, inspect.unwrap(function).__globals__)
+            keywords = unpacked.__args__[0].__annotations__
             yield from (f"python {name}({keyword}=)" for keyword in keywords)
         elif each.name != "self":
             if each.kind is each.POSITIONAL_OR_KEYWORD:

@@ -35,9 +35,10 @@ def through_cable(trace, delay_s=2e-9, loss_db=0.3, noise=0.002, seed=1):
 
 
 def made(patch, eps_r=None, seed=1, **substrate):
-    """The sweep of a patch that was etched on another laminate."""
+    """The sweep of a patch that was etched on another laminate, behind an adapter."""
     laminate = replace(patch.substrate, eps_r=eps_r or patch.substrate.eps_r, **substrate)
-    return through_cable(predict_s11(replace(patch, substrate=laminate), SWEEP_HZ), seed=seed)
+    own = predict_s11(replace(patch, substrate=laminate), SWEEP_HZ)
+    return through_cable(own, delay_s=0.3e-9, loss_db=0.1, seed=seed)
 
 
 def worst_gamma_error(gamma):

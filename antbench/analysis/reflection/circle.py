@@ -50,6 +50,9 @@ class FitWindow:
             return self
         relative, turn = binned(self.relative, max_points), 1j * slope_rad / self.reach
         gamma = binned(self.gamma * np.exp(turn * (self.relative - 1)), max_points)
+        # The mean of a run lies inside the curve, by this share of the second difference.
+        bend = np.diff(gamma, 2) * (1 - 1 / math.ceil(len(self.gamma) / max_points) ** 2) / 24
+        gamma -= np.concatenate((bend[:1], bend, bend[-1:]))
         return FitWindow(self.centre_hz, relative, gamma * np.exp(-turn * (relative - 1)))
 
     @cached_property

@@ -209,7 +209,7 @@ def _to_circuit_fit(values: _Parameters, window: FitWindow, z0_ohm: float) -> Ci
         line_loss_db=-10 * math.log10(values.round_trip),
         z0_ohm=z0_ohm,
     )
-    radius = values.round_trip * coupling / (1 + coupling)
+    radius = min(values.round_trip, 1.0) * coupling / (1 + coupling)
     return replace(fit, doubts=(*fit_warnings(fit, window, radius), *_line_warnings(fit)))
 
 

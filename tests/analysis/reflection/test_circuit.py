@@ -121,8 +121,8 @@ def test_magnitude_alone_gives_the_loaded_q():
 
 def test_two_close_resonances_are_no_good_fit():
     impedance = sum(45 / (1 + 40j * (SWEEP_HZ / f0 - f0 / SWEEP_HZ)) for f0 in (2.41e9, 2.47e9))
-    with pytest.raises(InputError, match="Two may overlap"):
-        fit_circuit(Trace(SWEEP_HZ, (impedance - 50) / (impedance + 50)), 2.44e9)
+    fit = fit_circuit(Trace(SWEEP_HZ, (impedance - 50) / (impedance + 50)), 2.44e9)
+    assert "one resonance misses the trace" in fit.doubts[0]
 
 
 def test_a_coarse_sweep_is_refused():

@@ -214,7 +214,7 @@ def test_a_snapshot_loads_back_and_a_newer_one_is_refused():
     assert limits.required == {"s11", "pattern"}
     assert limits.s11_span_hz == pytest.approx((2.4156e9, 2.4644e9))
     with pytest.raises(InputError, match="Upgrade"):
-        Limits.from_snapshot(stored | {"version": 2})
+        Limits.from_snapshot(stored | {"version": 3})
 
 
 def test_a_coarse_sweep_does_not_pass_what_lies_between_its_samples():
@@ -231,7 +231,7 @@ def test_a_coarse_sweep_does_not_fail_what_may_pass_between_its_samples(limit_db
     """The truth is 16.9 dB; a line in dB through the samples gives under 15 dB."""
     trace = resonator(2.44e9, 27, 37.5, np.arange(2.0025e9, 3e9, 25e6))
     check = only(AT + f"return_loss = {limit_db}", trace)
-    assert (check.verdict, check.value < 15) == (verdict, True)
+    assert (check.verdict, check.value) == (verdict, pytest.approx(16.9, abs=0.3))
     assert check.value + check.uncertainty > 16.9
 
 

@@ -28,7 +28,7 @@ _EARLY_SHARE = 0.125
 
 def longest_feed_s(frequency_hz: float) -> float:
     """The one-way delay up to which a line may be the antenna's own feed or matching section."""
-    return max(_LONGEST_FEED_S, _LONGEST_FEED_WAVELENGTHS / frequency_hz)
+    return max(_LONGEST_FEED_S, _LONGEST_FEED_WAVELENGTHS / max(frequency_hz, 1.0))
 
 
 def line_length_m(delay_s: float, velocity_factor: float = USUAL_VELOCITY_FACTOR) -> float:

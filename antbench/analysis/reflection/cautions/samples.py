@@ -24,6 +24,8 @@ _NOISE_NEIGHBOURS = 15
 _MAX_EXAMINED = 30
 # Half the loaded bandwidth, in steps. Below this a dip holds under three samples.
 _MIN_HALF_WIDTH_STEPS = 1.5
+# Of how far the samples move.
+_MAX_MISFIT = 0.06
 _MIN_DIAMETER = 0.15
 # With no dip that deep between the samples, a fast turn of the locus hides nothing.
 _MIN_HIDDEN = 0.03
@@ -165,6 +167,11 @@ class _Neighbourhood:
         # A spike fits a pole too, but no better than a polynomial fits its neighbours alone.
         without = _polynomial(x[rows], y[rows] ** power, 3).rms(x[rows], y[rows] ** power)
         if not (x[0] < pole.real < x[-1] and curve.rms(x, y**power) < 0.35 * without):
+            return None
+        if curve.rms(x, y**power) > _MAX_MISFIT * np.abs(y - y[0]).max() + 3 * self.noise:
+            return None
+        # A step in level, as where an analyser changes band, never climbs back.
+        if power == 2 and min(abs(y[0]), abs(y[-1])) - np.abs(y).min() <= 2 * self.noise:
             return None
         half_width = max(abs(pole.imag), 1e-3)
         across = pole.real + half_width * np.tan(np.linspace(-1.4, 1.4, 57))
