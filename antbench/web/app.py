@@ -1,6 +1,7 @@
 """The page's routes."""
 
 import contextlib
+import tempfile
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, get_type_hints
 
 import msgspec
 from starlette.applications import Starlette
+from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
@@ -25,7 +27,9 @@ from antbench.files.confinement import reading_only_in
 from antbench.report.html import render_html
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.connections import Connections
 from antbench.web.controls import LiveControls
+from antbench.web.database_copy import copy_database, is_in_use
 from antbench.web.folder import DataFolder
 from antbench.web.forms import read_form
 from antbench.web.guard import Access, Guard
@@ -34,7 +38,9 @@ from antbench.web.jig import PageJig
 from antbench.web.live import LiveView
 from antbench.web.offline_jobs import OfflineJobs
 from antbench.web.report_cache import ReportCache
+from antbench.web.restart import restore_session
 from antbench.web.run import Conflict
+from antbench.web.session import Session
 
 MAX_UPLOAD_BYTES = 32 * 2**20
 MAX_FORM_BYTES = 2**20
@@ -56,20 +62,39 @@ class Site:
     plan: Plan | None = None
     db: str | Path = "results.db"
     access: Access = field(default_factory=Access)
+    named: tuple[str, ...] = ()
+    """Which of target and plan were asked for by name, and so outrank the last session's."""
 
 
 def make_app(site: Site) -> Starlette:
     broadcaster, reports, folder = StateBroadcaster(), ReportCache(), DataFolder(site.folder)
     live, offline = LiveView(broadcaster), OfflineJobs(folder, reports)
     worker = BenchWorker(site.bench or BenchFile(), broadcaster, live)
-    controls, guided = (
-        LiveControls(worker, live, broadcaster, folder),
-        GuidedJobs(worker, folder, reports),
-    )
+    session = Session(site.folder, broadcaster)
+    controls = LiveControls(worker, live, broadcaster, folder, session)
+    guided = GuidedJobs(worker, controls, folder, reports)
     jig = PageJig(worker, broadcaster, site.plan, site.db)
+
+    def on_new_bench() -> None:
+        live.forget_sweep()
+        controls.carry_calibration_over()
+
+    connections = Connections(
+        worker.bench.file, worker, broadcaster, folder, session, jig.close, on_new_bench
+    )
     live.set_target(site.target, None)
+    with reading_only_in(site.folder):
+        restore_session(
+            session, {*site.named, *["bench"] * bool(site.bench)}, connections, controls
+        )
     broadcaster.publish("substrates", [laminate.name for laminate in LAMINATES])
     actions: dict[str, Callable[[Any], object]] = {
+        "POST bench": connections.connect,
+        "POST bench/search": connections.search,
+        "POST bench/test": connections.test,
+        "POST bench/save": connections.save,
+        "DELETE alert": controls.dismiss_alert,
+        "DELETE notice": session.dismiss,
         "POST live": controls.sweep,
         "POST live/markers": controls.add_marker,
         "DELETE live/markers": controls.clear_markers,
@@ -104,6 +129,7 @@ def make_app(site: Site) -> Starlette:
         Mount("/static", _Static(directory=_STATIC)),
         WebSocketRoute("/api/feed", broadcaster.feed),
         Route("/api/state", lambda _: _json(broadcaster.snapshot())),
+        Route("/api/bench/ports", lambda _: _json(connections.ports())),
         *(_action_route(name, action, site.folder) for name, action in actions.items()),
         *_file_routes(folder),
         *_report_routes(reports),
@@ -147,17 +173,28 @@ def _file_routes(folder: DataFolder) -> list[Route]:
         return _json({"file": folder.name_of(path)})
 
     def download(request: Request) -> Response:
-        path = folder.existing(request.path_params["name"])
+        path = folder.locate(request.path_params["name"])
         if not path.is_file():
             raise InputError(f"{path.name} is a folder.")
-        # Never shown in the browser: an uploaded page would run with this one's rights.
-        return FileResponse(path, filename=path.name, media_type="application/octet-stream")
+        return _database_copy(path) if is_in_use(path) else _attachment(path)
 
     return [
         Route("/api/files", lambda _: _json(folder.names())),
         Route("/api/files/{name}", upload, methods=["PUT"]),
         Route("/api/files/{name:path}", download),
     ]
+
+
+def _attachment(path: Path, then: BackgroundTask | None = None) -> Response:
+    """Never shown in the browser: an uploaded page would run with this one's rights."""
+    kind = "application/octet-stream"
+    return FileResponse(path, filename=path.name, media_type=kind, background=then)
+
+
+def _database_copy(path: Path) -> Response:
+    scratch = tempfile.TemporaryDirectory()
+    copy = copy_database(path, Path(scratch.name, path.name))
+    return _attachment(copy, BackgroundTask(scratch.cleanup))
 
 
 def _report_routes(reports: ReportCache) -> list[Route]:

@@ -2,6 +2,7 @@
 
 import threading
 import time
+import uuid
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +11,7 @@ from antbench.analysis.trace import Origin
 from antbench.config.bench import BenchFile, VnaConnection
 from antbench.errors import AntbenchError, Cancelled, InputError, explain
 from antbench.instruments.bench import Bench, use_bench
+from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import ROLES, Setup, SweepSettings
 from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.live import LiveView
@@ -19,6 +21,7 @@ Work = Callable[[Bench, GuidedRun], None]
 _FASTEST_SWEEP_S = 1 / 60
 _RETRY_S = 1.0
 _IDLE_S = 0.1
+_NO_ANSWER = "Check its cable and its power. If it now has another port, choose that under Connect."
 
 
 class BenchWorker:
@@ -56,9 +59,10 @@ class BenchWorker:
             self._show_live("starting")
         self._wake.set()
 
-    def begin(self, kind: str, request_id: str, title: str, work: Work) -> None:
+    def begin(self, kind: str, request_id: str | None, title: str, work: Work) -> None:
         """A request that arrives twice starts one run."""
         with self._lock:
+            request_id = uuid.uuid4().hex if request_id is None else request_id
             if request_id in self._seen_requests:
                 return
             self._refuse_if_busy()
@@ -76,6 +80,17 @@ class BenchWorker:
             self._pause()
             self.operator.set_cancelled(True)
         self._wake.set()
+
+    def change_bench(self, file: BenchFile) -> Bench:
+        """Leave every instrument safe and free. Only in a run, or before the thread starts."""
+        self.bench.close()
+        self.bench, self._user = Bench(file, self.operator), None
+        self.show_origin(None)
+        return self.bench
+
+    @property
+    def calibration(self) -> str | None:
+        return self._calibration
 
     def use_calibration(self, path: Path | None) -> None:
         """From the next sweep on. None leaves the analyser's own."""
@@ -105,11 +120,14 @@ class BenchWorker:
             self._wanted = None
             self._show_live("paused")
 
-    def _show_live(self, status: str, error: str | None = None) -> None:
-        self._broadcaster.publish("live", {"status": status, "error": error})
+    def _show_live(self, status: str, failure: Exception | None = None) -> None:
+        error, detail = failure and explain(failure), None
+        if isinstance(failure, LinkError):
+            error, detail = _NO_ANSWER, error
+        self._broadcaster.publish("live", {"status": status, "error": error, "detail": detail})
 
     def _serve(self) -> None:
-        with self.bench:
+        try:
             while True:
                 self._wake.clear()
                 with self._lock:
@@ -126,6 +144,8 @@ class BenchWorker:
                     self._wake.wait(self._sweep_once(wanted))
                 elif not queued:
                     self._wake.wait(_IDLE_S)
+        finally:
+            self.bench.close()
 
     def _reset_analyser_for(self, user: object) -> None:
         """A new user starts from the front panel's settings, not from the last one's."""
@@ -143,6 +163,8 @@ class BenchWorker:
             with use_bench(self.bench):
                 self._reset_analyser_for(run.kind if run.kind == "jig" else run)
                 work(self.bench, run)
+                for role in self.bench.opened:
+                    self.operator.alerts.clear(role)
         except Exception as error:
             failure = error
         with self._lock:
@@ -154,22 +176,23 @@ class BenchWorker:
 
     def _sweep_once(self, settings: SweepSettings) -> float:
         """Returns how long to wait before the next."""
-        started, status, message = time.monotonic(), "sweeping", None
+        started, status, failure = time.monotonic(), "sweeping", None
         try:
             with use_bench(self.bench):
                 self._reset_analyser_for(settings)
                 self.bench.vna.configure(settings)
                 trace = self.bench.vna.sweep()["S11"]
+            self.operator.alerts.clear("vna")
             self.show_origin(trace.origin)
             self._live.show(trace, time.monotonic() - started)
         except Cancelled:
             return 0.0
         except Exception as error:
-            status, message = "refused" if isinstance(error, InputError) else "lost", explain(error)
+            status, failure = "refused" if isinstance(error, InputError) else "lost", error
             self.show_origin(None)
         with self._lock:
             if self._wanted is settings:
-                self._show_live(status, message)
+                self._show_live(status, failure)
                 self._wanted = None if status == "refused" else settings
         return _RETRY_S if status == "lost" else _FASTEST_SWEEP_S - (time.monotonic() - started)
 
@@ -182,5 +205,5 @@ class BenchWorker:
             if silence:
                 self.bench.vna.rf_off()
         except AntbenchError as error:
-            self.operator.warn(f"The analyser's RF MAY STILL BE ON. {error}")
+            self.operator.alerts.add(f"The analyser's RF MAY STILL BE ON. {error}", "vna")
             self.bench.release("vna")

@@ -1,6 +1,6 @@
 """The live view's buttons."""
 
-from pathlib import Path
+from msgspec import structs
 
 from antbench.config.quantities import FREQUENCY
 from antbench.config.target import load_target
@@ -12,30 +12,54 @@ from antbench.instruments.vnas.checks import check_request
 from antbench.web import forms
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.connections import SIMULATOR, analyser_of, own_calibration
 from antbench.web.folder import DataFolder
 from antbench.web.live import LiveView
+from antbench.web.session import Session
 
 MAX_LIVE_POINTS = 20_001
 
 
 class LiveControls:
     def __init__(
-        self, worker: BenchWorker, live: LiveView, broadcaster: StateBroadcaster, folder: DataFolder
+        self,
+        worker: BenchWorker,
+        live: LiveView,
+        broadcaster: StateBroadcaster,
+        folder: DataFolder,
+        session: Session,
     ) -> None:
         self._worker, self._live, self._folder = worker, live, folder
-        self._broadcaster = broadcaster
+        self._broadcaster, self._session = broadcaster, session
+        self._analyser = analyser_of(worker.bench.file)
 
     def sweep(self, form: forms.Sweep) -> None:
+        self._worker.sweep(self._settings(form))
+        self.set_sweep(form)
+
+    def set_sweep(self, form: forms.Sweep) -> None:
+        """Put it in the page's fields, without sweeping."""
+        self._broadcaster.publish("sweep", form)
+        self._session.keep(sweep=form if form != forms.Sweep() else None)
+
+    def fit_sweep_to(self, calibrated: forms.Calibrate) -> None:
+        """Any other span would be refused or interpolated."""
+        span = {name: getattr(calibrated, name) for name in ("start", "stop", "points")}
+        self.set_sweep(structs.replace(self._session.choices.sweep or forms.Sweep(), **span))
+
+    def _settings(self, form: forms.Sweep) -> SweepSettings:
         start_hz, stop_hz = FREQUENCY.optional(form.start), FREQUENCY.optional(form.stop)
         settings = SweepSettings(start_hz, stop_hz, form.points)
         check_request(settings, self._worker.bench.file.instruments.max_level_dbm)
         if (form.points or 0) > MAX_LIVE_POINTS:
             raise InputError(f"The live view shows up to {MAX_LIVE_POINTS} points.")
-        self._worker.sweep(settings)
-        self._broadcaster.publish("sweep", form)
+        return settings
 
     def stop(self, form: forms.Nothing) -> None:
         self._worker.stop()
+
+    def dismiss_alert(self, form: forms.Nothing) -> None:
+        self._worker.operator.alerts.dismiss()
 
     def answer(self, form: forms.Answer) -> None:
         self._worker.operator.answer(form.prompt, form.text)
@@ -53,18 +77,41 @@ class LiveControls:
         self._live.clear_held()
 
     def save(self, form: forms.Save) -> dict[str, str]:
-        name = (form.name or "").strip()
-        if name and Path(name).suffix.lower() != ".s1p":
-            name += ".s1p"
+        name = self._folder.named(form.name, ".s1p")
         path = self._folder.new(name) if name else self._folder.stamped("sweep", ".s1p")
         return {"file": self._folder.name_of(self._live.save(path))}
 
     def choose_target(self, form: forms.File) -> None:
         target = load_target(self._folder.existing(form.file)) if form.file else None
         self._live.set_target(target, form.file)
+        self._session.keep(target=form)
 
     def choose_calibration(self, form: forms.File) -> None:
         path = self._folder.existing(form.file) if form.file else None
         if path:
             read_calibration(path)
         self._worker.use_calibration(path)
+        self._session.keep(calibration=form, analyser=self._analyser)
+        self._session.report_lost_calibration(None)
+
+    def carry_calibration_over(self) -> str | None:
+        """To a new bench or a new start. Returns what is kept; what is lost is reported."""
+        file, last = self._worker.bench.file, self._session.choices
+        self._analyser, own = analyser_of(file), own_calibration(file)
+        self._worker.use_calibration(own)
+        if last.calibration is None or not (last.calibration.file or own):
+            return None
+        if self._analyser.startswith(SIMULATOR) != (last.analyser or "").startswith(SIMULATOR):
+            self._session.report_lost_calibration(None)
+            return None
+        name = last.calibration.file
+        try:
+            if last.analyser == self._analyser:
+                self.choose_calibration(last.calibration)
+                return f"the calibration {name}" if name else "the analyser's own calibration"
+            why = f"It was chosen for {last.analyser}. Choose it again if this is that analyser."
+        except InputError as error:
+            why = f"{error} Calibrate again."
+        if name:
+            self._session.report_lost_calibration(f"The calibration {name} is NOT in use. {why}")
+        return None

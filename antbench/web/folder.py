@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from antbench.errors import InputError
 from antbench.files.output import write_file
+from antbench.web.database_copy import SIDE_FILES, is_in_use
 
 MAX_FILES_LISTED = 2000
 _LONGEST_NAME = 120
@@ -25,12 +26,20 @@ class DataFolder:
         self._naming = threading.Lock()
 
     def existing(self, name: str) -> Path:
-        """A file or folder by its listed name. A link that leads out of the folder is not in it."""
+        """A file or folder to read, by its listed name."""
+        path = self.locate(name)
+        if is_in_use(path):
+            raise InputError(f"{name} is a database that is in use. Results shows its records.")
+        return path
+
+    def locate(self, name: str) -> Path:
+        """A link that leads out of the folder is not in it."""
         parts = PurePosixPath(name).parts
         path = self.root.joinpath(*parts)
         plain = parts and not any(
             part in ("..", "/") or re.search(r"[\\:\0]", part) for part in parts
         )
+        plain = plain and not path.name.endswith(SIDE_FILES)
         if not (plain and os.path.exists(path) and self._holds(path)):  # noqa: PTH110
             raise InputError(f"There is no '{name}' in the data folder.")
         return path
@@ -38,6 +47,12 @@ class DataFolder:
     def new(self, name: str) -> Path:
         """A path that nothing has yet: a name in use gets a number."""
         return next(path for path in self._numbered(name) if not os.path.lexists(path))
+
+    @staticmethod
+    def named(typed: str | None, suffix: str) -> str:
+        """The name that a user typed, with its ending; empty if none was typed."""
+        name = (typed or "").strip()
+        return name + suffix * bool(name and Path(name).suffix.lower() != suffix)
 
     def stamped(self, kind: str, suffix: str = "") -> Path:
         return self.new(f"{kind}-{datetime.now():%Y%m%d-%H%M%S}{suffix}")
@@ -49,7 +64,7 @@ class DataFolder:
                 if not os.path.lexists(path):
                     return write_file(path, content, overwrite=False)
                 alike = self._holds(path) and path.is_file() and path.stat().st_size == len(content)
-                if alike and path.read_bytes() == content:
+                if alike and not is_in_use(path) and path.read_bytes() == content:
                     return path
         raise AssertionError("the numbers never end")
 
@@ -62,7 +77,7 @@ class DataFolder:
             path
             for pattern in ("[!.]*", "[!.]*/[!.]*")
             for path in self.root.glob(pattern)
-            if path.is_file() and self._holds(path)
+            if not path.name.endswith(SIDE_FILES) and path.is_file() and self._holds(path)
         )
         newest = sorted(found, key=lambda path: path.stat().st_mtime, reverse=True)
         return [self.name_of(path) for path in newest[:MAX_FILES_LISTED]]
@@ -74,6 +89,8 @@ class DataFolder:
         safe = _UNSAFE.sub("_", unicodedata.normalize("NFC", name))
         if not safe or len(safe.encode(errors="replace")) > _LONGEST_NAME:
             raise InputError(f"A file's name has 1 to {_LONGEST_NAME} characters.")
+        # SQLite would take such a file for part of the database beside it.
+        safe += "_" * safe.lower().endswith(SIDE_FILES)
         path = self.root / (f"_{safe}" if _DEVICE.match(safe) else safe)
         yield path
         yield from (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))

@@ -58,6 +58,32 @@ class Start(Form):
     """Chosen by the sender, so that a request that is sent twice starts one run."""
 
 
+class Search(Start):
+    lan: bool = False
+    """Also broadcast on the local network."""
+
+
+class Instrument(Form):
+    resource: str | None = None
+    driver: str | None = None
+    baud: int | None = None
+
+
+class Connect(Form, omit_defaults=True):
+    id: str = ""
+    simulated: bool = False
+    vna: Instrument | None = None
+    generator: Instrument | None = None
+    meter: Instrument | None = None
+    positioner: Instrument | None = None
+    max_level: str | None = None
+    """At most that of the bench which the server started with."""
+
+
+class SaveBench(Connect):
+    name: str | None = None
+
+
 class Calibrate(Start):
     start: str | None = None
     stop: str | None = None

@@ -18,13 +18,17 @@ from antbench.report.gain import gain_report
 from antbench.report.pattern import pattern_report
 from antbench.web import forms
 from antbench.web.bench_worker import BenchWorker
+from antbench.web.controls import LiveControls
 from antbench.web.folder import DataFolder
 from antbench.web.report_cache import ReportCache
 from antbench.web.run import GuidedRun
 
 
 class GuidedJobs:
-    def __init__(self, worker: BenchWorker, folder: DataFolder, reports: ReportCache) -> None:
+    def __init__(
+        self, worker: BenchWorker, controls: LiveControls, folder: DataFolder, reports: ReportCache
+    ) -> None:
+        self._controls = controls
         self._worker, self._folder, self._reports = worker, folder, reports
 
     def calibrate(self, form: forms.Calibrate) -> None:
@@ -35,7 +39,8 @@ class GuidedJobs:
 
         def measure(bench: Bench, run: GuidedRun, out: Path) -> Report:
             calibration = calibrate(bench, out=out, **options)
-            self._worker.use_calibration(out)
+            self._controls.choose_calibration(forms.File(file=self._folder.name_of(out)))
+            self._controls.fit_sweep_to(form)
             run.note("This calibration is now in use. Put the antenna back on.")
             return calibration_report(calibration)
 

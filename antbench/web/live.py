@@ -43,6 +43,11 @@ class LiveView:
             self._count += 1
             self._publish_frame()
 
+    def forget_sweep(self) -> None:
+        with self._lock:
+            self._trace = None
+            self._broadcaster.publish("frame", None)
+
     def set_target(self, target: Target | None, file: str | None) -> None:
         with self._lock:
             self._target = target

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from antbench.errors import AntbenchError, Cancelled
 from antbench.interaction import Operator
+from antbench.web.alerts import Alerts
 from antbench.web.broadcaster import StateBroadcaster
 
 Status = Literal["running", "done", "stopped", "failed"]
@@ -51,7 +52,7 @@ class PageOperator(Operator):
 
     def __init__(self, broadcaster: StateBroadcaster) -> None:
         self.run: GuidedRun | None = None
-        self._broadcaster = broadcaster
+        self.alerts = Alerts(broadcaster)
         self._changed = threading.Condition()
         self._cancelled = False
         self._prompt_id: str | None = None
@@ -75,7 +76,7 @@ class PageOperator(Operator):
         if self.run:
             self.run.note(message, warning=True)
         if self.run is None or "MAY STILL BE" in message:
-            self._broadcaster.publish("alert", {"id": uuid.uuid4().hex, "text": message})
+            self.alerts.add(message)
 
     def progress(self, task: str, done: int, total: int) -> None:
         if self.run:

@@ -9,11 +9,14 @@ from types import FrameType
 
 import uvicorn
 
-from antbench.config.bench import SIMULATED_BENCH, load_bench
+from antbench.config.bench import REPLAY, SIMULATED_BENCH, BenchFile, Connection
 from antbench.config.plan import load_plan
 from antbench.config.starter import TEMPLATES
 from antbench.config.target import load_target
 from antbench.errors import InputError
+from antbench.instruments.catalogue import driver_named
+from antbench.instruments.links.resources import check_resource
+from antbench.jobs.sweep import chosen_bench
 from antbench.store.location import locate
 from antbench.web.app import MAX_FORM_BYTES, Site, make_app
 from antbench.web.guard import Access, is_loopback
@@ -25,6 +28,8 @@ _SHORTEST_TOKEN = 16
 def serve(
     *,
     bench: str | None,
+    vna: str | None = None,
+    driver: str | None = None,
     data: Path,
     target: Path | None,
     plan: Path | None,
@@ -38,21 +43,23 @@ def serve(
     simulated = bench is not None and bench.lower() == SIMULATED_BENCH
     home = TEMPLATES if simulated else bench and Path(bench).absolute().parent
 
-    def chosen(named: Path | None, name: str) -> Path | None:
-        if named:
-            return named.absolute()
+    def chosen(given: Path | None, name: str) -> Path | None:
+        if given:
+            return given.absolute()
         return home / name if home and (home / name).is_file() else None
 
+    named = tuple(name for name, given in (("target", target), ("plan", plan)) if given)
     target, plan = chosen(target, "target.toml"), chosen(plan, "plan.toml")
     records = db or data / "results.db"
     site = Site(
         # Names in reports and errors are then the short ones that the page lists.
         folder=Path(),
-        bench=load_bench(bench if simulated else Path(bench).absolute()) if bench else None,
+        bench=_bench(bench if simulated or not bench else Path(bench).absolute(), vna, driver),
         target=load_target(target) if target else None,
         plan=load_plan(plan) if plan else None,
         db=locate(records).path or records,
         access=choose_access(host, names),
+        named=named,
     )
     with _listen(host, port) as listener:
         try:
@@ -73,6 +80,19 @@ def serve(
             _Server(config).run([listener])
         finally:
             config.app.state.worker.close()  # type: ignore[union-attr]
+
+
+def _bench(bench: str | Path | None, vna: str | None, driver: str | None) -> BenchFile | None:
+    if not (bench or vna is not None or driver):
+        return None
+    if vna and vna.startswith(REPLAY):
+        vna = f"{REPLAY}{Path(vna.removeprefix(REPLAY)).absolute()}"
+    file = chosen_bench(bench or None, vna, driver, None)
+    assert isinstance(file, BenchFile)
+    if vna and not vna.startswith(REPLAY):
+        check_resource(vna.strip())
+    driver_named("vna", Connection(driver=driver))
+    return file
 
 
 def choose_access(host: str, names: Sequence[str]) -> Access:

@@ -14,51 +14,19 @@ from antbench.errors import InputError
 from antbench.web import app as web
 from antbench.web.guard import Access
 from antbench.web.server import choose_access
+from tests.support.page import (
+    FEED,
+    HOME,
+    SWEEP,
+    ended,
+    eventually,
+    prompt,
+    refusal,
+    stop_after_a_sweep,
+    topic,
+)
 
-HOME = "http://127.0.0.1:8240"
-FEED = "ws://127.0.0.1:8240/api/feed"
-SWEEP = b"# GHz S DB R 50\n2.3 -2 0\n2.4 -20 0\n2.5 -2 0\n"
 TOKEN = "0123456789abcdef"
-
-
-@pytest.fixture
-def data(tmp_path, monkeypatch):
-    (tmp_path / "data").mkdir()
-    (tmp_path / "secret.s1p").write_bytes(SWEEP)
-    monkeypatch.chdir(tmp_path / "data")
-    return tmp_path / "data"
-
-
-@pytest.fixture
-def client(data):
-    with TestClient(web.make_app(web.Site(Path(), load_bench("sim"))), HOME) as opened:
-        yield opened
-
-
-def eventually(look):
-    deadline = time.monotonic() + 60
-    while not (seen := look()):
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-    return seen
-
-
-def topic(client, name):
-    return client.get("/api/state").json().get(name) or {}
-
-
-def prompt(client, kind):
-    return eventually(lambda: topic(client, f"run.{kind}").get("prompt"))
-
-
-def ended(client, kind):
-    eventually(lambda: topic(client, f"run.{kind}")["status"] != "running")
-    return topic(client, f"run.{kind}")
-
-
-def refusal(response, status=400):
-    assert response.status_code == status
-    return response.json()["error"]
 
 
 @pytest.mark.parametrize(
@@ -159,14 +127,6 @@ def test_errors_come_in_the_words_of_the_command_line(client, run):
     assert "whole number" in refusal(client.post("/api/live", json={"points": "many"}))
     assert "out" in refusal(client.post("/api/design", json={"freq": "2GHz", "out": ".."}))
     refusal(client.post("/api/design", content=b"\xff{"))
-
-
-def stop_after_a_sweep(client):
-    with client.websocket_connect(FEED) as feed:
-        while "frame" not in feed.receive_json():
-            feed.send_text("next")
-    client.post("/api/stop")
-    eventually(lambda: not client.app.state.worker._stopping)
 
 
 def test_a_saved_live_sweep_is_the_one_that_was_shown(client, data):

@@ -1,6 +1,5 @@
 """Each view in real headless Chromium. A console error or an outside request fails the test."""
 
-import contextlib
 import json
 import re
 import zipfile
@@ -12,61 +11,15 @@ from playwright.sync_api import expect
 from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
-from tests.support.browser import chromium, served
+from tests.support.browser import confirm, next_sweep, settle
 from tests.support.jig import write_plan
 
-expect.set_options(timeout=40_000)
 DIP = "# GHz S DB R 50\n2.3 -2 0\n2.4 -8 0\n2.44 -23.45 0\n2.48 -8 0\n2.6 -2 0\n"
-# Chromium logs each refusal that the page asked for and then showed.
-REFUSAL_LOGGED = re.compile(r"status of 40[09]")
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with chromium(program("chromium")) as launched:
-        yield launched
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """visit(view, *options) starts a server and opens a view; later calls open more tabs."""
-    problems, servers = [], []
-
-    def open_view(view, *options, **context):
-        if not servers:
-            servers.append(stack.enter_context(served(tmp_path, *options)))
-        page = stack.enter_context(browser.new_context(**context)).new_page()
-        page.set_default_timeout(60_000)
-        page.server, page.problems, home = servers[0], problems, servers[0].address
-        page.on("pageerror", lambda error: problems.append(error.message))
-        page.on("console", lambda line: line.type == "error" and problems.append(line.text))
-        page.on("request", lambda r: r.url.startswith((home, "data:")) or problems.append(r.url))
-        page.goto(f"{home}#{view}")
-        return page
-
-    with contextlib.ExitStack() as stack:
-        yield open_view
-        assert [each for each in problems if not REFUSAL_LOGGED.search(str(each))] == []
-
-
-def next_sweep(page):
-    seen = page.get_attribute("#sweep-facts", "data-count")
-    expect(page.locator("#sweep-facts")).not_to_have_attribute("data-count", seen or "0")
-
-
-def settle(page):
-    """A form ignores a second request until it has the answer to the first."""
-    expect(page.locator("[aria-busy=true]")).to_have_count(0)
 
 
 def scan(page, serial):
     page.keyboard.type(f"{serial}\n")
     expect(page.locator("#verdict b")).to_have_text(serial)
-
-
-def confirm(page, words):
-    expect(page.locator(".prompt:visible p")).to_contain_text(words)
-    page.keyboard.press("Enter")
 
 
 def test_live_view(visit, tmp_path):
@@ -105,11 +58,10 @@ def test_live_view(visit, tmp_path):
     expect(page.locator("#not-live")).to_contain_text("Paused")
 
 
-def test_a_lost_analyser_or_server_never_looks_live(visit, tmp_path):
+def test_a_lost_analyser_or_server_never_looks_live(visit):
     device = make_device("vna", "pna", World())
     with serve(device) as analyser:
-        (tmp_path / "bench.toml").write_text(f'[instruments.vna]\nresource = "{analyser.resource}"')
-        page = visit("live", "--bench", "bench.toml")
+        page = visit("live", "--vna", analyser.resource, command=True)
         expect(page.locator("#markers")).to_contain_text("Best")
         expect(page.locator("#simulated")).to_be_visible()
         device.faults.add("silent")
@@ -128,8 +80,10 @@ def test_calibration_by_keyboard_is_then_used(visit, tmp_path):
     (tmp_path / "bench.toml").write_text("[simulation]\ncalibrated = false")
     page = visit("live", "--bench", "bench.toml")
     expect(page.locator("#correction")).to_contain_text("UNCALIBRATED")
+    page.fill("#sweep [name=start]", "2.2 GHz")
     page.press("nav >> text=Calibrate", "Enter")
-    expect(page.locator("#view-calibration")).to_be_visible()
+    for name, value in {"start": "2.2 GHz", "stop": "3 GHz", "points": "401"}.items():
+        expect(page.locator(f"#view-calibration [name={name}]")).to_have_value(value)
     page.press("text=Start calibration", "Enter")
     expect(page.locator(".prompt:visible p")).to_contain_text("bare")
     page.keyboard.down("Enter")
@@ -142,8 +96,7 @@ def test_calibration_by_keyboard_is_then_used(visit, tmp_path):
         confirm(page, standard)
     expect(page.locator("#view-calibration .progress h2")).to_have_text("Calibration: done")
     expect(page.frame_locator("iframe").locator(".verdict")).to_contain_text("S11 calibrated")
-    page.click("nav >> text=Live")
-    page.click("#sweep button")
+    page.press("text=Sweep the antenna", "Enter")
     expect(page.locator("#correction")).to_contain_text("✓ Calibrated")
     expect(page.locator("#advice")).to_contain_text(re.compile(r"2\.4(39|4)"))
 
@@ -225,7 +178,7 @@ def test_jig_view_keeps_focus_and_shows_no_old_verdict(visit, run, run_json):
     run("init", ".")
     plan = Path("plan.toml")
     plan.write_text("serial_pattern = '[^!]+'\n" + plan.read_text())
-    page = visit("jig", "--bench", "bench.toml")
+    page = visit("jig", "--bench", "bench.toml", command=True)
     verdict = page.locator("#verdict")
     expect(verdict).to_contain_text("READY")
     for serial in ("007", "<b>=1+1"):
@@ -244,7 +197,7 @@ def test_jig_view_keeps_focus_and_shows_no_old_verdict(visit, run, run_json):
 
 def test_a_lot_typed_during_a_test_holds_for_the_next_unit(visit, tmp_path, run_json):
     rules = '[golden]\nserial = "GOLD"\nvariant = "eu"\n[variants.eu]\n[variants.us]'
-    page = visit("jig", "--bench", "sim", "--plan", write_plan(tmp_path, rules))
+    page = visit("jig", "--bench", "sim", "--plan", write_plan(tmp_path, rules), command=True)
     page.select_option("[name=variant]", "us")
     page.fill("[name=lot]", "L1")
     page.keyboard.press("Enter")

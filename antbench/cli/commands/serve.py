@@ -14,8 +14,16 @@ if TYPE_CHECKING:
 
 
 @click.command(cls=PasswordHidingCommand)
-@click.option("--bench", metavar="FILE", help="A bench file, or `sim`. Files and Design need none.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8240, show_default=True)
+@click.option("--bench", metavar="FILE", help="Use this bench file, or `sim` for the simulator.")
+@click.option("--vna", metavar="RESOURCE", help="Use the analyser at this address or serial port.")
+@click.option("--driver", metavar="NAME", help="Use this driver if the analyser is not recognised.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8240,
+    show_default=True,
+    help="Listen on this port; 0 takes any free one.",
+)
 @click.option(
     "--data",
     type=PATH,
@@ -45,8 +53,11 @@ if TYPE_CHECKING:
 def command(browser: bool | None, **options: Any) -> None:
     """Serve the live bench page, until Ctrl-C.
 
+    Without --bench or --vna, you choose the instruments on the page.
+
     \b
-    antbench serve --bench sim
+    antbench serve
+    antbench serve --vna COM3
     antbench serve --bench lab/bench.toml --data measurements
     """
     from antbench.web.server import serve

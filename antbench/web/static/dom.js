@@ -56,6 +56,12 @@ export async function attempt(place, action) {
   }
 }
 
+// The cause of a fault, folded away.
+export function showCause(details, text) {
+  details.hidden = !text;
+  setText($("p", details), text);
+}
+
 export function onSubmit(form, action) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();

@@ -1,6 +1,8 @@
 // The calibration, gain and pattern views.
 
 import { $, onSubmit } from "./dom.js";
+import { exactly } from "./units.js";
+import { sweepLive } from "./live.js";
 import { runPanel } from "./run.js";
 import { newId, on, post, state } from "./server.js";
 
@@ -10,3 +12,21 @@ for (const kind of ["calibration", "gain", "pattern"]) {
   onSubmit(form, (values) => post(`runs/${kind}`, { ...values, id: newId() }));
   on(`run.${kind}`, () => ($("button", form).disabled = state[`run.${kind}`]?.status === "running"));
 }
+
+// A field that Live leaves to the analyser takes what the analyser swept.
+function takeLiveSpan() {
+  if (state.view !== "calibration" || state["run.calibration"]?.status === "running") return;
+  const [live, own] = [$("#sweep").elements, $("#view-calibration > form").elements];
+  const axis = state.frame?.frequency_hz;
+  const swept = axis ? { start: exactly(axis[0]), stop: exactly(axis.at(-1)), points: axis.length } : {};
+  for (const name of ["start", "stop", "points"]) {
+    const value = `${live[name].value || (swept[name] ?? "")}`;
+    if (own[name].defaultValue !== value) own[name].value = own[name].defaultValue = value;
+  }
+}
+
+on("view", takeLiveSpan);
+on("run.calibration live", () => {
+  $("#calibrated").hidden = state["run.calibration"]?.status !== "done" || state.live?.status === "sweeping";
+});
+$("#calibrated button").onclick = sweepLive;

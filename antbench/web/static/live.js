@@ -1,7 +1,7 @@
 // The live view.
 
 import { COLOURS } from "./canvas.js";
-import { $, attempt, element, fillFacts, fillTable, onSubmit, setText, valuesOf } from "./dom.js";
+import { $, attempt, element, fillFacts, fillTable, onSubmit, setText, showCause, valuesOf } from "./dom.js";
 import { choose, fileLink, refreshFiles } from "./folder.js";
 import { on, post, request, state } from "./server.js";
 import { drawSmith } from "./smith.js";
@@ -48,9 +48,9 @@ function whyNotLive() {
   if (live.status === "lost") return ["Analyser lost", `${live.error}\nTrying again.`, true];
   if (live.status === "refused") return ["Not sweeping", live.error, true];
   if (live.status === "starting") return ["Waiting for the first sweep", "", false];
-  if (live.status !== "sweeping") return ["Paused", "Press Sweep to go on.", false];
-  const age = clock - frame.taken_at;
-  const overdue = age > 1.5 + 2 * frame.sweep_s;
+  if (live.status !== "sweeping") return ["Paused", "", false];
+  const age = clock - (frame?.taken_at ?? clock);
+  const overdue = age > 1.5 + 2 * frame?.sweep_s;
   return overdue ? ["Waiting for the analyser", `No sweep for ${age.toFixed(0)} s.`, true] : null;
 }
 
@@ -60,6 +60,8 @@ function showLiveness() {
   Object.assign($("#not-live"), { hidden: !headline, className: fault ? "fault" : "" });
   setText($("#not-live strong"), headline);
   setText($("#not-live span"), detail);
+  showCause($("#not-live details"), state.online && state.live.detail);
+  $("#not-live button").hidden = headline !== "Paused";
 }
 
 function showHeld() {
@@ -84,6 +86,11 @@ function startOnFirstLook() {
   if (state.view === "live" && untouched) $("#sweep").requestSubmit();
 }
 
+export function sweepLive() {
+  location.hash = "live";
+  $("#sweep").requestSubmit();
+}
+
 function bindChoice(form, path, topic, current) {
   const showCurrent = () => choose(form.elements.file, ...current());
   on(topic, showCurrent);
@@ -106,5 +113,6 @@ onSubmit($("#save"), async (values) => {
   $("#saved").replaceChildren("Saved in the data folder as ", fileLink(file));
   await refreshFiles();
 });
+$("#not-live button").onclick = () => $("#sweep").requestSubmit();
 $("#clear-markers").onclick = () => attempt($("#marker"), () => request("DELETE", "live/markers"));
 $("#clear-held").onclick = () => attempt($("#hold"), () => request("DELETE", "live/held"));

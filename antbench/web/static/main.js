@@ -1,14 +1,15 @@
 // The frame around the views: tabs, the bench's state, and Stop.
 
-import { $, $$, setText } from "./dom.js";
-import { connect, on, post, state, update } from "./server.js";
+import { $, $$, setText, showCause } from "./dom.js";
+import { connect, on, post, request, state, update } from "./server.js";
+import "./connect.js";
 import "./design.js";
 import "./files.js";
 import "./guided.js";
 import "./jig.js";
 import "./live.js";
 
-const RUNS = { calibration: "Calibration", gain: "Gain", pattern: "Pattern", jig: "Jig" };
+const RUNS = { connect: "Connect", calibration: "Calibration", gain: "Gain", pattern: "Pattern", jig: "Jig" };
 const CORRECTIONS = {
   on: ["good", "✓ Calibrated"],
   interpolated: ["doubtful", "≈ Calibration interpolated"],
@@ -23,11 +24,13 @@ function showView() {
   if (!state.bench) return;
   const asked = location.hash.slice(1);
   const known = $$("nav a").some((tab) => tab.hash === location.hash);
-  const view = known ? asked : hasBench() ? "live" : "files";
+  const view = known ? asked : hasBench() ? "live" : "connect";
   const usable = hasBench() || !("needsBench" in $(`#view-${view}`).dataset);
   $("#no-bench").hidden = usable;
   for (const section of $$("main > section")) section.hidden = !usable || section.id !== `view-${view}`;
   for (const tab of $$("nav a")) tab.ariaCurrent = tab.hash === `#${view}` ? "page" : null;
+  // Or a bench that comes or goes would change the view under the user's hands.
+  if (!known) history.replaceState(null, "", `#${view}`);
   if (state.view !== view) update({ view });
 }
 
@@ -40,8 +43,9 @@ function localTime(moment) {
 function showBench() {
   const { simulated, correction, calibration, calibrated_at: date, instrument } = state.bench;
   const unmeasured = !hasBench() ? "No bench" : calibration ? "Calibration loaded" : "Calibration not yet read";
-  const [tone, words] = CORRECTIONS[correction] ?? ["", unmeasured];
-  const day = date && localTime(new Date(date));
+  const lost = state.notice?.calibration_lost && correction !== "off" && hasBench();
+  const [tone, words] = lost ? ["bad", "! Calibration lost"] : (CORRECTIONS[correction] ?? ["", unmeasured]);
+  const day = !lost && date && localTime(new Date(date));
   $("#simulated").hidden = !simulated;
   $("#stop").hidden = !hasBench();
   $("#correction").className = `chip ${tone}`;
@@ -58,24 +62,33 @@ function showRunElsewhere() {
   setText(chip, `${RUNS[kind]} ${state[`run.${kind}`].prompt ? "is waiting for you" : "is running"}`);
 }
 
-function showAlert(text) {
+function showAlert(text, cause) {
   $("#alert").hidden = !text;
   setText($("#alert span"), text);
+  showCause($("#alert details"), cause);
+}
+
+function showNotice() {
+  const { lost = [], restored } = state.notice ?? {};
+  Object.assign($("#notice"), { hidden: !state.notice, className: `banner ${lost.length ? "doubtful" : "plain"}` });
+  setText($("#notice span"), [...lost, restored].filter(Boolean).join("\n"));
 }
 
 function stop() {
   post("stop").catch((error) => showAlert(`STOP DID NOT ARRIVE. Stop the bench by hand. ${error.message}`));
 }
 
-on("bench", showBench);
+on("bench notice", showBench);
+on("notice", showNotice);
 on("bench", showView);
 on(`view ${Object.keys(RUNS).map((kind) => `run.${kind}`).join(" ")}`, showRunElsewhere);
 on("online", () => ($("#offline").hidden = state.online));
-on("alert", () => showAlert(state.alert?.id !== sessionStorage.dismissed && state.alert?.text || ""));
+on("alert", () => showAlert(state.alert?.text, state.alert?.detail));
 $("#alert button").onclick = () => {
-  sessionStorage.dismissed = state.alert?.id;
   showAlert("");
+  request("DELETE", "alert").catch(() => {});
 };
+$("#notice button").onclick = () => request("DELETE", "notice").catch(() => {});
 $("#stop").onclick = stop;
 addEventListener("keydown", (event) => event.key === "Escape" && hasBench() && stop());
 addEventListener("hashchange", showView);

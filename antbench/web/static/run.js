@@ -5,6 +5,8 @@ import { drawPolar } from "./polar.js";
 import { showResult } from "./result.js";
 import { on, post, state } from "./server.js";
 
+const speaks = (run) => run.prompt || run.progress || run.news || run.warnings.length;
+
 export function runPanel(place, kind) {
   place.append($("#run-template").content.cloneNode(true));
   const [prompt, polar] = [$(".prompt", place), $(".polar", place)];
@@ -34,7 +36,7 @@ export function runPanel(place, kind) {
 
   function show() {
     const run = state[`run.${kind}`];
-    const quiet = !run || (kind === "jig" && !run.prompt && !run.progress && !run.news && !run.warnings.length);
+    const quiet = !run || (kind === "jig" && !speaks(run)) || (kind === "connect" && run.status === "done" && !speaks(run));
     place.classList.toggle("used", !quiet);
     $(".progress", place).hidden = quiet;
     showPrompt(run?.prompt);
