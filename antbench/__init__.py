@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         sync_results,
     )
     from antbench.jobs.results_export import export_results, write_certificates
+    from antbench.jobs.selftest import replay_selftest, selftest_instruments
     from antbench.jobs.sweep import sweep
 
 __all__ = [
@@ -74,9 +75,11 @@ __all__ = [
     "polarisation_of",
     "read_trace",
     "rejudge_results",
+    "replay_selftest",
     "result_stats",
     "save_plots",
     "save_report",
+    "selftest_instruments",
     "show_result",
     "sweep",
     "sync_results",
@@ -116,6 +119,7 @@ _MODULES = {
         "sync_results",
     ),
     "jobs.results_export": ("export_results", "write_certificates"),
+    "jobs.selftest": ("replay_selftest", "selftest_instruments"),
     "jobs.sweep": ("sweep",),
 }
 

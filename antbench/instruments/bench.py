@@ -1,8 +1,7 @@
 """An open bench: instruments by role, opened when first used and left safe on every way out."""
 
 import contextlib
-import signal
-import threading
+from collections import Counter
 from collections.abc import Container, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, cast
@@ -15,7 +14,7 @@ from antbench.instruments.calibrated import CalibratedVna
 from antbench.instruments.catalogue import Context, Driver, driver_named, is_simulated
 from antbench.instruments.clock import Clock, SkippingClock, WallClock
 from antbench.instruments.connect import identify, open_transport
-from antbench.instruments.links.recording import recorded
+from antbench.instruments.links.recording import ReplayTransport, recorded
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.lock import locked
 from antbench.instruments.roles import (
@@ -29,6 +28,7 @@ from antbench.instruments.roles import (
     Setup,
     Vna,
 )
+from antbench.instruments.signals import signals_deferred, signals_held, terminate_as_interrupt
 from antbench.interaction import Operator
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class Bench:
         self._transports: dict[Role, Transport] = {}
         self._exits = contextlib.ExitStack()
         self._replay_clock = SkippingClock()
+        self._times_replayed = Counter[Role]()
 
     @property
     def simulated(self) -> bool:
@@ -106,7 +107,8 @@ class Bench:
         instrument, transport = self.opened.pop(role, None), self._transports.pop(role, None)
         try:
             if instrument is not None:
-                instrument.close()
+                with signals_deferred():
+                    instrument.close()
         except AntbenchError as error:
             self.operator.warn(f"{ROLES[role].not_closed_warning} {error}")
         finally:
@@ -122,11 +124,11 @@ class Bench:
 
     def close(self) -> None:
         self._claimed = False
-        with _signals_held(), self._exits:
+        with signals_held(), self._exits:
             self.release_all()
 
     def __enter__(self) -> Self:
-        self._exits.enter_context(_terminate_as_interrupt())
+        self._exits.enter_context(terminate_as_interrupt())
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -192,13 +194,24 @@ class Bench:
             return cast(Transport, None)
         if self.file.simulation is not None:
             transport = self.simulator.transport(role)
+        elif connection.resource.startswith(REPLAY):
+            transport = self._replay(role, connection.resource.removeprefix(REPLAY))
         else:
             transport = open_transport(role, connection, named)
         self._transports[role] = transport
-        if transport.name.startswith(REPLAY):
-            self._met_simulation = True
-            self.operator.tell(f"The {role} is a recording: nothing is being measured.")
+        self._met_simulation |= transport.name.startswith(REPLAY)
         return recorded(role, transport)
+
+    def _replay(self, role: Role, path: str) -> Transport:
+        """Each opening plays the next one in the recording, and after the last, the first again."""
+        try:
+            transport = ReplayTransport(path, role, self._times_replayed[role])
+        except InputError:
+            transport, self._times_replayed[role] = ReplayTransport(path, role), 0
+        if not self._times_replayed[role]:
+            self.operator.tell(f"The {role} is a recording: nothing is being measured.")
+        self._times_replayed[role] += 1
+        return transport
 
 
 def _corrected(vna: Vna, connection: VnaConnection) -> Vna:
@@ -221,33 +234,8 @@ def use_bench(
         yield bench
     except BaseException:
         # An instrument that failed may be in any state.
-        with _signals_held():
+        with signals_held():
             bench.release_all()
         raise
-    with _signals_held():
+    with signals_held():
         bench.release("generator")
-
-
-@contextlib.contextmanager
-def _handling(names: tuple[str, ...], handler: object, only_default: bool) -> Iterator[None]:
-    before = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
-            current = signal.getsignal(number)
-            if current is not None and (current is signal.SIG_DFL or not only_default):
-                before[number] = signal.signal(number, handler)  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        for number, previous in before.items():
-            signal.signal(number, previous)
-
-
-def _terminate_as_interrupt() -> contextlib.AbstractContextManager[None]:
-    """By default these signals end Python at once, which would leave RF on."""
-    return _handling(("SIGTERM", "SIGHUP", "SIGBREAK"), signal.default_int_handler, True)
-
-
-def _signals_held() -> contextlib.AbstractContextManager[None]:
-    """A second Ctrl-C must not cut short the switching off."""
-    return _handling(("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"), signal.SIG_IGN, False)

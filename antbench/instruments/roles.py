@@ -1,10 +1,12 @@
 """The roles on a bench, and what a procedure may ask of each, whatever its model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.trace import Settings, Trace
+from antbench.errors import InstrumentError
 
 Parameter = Literal["S11", "S21"]
 Role = Literal["vna", "generator", "meter", "positioner"]
@@ -56,6 +58,22 @@ class Instrument(Protocol):
         """Leave it safe and as it was found."""
 
 
+@runtime_checkable
+class TellsPanel(Protocol):
+    """An instrument whose driver can show that it puts the front panel back."""
+
+    def found_settings(self) -> Mapping[str, str]:
+        """The user's own settings, as read from the instrument, among those that it may change."""
+
+
+@runtime_checkable
+class TellsRf(Protocol):
+    """An analyser that can be asked about its source."""
+
+    def rf_is_off(self) -> bool | None:
+        """None where the model has no switch."""
+
+
 @dataclass(frozen=True)
 class SweepSettings:
     """None keeps what the user set, and calibrated, on the front panel."""
@@ -88,6 +106,10 @@ class Generator(Instrument, Protocol):
 
     def rf_off(self) -> None:
         """Return only once the instrument has confirmed it."""
+
+
+class OutOfRange(InstrumentError):
+    """A meter does not reach the frequency."""
 
 
 class PowerSensor(Instrument, Protocol):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from antbench.errors import AntbenchError, Cancelled, InputError
 from antbench.instruments.bench import Bench
-from antbench.instruments.roles import ROLES, Role, SweepSettings
+from antbench.instruments.roles import ROLES, OutOfRange, Role, SweepSettings
 from antbench.instruments.vnas.analyser import NeedsSpan
 from antbench.units import format_frequency, format_number, format_span
 
-_TRIAL_HZ = 1e9
+_TRIAL_HZ, _LOW_TRIAL_HZ = 1e9, 300e6
 TrialOutcome = tuple[str, tuple[str, ...]]
 """What was seen, and warnings."""
 
@@ -91,9 +91,14 @@ def _try_generator(bench: Bench) -> TrialOutcome:
 
 
 def _try_meter(bench: Bench) -> TrialOutcome:
-    level_dbm = bench.meter.read_dbm(_TRIAL_HZ)
+    hertz = _TRIAL_HZ
+    try:
+        level_dbm = bench.meter.read_dbm(hertz)
+    except OutOfRange:
+        hertz = _LOW_TRIAL_HZ
+        level_dbm = bench.meter.read_dbm(hertz)
     level = format_number(level_dbm, "dBm", 1) if level_dbm > -1e3 else "only noise"
-    return f"reads {level} at {format_frequency(_TRIAL_HZ)}", ()
+    return f"reads {level} at {format_frequency(hertz)}", ()
 
 
 def _try_positioner(bench: Bench) -> TrialOutcome:

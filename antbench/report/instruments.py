@@ -1,10 +1,18 @@
-"""What is attached, and whether a bench works."""
+"""What is attached, whether a bench works, and what a self-test found."""
 
 import json
+from collections import Counter
 
 from antbench.instruments.discovery import AttachedInstruments
 from antbench.measure.bench_check import BenchCheck
-from antbench.report.document import Block, Facts, Note, Report, VerdictBanner
+from antbench.measure.selftest.checklist import Outcome, SelfTest
+from antbench.report.document import Block, Facts, Note, Report, Table, Tone, VerdictBanner
+
+_OUTCOMES: dict[Outcome, tuple[str, Tone]] = {
+    "held": ("held", "good"),
+    "failed": ("FAILED", "bad"),
+    "untested": ("not tested", "neutral"),
+}
 
 
 def attached_report(attached: AttachedInstruments) -> Report:
@@ -44,4 +52,31 @@ def bench_check_report(check: BenchCheck) -> Report:
         summary=blocks,
         warnings=check.warnings,
         simulated=check.simulated,
+    )
+
+
+def selftest_report(test: SelfTest) -> Report:
+    blocks: list[Block] = []
+    for each in test.instruments:
+        rows = [(c.name, _OUTCOMES[c.outcome][0], c.detail) for c in each.checks]
+        title = f"{each.role}, driver {each.driver}" if each.driver else each.role
+        tones = [_OUTCOMES[check.outcome][1] for check in each.checks]
+        blocks.append(Table(("Check", "Result", "Seen"), rows, title, tones))
+    if test.recording:
+        blocks.append(
+            Note(
+                f"Wrote {test.recording}, with addresses and serial numbers removed. Attach it to "
+                "a report, whether the checks held or not."
+            )
+        )
+    counts = Counter(check.outcome for each in test.instruments for check in each.checks)
+    tally = f"{counts['held']} held, {counts['failed']} failed, {counts['untested']} not tested."
+    failed = ", ".join(each.role for each in test.instruments if not each.ok)
+    verdict = VerdictBanner("Every check that ran held", "good", tally)
+    return Report(
+        title="Self-test",
+        verdict=VerdictBanner(f"Failed: {failed}", "bad", tally) if failed else verdict,
+        summary=blocks,
+        warnings=test.warnings,
+        simulated=test.simulated,
     )

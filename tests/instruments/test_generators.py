@@ -1,5 +1,9 @@
 """One contract over every generator driver, and the bytes that each sends."""
 
+import signal
+import threading
+import time
+
 import pytest
 
 from antbench.config.bench import BenchFile, GeneratorConnection, Instruments
@@ -8,8 +12,11 @@ from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_for
 from antbench.instruments.links.transport import LinkError
-from antbench.instruments.sim.bench import families
+from antbench.instruments.sim.bench import families, make_device
 from antbench.instruments.sim.scpi import CommandRefused
+from antbench.instruments.sim.server import serve
+from antbench.instruments.sim.world import World
+from tests.support.buses import on_bus
 from tests.support.people import Person, overhear
 from tests.support.timeouts import watching_timeouts
 
@@ -98,14 +105,17 @@ def test_one_found_on_that_will_not_switch_off_says_so_loudly(bench):
 def test_transcript_of_tuning(driver, expected):
     with bench_with(driver) as bench:
         generator = bench.generator
+        generator.tune(1e9, -20)
         heard = overhear(bench, "generator")
         generator.tune(2.4501234e9, -7.5)
         assert "|".join(heard) == expected
 
 
-@pytest.mark.parametrize("driver", ["keysight", "rs", "siglent"])
+@pytest.mark.parametrize("driver", ["keysight", "rs", "rigol", "siglent"])
 def test_a_level_offset_cannot_carry_the_connector_past_the_maximum(driver):
     with bench_with(driver, Person(), max_level_dbm=5.0) as bench:
+        if driver == "rigol":
+            bench.simulator.device("generator").identity = "Rigol Technologies,DSG3060,0,1"
         bench.simulator.device("generator").offset_db = -10.0
         with pytest.raises(InputError, match="10 dBm is above"):
             bench.generator.tune(2.44e9, 0.0)
@@ -222,3 +232,34 @@ def test_a_manual_generator_left_on_is_warned_about():
 )
 def test_the_driver_follows_from_the_identity(identity, driver):
     assert getattr(driver_for("generator", identity), "name", None) == driver
+
+
+@pytest.mark.parametrize("kind", ["usb", "vxi11", "hislip"])
+@pytest.mark.parametrize("family", ["keysight", "rigol"])
+def test_ctrl_c_in_mid_query_on_a_real_bus_leaves_rf_off(kind, family):
+    def interrupt(_):
+        device.on("[SOURce:]FREQuency?", lambda _: "2440000000")
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.05)
+        return "2440000000"
+
+    device, person = make_device("generator", family, World()), Person()
+    options = {"can_clear": False} if kind == "vxi11" else {}
+    with on_bus(kind, device, **options) as bus, pytest.raises(KeyboardInterrupt):
+        named = Instruments(generator=GeneratorConnection(resource=bus.resource))
+        with Bench(BenchFile(instruments=named), person) as bench:
+            bench.generator.tune(2.44e9, 0.0)
+            bench.generator.rf_on()
+            device.on("[SOURce:]FREQuency?", interrupt)
+            bench.generator.tune(2.44e9, -1.0)
+    assert (device.output, person.warnings) == (False, [])
+
+
+def test_on_a_socket_a_rigol_whose_manual_lists_no_offset_is_still_asked():
+    device = make_device("generator", "rigol", World())
+    device.offset_db = -20.0
+    with serve(device) as server:
+        named = Instruments(generator=GeneratorConnection(resource=server.resource))
+        bench = Bench(BenchFile(instruments=named), Person())
+        with bench, pytest.raises(InputError, match="20 dBm is above"):
+            bench.generator.tune(2.44e9, 0.0)

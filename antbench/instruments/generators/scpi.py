@@ -14,6 +14,7 @@ from antbench.instruments.generators.carrier import (
     check_level,
     putting_back,
 )
+from antbench.instruments.links.recording import NotRecorded
 from antbench.instruments.links.resources import is_stream
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import LinkError, Transport
@@ -32,8 +33,8 @@ class GeneratorDialect:
     has_error_queue: bool
     has_common_commands: bool = True
     """Such as *OPC? and *CLS."""
-    with_level_offset: str = ""
-    """Without an error queue to tell, a pattern for the models that have one."""
+    without_level_offset: str = ""
+    """With no error queue to tell, a pattern for the models whose manual lists none."""
 
 
 KEYSIGHT = GeneratorDialect(
@@ -61,14 +62,13 @@ RIGOL = GeneratorDialect(
     ("MOD:STAT OFF", "SWE:STAT OFF", "UNIT:POW DBM"),
     has_error_queue=False,
     has_common_commands=False,
-    with_level_offset=r"DSG30[36]0\b",
+    without_level_offset=r"DSG8\d\d|DSG3\d{3}B",
 )
 SIGLENT = GeneratorDialect(
     "FREQ",
     "POW",
     ("OUTP:MOD OFF", "SWE:STAT OFF", "UNIT:POW DBM"),
     has_error_queue=False,
-    with_level_offset="SSG",
 )
 
 
@@ -79,6 +79,7 @@ class ScpiGenerator:
         self._scpi = scpi = Scpi(transport, context.identity)
         self._saved = SavedSettings(scpi)
         self._carrier: tuple[float, float] | None = None
+        self._found_carrier: tuple[float, float] | None = None
         self.rf_off()
         if dialect.has_error_queue:
             self._saved.save(*dialect.clean_carrier)
@@ -89,13 +90,13 @@ class ScpiGenerator:
             self._warn_of_offsets()
             if dialect.has_common_commands:
                 scpi.write("*CLS")
-            self._found_carrier = self._read_carrier()
 
     def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
         check_level(self._highest_dbm(level_dbm), self._context.max_level_dbm)
         dialect, scpi = self._dialect, self._scpi
         self._carrier = None
         try:
+            self._save_carrier()
             scpi.write(f"{dialect.frequency} {number(frequency_hz)}")
             scpi.write(f"{dialect.level} {number(level_dbm)} DBM")
             self._settle()
@@ -129,6 +130,7 @@ class ScpiGenerator:
         return dict(zip(("frequency_hz", "level_dbm"), self._carrier or (), strict=False))
 
     def found_settings(self) -> Mapping[str, str]:
+        self._save_carrier()
         return self._saved.found | self._carrier_to_restore()
 
     def close(self) -> None:
@@ -139,7 +141,12 @@ class ScpiGenerator:
             if self._saved.found:
                 self._saved.restore()
 
+    def _save_carrier(self) -> None:
+        self._found_carrier = self._found_carrier or self._read_carrier()
+
     def _carrier_to_restore(self) -> dict[str, str]:
+        if self._found_carrier is None:
+            return {}
         frequency_hz, level_dbm = self._found_carrier
         found = {self._dialect.frequency: number(frequency_hz)}
         if self._highest_dbm(level_dbm) <= self._context.max_level_dbm:
@@ -161,13 +168,16 @@ class ScpiGenerator:
         try:
             if dialect.has_error_queue:
                 has_one = scpi.query_if_known(query, must_tell=True) is not None
-            elif not re.search(dialect.with_level_offset, self.identity, re.IGNORECASE):
-                has_one = False
+            elif is_stream(scpi.transport.name):
+                has_one = scpi.query_unless_ignored(query) is not None
             else:
                 # On a bus a refusal cannot be told from a slow reply.
-                can_refuse = is_stream(scpi.transport.name)
-                has_one = not can_refuse or scpi.query_unless_ignored(query) is not None
+                lacking = dialect.without_level_offset
+                has_one = not (lacking and re.search(lacking, self.identity, re.IGNORECASE))
             return scpi.query_number(query) if has_one else 0.0
+        except NotRecorded:
+            # A recording from before the driver asked, and a replay sources no power.
+            return 0.0
         except InstrumentError as error:
             problem = "Without its level offset max_level cannot be checked, so RF stays off."
             raise type(error)(f"{error} {problem}") from error

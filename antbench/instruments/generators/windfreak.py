@@ -41,14 +41,13 @@ class SynthHd:
         self.identity = f"Windfreak,{model},{self._query('-')},{self._query('v0')}"
         self.rf_off()
         self._send(*_CLEAN_CARRIER)
-        self._found = {"f": f"{self._number('f?'):.8f}"}
-        if (level_dbm := self._number("W?")) <= self._max_level_dbm:
-            self._found["W"] = f"{level_dbm:.3f}"
+        self._found: dict[str, str] = {}
 
     def tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
         check_level(level_dbm, self._max_level_dbm)
         self._carrier = None
         try:
+            self.found_settings()
             # Fixed-point only: the letter e saves the settings to EEPROM.
             self._send(self._channel, f"f{frequency_hz / 1e6:.8f}", f"W{level_dbm:.3f}")
             read_back = self._number("f?") * 1e6, self._number("W?")
@@ -82,6 +81,10 @@ class SynthHd:
         return dict(zip(("frequency_hz", "level_dbm"), self._carrier or (), strict=False))
 
     def found_settings(self) -> Mapping[str, str]:
+        if not self._found:
+            self._found["f"] = f"{self._number('f?'):.8f}"
+            if (level_dbm := self._number("W?")) <= self._max_level_dbm:
+                self._found["W"] = f"{level_dbm:.3f}"
         return self._found
 
     def close(self) -> None:

@@ -15,6 +15,7 @@ REMOVED = "REMOVED"
 _NO_SECRET = ("", "0", "SIMULATED", "Not connected")
 _SERIAL_QUERIES = re.compile(r"-|DEV:CONN\?|SN", re.IGNORECASE)
 _SERIAL_LINE = re.compile(r"^((?:S/?N|Serial[ \w.]*|UID)\s*[:=]\s*)[^\r\n]+", re.I | re.MULTILINE)
+_SERIAL_IN_MODEL = re.compile(r"(?<=SynthHD )\d+")
 _SHORTEST_REPEAT = 6
 
 
@@ -23,7 +24,7 @@ def without_serial(identity: str) -> str:
     fields = identity.split(",")
     if len(fields) > 2 and (serial := fields[2].strip()) not in _NO_SECRET:
         fields[2] = fields[2].replace(serial, REMOVED)
-    return ",".join(fields)
+    return _SERIAL_IN_MODEL.sub(REMOVED, ",".join(fields))
 
 
 def without_address(resource: str) -> str:
@@ -75,6 +76,7 @@ class Anonymiser:
         if _SERIAL_QUERIES.fullmatch(self._asked) and serial not in (*_NO_SECRET, self._asked):
             self._learn(serial)
             text = text.replace(serial, REMOVED, 1)
+        text = _SERIAL_IN_MODEL.sub(REMOVED, text)
         return self._without_secrets(_SERIAL_LINE.sub(rf"\g<1>{REMOVED}", text)).encode("ascii")
 
     def message(self, text: str) -> str:

@@ -33,6 +33,10 @@ from antbench.version import __version__
 _FORMAT, _VERSION = "antbench-recording", 1
 
 
+class NotRecorded(LinkTimeout):
+    """A replay has no reply, and no recorded timeout, for what was asked."""
+
+
 class _Recorder:
     """Flushes each event, so that a crash or a hang is on record too."""
 
@@ -209,7 +213,7 @@ class ReplayTransport(BufferedTransport):
     def _receive(self, wait_s: float, wanted: bytes | int) -> bytes:
         self._fail_if_it_did()
         if not self._events or not self._events[0].keys() & {"read", "timeout"}:
-            raise LinkTimeout(f"{self._path} holds no further reply here.")
+            raise NotRecorded(f"{self._path} holds no further reply here.")
         event = self._events.popleft()
         if "timeout" in event:
             raise LinkTimeout(event["timeout"])

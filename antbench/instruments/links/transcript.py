@@ -59,7 +59,7 @@ class Transcript:
         """Everything before `from_line` has been played already."""
         replies = [(write["write"], Turn(b"", 0, after).reply) for write, after in exchanges]
         self._is_shell = any(reply.endswith(PROMPT) for _, reply in replies)
-        self._is_grbl = any(reply == b"ok\r\n" for _, reply in replies)
+        self._is_grbl = any(reply.endswith(b"ok\r\n") for _, reply in replies)
         named = [r for sent, r in replies if sent.strip() == _IDENTIFY and r.endswith(b"\n")]
         self._identity = b"" if self._is_shell or not named else named[0].splitlines(True)[-1]
         self._turns = [turn for exchange in exchanges for turn in self._split(*exchange)]

@@ -19,6 +19,8 @@ _ERROR_BITS = 0b111100
 
 
 class SpectrumAnalyser:
+    has_zero = False
+
     def __init__(self, transport: Transport, context: Context) -> None:
         self.identity = context.identity
         self._scpi = scpi = Scpi(transport, context.identity)

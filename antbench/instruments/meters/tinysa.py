@@ -12,6 +12,7 @@ from antbench.instruments.catalogue import SIMULATED_MARK, Context, is_simulated
 from antbench.instruments.links.shell import PROMPT, Refusal, Shell
 from antbench.instruments.links.transport import Transport
 from antbench.instruments.meters.carrier_search import RBW_HZ, SPAN_HZ, CarrierSearch
+from antbench.instruments.roles import OutOfRange
 from antbench.units import format_frequency
 
 _POINTS = 101
@@ -25,6 +26,8 @@ _Scan = tuple[FloatArray, FloatArray]
 
 
 class TinySa:
+    has_zero = False
+
     def __init__(self, transport: Transport, context: Context) -> None:
         self._shell = Shell(transport, "tinySA")
         info = " ".join(self._shell.command("info"))
@@ -51,7 +54,7 @@ class TinySa:
         self._choose_input(frequency_hz)
         span = " ".join(str(round(frequency_hz + side * SPAN_HZ / 2)) for side in (-1, 1))
         if not self._reaches(span):
-            raise InstrumentError(f"tinySA: {format_frequency(frequency_hz)} is outside its range.")
+            raise OutOfRange(f"tinySA: {format_frequency(frequency_hz)} is outside its range.")
         axis_hz, level_dbm = self._unprocessed(span, self._scan(span))
         if not np.all((level_dbm > _PLAUSIBLE_DBM[0]) & (level_dbm < _PLAUSIBLE_DBM[1])):
             raise InstrumentError("tinySA, scan: a level in the reply is not a reading.")
