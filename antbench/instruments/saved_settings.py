@@ -9,8 +9,8 @@ from antbench.instruments.links.transport import LinkError
 
 
 class SavedSettings:
-    def __init__(self, scpi: Scpi, *, has_error_queue: bool = True) -> None:
-        self._scpi = scpi
+    def __init__(self, scpi: Scpi, *, has_error_queue: bool = True, can_clear: bool = True) -> None:
+        self._scpi, self._can_clear = scpi, can_clear
         self.ask = scpi.query_if_known if has_error_queue else scpi.query_unless_ignored
         self.found: dict[str, str] = {}
         """Replies, by the header that both sets and queries each."""
@@ -26,7 +26,8 @@ class SavedSettings:
     def restore(self) -> None:
         for header, found in reversed(self.found.items()):
             self._scpi.write(f"{header} {found}")
-        self._scpi.write("*CLS")
+        if self._can_clear:
+            self._scpi.write("*CLS")
 
     @contextlib.contextmanager
     def restored_on_failure(self) -> Iterator[None]:

@@ -1,5 +1,7 @@
 """One contract over every generator driver, and the bytes that each sends."""
 
+import contextlib
+import itertools
 import signal
 import threading
 import time
@@ -11,7 +13,7 @@ from antbench.config.simulation import Simulation
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_for
-from antbench.instruments.links.transport import LinkError
+from antbench.instruments.links.transport import LinkError, LinkTimeout
 from antbench.instruments.sim.bench import families, make_device
 from antbench.instruments.sim.scpi import CommandRefused
 from antbench.instruments.sim.server import serve
@@ -263,3 +265,60 @@ def test_on_a_socket_a_rigol_whose_manual_lists_no_offset_is_still_asked():
         bench = Bench(BenchFile(instruments=named), Person())
         with bench, pytest.raises(InputError, match="20 dBm is above"):
             bench.generator.tune(2.44e9, 0.0)
+
+
+@pytest.mark.parametrize("family", ["keysight", "rs", "rigol", "siglent"])
+@pytest.mark.parametrize("stops", [True, False])
+def test_a_sweep_is_seen_to_stop_and_is_put_back(family, stops):
+    device = make_device("generator", family, World())
+    if not stops:
+        device.on(device.sweep_header, lambda _: None)
+    refused = pytest.raises(InstrumentError, match="sweep does not stop")
+    with serve(device) as server, contextlib.nullcontext() if stops else refused:
+        named = Instruments(generator=GeneratorConnection(resource=server.resource))
+        with Bench(BenchFile(instruments=named), Person()) as bench:
+            bench.generator.tune(2.44e9, 0.0)
+            bench.generator.rf_on()
+            assert device.world.carrier == (2.44e9, 0.0)
+            bench.release("generator")
+            found = bench.generator.found_settings()
+            assert {"SWE", "DBUV", "1"} <= set(found.values())
+    assert not device.output
+
+
+def run_broken_at(nth, fault, bench):
+    """Returns whether the run had as many as `nth` writes and reads."""
+    calls = itertools.count()
+
+    def breaking(call):
+        def once(*arguments):
+            if next(calls) == nth:
+                raise fault("broken")
+            return call(*arguments)
+
+        return once
+
+    generator, link = bench.generator, bench._transports["generator"]
+    whole = link.write, link.read_until
+    link.write, link.read_until = map(breaking, whole)
+    with contextlib.suppress(KeyboardInterrupt, InstrumentError):
+        for hertz in (2.44e9, 2.45e9):
+            generator.tune(hertz, 0.0)
+            generator.rf_on()
+        generator.rf_off()
+        generator.rf_on()
+    if fault is KeyboardInterrupt:
+        # Closing holds Ctrl-C back, so only the link can break it.
+        link.write, link.read_until = whole
+    bench.release("generator")
+    return next(calls) > nth
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, LinkTimeout])
+def test_rf_is_seen_to_go_off_wherever_one_exchange_breaks(bench, fault):
+    nth = 0
+    while run_broken_at(nth, fault, bench):
+        assert bench.simulator.world.carrier is None, nth
+        assert [each for each in bench.operator.warnings if "STILL" in each] == [], nth
+        nth += 1
+    assert nth > 20

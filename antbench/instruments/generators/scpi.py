@@ -22,6 +22,8 @@ from antbench.instruments.saved_settings import SavedSettings
 
 # For a model that cannot say when it has settled. Data sheets give 10 ms or less.
 _SETTLING_S = 0.05
+_SWEEP_SWITCH = re.compile(r"(FREQ|POW):MODE|SWE:STAT")
+_SWEEPING = re.compile(r"\W*(SWE|LIST|STEP|FREQ|LEV|ON|1)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class GeneratorDialect:
     """Such as *OPC? and *CLS."""
     without_level_offset: str = ""
     """With no error queue to tell, a pattern for the models whose manual lists none."""
+    answers: tuple[str, ...] = ()
+    """With no error queue, the settings that it is known to tell. Only these are asked on a bus."""
 
 
 KEYSIGHT = GeneratorDialect(
@@ -69,6 +73,7 @@ SIGLENT = GeneratorDialect(
     "POW",
     ("OUTP:MOD OFF", "SWE:STAT OFF", "UNIT:POW DBM"),
     has_error_queue=False,
+    answers=("SWE:STAT",),
 )
 
 
@@ -77,15 +82,19 @@ class ScpiGenerator:
         self.identity = context.identity
         self._dialect, self._context = dialect, context
         self._scpi = scpi = Scpi(transport, context.identity)
-        self._saved = SavedSettings(scpi)
+        self._saved = SavedSettings(
+            scpi, has_error_queue=dialect.has_error_queue, can_clear=dialect.has_common_commands
+        )
         self._carrier: tuple[float, float] | None = None
         self._found_carrier: tuple[float, float] | None = None
         self.rf_off()
-        if dialect.has_error_queue:
-            self._saved.save(*dialect.clean_carrier)
+        can_refuse = dialect.has_error_queue or is_stream(transport.name)
+        with contextlib.suppress(NotRecorded):
+            self._saved.save(*(dialect.clean_carrier if can_refuse else dialect.answers))
         with self._saved.restored_on_failure():
             for command in dialect.clean_carrier:
                 scpi.write(command)
+            self._check_sweep_is_off()
             self._offset_db = self._level_offset_db()
             self._warn_of_offsets()
             if dialect.has_common_commands:
@@ -159,6 +168,14 @@ class ScpiGenerator:
 
     def _highest_dbm(self, level_dbm: float) -> float:
         return max(level_dbm, level_dbm - self._offset_db)
+
+    def _check_sweep_is_off(self) -> None:
+        """While it sweeps, the frequency and the level read back as set, and are not so."""
+        for header, found in self._saved.found.items():
+            swept = _SWEEP_SWITCH.search(header) and _SWEEPING.match(found)
+            if swept and _SWEEPING.match(self._scpi.query(f"{header}?")):
+                problem = "its sweep does not stop, so RF stays off. Stop it on the front panel"
+                raise self._scpi.error(f"{header}?", problem)
 
     def _level_offset_db(self) -> float:
         """The level that is set and read back is the connector's plus this. Only a model that

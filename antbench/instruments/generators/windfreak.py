@@ -14,7 +14,8 @@ from antbench.instruments.generators.carrier import (
 )
 from antbench.instruments.links.transport import LinkError, Transport, write_at_once
 
-_LOCK_TIMEOUT_S = 1.0
+_LOCK_TIMEOUT_S, _REPLY_TIMEOUT_S = 1.0, 2.0
+_MAX_LATE_REPLIES = 10
 # Mute, PLL and amplifier.
 _OUTPUT_STAGES = "hEr"
 # The trigger's function, repeated and running sweep, AM, the two pulse modes and FM.
@@ -123,18 +124,27 @@ class SynthHd:
 
     def _send(self, *commands: str) -> None:
         if self._out_of_step:
-            self._transport.reconnect()
+            self._resynchronise()
         self._out_of_step = True
         for command in commands:
             self._transport.write(command.encode("ascii"))
         self._out_of_step = False
+
+    def _resynchronise(self) -> None:
+        """Its replies are bare numbers, so a late one could pass for the state of the mute."""
+        self._transport.reconnect()
+        self._transport.write(b"+")
+        for _ in range(_MAX_LATE_REPLIES):
+            if b"synthhd" in self._transport.read_until(b"\n", _REPLY_TIMEOUT_S).lower():
+                return
+        raise LinkError(f"{self._label}: its replies are out of step.")
 
     def _query(self, command: str) -> str:
         """With no command, the reply that is still due."""
         try:
             self._send(*filter(None, [command]))
             self._out_of_step = True
-            reply = self._transport.read_until(b"\n", 2.0)
+            reply = self._transport.read_until(b"\n", _REPLY_TIMEOUT_S)
         except LinkError as error:
             raise LinkError(f"SynthHD, {command}: {error}") from error
         self._out_of_step = False

@@ -94,9 +94,18 @@ class Transcript:
             turn.used = True
             return turn.events
         whole = [turn for turn in same if turn.is_whole]
+        if whole and (word := self._word_set_since(whole[-1])):
+            return _said(word + b"\n")
         earlier = [turn for turn in self._turns[: self._now] if turn in whole]
         repeated = [turn for turn in whole if turn.used or turn in earlier][-1:] or whole[:1]
         return _said(repeated[0].reply) if repeated else self._unrecorded(sent)
+
+    def _word_set_since(self, query: Turn) -> bytes:
+        """For a newer driver that reads back a choice that the recorded one only set."""
+        since = self._turns[self._turns.index(query) + 1 : self._now] if self._identity else []
+        settings = (turn.sent.partition(b" ") for turn in reversed(since))
+        word = next((value for header, _, value in settings if header + b"?" == query.sent), b"")
+        return word if word.isalpha() else b""
 
     def _setting(self, sent: bytes, same: list[Turn]) -> list[Event]:
         before = [t for t in self._turns[: self._now] if _header(t.sent) == _header(sent)]
