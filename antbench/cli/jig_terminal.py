@@ -105,6 +105,13 @@ class VerdictPrinter:
         click.echo(f"{word} {printable(rest)}")
 
 
+def show_refusal(serial: str) -> None:
+    """Or the last large word on the screen would be the verdict of the unit before."""
+    if sys.stderr.isatty():
+        tell("")
+        click.echo(banner("error"), err=True)
+
+
 def banner(outcome: str) -> str:
     word = outcome.upper().removesuffix("ED")
     rows = (" ".join(_LETTERS[letter][row] for letter in word) for row in range(5))

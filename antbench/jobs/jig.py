@@ -1,39 +1,28 @@
 """The test jig: one unit after another, each stored before its verdict is given."""
 
 import contextlib
-from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Self
 
 from antbench.analysis.production.yields import Tally, tally
 from antbench.config.bench import BenchFile
-from antbench.config.plan import Plan, Variant, load_plan
+from antbench.config.plan import Plan, load_plan
 from antbench.config.serials import checked_text
-from antbench.errors import AntbenchError, Cancelled, InputError, StationError
+from antbench.errors import AntbenchError, Cancelled, InputError
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.instruments.bench import Bench
-from antbench.instruments.roles import Setup
 from antbench.interaction import Operator
-from antbench.jobs.jig_records import AttemptLog, NotRecorded, StandardReadings, is_due, new_run
-from antbench.measure import findings
-from antbench.measure.jig import (
-    AttemptData,
-    EmptyFixture,
-    JigStation,
-    LineStopped,
-    StandardOutdated,
-)
+from antbench.jobs.jig_attempts import Attempts
+from antbench.jobs.jig_records import AttemptLog, new_run
+from antbench.measure.commands import Commands, Function
 from antbench.measure.plan_check import check_plan
-from antbench.measure.record import Attempt, MeasurementKind, Outcome, Record
+from antbench.measure.record import Attempt, Record
 from antbench.report.junit import junit_xml
-from antbench.report.reasons import reason_of
 from antbench.store.database import Database
 from antbench.store.history import load_history
 from antbench.store.queries import Selection
-
-RECENT = 20
 
 
 @dataclass(frozen=True)
@@ -44,12 +33,19 @@ class RunSummary:
     failed: int
     errors: int
     refused: int
+    failed_follow_ups: int = 0
 
 
-def check_jig(plan: PathLike | Plan, *, bench: PathLike | BenchFile = "sim") -> Plan:
+def check_jig(
+    plan: PathLike | Plan,
+    *,
+    bench: PathLike | BenchFile = "sim",
+    commands: Mapping[str, Function] | None = None,
+) -> Plan:
     """Check a plan as `Jig` would, touching no instrument and no database."""
     loaded = load_plan(plan)
     check_plan(loaded, Bench(bench))
+    Commands(loaded, commands or {}, Operator())
     return loaded
 
 
@@ -71,28 +67,28 @@ class Jig:
         variant: str | None = None,
         new_shift: bool = False,
         operator: Operator | None = None,
+        new_baseline: bool = False,
+        on_caution: str | None = None,
+        commands: Mapping[str, Function] | None = None,
     ) -> None:
-        self.plan = load_plan(plan)
+        """`commands` has functions for command steps and follow-ups, such as `on_pass`, by name."""
+        self.plan = load_plan(plan).with_on_caution(on_caution)
         self._chosen = None if variant is None else self.plan.variant_named(variant).name
         with contextlib.ExitStack() as exits:
             if not isinstance(bench, Bench):
                 bench = exits.enter_context(Bench(bench, operator))
             check_plan(self.plan, bench)
+            self._commands = Commands(self.plan, commands or {}, bench.operator)
             run = new_run(self.plan, bench, lot, station, operator_name)
             database = exits.enter_context(Database(db, write=True))
+            self._bench, self._ledger = bench, AttemptLog(database, run, self.plan, bench)
             self._exits = exits.pop_all()
-        self._bench, self._station = bench, JigStation(self.plan, bench)
-        self._ledger = AttemptLog(database, run, bench)
-        self._standards = StandardReadings(
-            self.plan, self._station, self._ledger, recall=not new_shift
-        )
-        self._recent: deque[Record] = deque(maxlen=RECENT)
-        self._recalls_golden = not new_shift
-        self._golden_passed_at: datetime | None = None
+        self._attempts = Attempts(self.plan, bench, self._ledger, self._commands)
+        if new_shift or new_baseline:
+            self._attempts.check_station_anew(new_baseline)
         self._failed_in_a_row: set[str] = set()
         self._errors_in_a_row = 0
-        self._stop: AntbenchError | None = None
-        self._golden_mounted = False
+        self._follow_up_faults: list[tuple[str, str]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -106,65 +102,53 @@ class Jig:
     @property
     def recent(self) -> tuple[Record, ...]:
         """The last attempts of this run, newest first."""
-        return tuple(self._recent)
+        return tuple(self._attempts.recent)
 
     @property
     def stop_reason(self) -> str | None:
-        return str(self._stop) if self._stop else None
+        return str(stop) if (stop := self._attempts.stop) else None
 
     def running_yield(self) -> Tally:
         """Of this run's attempts, and of the units that had their first verdict in it."""
         this_run = Selection(run=self._ledger.run.id, simulated=self._bench.simulated)
         return tally(load_history(self._ledger.database, this_run))
 
-    def resume(self) -> None:
-        """Carry on after a stop. The instruments, the standard and the golden unit are checked."""
-        self._station.disconnect()
-        self._stop, self._golden_passed_at, self._recalls_golden = None, None, False
+    def resume(self, *, new_baseline: bool = False) -> None:
+        """Carry on after a stop. The instruments, the standard and the golden unit are checked.
+
+        With `new_baseline` their readings are not compared with their own history.
+        """
+        self._attempts.station.disconnect()
+        self._attempts.stop = None
+        self._attempts.check_station_anew(new_baseline)
         self._failed_in_a_row, self._errors_in_a_row = set(), 0
-        self._standards.forget()
 
     def prepare(self) -> None:
         """Connect, and measure the standard and the golden unit if due. `test` does so too."""
-        self._raise_if_stopped()
+        self._attempts.raise_if_stopped()
         names = self.plan.variants if self._chosen is None else [self._chosen]
         try:
-            for name in names:
-                self._station.connect(self.plan.variants[name])
-                self._standards.for_variant(self.plan.variants[name])
-            self._check_golden_if_due()
-        except BaseException:
-            self._station.disconnect()
-            raise
-        self._bench.arrange(Setup(), None)
-        self._golden_mounted = False
+            self._attempts.prepare([self.plan.variants[name] for name in names])
+        finally:
+            self._report_follow_ups()
 
-    def test(self, serial: str) -> Record:
+    def test(self, serial: str, *, on_record: Callable[[Record], None] | None = None) -> Record:
         """Test the unit in the fixture, with the plan's retries, and return its last record.
 
         A refused serial is an InputError, and a record that cannot be stored a StationError.
-        A fault while measuring is a record with the outcome `error`.
+        A fault while measuring is a record with the outcome `error`. `on_record` gets the record
+        before the commands on pass, fail or error are run.
         """
-        self._raise_if_stopped()
-        serial, retry = checked_text(serial, "serial"), self.plan.file.retry
-        if not serial:
-            raise InputError("The serial is empty.")
-        if (golden := self.plan.file.golden) and serial == golden.serial:
-            return self._test_golden(serial, instruction=None)
-        variant = self.plan.variant_of(serial, self._chosen)
-        if self._has_no_retries_left(serial):
-            raise InputError(
-                f"'{serial}' has failed as often as the plan allows ({retry.max_failures}), so it "
-                "was not tested."
-            )
-        retries = Counter({"error": retry.on_error, "fail": retry.on_fail})
-        record = self._attempt("unit", serial, variant, None)
-        while retries[record.outcome] and not self._stop and not self._has_no_retries_left(serial):
-            retries[record.outcome] -= 1
-            self._bench.operator.tell(f"{serial}: {record.reason.rstrip('.')}. Trying again.")
-            reseat = f"Reseat {serial}." if record.outcome == "fail" else None
-            record = self._attempt("unit", serial, variant, reseat)
-        self._count_toward_stop(record)
+        self._attempts.raise_if_stopped()
+        try:
+            record = self._last_attempt(checked_text(serial, "serial"))
+            try:
+                if on_record:
+                    on_record(record)
+            finally:
+                self._commands.follow_verdict(record)
+        finally:
+            self._report_follow_ups()
         return record
 
     def run(
@@ -173,6 +157,7 @@ class Jig:
         *,
         junit: PathLike | None = None,
         on_record: Callable[[Record], None] | None = None,
+        on_refusal: Callable[[str], None] | None = None,
     ) -> RunSummary:
         """Test each serial. A refused one is a warning; a stop or an abort is raised."""
         if junit and check_writable(junit, overwrite=True).suffix.lower() != ".xml":
@@ -180,16 +165,28 @@ class Jig:
         counts: Counter[str] = Counter()
         cases: list[Attempt] = []
         problems: list[tuple[str, str]] = []
+
+        def take(record: Record) -> None:
+            counts[record.outcome] += 1
+            if junit:
+                cases.append(record.line())
+            if on_record:
+                on_record(record)
+
         try:
             for serial in serials:
-                if (record := self._test_or_refuse(serial, problems)) is None:
+                try:
+                    record = self.test(serial, on_record=take)
+                except InputError as error:
+                    if on_refusal:
+                        on_refusal(serial)
+                    self._bench.operator.warn(str(error))
+                    problems.append((serial, str(error)))
+                    counts["refused"] += 1
                     continue
-                counts[record.outcome] += 1
-                if junit:
-                    cases.append(record.line())
-                if on_record:
-                    on_record(record)
-                self._raise_if_stopped()
+                problems += self._follow_up_faults
+                counts["follow-up"] += len(self._follow_up_faults)
+                self._attempts.raise_if_stopped()
                 if record.outcome == "aborted":
                     raise Cancelled(record.reason)
         except BaseException as error:
@@ -197,23 +194,43 @@ class Jig:
             raise
         finally:
             if junit:
-                write_file(junit, junit_xml(self.plan.name, cases, problems), overwrite=True)
-        return RunSummary(counts["pass"], counts["fail"], counts["error"], len(problems))
+                marked = self._attempts.golden.with_holds(cases)
+                write_file(junit, junit_xml(self.plan.name, marked, problems), overwrite=True)
+        return RunSummary(*(counts[k] for k in ("pass", "fail", "error", "refused", "follow-up")))
 
-    def _test_or_refuse(self, serial: str, problems: list[tuple[str, str]]) -> Record | None:
-        try:
-            return self.test(serial)
-        except InputError as error:
-            self._bench.operator.warn(str(error))
-            problems.append((serial, str(error)))
-            return None
+    def _last_attempt(self, serial: str) -> Record:
+        attempts, retry = self._attempts, self.plan.file.retry
+        if not serial:
+            raise InputError("The serial is empty.")
+        if (golden := self.plan.file.golden) and serial == golden.serial:
+            return attempts.of_golden(instruction=None)
+        variant = self.plan.variant_of(serial, self._chosen)
+        if self._has_no_retries_left(serial):
+            raise InputError(
+                f"'{serial}' has failed as often as the plan allows ({retry.max_failures}), so it "
+                "was not tested."
+            )
+        retries = {"error": retry.on_error, "fail": retry.on_fail}
+        record = attempts.of_unit(serial, variant, None)
+        while retries.get(record.outcome) and not (
+            attempts.stop or self._commands.interrupted or self._has_no_retries_left(serial)
+        ):
+            retries[record.outcome] -= 1
+            self._bench.operator.tell(f"{serial}: {record.reason.rstrip('.')}. Trying again.")
+            reseat = f"Reseat {serial}." if record.outcome == "fail" else None
+            record = attempts.of_unit(serial, variant, reseat)
+        self._count_toward_stop(record)
+        return record
 
-    def _raise_if_stopped(self) -> None:
-        if self._stop:
-            raise self._stop.with_traceback(None)
-
-    def _halt(self, reason: str) -> None:
-        self._stop = self._stop or LineStopped(f"The line is stopped. {reason}")
+    def _report_follow_ups(self) -> None:
+        commands = self._commands
+        self._follow_up_faults, commands.faults = commands.faults, []
+        if commands.interrupted:
+            self._attempts.stop, commands.interrupted = Cancelled("Interrupted."), False
+        for _, message in self._follow_up_faults:
+            self._bench.operator.warn(message)
+            if self.plan.file.stop.failed_follow_up:
+                self._attempts.halt(message)
 
     def _has_no_retries_left(self, serial: str) -> bool:
         most = self.plan.file.retry.max_failures
@@ -221,108 +238,18 @@ class Jig:
             return False
         # Only the instruments can tell a simulator behind a real address.
         with contextlib.suppress(AntbenchError):
-            self._station.connect(self.plan.variant_of(serial, self._chosen))
+            self._attempts.station.connect(self.plan.variant_of(serial, self._chosen))
         return self._ledger.failures_since_pass(serial) >= most
 
     def _count_toward_stop(self, record: Record) -> None:
         """Failures count by unit: one bad antenna tried thrice says nothing of the station."""
-        stop = self.plan.file.stop
+        stop, halt = self.plan.file.stop, self._attempts.halt
         self._errors_in_a_row = self._errors_in_a_row + 1 if record.outcome == "error" else 0
         if record.outcome == "pass":
             self._failed_in_a_row.clear()
         elif record.outcome == "fail" and stop.consecutive_failures:
             self._failed_in_a_row.add(record.serial)
         if (count := len(self._failed_in_a_row)) == stop.consecutive_failures:
-            self._halt(f"{count} units failed in a row. Check the fixture, the cables and the lot.")
+            halt(f"{count} units failed in a row. Check the fixture, the cables and the lot.")
         if (count := self._errors_in_a_row) == stop.consecutive_errors:
-            self._halt(f"{count} tests in a row ended in an error. The last: {record.reason}")
-
-    def _attempt(
-        self, kind: MeasurementKind, serial: str, variant: Variant, instruction: str | None
-    ) -> Record:
-        evidence, judgement = AttemptData(), None
-        try:
-            self._measure(kind, serial, variant, instruction, evidence)
-        except (AntbenchError, KeyboardInterrupt) as error:
-            # Stopped by the golden unit, before this one was touched.
-            if error is self._stop or isinstance(error, NotRecorded):
-                raise
-            ending = self._ending_after(error)
-        else:
-            judgement = findings.judge_findings(variant.target.limits, evidence.measurements)
-            golden, reference = self.plan.file.golden, self.plan.golden_reference
-            trace = findings.s11_of(evidence.measurements) if kind == "golden" else None
-            if golden and reference and trace:
-                check = findings.golden_check(trace, reference, golden.tolerance)
-                judgement = findings.with_checks(judgement, [check])
-            ending = findings.outcome_of(judgement), reason_of(judgement)
-        record = self._ledger.add(kind, serial, variant.name, ending, evidence, judgement)
-        self._recent.appendleft(record)
-        return record
-
-    def _measure(
-        self,
-        kind: MeasurementKind,
-        serial: str,
-        variant: Variant,
-        instruction: str | None,
-        evidence: AttemptData,
-    ) -> None:
-        def mount_and_measure() -> None:
-            standard = self._standards.for_variant(variant)
-            if instruction or self._holds_station_check():
-                self._bench.arrange(Setup(serial=serial), instruction or f"Mount {serial}.")
-            self._golden_mounted = False
-            self._station.measure(serial, variant, standard, evidence)
-
-        self._station.connect(variant)
-        if kind == "unit":
-            self._check_golden_if_due()
-        try:
-            mount_and_measure()
-        except StandardOutdated as error:
-            self._bench.operator.tell(str(error))
-            self._standards.forget()
-            evidence.measurements.clear()
-            mount_and_measure()
-
-    def _holds_station_check(self) -> bool:
-        """Whether the unit had to make way for the standard or the golden unit."""
-        return self._golden_mounted or self._bench.setup.mounted == "standard"
-
-    def _ending_after(self, error: BaseException) -> tuple[Outcome, str]:
-        if not isinstance(error, EmptyFixture):
-            self._station.disconnect()
-        if isinstance(error, KeyboardInterrupt):
-            # Ctrl-C is held back only until the record is stored.
-            self._stop = Cancelled("Interrupted.")
-            return "aborted", "Interrupted."
-        if isinstance(error, Cancelled):
-            return "aborted", str(error)
-        if isinstance(error, LineStopped | InputError):
-            self._halt(str(error))
-        return "error", str(error)
-
-    def _check_golden_if_due(self) -> None:
-        if (golden := self.plan.file.golden) is None:
-            return
-        if self._golden_passed_at is None and self._recalls_golden:
-            record = self._ledger.last_good_check("golden", self.plan.golden_variant().name)
-            self._golden_passed_at = record.finished_at if record else None
-        if self._golden_passed_at and not is_due(self._golden_passed_at, golden.every_s):
-            return
-        record = self._test_golden(golden.serial, f"Mount the golden unit, {golden.serial}.")
-        self._golden_mounted = True
-        self._raise_if_stopped()
-        if record.outcome == "aborted":
-            raise Cancelled(record.reason)
-        if record.outcome == "error":
-            raise StationError(f"The golden unit could not be checked. {record.reason}")
-        self._bench.operator.tell("The golden unit passed.")
-
-    def _test_golden(self, serial: str, instruction: str | None) -> Record:
-        record = self._attempt("golden", serial, self.plan.golden_variant(), instruction)
-        self._golden_passed_at = record.finished_at if record.outcome == "pass" else None
-        if record.outcome == "fail":
-            self._halt(f"The golden unit failed: {record.reason}. Check the fixture and calibrate.")
-        return record
+            halt(f"{count} tests in a row ended in an error. The last: {record.reason}")

@@ -3,23 +3,27 @@
 import getpass
 import socket
 import uuid
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
 import msgspec
 
 from antbench.analysis.verdict.verdicts import Judgement
-from antbench.config.plan import SHIFT_S, Plan, Variant
+from antbench.config.plan import Plan
 from antbench.config.serials import checked_text
 from antbench.errors import AntbenchError, StationError
 from antbench.instruments.bench import Bench
-from antbench.measure.gain import Reference
-from antbench.measure.jig import AttemptData, JigStation
-from antbench.measure.plan_check import link_frequencies
-from antbench.measure.record import MeasurementKind, Outcome, Record, Run
+from antbench.measure.commands import UnitInfo
+from antbench.measure.record import AttemptData, MeasurementKind, Outcome, Record, Run
+from antbench.measure.station_state import FILES, BenchFiles
 from antbench.store.append import append
 from antbench.store.database import Database
-from antbench.store.queries import Selection, find_attempts, latest_record
+from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 from antbench.version import __version__
+
+_LOOK_BACK = 20
 
 
 def new_run(plan: Plan, bench: Bench, lot: str, station: str | None, operator: str | None) -> Run:
@@ -32,9 +36,14 @@ def new_run(plan: Plan, bench: Bench, lot: str, station: str | None, operator: s
         operator=checked_text(_login() if operator is None else operator, "operator's name"),
         software_version=__version__,
         plan=plan.snapshot(),
-        limits={name: each.target.limits.snapshot() for name, each in plan.variants.items()},
-        bench=msgspec.json.decode(msgspec.json.encode(bench.file)),
+        limits={name: each.limits.snapshot() for name, each in plan.variants.items()},
+        bench=_snapshot(bench),
     )
+
+
+def _snapshot(bench: Bench) -> dict[str, Any]:
+    plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(bench.file))
+    return plain
 
 
 def _login() -> str:
@@ -49,8 +58,38 @@ class NotRecorded(StationError):
 
 
 class AttemptLog:
-    def __init__(self, database: Database, run: Run, bench: Bench) -> None:
-        self.database, self.run, self._bench = database, run, bench
+    def __init__(self, database: Database, run: Run, plan: Plan, bench: Bench) -> None:
+        self.database, self.run, self._plan, self._bench = database, run, plan, bench
+        self._bench_file, self._files = bench.file, BenchFiles(plan, bench.file)
+        self._digest = self._files.digest()
+        self._judged: list[Record | None] = []
+
+    def follow_bench(self) -> bool:
+        """Whether the bench file, or a file that it names, has changed since the last call.
+
+        The page can choose another calibration at any time. That starts another run.
+        """
+        changed = self._bench.file != self._bench_file
+        if changed:
+            self._bench_file = self._bench.file
+            self._files = BenchFiles(self._plan, self._bench_file)
+            self.run = replace(
+                self.run,
+                id=str(uuid.uuid4()),
+                started_at=datetime.now(UTC),
+                bench=_snapshot(self._bench),
+            )
+        before, self._digest = self._digest, self._files.digest()
+        return changed or before != self._digest
+
+    def new_evidence(self) -> AttemptData:
+        return AttemptData(calibration={FILES: self._digest})
+
+    def restart(self, evidence: AttemptData) -> None:
+        vars(evidence).update(vars(self.new_evidence()))
+
+    def unit(self, kind: MeasurementKind, serial: str, variant: str) -> UnitInfo:
+        return UnitInfo.of(self.run, kind, serial, variant, self._bench.simulated)
 
     def add(
         self,
@@ -64,6 +103,7 @@ class AttemptLog:
         """Returns only once the record is on the disk."""
         run, (outcome, reason) = self.run, ending
         warnings = [text for m in evidence.measurements for text in m.details.get("warnings", ())]
+        warnings += evidence.warnings
         record = Record(
             serial=serial,
             outcome=outcome,
@@ -87,9 +127,12 @@ class AttemptLog:
             run=run,
         )
         try:
-            return append(self.database, record)
+            stored = append(self.database, record)
         except AntbenchError as error:
             raise NotRecorded(f"{error} '{serial}' is NOT recorded: test it again.") from None
+        if stored.checks:
+            self._judged = [stored]
+        return stored
 
     def failures_since_pass(self, serial: str) -> int:
         unit = Selection(serial=serial, product=self.run.product, simulated=self._bench.simulated)
@@ -98,60 +141,35 @@ class AttemptLog:
             failures = 0 if attempt.outcome == "pass" else failures + (attempt.outcome == "fail")
         return failures
 
-    def last_good_check(self, kind: MeasurementKind, variant: str) -> Record | None:
-        """This station's latest of that kind, if it passed with today's plan, limits and bench."""
-        run = self.run
+    def last_judged(self) -> Record | None:
+        """What this station last measured in full, golden unit included, in any run."""
+        if not self._judged:
+            self._judged = [next((each for each in self.latest(None) if each.checks), None)]
+        return self._judged[0]
+
+    def latest(
+        self, kind: MeasurementKind | None, variant: str | None = None, outcome: str | None = None
+    ) -> Iterator[Record]:
+        """This station's last few, newest first."""
         here = Selection(
             kind=kind,
-            product=run.product,
+            outcome=outcome,
+            product=self.run.product,
             variant=variant,
-            station=run.station,
+            station=self.run.station,
             simulated=self._bench.simulated,
         )
-        record = latest_record(self.database, here)
+        ids = find_ids(self.database, here, _LOOK_BACK)
+        return load_records(self.database, sorted(ids, reverse=True))
+
+    def last_good_check(self, kind: MeasurementKind, variant: str) -> Record | None:
+        """This station's latest of that kind, if it passed with today's plan, limits and bench."""
+        record = next(self.latest(kind, variant), None)
         if record is None or record.outcome != "pass":
             return None
-        then = record.run
+        then, run = record.run, self.run
         same = (then.plan, then.limits, then.bench) == (run.plan, run.limits, run.bench)
-        return record if same else None
-
-
-class StandardReadings:
-    """The standard antenna's reading, taken once a shift. It outlasts a run, in the database."""
-
-    def __init__(
-        self, plan: Plan, station: JigStation, ledger: AttemptLog, *, recall: bool
-    ) -> None:
-        self._station, self._ledger, self._recall = station, ledger, recall
-        self._held: dict[str, tuple[datetime, Reference]] = {}
-        # Variants that read the same link share the reading of the first of them.
-        first_on_link: dict[object, str] = {}
-        self._owner: dict[str, str] = {}
-        for name, variant in plan.variants.items():
-            if step := variant.step("gain"):
-                link = step.via, link_frequencies(step, variant.target.limits).tobytes()
-                self._owner[name] = first_on_link.setdefault(link, name)
-
-    def forget(self) -> None:
-        self._held.clear()
-        self._recall = False
-
-    def for_variant(self, variant: Variant) -> Reference | None:
-        """Measured now if it is due. None for a variant without a gain step."""
-        if (step := variant.step("gain")) is None:
-            return None
-        owner = self._owner[variant.name]
-        may_recall = self._recall and owner not in self._held
-        if may_recall and (record := self._ledger.last_good_check("standard", owner)):
-            recalled = self._station.recall_standard(record.measurements[0])
-            self._held[owner] = record.finished_at, recalled
-        every_s = SHIFT_S if step.standard_every_s is None else step.standard_every_s
-        if owner not in self._held or is_due(self._held[owner][0], every_s):
-            evidence = AttemptData()
-            read = self._station.read_standard(step, variant.target.limits, evidence)
-            record = self._ledger.add("standard", "standard", owner, ("pass", ""), evidence)
-            self._held[owner] = record.finished_at, read
-        return self._held[owner][1]
+        return record if same and record.calibration.get(FILES) == self._digest else None
 
 
 def is_due(last: datetime, every_s: float) -> bool:

@@ -1,22 +1,30 @@
 """Questions to a results database, which is a SQLite file or a PostgreSQL URL."""
 
-import re
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, TypedDict, Unpack, get_args
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal, Unpack
 
+from antbench.analysis.production.gauge import GaugeStudy
+from antbench.analysis.production.repeats import study_gauge
+from antbench.analysis.production.unit_limits import UnitLimits
 from antbench.analysis.production.yields import Stats, summarise_line
 from antbench.config.quantities import DURATION, Typed
-from antbench.config.serials import checked_text
 from antbench.errors import InputError, StationError
 from antbench.files.output import PathLike
 from antbench.interaction import Operator
+from antbench.jobs.selection import (
+    Filters,
+    SharedFilters,
+    empty_notes,
+    real_or_simulated,
+    selection_of,
+)
 from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
-from antbench.measure.record import Attempt, MeasurementKind, Outcome, Record
+from antbench.measure.record import Attempt, Record
 from antbench.store.database import Database
-from antbench.store.history import count_attempts, load_history
+from antbench.store.history import count_held, load_history
 from antbench.store.location import locate
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 from antbench.store.sync import push
@@ -27,35 +35,39 @@ if TYPE_CHECKING:
 _SHORTEST_PAUSE_S = 0.1
 
 
-class SharedFilters(TypedDict, total=False):
-    """Which attempts. Each is optional, and None stands for any."""
-
-    outcome: Outcome | None
-    kind: MeasurementKind
-    product: str | None
-    variant: str | None
-    lot: str | None
-    station: str | None
-    operator_name: str | None
-    simulated: bool | None
-    since: str | datetime | None
-    """A local date or time such as `2026-03-01 06:00`, or an age such as `8h`."""
-    until: str | datetime | None
-    """A date includes the whole of that day."""
-
-
-class Filters(SharedFilters, total=False):
-    serial: str | None
-
-
 def list_results(
-    db: PathLike, *, last: int | None = None, **filters: Unpack[Filters]
+    db: PathLike,
+    *,
+    last: int | None = None,
+    held: bool = False,
+    operator: Operator | None = None,
+    **filters: Unpack[Filters],
 ) -> tuple[Attempt, ...]:
-    """Oldest first; with `last`, only that many of the newest."""
+    """Oldest first; with `last`, only that many of the newest.
+
+    `held` keeps the passes that a failed golden unit put in doubt. `operator` is warned of an
+    empty selection.
+    """
     if last is not None and last < 1:
         raise InputError(f"--last is 1 or more, not {last}.")
+    _check_operator(operator)
     with Database(db) as database:
-        return tuple(find_attempts(database, selection_of(filters), last))
+        selection = selection_of(filters)
+        found = tuple(find_attempts(database, selection, last, only_held=held))
+        if not found:
+            warn_if_empty(database, selection, operator)
+    return found
+
+
+def warn_if_empty(database: Database, selection: Selection, operator: Operator | None) -> None:
+    if operator:
+        for note in empty_notes(database, selection):
+            operator.warn(note)
+
+
+def _check_operator(operator: object) -> None:
+    if isinstance(operator, str):
+        raise TypeError("The filter for an operator's name is operator_name.")
 
 
 def show_result(
@@ -105,9 +117,35 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
         raise InputError("Statistics of one outcome would mislead, so they take no such filter.")
     with Database(db) as database:
         selection, notes = real_or_simulated(database, selection_of(filters))
-        history = load_history(database, selection)
+        history, held = load_history(database, selection), count_held(database, selection)
+        if not history.selected.any():
+            notes += empty_notes(database, selection)
     stats = summarise_line(history, simulated=bool(selection.simulated))
-    return replace(stats, scope=stats.scope | _named(selection), warnings=(*notes, *stats.warnings))
+    if held:
+        notes += (
+            f"{held} of the passes are held, because the golden unit then failed, so the yield may "
+            "be too high. `antbench results list --held` lists them.",
+        )
+    scope, warnings = stats.scope | _named(selection), (*notes, *stats.warnings)
+    return replace(stats, scope=scope, warnings=warnings, held=held)
+
+
+def gauge_study(
+    db: PathLike, *, by: Literal["operator", "station"] = "operator", **filters: Unpack[Filters]
+) -> GaugeStudy:
+    """Gauge R&R of each figure, from units that several operators each measured several times."""
+    if by not in ("operator", "station"):
+        raise InputError(f"A gauge study is by operator or by station, not by '{by}'.")
+    if filters.get("outcome") is not None:
+        raise InputError("A study of one outcome would mislead, so it takes no such filter.")
+    with Database(db) as database:
+        selection, notes = real_or_simulated(database, selection_of(filters))
+        if empty := empty_notes(database, selection):
+            raise InputError(empty[0])
+        study = study_gauge(
+            load_history(database, selection), by, simulated=bool(selection.simulated)
+        )
+    return replace(study, warnings=(*notes, *study.warnings))
 
 
 def _named(selection: Selection) -> dict[str, str]:
@@ -122,9 +160,16 @@ def _named(selection: Selection) -> dict[str, str]:
 
 
 def rejudge_results(
-    db: PathLike, target: "PathLike | Target", **filters: Unpack[Filters]
+    db: PathLike,
+    target: "PathLike | Target",
+    *,
+    step: str | None = None,
+    **filters: Unpack[Filters],
 ) -> Rejudgement:
-    """What each judged attempt would have come to under other limits. No record changes."""
+    """What each judged attempt would have come to under other limits. No record changes.
+
+    `target` takes the place of the plan's own, or of that of the sweep named `step`.
+    """
     from antbench.config.target import load_target
     from antbench.measure import findings
     from antbench.report.reasons import reason_of
@@ -135,13 +180,17 @@ def rejudge_results(
         for record in load_records(database, find_ids(database, selection)):
             # The others have a trace of an empty fixture, an uncalibrated one, or none.
             if record.checks:
-                judged = findings.judge_findings(loaded.limits, record.measurements)
+                limits = _with_target(record, loaded, step)
+                judged = findings.judge_findings(limits, record.measurements)
                 now = findings.outcome_of(judged), reason_of(judged), judged.checks
                 unit = record.serial, record.attempt, record.product
                 sorts.add((record.product, record.variant))
                 results.append(Rejudged(*unit, record.outcome, *now))
         if not results:
-            raise InputError(f"{database.name} holds no such record with a verdict.")
+            empty = "".join(empty_notes(database, selection))
+            raise InputError(
+                f"{database.name} holds no such record with a verdict. {empty}".strip()
+            )
     if len(sorts) > 1:
         notes += ("Several products or variants are under one target. See --product, --variant.",)
     return Rejudgement(
@@ -152,6 +201,17 @@ def rejudge_results(
         warnings=notes,
         simulated=bool(selection.simulated),
     )
+
+
+def _with_target(record: Record, target: "Target", step: str | None) -> UnitLimits:
+    stored = UnitLimits.from_snapshot(record.run.limits[record.variant])
+    if step is not None and step in stored.sweeps:
+        return replace(stored, sweeps={**stored.sweeps, step: target.limits})
+    all_have_their_own = stored.sweeps and all(stored.sweeps.values())
+    if step is not None or (all_have_their_own and "s11" in target.limits.required):
+        names = ", ".join(stored.sweeps) or "none"
+        raise InputError(f"Name the sweep to judge with --step. Those of {record.serial}: {names}.")
+    return replace(stored, shared=target.limits)
 
 
 def sync_results(db: PathLike, to: PathLike, *, operator: Operator | None = None) -> Synced:
@@ -187,60 +247,3 @@ def keep_syncing(
             working = True
         operator.check_cancelled()
         time.sleep(pause_s)
-
-
-def real_or_simulated(
-    database: Database, selection: Selection
-) -> tuple[Selection, tuple[str, ...]]:
-    """Real units if there are any, else the simulated ones, and a warning of what is left out."""
-    if selection.simulated is not None:
-        return selection, ()
-    real, simulated = (replace(selection, simulated=flag) for flag in (False, True))
-    if not (left_out := count_attempts(database, simulated)):
-        return real, ()
-    if count_attempts(database, real, judged=True):
-        return real, (f"{left_out} simulated records are left out. --simulated shows those alone.",)
-    left_out = count_attempts(database, real)
-    note = f"{left_out} real records, none with a verdict, are left out. --real shows those alone."
-    return simulated, (note,) if left_out else ()
-
-
-def selection_of(filters: Filters) -> Selection:
-    if unknown := filters.keys() - Filters.__optional_keys__:
-        raise TypeError(f"There is no filter '{unknown.pop()}'.")
-    for name, choices in (("outcome", get_args(Outcome)), ("kind", get_args(MeasurementKind))):
-        if filters.get(name) not in (None, *choices):
-            raise InputError(f"The {name} is one of {', '.join(choices)}.")
-
-    def text(name: str) -> str | None:
-        given = filters.get(name)
-        return None if given is None else checked_text(given, name)
-
-    return Selection(
-        serial=text("serial"),
-        outcome=filters.get("outcome"),
-        kind=filters.get("kind") or "unit",
-        product=text("product"),
-        variant=text("variant"),
-        lot=text("lot"),
-        station=text("station"),
-        operator=text("operator_name"),
-        simulated=filters.get("simulated"),
-        since=_moment(filters.get("since"), timedelta(0)),
-        until=_moment(filters.get("until"), timedelta(days=1)),
-    )
-
-
-def _moment(typed: str | datetime | None, into_day: timedelta) -> datetime | None:
-    if not isinstance(typed, str):
-        return typed and typed.astimezone()
-    text = typed.strip()
-    try:
-        if re.fullmatch(r"[\d.,]+\s*[a-z]+", text, re.IGNORECASE):
-            return datetime.now(UTC) - timedelta(seconds=DURATION(text))
-        whole_day = len(text) <= len("2026-03-01")
-        return (datetime.fromisoformat(text) + into_day * whole_day).astimezone()
-    except (ValueError, OverflowError, OSError):
-        raise InputError(
-            f"'{typed}' is not a time. Write 2026-03-01, '2026-03-01 06:00', or an age such as 8h."
-        ) from None

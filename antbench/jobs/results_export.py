@@ -9,19 +9,21 @@ from typing import Literal, Unpack, get_args
 
 from antbench.errors import InputError
 from antbench.files.csv_text import to_csv
-from antbench.files.json_text import to_json, to_plain
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.interaction import Operator
-from antbench.jobs.results import Filters, real_or_simulated, selection_of, with_history
+from antbench.jobs.passes import sort_passes
+from antbench.jobs.results import warn_if_empty, with_history
+from antbench.jobs.selection import Filters, empty_notes, real_or_simulated, selection_of
 from antbench.measure.record import Attempt, Record
 from antbench.report.junit import junit_xml
+from antbench.report.results import some_of
 from antbench.store.database import Database
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 
 Format = Literal["csv", "json", "junit", "touchstone"]
-JSON_VERSION = 1
 _BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".xml": "junit"}
 _BY_SUFFIX |= {".s1p": "touchstone", "": "touchstone"}
+_KINDS = ("pdf", "html")
 _LONGEST_STEM = 48
 
 
@@ -31,6 +33,7 @@ def export_results(
     *,
     format: Format | None = None,
     force: bool = False,
+    operator: Operator | None = None,
     **filters: Unpack[Filters],
 ) -> tuple[Path, ...]:
     """Write a .csv, .json or .xml file, or a folder with one Touchstone file an attempt."""
@@ -44,12 +47,16 @@ def export_results(
         if (own := database.location.path) and Path(out).exists() and own.samefile(out):
             raise InputError(f"{out} is the database itself. Choose another name.")
         check_writable(out, overwrite=force)
+        warn_if_empty(database, selection, operator)
         return (write_file(out, _text(database, selection, chosen), overwrite=force),)
 
 
-def exported_text(db: PathLike, format: Format, **filters: Unpack[Filters]) -> Iterator[str]:
+def exported_text(
+    db: PathLike, format: Format, *, operator: Operator | None = None, **filters: Unpack[Filters]
+) -> Iterator[str]:
     """What `export_results` would write, piece by piece."""
     with Database(db) as database:
+        warn_if_empty(database, selection_of(filters), operator)
         yield from _text(database, selection_of(filters), format)
 
 
@@ -61,7 +68,7 @@ def write_certificates(
     operator: Operator | None = None,
     **filters: Unpack[Filters],
 ) -> tuple[Path, ...]:
-    """One for each selected unit whose last verdict is a pass, in the folder `out`.
+    """One for each selected unit whose last attempt passed and is not held, in the folder `out`.
 
     `out` may name a .pdf or .html file if there is only one.
     """
@@ -71,19 +78,23 @@ def write_certificates(
     operator, single = operator or Operator(), Path(out).suffix.lower() in (".pdf", ".html")
     with Database(db) as database:
         selection, notes = real_or_simulated(database, selection_of(filters))
-        ids = find_ids(database, selection)
-        passes = {
-            key: record.line()
-            for key, record in zip(ids, load_records(database, ids, raw=False), strict=True)
-            if record.outcome == "pass" and not with_history(database, record).superseded_by
-        }
-        if not passes:
+        passes = sort_passes(database, selection)
+        notes += (*empty_notes(database, selection), *passes.notes())
+        earlier = (
+            Path(out, f"{file_stem(each)}.{kind}") for each in passes.void for kind in _KINDS
+        )
+        if stale := [path.name for path in earlier if path.is_file()]:
+            notes += (f"{out} holds certificates that no longer stand: {some_of(stale)}.",)
+        if not passes.standing:
             raise InputError(
-                "No selected unit has a pass as its last verdict, so there is nothing to certify. "
-                "`antbench results show SERIAL --report FILE` writes up any record."
+                " ".join(
+                    ("No selected unit stands as passed, so there is nothing to certify.", *notes)
+                )
+                + " `antbench results show SERIAL --report FILE` writes up any record."
             )
-        paths = _paths(list(passes.values()), Path(out), f".{format}", single=single)
-        records = load_records(database, list(passes))
+        named = [(line, "") for line in passes.standing.values()]
+        paths = file_paths(named, Path(out), f".{format}", single=single)
+        records = load_records(database, list(passes.standing))
         for done, (record, path) in enumerate(zip(records, paths, strict=True), 1):
             operator.check_cancelled()
             save_report(unit_report(with_history(database, record)), path)
@@ -101,8 +112,7 @@ def _text(database: Database, selection: Selection, format: Format) -> Iterator[
     elif format == "json":
         yield "["
         for index, record in enumerate(load_records(database, find_ids(database, selection))):
-            plain = {"version": JSON_VERSION, **to_plain(record)}
-            yield f"{',' if index else ''}\n{to_json(plain, indent=None)}"
+            yield f"{',' if index else ''}\n{record.to_json()}"
         yield "\n]\n"
     elif format == "touchstone":
         raise InputError("Touchstone is one file an attempt. Name a folder with --out.")
@@ -139,34 +149,45 @@ def _write_traces(
 
     ids = find_ids(database, selection)
     stored = zip(ids, load_records(database, ids), strict=True)
-    swept = {key: record.line() for key, record in stored if record.trace}
+    swept = {key: (record.line(), list(record.traces)) for key, record in stored if record.trace}
     if not swept:
         raise InputError(f"{database.name} holds no such record with a sweep.")
-    paths = _paths(list(swept.values()), out, ".s1p", single=out.suffix.lower() == ".s1p")
+    named = [(line, name) for line, names in swept.values() for name in names]
+    paths = file_paths(named, out, ".s1p", single=out.suffix.lower() == ".s1p")
     for path in paths:
         check_writable(path, overwrite=force)
-    for record, path in zip(load_records(database, list(swept)), paths, strict=True):
-        if trace := record.trace:
-            unit = {
-                key: getattr(record, key) for key in ("serial", "attempt", "product", "outcome")
-            }
-            origin = replace(trace.origin, settings={**trace.origin.settings, **unit})
-            write_touchstone(path, replace(trace, origin=origin), overwrite=force)
+    unwritten = iter(paths)
+    for record in load_records(database, list(swept)):
+        unit = {key: getattr(record, key) for key in ("serial", "attempt", "product", "outcome")}
+        for name, trace in record.traces.items():
+            marks = {"step": name, "held": record.held}
+            settings = {**trace.origin.settings, **unit, **{k: v for k, v in marks.items() if v}}
+            origin = replace(trace.origin, settings=settings)
+            write_touchstone(next(unwritten), replace(trace, origin=origin), overwrite=force)
     return tuple(paths)
 
 
-def _paths(attempts: list[Attempt], out: Path, suffix: str, *, single: bool) -> list[Path]:
-    """Names that are safe and distinct on any file system, whatever the serials hold."""
+def file_paths(
+    attempts: list[tuple[Attempt, str]], out: Path, suffix: str, *, single: bool
+) -> list[Path]:
+    """For each attempt and part of it, a name that is safe and distinct on any file system."""
     if single:
         if len(attempts) > 1:
-            raise InputError(f"{len(attempts)} records are selected. Name a folder, not {out}.")
+            raise InputError(f"{len(attempts)} files would be written. Name a folder, not {out}.")
         return [out]
     seen: Counter[str] = Counter()
     paths = []
-    for each in attempts:
-        safe = "".join(c if c.isalnum() or c == "-" else "_" for c in each.serial[:_LONGEST_STEM])
-        stem = f"{'_' * safe.startswith('-')}{safe}_{each.attempt}{'_simulated' * each.simulated}"
+    for each, part in attempts:
+        stem = file_stem(each) + f"_{part}" * bool(part)
         seen[stem.casefold()] += 1
         repeat = f"({count})" if (count := seen[stem.casefold()]) > 1 else ""
         paths.append(out / f"{stem}{repeat}{suffix}")
     return paths
+
+
+def file_stem(attempt: Attempt) -> str:
+    serial = attempt.serial
+    # The serial proper ends a GS1 barcode, which is longer than others.
+    kept = serial[-_LONGEST_STEM:] if serial.startswith("(") else serial[:_LONGEST_STEM]
+    safe = "".join(c if c.isalnum() or c == "-" else "_" for c in kept)
+    return f"{'_' * safe.startswith('-')}{safe}_{attempt.attempt}{'_simulated' * attempt.simulated}"

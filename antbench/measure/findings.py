@@ -3,8 +3,9 @@
 The jig judges the stored form too, so judging it again under the same limits cannot differ.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from antbench.analysis.curve import Curve
 from antbench.analysis.gain.readings import Reading
 from antbench.analysis.gain.result import GainResult
 from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import Cut, Pattern, Scale, make_cut
+from antbench.analysis.production.unit_limits import UnitLimits, check_name
 from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.verdict.judge import judge
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
@@ -24,10 +27,12 @@ from antbench.analysis.verdict.verdicts import (
     overall_verdict,
     unjudged,
 )
+from antbench.config.plan_tables import ValueLimit
 from antbench.files.json_text import to_plain
-from antbench.measure.record import Measurement, Outcome, unpack_trace
+from antbench.measure.record import Measurement, Outcome
 
 GOLDEN_CHECK = "golden_difference"
+ANTENNA_CHECK = "antenna"
 
 
 def pack_reading(kind: str, reading: Reading) -> Measurement:
@@ -70,7 +75,8 @@ def pack_gain(result: GainResult, reading: Reading, standard: Reading) -> Measur
 
 def pack_cuts(pattern: Pattern) -> Iterator[Measurement]:
     for cut in pattern.cuts:
-        details = {name: getattr(cut, name) for name in ("name", "plane", "frequency_hz", "scale")}
+        kept = ("name", "plane", "frequency_hz", "scale", "errors")
+        details = {name: getattr(cut, name) for name in kept}
         details |= {"origin": pattern.origin, "warnings": (*pattern.warnings, *cut.warnings)}
         arrays = {"angle_deg": cut.angle_deg, "level_db": cut.level_db}
         yield Measurement("cut", to_plain(details), arrays)
@@ -80,8 +86,34 @@ def pack_answer(name: str, question: str, yes: bool) -> Measurement:
     return Measurement("answer", {"name": name, "question": question, "yes": yes})
 
 
+def pack_no_antenna(step: str, question: str) -> Measurement:
+    return pack_answer(check_name(step, ANTENNA_CHECK), question, False)
+
+
+def pack_values(
+    step: str, values: Mapping[str, float], limits: Mapping[str, ValueLimit]
+) -> Measurement:
+    """What a command gave, each value with the plan's limits on it."""
+    rows = [
+        {"name": name, "value": value, "min": limit.min, "max": limit.max, "unit": limit.unit}
+        for name, value in values.items()
+        if (limit := limits[name])
+    ]
+    return Measurement("values", {"name": step, "values": rows})
+
+
+def pack_skipped(step: str) -> Measurement:
+    """Without it, looser limits would let a unit pass whose later steps were never made."""
+    return Measurement("skipped", {"name": step})
+
+
 def s11_of(measurements: Sequence[Measurement]) -> Trace | None:
-    return next(map(unpack_trace, _of_kind(measurements, "sweep")), None)
+    """Of the antenna that the plan's own target is for: the last before its gain was read."""
+    kinds = [each.kind for each in measurements]
+    gain_at = kinds.index("gain") if "gain" in kinds else len(kinds)
+    ordered = [*measurements[:gain_at][::-1], *measurements[gain_at:]]
+    shared = (each for each in _of_kind(ordered, "sweep") if not each.details.get("own_target"))
+    return next((each.trace for each in shared), None)
 
 
 def gain_of(measurements: Sequence[Measurement]) -> Curve | None:
@@ -101,6 +133,7 @@ def cuts_of(measurements: Sequence[Measurement]) -> list[Cut]:
             plane=each.details["plane"],
             frequency_hz=each.details["frequency_hz"],
             scale=Scale(**each.details["scale"]),
+            errors=PatternErrors(**errors) if (errors := each.details.get("errors")) else None,
         )
         for each in _of_kind(measurements, "cut")
     ]
@@ -110,13 +143,53 @@ def _of_kind(measurements: Sequence[Measurement], kind: str) -> Iterator[Measure
     return (each for each in measurements if each.kind == kind)
 
 
-def judge_findings(limits: Limits, measurements: Sequence[Measurement]) -> Judgement:
-    """As `compare` would, with a check added for each question that the operator answered."""
-    cuts = [cut_figures(cut) for cut in cuts_of(measurements)]
-    judged = judge(limits, s11_of(measurements), gain_of(measurements), cuts)
-    answers = [_answer_check(each) for each in _of_kind(measurements, "answer")]
-    warnings = (warning for cut in cuts for warning in cut.warnings)
-    return with_checks(replace(judged, warnings=(*judged.warnings, *warnings)), answers)
+def judge_findings(limits: Limits | UnitLimits, measurements: Sequence[Measurement]) -> Judgement:
+    """As `compare` would, sweep by sweep, and then what was answered and what commands gave."""
+    unit = limits if isinstance(limits, UnitLimits) else UnitLimits(limits)
+    steps = dict.fromkeys(each.step for each in _of_kind(measurements, "sweep"))
+    parts = [_judge_sweep(unit, step, measurements) for step in steps]
+    all_have_their_own = bool(steps) and all(map(unit.sweeps.get, steps))
+    rest = unit.shared if all_have_their_own or not steps else radiation_limits(unit.shared)
+    if rest.each:
+        cuts = [cut_figures(cut) for cut in cuts_of(measurements)]
+        judged = judge(rest, s11_of(measurements), gain_of(measurements), cuts)
+        warnings = (warning for cut in cuts for warning in cut.warnings)
+        parts.append(replace(judged, warnings=(*judged.warnings, *warnings)))
+    counting = [part for part in parts if any(c.verdict != "skipped" for c in part.checks)]
+    whole = Judgement(
+        overall_verdict(part.verdict for part in counting),
+        tuple(check for part in parts for check in part.checks),
+        tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+    )
+    return with_checks(whole, [check for each in measurements for check in _own_checks(each)])
+
+
+def radiation_limits(limits: Limits) -> Limits:
+    return _only(limits, gains=limits.gains, patterns=limits.patterns)
+
+
+def sweep_limits(limits: Limits) -> Limits:
+    has_others = limits.gains or limits.patterns
+    return replace(limits, gains=(), patterns=()) if has_others else limits
+
+
+def _only(limits: Limits, **kept: Any) -> Limits:
+    groups = (name for name, value in vars(limits).items() if _holds_limits(value))
+    emptied: dict[str, Any] = dict.fromkeys(groups, ())
+    return replace(limits, **(emptied | kept))
+
+
+def _holds_limits(value: object) -> bool:
+    return isinstance(value, tuple) and any(isinstance(item, Limit) for item in value)
+
+
+def _judge_sweep(unit: UnitLimits, step: str, measurements: Sequence[Measurement]) -> Judgement:
+    trace = next(each.trace for each in _of_kind(measurements, "sweep") if each.step == step)
+    judged = judge(sweep_limits(unit.of_sweep(step)), trace)
+    if not step:
+        return judged
+    checks = (replace(check, name=check_name(step, check.name)) for check in judged.checks)
+    return replace(judged, checks=tuple(checks))
 
 
 def with_checks(judgement: Judgement, checks: Sequence[Check]) -> Judgement:
@@ -124,25 +197,34 @@ def with_checks(judgement: Judgement, checks: Sequence[Check]) -> Judgement:
     return replace(judgement, verdict=verdict, checks=(*judgement.checks, *checks))
 
 
-def _answer_check(answer: Measurement) -> Check:
-    """Yes is 1, against a minimum of 1."""
-    name, question, yes = (answer.details[key] for key in ("name", "question", "yes"))
-    reason = f"{question} {'Yes' if yes else 'No'}"
-    return check_value(
-        Limit(name=name, minimum=1.0), YES_OR_NO, float(yes), None, Decision(), reason
-    )
+def _own_checks(measurement: Measurement) -> Iterator[Check]:
+    """Those whose limits are stored with the measurement. Yes is 1, against a minimum of 1."""
+    details = measurement.details
+    if measurement.kind == "answer":
+        limit, yes = Limit(name=details["name"], minimum=1.0), details["yes"]
+        reason = f"{details['question']} {'Yes' if yes else 'No'}"
+        yield check_value(limit, YES_OR_NO, float(yes), None, Decision(), reason)
+    elif measurement.kind == "skipped":
+        yield unjudged(Limit(name=details["name"], minimum=1.0), YES_OR_NO, "the step was left out")
+    elif measurement.kind == "values":
+        for row in details["values"]:
+            name = check_name(details["name"], row["name"])
+            limit = Limit(name=name, minimum=row["min"], maximum=row["max"])
+            yield check_value(limit, row["unit"], row["value"], None, Decision())
 
 
-def golden_check(trace: Trace, reference: Trace, tolerance: float) -> Check:
+def golden_check(
+    trace: Trace, reference: Trace, tolerance: float, step: str = "", basis: str = "its reference"
+) -> Check:
     """The largest change in |Γ|. Phase is left out, since it turns with every remating."""
-    limit = Limit(name=GOLDEN_CHECK, maximum=tolerance)
+    limit = Limit(name=check_name(step, GOLDEN_CHECK), maximum=tolerance)
     low_hz, high_hz = reference.frequency_hz[[0, -1]]
     shared = trace.frequency_hz[(trace.frequency_hz >= low_hz) & (trace.frequency_hz <= high_hz)]
     if not shared.size:
         return unjudged(limit, "", "the reference lies outside the sweep")
     change = np.abs(np.abs(trace.at(shared)) - np.abs(reference.at(shared)))
     worst = int(change.argmax())
-    reason, at_hz = "change in |Γ| from its reference", float(shared[worst])
+    reason, at_hz = f"change in |Γ| from {basis}", float(shared[worst])
     return check_value(limit, "", float(change[worst]), None, Decision(), reason, at_hz)
 
 

@@ -1,58 +1,67 @@
 """The steps of a plan, carried out on one unit."""
 
-from dataclasses import dataclass, field, replace
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Any
 
 from antbench.analysis.arrays import FLOOR_DB
 from antbench.analysis.gain.readings import Reading
-from antbench.analysis.trace import Origin
+from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.verdict.limits import Limits
-from antbench.config.plan import Plan, Step, Variant
+from antbench.config.plan import Plan, Variant
+from antbench.config.plan_tables import Step
 from antbench.config.range_conditions import range_conditions, range_reflections
-from antbench.errors import StationError
+from antbench.errors import InstrumentError
 from antbench.files.json_text import to_plain
 from antbench.instruments.bench import Bench
-from antbench.instruments.roles import Setup
+from antbench.instruments.roles import Parameter, Setup
 from antbench.measure import findings
+from antbench.measure.commands import Commands, UnitInfo
+from antbench.measure.fixture import FixtureWatch, WrongUnit, answer_yes
 from antbench.measure.gain import Reference, no_signal, take_reading, take_reference
 from antbench.measure.pattern import measure_cuts
-from antbench.measure.plan_check import link_frequencies, roles_of, scan_of, sweep_settings
+from antbench.measure.plan_check import (
+    bench_for,
+    link_frequencies,
+    roles_of,
+    scan_of,
+    sweep_settings,
+)
 from antbench.measure.receiver import Receiver, open_receiver
-from antbench.measure.record import Measurement, pack_trace
+from antbench.measure.record import AttemptData, Measurement, Record, pack_trace
+from antbench.measure.standard import (
+    LineStopped,
+    Standard,
+    StandardDoubted,
+    link_state,
+    reads_alike,
+)
+from antbench.measure.station_state import StandardOutdated
 from antbench.measure.turntable import Turntable
-from antbench.units import format_number
 
-_SET_THE_LEVEL = ("level_dbm", "power_dbm", "calibration", "calibrated_at")
-
-
-class LineStopped(StationError):
-    """No unit may be tested until someone has looked at the station."""
+_STALE = "may be stale"
 
 
-class EmptyFixture(StationError):
-    """Nothing seems to be connected."""
+@dataclass(frozen=True)
+class Mounted:
+    """The unit in the fixture, and what its readings are compared with."""
 
-
-class StandardOutdated(StationError):
-    """The link is not set as it was when the standard antenna was read."""
-
-
-@dataclass
-class AttemptData:
-    """Grows step by step, so that an attempt that breaks off keeps what it had."""
-
-    started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
-    measurements: list[Measurement] = field(default_factory=list)
-    instruments: dict[str, Any] = field(default_factory=dict)
-    calibration: dict[str, Any] = field(default_factory=dict)
+    unit: UnitInfo
+    variant: Variant
+    standard: Standard | None
+    previous: Record | None
+    """The last attempt on this station that was judged."""
+    check_station: Callable[[AttemptData], None]
+    """Raises StationChanged."""
 
 
 class JigStation:
     """A bench that runs a plan. Instruments stay open from one unit to the next."""
 
-    def __init__(self, plan: Plan, bench: Bench) -> None:
-        self._file, self._bench = plan.file, bench
+    def __init__(self, plan: Plan, bench: Bench, commands: Commands) -> None:
+        self._file, self._bench, self._commands = plan.file, bench, commands
+        self._fixture = FixtureWatch(plan.file.fixture, bench)
         self._turns = any(variant.step("pattern") for variant in plan.variants.values())
         self._zeroed_meter: object = None
 
@@ -65,9 +74,20 @@ class JigStation:
         """An instrument that failed may be in any state. Its next use opens it again."""
         self._bench.release_all()
 
-    def read_standard(self, step: Step, limits: Limits, evidence: AttemptData) -> Reference:
+    def read_standard(self, unit: UnitInfo, variant: Variant, evidence: AttemptData) -> Reference:
+        """The commands before the gain step run for it too, since they may set the RF path."""
+        place = [step.kind for step in variant.steps].index("gain")
+        step = variant.steps[place]
+
+        def run_commands() -> None:
+            self._commands.begin(unit)
+            for earlier in variant.steps[:place]:
+                if earlier.kind == "command":
+                    self._commands.run_step(earlier)
+
         self._face_boresight()
-        reference = take_reference(self._bench, self._receiver(step, limits, zero=False))
+        receiver = self._receiver(step, variant.limits.shared, zero=False)
+        reference = take_reference(self._bench, receiver, once_mounted=run_commands)
         evidence.measurements.append(findings.pack_reading("standard", reference.reading))
         self._end_step(step, evidence)
         return reference
@@ -77,26 +97,34 @@ class JigStation:
         reading = findings.unpack_reading(stored)
         return Reference(reading, range_conditions(file), range_reflections(file))
 
-    def measure(
-        self, serial: str, variant: Variant, standard: Reference | None, evidence: AttemptData
-    ) -> None:
+    def measure(self, mounted: Mounted, evidence: AttemptData) -> None:
         """Of the unit that is in the fixture. RF is off afterwards."""
-        limits, found = variant.target.limits, evidence.measurements
-        self._bench.arrange(Setup(serial=serial), None)
-        for step in variant.steps:
+        steps, limits = mounted.variant.steps, mounted.variant.limits
+        self._bench.arrange(Setup(serial=mounted.unit.serial), None)
+        self._commands.begin(mounted.unit)
+        for done, step in enumerate(steps, 1):
             self._bench.operator.check_cancelled()
-            if step.kind == "sweep":
-                self._sweep(step, evidence)
-            elif step.kind == "prompt":
-                self._prompt(step, evidence)
-            elif step.kind == "pattern":
-                self._pattern(step, limits, evidence)
-            elif standard is not None:
-                self._gain(step, limits, standard, evidence)
-            self._end_step(step, evidence)
-            skips = self._file.stop.skip_after_failure
-            if skips and findings.judge_findings(limits, found).verdict == "fail":
-                return
+            self._carry_out(step, mounted, evidence)
+            skips = self._file.stop.skip_after_failure and done < len(steps)
+            if skips and findings.judge_findings(limits, evidence.measurements).verdict == "fail":
+                judged = (s.name for s in steps[done:] if s.kind != "command" or s.limits)
+                evidence.measurements.extend(map(findings.pack_skipped, filter(None, judged)))
+                break
+        if mounted.unit.kind == "unit":
+            self._fixture.check_changed(mounted.unit.serial, evidence, mounted.previous)
+
+    def _carry_out(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
+        if step.kind == "sweep":
+            self._sweep(step, mounted, evidence)
+        elif step.kind == "prompt":
+            self._prompt(step, evidence)
+        elif step.kind == "command":
+            self._bench.rf_off()
+            evidence.measurements.append(self._commands.run_step(step))
+        elif step.kind == "pattern":
+            self._pattern(step, mounted.variant.limits.shared, evidence)
+        else:
+            self._gain(step, mounted, evidence)
 
     def _end_step(self, step: Step, evidence: AttemptData) -> None:
         self._note_instruments(step, evidence)
@@ -108,17 +136,50 @@ class JigStation:
             noted = {"identity": used.identity, "settings": to_plain(used.settings())}
             evidence.instruments.setdefault(role, noted)
 
-    def _sweep(self, step: Step, evidence: AttemptData) -> None:
-        self._bench.vna.configure(sweep_settings(step))
-        trace = self._bench.vna.sweep()["S11"]
-        evidence.measurements.append(pack_trace(trace))
-        self._note_instruments(step, evidence)
+    def _sweep(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
+        with self._analyser_of(step):
+            trace = self._fresh_sweep(step)["S11"]
+            swept = pack_trace(trace, step=step.name, own_target=bool(step.target))
+            evidence.measurements.append(swept)
+            self._end_step(step, evidence)
         dated = trace.origin.settings.get("calibrated_at") or None
-        evidence.calibration = {"correction": trace.origin.correction, "calibrated_at": dated}
+        first = {"correction": trace.origin.correction, "calibrated_at": dated}
+        evidence.calibration = first | evidence.calibration
         self._check_calibration(trace.origin)
-        best_db = -float(trace.db.min())
-        if best_db < self._file.fixture.empty_return_loss_db:
-            self._suspect_empty(f"return loss reaches only {format_number(best_db, 'dB')}")
+        mounted.check_station(evidence)
+        self._fixture.check_sweep(swept.trace, swept.label, False, evidence)
+
+    @contextlib.contextmanager
+    def _analyser_of(self, step: Step) -> Iterator[None]:
+        """A driver is opened for one port and one calibration."""
+        bench, usual = self._bench, self._bench.file
+        if (wanted := bench_for(step, usual)) is usual:
+            yield
+            return
+        bench.release("vna")
+        bench.file = wanted
+        try:
+            yield
+        finally:
+            try:
+                bench.release("vna")
+            finally:
+                bench.file = usual
+        # Closing it put its panel back, and perhaps its RF on.
+        bench.vna.rf_off()
+
+    def _fresh_sweep(self, step: Step) -> dict[Parameter, Trace]:
+        """An analyser that has stopped sweeping would give every unit the last one's verdict."""
+        self._bench.vna.configure(sweep_settings(step))
+        for _ in range(2):
+            traces = self._bench.vna.sweep()
+            is_stale = any(_STALE in warning for warning in traces["S11"].warnings)
+            if not is_stale or self._file.fixture.when_unchanged == "judge":
+                return traces
+        raise InstrumentError(
+            "The analyser gives the same trace again and again, in every digit, so it is not "
+            "sweeping. Restart it."
+        )
 
     def _check_calibration(self, origin: Origin) -> None:
         stop, cure = self._file.stop, "Calibrate over the plan's sweep."
@@ -142,29 +203,12 @@ class JigStation:
         if age_h < -limit_h:
             raise LineStopped(f"The calibration is dated {made:%Y-%m-%d %H:%M}. Check the clocks.")
 
-    def _suspect_empty(self, sign: str) -> None:
-        policy, finding = self._file.fixture.when_empty, f"The fixture looks empty: {sign}."
-        if policy == "judge":
-            return
-        self._bench.rf_off()
-        if policy == "error" or not self._answer(f"{finding} Is the unit seated and connected?"):
-            raise EmptyFixture(f"{finding} Seat the unit; if it is seated, check its feed.")
-
     def _prompt(self, step: Step, evidence: AttemptData) -> None:
         if step.question is None:
             self._bench.arrange(self._bench.setup, step.message)
         else:
-            yes = self._answer(step.question)
+            yes = answer_yes(self._bench, step.question)
             evidence.measurements.append(findings.pack_answer(step.name or "", step.question, yes))
-
-    def _answer(self, question: str) -> bool:
-        operator = self._bench.operator
-        if self._bench.file.simulation is not None:
-            operator.rehearse(f"{question} Yes.")
-            return True
-        while (answer := operator.ask(f"{question} [y/n]").lower()) not in ("y", "yes", "n", "no"):
-            operator.tell("Answer y or n.")
-        return answer.startswith("y")
 
     def _receiver(self, step: Step, limits: Limits, *, zero: bool = True) -> Receiver:
         receiver = open_receiver(self._bench, link_frequencies(step, limits), step.via)
@@ -181,10 +225,14 @@ class JigStation:
             with table.stopping_on_failure():
                 table.move_to(0.0)
 
-    def _gain(self, step: Step, limits: Limits, standard: Reference, evidence: AttemptData) -> None:
+    def _gain(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
+        assert mounted.standard is not None
+        standard = mounted.standard.reference
         self._face_boresight()
-        reading = take_reading(self._bench, self._receiver(step, limits), step.repeats or 1)
-        if _link_state(reading) != _link_state(standard.reading):
+        receiver = self._receiver(step, mounted.variant.limits.shared)
+        reading = take_reading(self._bench, receiver, step.repeats or 1)
+        self._end_step(step, evidence)
+        if link_state(reading) != link_state(standard.reading):
             raise StandardOutdated(
                 "An instrument or its level changed since the standard was read."
             )
@@ -193,16 +241,19 @@ class JigStation:
         reading = replace(reading, noise_floor_db=standard.reading.noise_floor_db)
         result = standard.gain_of(reading, findings.s11_of(evidence.measurements))
         evidence.measurements.append(findings.pack_gain(result, reading, standard.reading))
-        peak_dbi = result.peak.realized_gain_dbi
-        if peak_dbi < self._file.fixture.empty_gain_dbi:
-            self._suspect_empty(f"gain reaches only {format_number(peak_dbi, 'dBi')}")
+        self._fixture.check_gain(result.peak.realized_gain_dbi)
+        self._check_standard_has_left(mounted.unit.serial, reading, mounted.standard)
+
+    def _check_standard_has_left(self, serial: str, reading: Reading, standard: Standard) -> None:
+        if not standard.in_use and reads_alike(standard.reference.reading, reading):
+            finding = f"{serial} reads just as the standard antenna did"
+            if not standard.confirmed:
+                raise StandardDoubted(f"{finding}, so one of them was read in the other's place.")
+            if not answer_yes(self._bench, f"{finding}. Is {serial} in the fixture?"):
+                raise WrongUnit(f"{finding}. Take the standard out, and mount {serial}.")
+        standard.in_use = True
 
     def _pattern(self, step: Step, limits: Limits, evidence: AttemptData) -> None:
         pattern = measure_cuts(self._bench, scan_of(step, limits), self._receiver(step, limits))
         evidence.measurements.extend(findings.pack_cuts(pattern))
-
-
-def _link_state(reading: Reading) -> tuple[object, ...]:
-    origin = reading.origin
-    settings = (origin.settings.get(key) for key in _SET_THE_LEVEL)
-    return (origin.instrument, origin.correction, reading.unit, *settings)
+        self._end_step(step, evidence)

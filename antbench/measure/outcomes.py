@@ -13,9 +13,9 @@ class UnitResult(Record):
 
     @property
     def superseded_by(self) -> Attempt | None:
-        """The unit's last verdict, if that came after this attempt."""
+        """The unit's last attempt, whatever came of it, if that is not this one."""
         later = (each for each in reversed(self.history) if each.attempt > self.attempt)
-        return next((each for each in later if each.outcome in ("pass", "fail")), None)
+        return next(later, None)
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,19 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray, covers
 from antbench.analysis.pattern.scan import Scan
+from antbench.analysis.production.unit_limits import check_name
 from antbench.analysis.verdict.limits import Limits, PatternLimit
-from antbench.config.plan import Plan, Step, Variant
+from antbench.config.bench import BenchFile, VnaConnection
+from antbench.config.plan import Plan, Variant
+from antbench.config.plan_tables import Step
 from antbench.config.range_conditions import bench_range, range_conditions, range_reflections
+from antbench.config.target import Target
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_named
 from antbench.instruments.roles import Role, SweepSettings
 from antbench.instruments.vnas.checks import check_request
-from antbench.measure.findings import GOLDEN_CHECK
+from antbench.measure.findings import ANTENNA_CHECK, GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
 from antbench.measure.scan import plan_scan
 from antbench.units import format_frequency, format_span
@@ -32,6 +36,19 @@ def sweep_settings(step: Step) -> SweepSettings:
         step.power_dbm,
         step.averages,
     )
+
+
+def bench_for(step: Step, bench: BenchFile) -> BenchFile:
+    """With a sweep step's port and calibration; the same object if it changes neither."""
+    vna = bench.instruments.vna or VnaConnection()
+    wanted = {"port": step.port or vna.port, "calibration": step.calibration or vna.calibration}
+    if wanted["port"] != vna.port and vna.calibration and not step.calibration:
+        raise InputError(
+            f"the bench file's calibration is for port {vna.port}. Give the sweep on port "
+            f'{step.port} its own: calibration = "FILE".'
+        )
+    same = all(getattr(vna, key) == value for key, value in wanted.items())
+    return bench if same else bench.with_vna(**wanted)
 
 
 def link_frequencies(step: Step, limits: Limits) -> FloatArray:
@@ -62,8 +79,8 @@ def scan_of(step: Step, limits: Limits) -> Scan:
 
 
 def roles_of(step: Step, bench: Bench) -> tuple[Role, ...]:
-    if step.kind in ("prompt", "sweep"):
-        return () if step.kind == "prompt" else ("vna",)
+    if step.kind in ("prompt", "command", "sweep"):
+        return ("vna",) if step.kind == "sweep" else ()
     by_meter = step.via == "meter" if step.via else bench.has("generator") and bench.has("meter")
     link: tuple[Role, ...] = ("generator", "meter") if by_meter else ("vna",)
     return (*link, "positioner") if step.kind == "pattern" else link
@@ -73,8 +90,10 @@ def check_plan(plan: Plan, bench: Bench) -> None:
     for variant in plan.variants.values():
         try:
             _check_limits_are_measured(variant)
+            _check_names(variant)
             for step in variant.steps:
-                _check_bench(step, variant.target.limits, bench)
+                _check_bench(step, variant.limits.shared, bench)
+            _check_gain_port(variant, bench.file)
             if plan.file.stop.calibration_age_s is not None and not variant.step("sweep"):
                 raise InputError("stop.calibration_age needs a sweep step.")
         except InputError as error:
@@ -82,28 +101,63 @@ def check_plan(plan: Plan, bench: Bench) -> None:
             raise InputError(f"{plan.path}{where}: {error}") from error
 
 
+def _check_names(variant: Variant) -> None:
+    names = [GOLDEN_CHECK, *(limit.name for limit in variant.limits.shared.each)]
+    for step in variant.steps:
+        if step.kind == "sweep" and step.name:
+            limits = variant.limits.of_sweep(step.name)
+            own = [GOLDEN_CHECK, ANTENNA_CHECK, *(limit.name for limit in limits.each)]
+        else:
+            own = list(step.limits or ())
+        added = [check_name(step.name or "", name) for name in own]
+        for name in filter(None, added if step.kind != "prompt" else [step.name]):
+            if name in names:
+                raise InputError(f"two checks are named '{name}'. Give the step another name.")
+            names.append(name)
+
+
+def _check_gain_port(variant: Variant, bench: BenchFile) -> None:
+    """Gain is corrected with the match of the antenna whose gain it is."""
+    if not (gain := variant.step("gain")):
+        return
+    place = variant.steps.index(gain)
+    ordered = (*variant.steps[:place][::-1], *variant.steps[place:])
+    sweep = next((s for s in ordered if s.kind == "sweep" and not s.target), None)
+    port = (bench.instruments.vna or VnaConnection()).port
+    if sweep and sweep.port not in (None, port):
+        raise InputError(
+            f"the gain step reads the antenna on port {port}, but the plan's target is also for "
+            f"the sweep on port {sweep.port}. Give that sweep a target of its own."
+        )
+
+
 def _check_limits_are_measured(variant: Variant) -> None:
-    limits, file = variant.target.limits, variant.target.file
-    kinds = {step.kind for step in variant.steps}
+    for step in variant.sweeps:
+        if own := variant.sweep_targets.get(step.name or ""):
+            _check_target_is_measured(own, [step], own=True)
+    if variant.target:
+        steps = [step for step in variant.steps if not step.target]
+        _check_target_is_measured(variant.target, steps, own=False)
+
+
+def _check_target_is_measured(target: Target, steps: list[Step], *, own: bool) -> None:
+    limits, file = target.limits, target.file
+    by_kind = {step.kind: step for step in steps}
     for source in sorted(limits.required):
-        if (kind := _STEP_FOR[source]) not in kinds:
+        if (kind := _STEP_FOR[source]) not in by_kind:
+            cure = "Move them to the plan's target" if own else "Add one"
             raise InputError(
-                f"the limits in {file} need a {kind} step, so no unit could pass. Add one, or "
+                f"the limits in {file} need a {kind} step, so no unit could pass. {cure}, or "
                 "list those limits as `optional` in the target."
             )
-    judged = [limit for limit in limits.each if _STEP_FOR[limit.needs] in kinds]
-    if not judged:
+    if not any(_STEP_FOR[limit.needs] in by_kind for limit in limits.each):
         raise InputError(f"no limit in {file} applies to what the steps measure.")
-    names = [GOLDEN_CHECK, *(limit.name for limit in limits.each)]
-    for name in filter(None, (step.name for step in variant.steps)):
-        if name in names:
-            raise InputError(f"two checks are named '{name}'. Give the question another name.")
-        names.append(name)
-    if sweep := variant.step("sweep"):
-        _check_sweep_covers(sweep, limits, file, with_gain="gain" in kinds)
-    if gain := variant.step("gain"):
+    for step in steps:
+        if step.kind == "sweep":
+            _check_sweep_covers(step, limits, file, with_gain="gain" in by_kind)
+    if gain := by_kind.get("gain"):
         _check_covers("gain", link_frequencies(gain, limits), limits.gain_frequencies_hz, file)
-    if pattern := variant.step("pattern"):
+    if pattern := by_kind.get("pattern"):
         for limit in limits.patterns:
             _check_cuts_show(limit, pattern, link_frequencies(pattern, limits), file)
 
@@ -144,6 +198,7 @@ def _check_bench(step: Step, limits: Limits, bench: Bench) -> None:
         if bench.file.simulation is None:
             driver_named(role, bench.connection(role))
     if step.kind == "sweep":
+        bench_for(step, bench.file)
         check_request(sweep_settings(step), bench.file.instruments.max_level_dbm)
     elif step.kind == "pattern":
         scan_of(step, limits)

@@ -1,21 +1,24 @@
 """What the jig keeps of one attempt at one unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from antbench.analysis.production.unit_limits import check_name
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
 from antbench.analysis.verdict.verdicts import Check
-from antbench.files.json_text import to_plain
+from antbench.files.json_text import to_json, to_plain
 
 Outcome = Literal["pass", "fail", "error", "aborted"]
 MeasurementKind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
+JSON_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +26,38 @@ class Measurement:
     """Raw data, with all that is needed to judge it again."""
 
     kind: str
-    """sweep, gain, cut, answer, or the standard antenna's reading."""
+    """sweep, transmission, gain, cut, answer, values, skipped, or the standard's reading."""
     details: Mapping[str, Any]
     """Plain JSON values."""
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     """One-dimensional, real or complex."""
+
+    @property
+    def step(self) -> str:
+        """The name of the sweep step that made it."""
+        return str(self.details.get("step", ""))
+
+    @property
+    def label(self) -> str:
+        """With the port, where that step measures several."""
+        port = self.details.get("port")
+        return check_name(self.step, f"port{port}") if port else self.step
+
+    @cached_property
+    def trace(self) -> Trace:
+        """Of a sweep or a transmission. Always the same object, which is examined only once."""
+        return unpack_trace(self)
+
+
+@dataclass
+class AttemptData:
+    """Grows step by step, so that an attempt that breaks off keeps what it had."""
+
+    started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    measurements: list[Measurement] = field(default_factory=list)
+    instruments: dict[str, Any] = field(default_factory=dict)
+    calibration: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -48,9 +78,11 @@ class Run:
 
     def sloping_limits(self, variant: str) -> set[str]:
         """The names of those whose bound differs from one frequency to another."""
+        shared = self.limits.get(variant, {})
         return {
-            match["name"]
-            for match in self.limits.get(variant, {}).get("matches", ())
+            check_name(step, match["name"])
+            for step, own in shared.get("sweeps", {"": None}).items()
+            for match in (own or shared).get("matches", ())
             if len({bound for segment in match["segments"] for bound in segment[2:]}) > 1
         }
 
@@ -73,6 +105,8 @@ class Attempt:
     started_at: datetime
     finished_at: datetime
     simulated: bool
+    held: bool = field(default=False, kw_only=True)
+    """A pass that came between a good check of the golden unit and a failed one."""
 
 
 @dataclass(frozen=True)
@@ -91,17 +125,30 @@ class Record(Attempt):
     """`finished_at`, unless a clock set back would put a retest before the attempt it follows."""
 
     def line(self) -> Attempt:
-        return Attempt(*(getattr(self, each.name) for each in fields(Attempt)))
+        return Attempt(**{each.name: getattr(self, each.name) for each in fields(Attempt)})
+
+    def to_json(self) -> str:
+        """All of it on one line, as it is exported."""
+        return to_json({"version": JSON_VERSION, **to_plain(self)}, indent=None)
 
     @property
     def trace(self) -> Trace | None:
-        """S11, if the sweep was made."""
-        sweeps = (each for each in self.measurements if each.kind == "sweep")
-        return next(map(unpack_trace, sweeps), None)
+        """S11 of the first sweep, if one was made."""
+        return next(iter(self.traces.values()), None)
+
+    @property
+    def traces(self) -> dict[str, Trace]:
+        """S11 of each sweep, by its name."""
+        return sweeps_of(self.measurements)
 
 
-def pack_trace(trace: Trace) -> Measurement:
+def sweeps_of(measurements: Sequence[Measurement]) -> dict[str, Trace]:
+    return {each.label: each.trace for each in measurements if each.kind == "sweep"}
+
+
+def pack_trace(trace: Trace, kind: str = "sweep", **labels: object) -> Measurement:
     details = {
+        **{key: value for key, value in labels.items() if value},
         "parameter": trace.parameter,
         "has_phase": trace.has_phase,
         "z0_ohm": trace.z0_ohm,
@@ -109,7 +156,7 @@ def pack_trace(trace: Trace) -> Measurement:
         "warnings": trace.warnings,
     }
     arrays = {"frequency_hz": trace.frequency_hz, "values": trace.values}
-    return Measurement("sweep", to_plain(details), arrays)
+    return Measurement(kind, to_plain(details), arrays)
 
 
 def unpack_trace(measurement: Measurement) -> Trace:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from antbench.measure.record import Attempt
+from antbench.report.results import HELD
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _TAGS = {"fail": "failure", "error": "error", "aborted": "error"}
@@ -23,6 +24,8 @@ def junit_xml(
         case = _add(suite, "testcase", name=attempt.serial, classname=group, time=f"{seconds:.3f}")
         if tag := _TAGS.get(attempt.outcome):
             _add(case, tag, type=attempt.outcome, message=attempt.reason)
+        elif attempt.held:
+            _add(case, "error", type="held", message=HELD)
     for subject, message in problems:
         case = _add(suite, "testcase", name=subject, classname=name, time="0")
         _add(case, "error", type="error", message=message)

@@ -14,11 +14,21 @@ OUTCOME_TONES: dict[Outcome, Tone] = {
     "aborted": "neutral",
 }
 ROWS_IN_SUMMARY = 50
+HELD = "The golden unit failed at its next check, so this pass may be wrong. Test the unit again."
 _REJUDGED_HEADER = ("Serial", "Attempt", "Recorded", "Now", "Reason")
 
 
 def local_time(moment: datetime, *, zone: bool = False) -> str:
     return moment.astimezone().strftime("%Y-%m-%d %H:%M:%S" + " %z" * zone)
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most} more" * (len(names) > most)
+    return ", ".join(names[:most]) + more
+
+
+def tone_of(attempt: Attempt) -> Tone:
+    return "doubtful" if attempt.held else OUTCOME_TONES[attempt.outcome]
 
 
 def attempts_table(attempts: Sequence[Attempt], title: str = "") -> Table:
@@ -32,22 +42,23 @@ def attempts_table(attempts: Sequence[Attempt], title: str = "") -> Table:
             each.serial,
             str(each.attempt),
             *(getattr(each, name) for name in shown),
-            each.outcome + " (simulated)" * (mixed and each.simulated),
+            each.outcome + ", HELD" * each.held + " (simulated)" * (mixed and each.simulated),
             each.reason,
         )
         for each in attempts
     ]
     header = ("Time", "Serial", "#", *map(str.capitalize, shown), "Outcome", "Reason")
-    return Table(header, rows, title, [OUTCOME_TONES[each.outcome] for each in attempts])
+    return Table(header, rows, title, [tone_of(each) for each in attempts])
 
 
 def list_report(attempts: Sequence[Attempt], *, there_are_more: bool = False) -> Report:
     if not attempts:
         return Report("No such records.")
-    more = [Note("There are earlier ones. See them with --last N, or with --json.")]
+    notes = [f"HELD: {HELD}"] * any(each.held for each in attempts)
+    notes += ["There are earlier ones. See them with --last N, or with --json."] * there_are_more
     return Report(
         title=f"{'The last ' * there_are_more}{len(attempts)} record{'s' * (len(attempts) > 1)}",
-        summary=[attempts_table(attempts), *(more if there_are_more else ())],
+        summary=[attempts_table(attempts), *map(Note, notes)],
         simulated=all(each.simulated for each in attempts),
     )
 

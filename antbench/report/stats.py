@@ -94,7 +94,7 @@ def _capability_table(figures: Sequence[FigureStats]) -> Table:
     named = Counter((figure.product, figure.variant, figure.name) for figure in figures)
     for figure in figures:
         if found := figure.capability:
-            spread = _spread(found.sigma_overall, figure.unit)
+            spread = format_spread(found.sigma_overall, figure.unit)
             indices = (format_number(index) for index in (found.cp, found.cpk, found.ppk))
             mean, drift = format_value(found.mean, figure.unit), "DRIFT" if figure.drift else ""
             changed = named[figure.product, figure.variant, figure.name] > 1
@@ -111,7 +111,7 @@ def _limits(figure: FigureStats) -> str:
     return ", ".join(f"{s} {format_value(at, figure.unit)}" for s, at in sides if at is not None)
 
 
-def _spread(sigma: float | None, unit: str) -> str:
+def format_spread(sigma: float | None, unit: str) -> str:
     if sigma is None:
         return MISSING
     if unit == "Hz":
@@ -124,8 +124,9 @@ def _drift_note(figure: FigureStats) -> str | None:
         return None
     shift = figure.drift.shift
     change = shift.median_after - shift.median_before
+    moved = "rose" if change > 0 else "fell"
     return (
-        f"{figure.label} {'rose' if change > 0 else 'fell'} by {_spread(abs(change), figure.unit)} "
+        f"{figure.label} {moved} by {format_spread(abs(change), figure.unit)} "
         f"around {figure.drift.from_serial} (unit {shift.index + 1})."
     )
 
@@ -138,8 +139,8 @@ def _figure_facts(figure: FigureStats) -> Facts:
     if found := figure.capability:
         rows += [
             ("Values", span(found.minimum, found.maximum)),
-            ("σ within, for Cp and Cpk", _spread(found.sigma_within, figure.unit)),
-            ("σ overall, for Ppk", _spread(found.sigma_overall, figure.unit)),
+            ("σ within, for Cp and Cpk", format_spread(found.sigma_within, figure.unit)),
+            ("σ overall, for Ppk", format_spread(found.sigma_overall, figure.unit)),
         ]
     if figure.control_limits:
         rows.append(("Control limits", span(*figure.control_limits)))

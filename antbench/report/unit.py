@@ -1,8 +1,10 @@
 """One attempt at one unit. For a unit that stands as passed, this is its certificate."""
 
+from dataclasses import replace
+
 from antbench.analysis.curve import Curve
+from antbench.analysis.production.unit_limits import UnitLimits
 from antbench.analysis.verdict.judge import against_reference
-from antbench.analysis.verdict.limits import Limits
 from antbench.measure import findings
 from antbench.measure.outcomes import UnitResult
 from antbench.measure.record import Measurement, Record
@@ -11,7 +13,7 @@ from antbench.report.document import Block, Facts, Note, Report, Section, Table,
 from antbench.report.pattern_plots import CutCurve, polar_plot
 from antbench.report.reflection import origin_facts
 from antbench.report.reflection_plots import return_loss_plot
-from antbench.report.results import OUTCOME_TONES, attempts_table, local_time
+from antbench.report.results import HELD, attempts_table, local_time, tone_of
 from antbench.units import format_frequency, format_number
 
 _TITLES = {"unit": "Test record", "golden": "Golden unit check", "standard": "Reading of the"}
@@ -20,25 +22,28 @@ _TITLES = {"unit": "Test record", "golden": "Golden unit check", "standard": "Re
 def unit_report(record: Record) -> Report:
     history = record.history if isinstance(record, UnitResult) else ()
     later = record.superseded_by if isinstance(record, UnitResult) else None
-    certifies = record.kind == "unit" and record.outcome == "pass" and not later
-    limits = Limits.from_snapshot(record.run.limits[record.variant])
+    certifies = record.kind == "unit" and record.outcome == "pass" and not (later or record.held)
+    limits = UnitLimits.from_snapshot(record.run.limits[record.variant])
     judged = [check for check in record.checks if check.verdict != "skipped"]
     summary: list[Block] = [_identity(record)]
     if judged:
         summary += [
             checks_table(judged),
-            Note(f"± is the measurement's uncertainty. {limits.decision.text}"),
+            Note(f"± is the measurement's uncertainty. {_rules(limits)}"),
         ]
     summary += [_levels_table(each) for each in record.measurements if each.kind == "standard"]
     if len(history) > 1:
         summary.append(attempts_table(history, "All attempts"))
-    notes = (
-        [f"Attempt {later.attempt} came later, with the verdict {later.outcome}."] if later else []
-    )
+    notes = [f"Attempt {later.attempt} came later, and ended as {later.outcome}."] if later else []
+    headline, tone, detail = record.outcome.upper(), tone_of(record), record.reason
+    if record.held:
+        headline, detail = "PASS, BUT HELD", HELD
+    elif later and record.outcome == "pass" and later.outcome != "pass":
+        headline, tone = "PASS, BUT NO LONGER", "doubtful"
     plots = _plots(record, limits)
     return Report(
         title=f"{'Test certificate' if certifies else _TITLES[record.kind]} {record.serial}",
-        verdict=VerdictBanner(record.outcome.upper(), OUTCOME_TONES[record.outcome], record.reason),
+        verdict=VerdictBanner(headline, tone, detail),
         summary=summary,
         sections=[*([Section("Measurements", plots)] if plots else []), _traceability(record)],
         warnings=(*notes, *record.warnings),
@@ -57,12 +62,21 @@ def _identity(record: Record) -> Facts:
     return Facts([row for row in rows if row[1]])
 
 
-def _plots(record: Record, limits: Limits) -> list[Block]:
+def _rules(limits: UnitLimits) -> str:
+    used = (each for each in (limits.shared, *limits.sweeps.values()) if each and each.each)
+    return " ".join(dict.fromkeys(each.decision.text for each in used))
+
+
+def _plots(record: Record, limits: UnitLimits) -> list[Block]:
     blocks: list[Block] = []
-    if trace := record.trace:
-        judged = against_reference(trace, limits.z0_ohm) or trace
-        blocks.append(return_loss_plot([(record.serial, judged)], limits=limit_lines(limits)))
-        if judged is not trace:
+    for swept in (each for each in record.measurements if each.kind == "sweep"):
+        own = limits.of_sweep(swept.step)
+        judged = against_reference(swept.trace, own.z0_ohm) or swept.trace
+        plot = return_loss_plot([(record.serial, judged)], limits=limit_lines(own))
+        if name := swept.label:
+            plot = replace(plot, name=f"{plot.name}-{name}", title=f"{plot.title}, {name}")
+        blocks.append(plot)
+        if judged is not swept.trace:
             blocks.append(Note(f"Against the target's {judged.z0_ohm:g} Ω."))
     if gain := findings.gain_of(record.measurements):
         blocks.append(_gain_table(gain))
@@ -100,4 +114,8 @@ def _traceability(record: Record) -> Section:
         ("Software", f"antbench {record.run.software_version}"),
         ("Record", f"{record.run.id}, number {record.number}"),
     ]
-    return Section("Traceability", [Facts(rows)])
+    further = [
+        replace(origin_facts(each.origin), title=f"The sweep {name}")
+        for name, each in list(record.traces.items())[1:]
+    ]
+    return Section("Traceability", [Facts(rows), *further])

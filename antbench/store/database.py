@@ -40,7 +40,10 @@ _ADVICE = {
 
 
 class Database:
-    """SQLite or PostgreSQL. Only with `write` is it created; an older one is migrated."""
+    """SQLite or PostgreSQL. Only with `write` is it created, or an older one migrated.
+
+    A reader leaves it as it is, so that looking never locks out a station that has not upgraded.
+    """
 
     def __init__(self, database: PathLike, *, write: bool = False) -> None:
         self.location = locate(database)
@@ -83,7 +86,7 @@ class Database:
     def writing(self) -> Iterator[sa.Connection]:
         """The only writer until the block ends, and then all of it is on the disk, or none."""
         with self._locked() as connection:
-            self._refuse_unknown(_stamp(connection))
+            self._refuse_unknown(stamp(connection))
             yield connection
         self._check_file_is_still_there()
 
@@ -110,13 +113,23 @@ class Database:
             self._engine.dispose()
             self._engine = sa.create_engine("sqlite://", poolclass=sa.StaticPool)
             metadata.create_all(self._engine)
+            with self.reading() as connection:
+                connection.exec_driver_sql("CREATE TABLE alembic_version (version_num)")
             return
         if write and self.location.path:
             self._use_write_ahead_log()
-        if revision != REVISION:
-            with self._locked() as connection:
-                self._revision(connection)
-                _migrate(connection)
+        if write and revision != REVISION:
+            try:
+                with self._locked() as connection:
+                    self._revision(connection)
+                    _migrate(connection)
+            except StationError as error:
+                if revision is None:
+                    raise
+                raise StationError(
+                    f"{error} It needs a migration from schema {revision} to {REVISION}, and was "
+                    "left as it is. Write to it once as its owner, such as with `results sync`."
+                ) from None
 
     def _revision(self, connection: sa.Connection) -> str | None:
         """None for an empty database. One that is newer, or not ours, is refused."""
@@ -128,7 +141,7 @@ class Database:
                 f"{self.name} holds another program's data, and was left as it is. "
                 "Give antbench a database of its own."
             )
-        revision = _stamp(connection)
+        revision = stamp(connection)
         self._refuse_unknown(revision)
         return revision
 
@@ -174,7 +187,7 @@ def _digits(revision: str | None) -> str:
     return revision if revision and revision.isdigit() else "none"
 
 
-def _stamp(connection: sa.Connection) -> str | None:
+def stamp(connection: sa.Connection) -> str | None:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 

@@ -1,7 +1,7 @@
 """Reading records back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
@@ -11,10 +11,13 @@ import sqlalchemy as sa
 from antbench.analysis.verdict.verdicts import Check
 from antbench.measure.record import Attempt, Record, Run
 from antbench.store import arrays
-from antbench.store.database import Database
+from antbench.store.database import Database, stamp
+from antbench.store.holds import held_ids
 from antbench.store.schema import attempts, checks, evidence, limits, runs
 
 BATCH_SIZE = 250
+_Query = sa.Select[*tuple[Any, ...]]
+_LINE = [field.name for field in fields(Attempt) if not field.kw_only]
 IN_ORDER = (attempts.c.sorted_at, attempts.c.id)
 
 
@@ -68,24 +71,38 @@ def _attempt_number() -> sa.ColumnElement[int]:
     )
 
 
-def _attempt_lines() -> sa.Select[Any]:
-    names = (field.name for field in fields(Attempt))
-    columns = (_attempt_number() if name == "attempt" else _column(name) for name in names)
-    return sa.select(*columns).join_from(attempts, runs)
+def _attempt_lines(connection: sa.Connection) -> _Query:
+    columns = (_attempt_number() if name == "attempt" else _column(name) for name in _LINE)
+    query = sa.select(*columns, attempts.c.id, stored_cautions(connection).label("cautions"))
+    return query.join_from(attempts, runs)
 
 
-def _chosen(query: sa.Select[Any], selection: Selection, last: int | None) -> sa.Select[Any]:
+def stored_cautions(connection: sa.Connection) -> sa.ColumnElement[Any]:
+    """A database of the first schema is read as it is, and has none."""
+    return sa.null() if stamp(connection) == "0001" else attempts.c.cautions
+
+
+def _line(row: sa.Row[Any], held: Container[int]) -> dict[str, Any]:
+    return dict(zip(_LINE, row, strict=False), held=row.id in held)
+
+
+def _chosen(query: _Query, selection: Selection, last: int | None) -> _Query:
     newest_first = (column.desc() for column in IN_ORDER)
     return query.where(selection.condition()).order_by(*newest_first).limit(last)
 
 
 def find_attempts(
-    database: Database, selection: Selection, last: int | None = None
+    database: Database, selection: Selection, last: int | None = None, *, only_held: bool = False
 ) -> list[Attempt]:
     """Oldest first."""
     with database.reading() as connection:
-        rows = connection.execute(_chosen(_attempt_lines(), selection, last)).all()
-    return [Attempt(*row) for row in reversed(rows)]
+        held = held_ids(connection, selection.condition())
+        query = _attempt_lines(connection)
+        if only_held:
+            query = query.where(attempts.c.id.between(min(held, default=0), max(held, default=0)))
+        rows = connection.execute(_chosen(query, selection, None if only_held else last)).all()
+    lines = [Attempt(**_line(row, held)) for row in rows if not only_held or row.id in held]
+    return lines[:last][::-1]
 
 
 def find_ids(database: Database, selection: Selection, last: int | None = None) -> list[int]:
@@ -95,34 +112,40 @@ def find_ids(database: Database, selection: Selection, last: int | None = None) 
         return list(connection.scalars(query))[::-1]
 
 
-def latest_record(database: Database, selection: Selection) -> Record | None:
-    return next(load_records(database, find_ids(database, selection, last=1)), None)
+def stored_names(database: Database, name: str) -> list[str]:
+    """Each lot, station or the like that has a record, the newest first."""
+    column = _column(name)
+    query = sa.select(column).select_from(attempts.join(runs)).group_by(column)
+    with database.reading() as connection:
+        return list(connection.scalars(query.order_by(sa.func.max(attempts.c.id).desc())))
 
 
 def load_records(database: Database, ids: Sequence[int], *, raw: bool = True) -> Iterator[Record]:
     """In the order given, a batch in memory at a time. Without `raw` they hold no measurements."""
+    with database.reading() as connection:
+        among = attempts.c.id.between(min(ids, default=0), max(ids, default=0))
+        held = held_ids(connection, among)
     for start in range(0, len(ids), BATCH_SIZE):
         with database.reading() as connection:
-            batch = _load(connection, ids[start : start + BATCH_SIZE], raw)
+            batch = _load(connection, ids[start : start + BATCH_SIZE], raw, held)
         yield from batch
 
 
-def _load(connection: sa.Connection, ids: Sequence[int], raw: bool) -> list[Record]:
+def _load(connection: sa.Connection, ids: Sequence[int], raw: bool, held: set[int]) -> list[Record]:
     kept = [evidence.c.warnings, evidence.c.instruments, evidence.c.calibration]
     kept += [evidence.c.measurements, evidence.c.arrays] if raw else []
     query = (
-        _attempt_lines()
-        .add_columns(*attempts.c["id", "run_id", "number", "sorted_at"], *kept)
+        _attempt_lines(connection)
+        .add_columns(*attempts.c["run_id", "number", "sorted_at"], *kept)
         .join(evidence)
         .where(attempts.c.id.in_(ids))
     )
     rows = {row.id: row for row in connection.execute(query)}
     their_runs = _load_runs(connection, {row.run_id for row in rows.values()})
     their_checks = _load_checks(connection, ids)
-    names = [field.name for field in fields(Attempt)]
     return [
         Record(
-            **dict(zip(names, row, strict=False)),
+            **_line(row, held),
             checks=tuple(their_checks[row.id]),
             warnings=tuple(row.warnings),
             instruments=row.instruments,

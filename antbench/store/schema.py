@@ -19,9 +19,12 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    text,
 )
 
-REVISION = "0001"
+REVISION = "0002"
+# Spelled out, since a partial index is not used for a query with a parameter in its place.
+IS_GOLDEN = text("kind = 'golden'")
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -76,9 +79,12 @@ attempts = Table(
     Column("reason", Text, nullable=False),
     # Repeats a little of `checks`: a row fetched for each check would triple the statistics' time.
     Column("packed_checks", LargeBinary, nullable=False),
+    # NULL where there are none.
+    Column("cautions", JSON(none_as_null=True)),
     UniqueConstraint("run_id", "number", name="uq_attempts_run_number"),
     Index("ix_attempts_serial", "serial", "sorted_at"),
     Index("ix_attempts_sorted_at", "sorted_at"),
+    Index("ix_attempts_golden", "kind", sqlite_where=IS_GOLDEN, postgresql_where=IS_GOLDEN),
 )
 
 # What statistics group checks by. A limit line that slopes has no minimum or maximum here.

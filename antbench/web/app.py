@@ -20,6 +20,7 @@ from starlette.staticfiles import StaticFiles
 
 from antbench.config.bench import BenchFile
 from antbench.config.plan import Plan
+from antbench.config.plan_commands import refuse_commands
 from antbench.config.target import Target
 from antbench.design.laminates import LAMINATES
 from antbench.errors import AntbenchError, InputError, StationError, explain
@@ -73,7 +74,7 @@ def make_app(site: Site) -> Starlette:
     session = Session(site.folder, broadcaster)
     controls = LiveControls(worker, live, broadcaster, folder, session)
     guided = GuidedJobs(worker, controls, folder, reports)
-    jig = PageJig(worker, broadcaster, site.plan, site.db)
+    jig = PageJig(worker, broadcaster, site.plan, site.db, site.folder)
 
     def on_new_bench() -> None:
         live.forget_sweep()
@@ -169,6 +170,7 @@ def _action_route(name: str, action: Callable[[Any], object], folder: Path) -> R
 def _file_routes(folder: DataFolder) -> list[Route]:
     async def upload(request: Request) -> Response:
         content = await _body(request, MAX_UPLOAD_BYTES)
+        await run_in_threadpool(refuse_commands, content)
         path = await run_in_threadpool(folder.store, request.path_params["name"], content)
         return _json({"file": folder.name_of(path)})
 

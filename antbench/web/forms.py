@@ -114,6 +114,10 @@ class Unit(Start):
     variant: str = ""
 
 
+class Resume(Start):
+    new_baseline: bool = False
+
+
 class Files(Form):
     files: list[str] = []
     trace: str | None = None

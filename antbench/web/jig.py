@@ -7,6 +7,7 @@ from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.jobs.jig import Jig
 from antbench.measure.record import Record
+from antbench.report.results import HELD
 from antbench.web import forms
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
@@ -15,34 +16,47 @@ from antbench.web.run import GuidedRun
 
 class PageJig:
     def __init__(
-        self, worker: BenchWorker, broadcaster: StateBroadcaster, plan: Plan | None, db: str | Path
+        self,
+        worker: BenchWorker,
+        broadcaster: StateBroadcaster,
+        plan: Plan | None,
+        db: str | Path,
+        folder: Path,
     ) -> None:
+        if plan:
+            _check_programs_are_out_of_reach(plan, folder)
         self._worker, self._broadcaster, self._plan, self._db = worker, broadcaster, plan, db
         self._jig: Jig | None = None
         self._names = {"lot": "", "operator_name": "", "variant": ""}
-        self._new_shift = False
+        self._new_shift = self._new_baseline = False
         self._publish()
 
     def test(self, form: forms.Unit) -> None:
         def work(bench: Bench, run: GuidedRun) -> None:
-            try:
-                record = self._opened(bench, form).test(form.serial)
-                self._new_shift &= not record.checks
+            def announce(record: Record) -> None:
                 run.show(
-                    outcome=record.outcome, reason=record.reason, record_warnings=record.warnings
+                    title=record.serial,
+                    outcome=record.outcome,
+                    reason=record.reason,
+                    record_warnings=record.warnings,
                 )
+
+            try:
+                record = self._opened(bench, form).test(form.serial, on_record=announce)
+                if record.checks:
+                    self._new_shift = self._new_baseline = False
                 self._worker.show_origin(trace.origin if (trace := record.trace) else None)
             finally:
                 self._publish()
 
         self._worker.begin("jig", form.id, form.serial, work)
 
-    def resume(self, form: forms.Start) -> None:
+    def resume(self, form: forms.Resume) -> None:
         def work(bench: Bench, run: GuidedRun) -> None:
             # Kept here too, since the next unit may open another run.
-            self._new_shift = True
+            self._new_shift, self._new_baseline = True, form.new_baseline
             if self._jig:
-                self._jig.resume()
+                self._jig.resume(new_baseline=form.new_baseline)
             if self._has_station_checks:
                 run.note("The station will be checked before the next unit.")
             self._publish()
@@ -72,6 +86,7 @@ class PageJig:
                 operator_name=names["operator_name"] or None,
                 variant=names["variant"] or None,
                 new_shift=self._new_shift,
+                new_baseline=self._new_baseline,
             )
             self._names = names
         return self._jig
@@ -98,7 +113,18 @@ class PageJig:
         )
 
 
+def _check_programs_are_out_of_reach(plan: Plan, folder: Path) -> None:
+    """Anyone who can open the page can add files to the data folder."""
+    places = [plan.folder, *(Path(found) for found in plan.programs.values() if found)]
+    if plan.programs and any(each.resolve().is_relative_to(folder.resolve()) for each in places):
+        raise InputError(
+            f"{plan.path} runs programs, so neither it nor they may be in the page's data folder, "
+            f"{folder}. Move them, or choose another data folder."
+        )
+
+
 def _row(record: Record) -> tuple[str, ...]:
     time = f"{record.finished_at.astimezone():%H:%M:%S}"
     name = record.serial + " (golden unit)" * (record.kind == "golden")
-    return time, name, str(record.attempt), record.outcome, record.reason
+    outcome, reason = ("held", HELD) if record.held else (record.outcome, record.reason)
+    return time, name, str(record.attempt), outcome, reason

@@ -221,9 +221,10 @@ def test_times_as_people_type_them(shift):
 
 
 def test_only_units_that_stand_as_passed_get_a_certificate(shift, tmp_path):
-    paths = write_certificates(shift, tmp_path / "out")
-    assert [path.name for path in paths] == ["A_1.pdf", "C_2.pdf", "B_2.pdf"]
-    text = PdfReader(paths[2]).pages[0].extract_text()
+    with pytest.warns(UserWarning, match="No certificate for A, E: a later attempt"):
+        paths = write_certificates(shift, tmp_path / "out")
+    assert [path.name for path in paths] == ["C_2.pdf", "B_2.pdf"]
+    text = PdfReader(paths[1]).pages[0].extract_text()
     assert all(part in text for part in ("Test certificate B", "20.00 ± 0.40 dB", "rework", "fail"))
     with pytest.raises(InputError, match="nothing to certify"):
         write_certificates(shift, tmp_path / "E.pdf", serial="E")
@@ -236,7 +237,7 @@ def test_judging_again_changes_no_record(shift, tmp_path):
     assert (len(again.results), again.passed_before) == (7, 4)
     assert [each.serial for each in again.results if each.outcome == "pass"] == ["C", "B"]
     assert (shift.read_bytes(), again.warnings) == (before, ())
-    store(shift, make_record(make_run(), "G", variant="eu"))
+    store(shift, make_record(make_run(limits={"eu": make_run().limits[""]}), "G", variant="eu"))
     assert "Several products" in rejudge_results(shift, tmp_path / "new.toml").warnings[0]
 
 

@@ -108,7 +108,7 @@ def test_a_newer_database_is_refused_even_by_a_station_that_has_it_open(db):
         ("CREATE TABLE alembic_version (version_num)", "another program's data"),
         (
             "CREATE TABLE runs (x); CREATE TABLE alembic_version (version_num);"
-            "INSERT INTO alembic_version VALUES ('0002')",
+            "INSERT INTO alembic_version VALUES ('9999')",
             "newer antbench",
         ),
         (None, "not a results database"),

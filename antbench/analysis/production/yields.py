@@ -56,6 +56,8 @@ class Checks:
     figure_id: Indices
     value: FloatArray
     failed: Flags
+    bound_only: Flags
+    """The sweep showed only a part of it, as of a band that runs off its end. It has no value."""
     figures: Mapping[int, Figure]
 
 
@@ -68,6 +70,8 @@ class History:
     selected: Flags
     labels: Mapping[str, Labels]
     """Each attempt's product, variant, lot and station."""
+    of_run: Mapping[str, Labels]
+    """Its station and operator."""
     checks: Checks
 
     def verdicts(self) -> tuple[Indices, Indices]:
@@ -109,6 +113,8 @@ class FigureStats(Figure):
     without_value: int
     """Units whose check gave no finite value. They are in no other figure but `failures`."""
     failures: int
+    beyond_sweep: int = 0
+    """Those of `without_value` of which the sweep showed only a part."""
     capability: statistics.Capability | None = None
     histogram: statistics.Histogram | None = None
     control_limits: tuple[float, float] | None = None
@@ -126,6 +132,8 @@ class Stats(Tally):
     figures: tuple[FigureStats, ...]
     warnings: tuple[str, ...]
     simulated: bool
+    held: int = 0
+    """Passes that came between a good check of the golden unit and a failed one."""
 
 
 def tally(history: History) -> Tally:
@@ -148,7 +156,9 @@ def summarise_line(history: History, *, simulated: bool) -> Stats:
     used = {key: checks.figures[key] for key in np.flatnonzero(np.bincount(figure_id)).tolist()}
     figures = [
         _describe(figure, label, history, rows[figure_id == key])
-        for (key, figure), label in zip(used.items(), _labels(list(used.values())), strict=True)
+        for (key, figure), label in zip(
+            used.items(), figure_labels(list(used.values())), strict=True
+        )
     ]
     failed: Counter[str] = Counter()
     for each in figures:
@@ -164,7 +174,7 @@ def summarise_line(history: History, *, simulated: bool) -> Stats:
     )
 
 
-def _labels(figures: Sequence[Figure]) -> Iterator[str]:
+def figure_labels(figures: Sequence[Figure]) -> Iterator[str]:
     """Names, with as much else as tells them apart."""
     differing = [by for by in ("product", "variant") if len({getattr(f, by) for f in figures}) > 1]
     seen: Counter[str] = Counter()
@@ -184,6 +194,7 @@ def _describe(figure: Figure, label: str, history: History, rows: Indices) -> Fi
         count=len(values),
         without_value=len(rows) - len(values),
         failures=int(checks.failed[rows].sum()),
+        beyond_sweep=int(checks.bound_only[rows].sum()),
     )
     if not len(values):
         return counted
@@ -228,8 +239,14 @@ def _warnings(figures: Sequence[FigureStats]) -> Iterator[str]:
             f"rough: {', '.join(few)}."
         )
     for figure in figures:
-        if figure.count and figure.without_value:
+        if figure.beyond_sweep:
             yield (
-                f"{figure.label} has no value for {figure.without_value} of the units, so its "
+                f"The sweep shows only part of {figure.label} for {figure.beyond_sweep} of the "
+                "units, so they are left out of its mean and capability. Let the plan's sweep hold "
+                "both edges of the band, with enough points."
+            )
+        if figure.count and (missing := figure.without_value - figure.beyond_sweep):
+            yield (
+                f"{figure.label} has no value for {missing} of the units, so its "
                 "mean and capability leave those out and may look better than the line is."
             )

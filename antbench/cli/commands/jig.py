@@ -28,6 +28,11 @@ def command() -> None:
 @click.option("--operator", "operator_name", metavar="NAME", help="[default: your login]")
 @click.option("--variant", help="The plan's variant, where the serial does not tell.")
 @click.option("--new-shift", is_flag=True, help="Measure the standard and the golden unit now.")
+@click.option(
+    "--new-baseline",
+    is_flag=True,
+    help="Likewise, and take their readings as right: the station was changed on purpose.",
+)
 @click.option("--junit", type=PATH, metavar="FILE", help="Write JUnit XML of this run.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a unit.")
 def run(
@@ -46,7 +51,7 @@ def run(
     antbench jig run plan.toml --bench bench.toml --db results.db --lot L42
     antbench jig run plan.toml --bench sim --db trial.db --serial SN001 --json
     """
-    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter
+    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter, show_refusal
     from antbench.jobs.jig import Jig
     from antbench.report.stats import attempts_line, yield_line
 
@@ -55,7 +60,10 @@ def run(
             jig.prepare()
         try:
             ended = jig.run(
-                serials or operator.serials(), junit=junit, on_record=VerdictPrinter(as_json)
+                serials or operator.serials(),
+                junit=junit,
+                on_record=VerdictPrinter(as_json),
+                on_refusal=show_refusal,
             )
         finally:
             with contextlib.suppress(StationError):
@@ -64,8 +72,10 @@ def run(
                     tell(f"\n{yield_line(tally)}. " * bool(tally.units) + attempts_line(tally))
     if not any(vars(ended).values()):
         raise InputError("No serial was given. Use --serial, or give one a line on stdin.")
-    if ended.errors or ended.refused or ended.failed:
-        sys.exit(StationError.exit_code if ended.errors else 2 if ended.refused else 1)
+    if ended.errors or ended.failed_follow_ups:
+        sys.exit(StationError.exit_code)
+    if ended.refused or ended.failed:
+        sys.exit(2 if ended.refused else 1)
 
 
 @command.command()
@@ -82,7 +92,9 @@ def check(plan: Path, bench: str | None) -> None:
     checked = check_jig(plan, bench=bench or "sim")
     click.echo(printable(f"{plan} is in order. It tests {checked.name}."))
     for variant in checked.variants.values():
-        steps = ", ".join(step.kind for step in variant.steps)
-        click.echo(
-            printable(f"  {variant.name or 'steps'}: {steps}, against {variant.target.file}")
-        )
+        steps = ", ".join(" ".join(filter(None, (s.kind, s.name))) for s in variant.steps)
+        targets = filter(None, (variant.target, *variant.sweep_targets.values()))
+        files = ", ".join(dict.fromkeys(target.file for target in targets))
+        click.echo(printable(f"  {variant.name or 'steps'}: {steps}, against {files}"))
+    for name, found in checked.programs.items():
+        click.echo(printable(f"  It runs {name}: {found}"))

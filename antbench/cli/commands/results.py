@@ -43,12 +43,13 @@ def _filters(*without: str) -> Callable[[Command], Command]:
 
 @click.group(cls=PasswordHidingGroup)
 def command() -> None:
-    """Read the jig's records: lists, certificates, exports, yield and sync."""
+    """Read the jig's records: lists, certificates, exports, yield, gauge R&R and sync."""
 
 
 @command.command("list")
 @db_option
 @click.option("--last", type=click.IntRange(min=1), metavar="N", help="Only the newest N.")
+@click.option("--held", is_flag=True, help="Only passes that a failed golden unit put in doubt.")
 @_filters()
 @json_option
 def list_(db: str, last: int | None, as_json: bool, **filters: Any) -> None:
@@ -60,6 +61,7 @@ def list_(db: str, last: int | None, as_json: bool, **filters: Any) -> None:
     from antbench.jobs.results import list_results
     from antbench.report.results import ROWS_IN_SUMMARY, list_report
 
+    filters["operator"] = TerminalOperator()
     if as_json:
         click.echo(to_json(list_results(db, last=last, **filters)))
         return
@@ -93,7 +95,7 @@ def show(unit: str | None, db: str, serial: str | None, output: Output, **option
 @click.option("--format", type=click.Choice(("pdf", "html")), default="pdf", show_default=True)
 @_filters("outcome", "kind")
 def certificate(db: str, out: Path, **options: Any) -> None:
-    """Write a certificate for each unit whose last verdict is a pass.
+    """Write a certificate for each unit whose last attempt passed, unless that is held.
 
     \b
     antbench results certificate --db results.db --lot L42 --out certificates
@@ -126,6 +128,7 @@ def export(
     """
     from antbench.jobs.results_export import export_results, exported_text
 
+    filters["operator"] = TerminalOperator()
     chosen: Any = format or ("json" if as_json else None)
     if out:
         _say_written(export_results(db, out, format=chosen, force=force, **filters), out)
@@ -141,6 +144,7 @@ def _say_written(paths: tuple[Path, ...], out: Path) -> None:
 @command.command()
 @db_option
 @click.option("--target", type=PATH, required=True, metavar="FILE", help="The new limits.")
+@click.option("--step", metavar="NAME", help="The sweep that they are for.  [default: the plan]")
 @_filters()
 @output_options
 def rejudge(db: str, target: Path, output: Output, **filters: Any) -> None:
@@ -175,6 +179,30 @@ def stats(db: str, output: Output, **filters: Any) -> None:
 
     result = result_stats(db, **filters)
     output.deliver(result, stats_report(result))
+
+
+@command.command()
+@db_option
+@click.option(
+    "--by",
+    type=click.Choice(("operator", "station")),
+    default="operator",
+    show_default=True,
+    help="Whose differences are the reproducibility.",
+)
+@_filters("serial", "outcome", "kind")
+@output_options
+def gauge(db: str, output: Output, **options: Any) -> None:
+    """Gauge R&R by ANOVA, from units that each operator measured several times.
+
+    \b
+    antbench results gauge --db results.db --lot STUDY --report gauge.html
+    """
+    from antbench.jobs.results import gauge_study
+    from antbench.report.gauge import gauge_report
+
+    result = gauge_study(db, **options)
+    output.deliver(result, gauge_report(result))
 
 
 @command.command()

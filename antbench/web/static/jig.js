@@ -1,20 +1,34 @@
 // The jig view: scan a serial, read one verdict.
 
-import { $, attempt, element, fillFacts, fillTable, onSubmit, setText, showError, valuesOf } from "./dom.js";
+import { $, attempt, element, fillFacts, fillTable, onSubmit, setText, showError } from "./dom.js";
 import { runPanel } from "./run.js";
+import { afterQuiet, onKey } from "./scanner.js";
 import { newId, on, post, state } from "./server.js";
 
 const OUTCOMES = {
   pass: ["pass", "✓ PASS", "good"],
   fail: ["fail", "✕ FAIL", "bad"],
   error: ["trouble", "! ERROR", "doubtful"],
+  held: ["trouble", "! HELD", "doubtful"],
   aborted: ["trouble", "ABORTED", "doubtful"],
 };
-const form = $("#unit");
+const [form, change, panel] = [$("#unit"), $("#name-change"), $("#jig .run")];
 const { serial, lot, variant, operator_name: operator } = form.elements;
+const NAMES = new Map([[lot, "lot"], [operator, "operator"], [variant, "variant"]]);
+// What units are stored under. A field that differs from this waits for a confirmation.
+const confirmed = { lot: "", operator_name: "", variant: "" };
+let lastNamed = {};
 // From a scan until the server takes it up, the last unit's verdict must not stand for this one.
 let scanned = null;
-let lastNamed = {};
+// The run whose verdict a key has cleared.
+let cleared = null;
+// Whether the text in the serial field was begun before the last unit was done.
+let isEarly = false;
+let promptId = null;
+
+const isBusy = () => Boolean(scanned && !scanned.error) || state["run.jig"]?.status === "running";
+const unconfirmed = () => [...NAMES.keys()].find((field) => field.value.trim() !== confirmed[field.name]);
+const isNaming = () => NAMES.has(document.activeElement);
 
 function verdict() {
   const run = state["run.jig"];
@@ -22,19 +36,29 @@ function verdict() {
   if (!state.online) return ["trouble", "OFFLINE", "", "Do not scan."];
   if (scanned?.error) return ["trouble", "NOT TESTED", scanned.serial, scanned.error];
   if (scanned) return ["", "TESTING…", scanned.serial, ""];
-  if (!run?.title && run?.status === "running") return ["", "WAIT", "", ""];
-  if (!run?.title) return ["", "READY", "", "Put a unit in the fixture and scan its serial."];
-  if (run.status === "running") return ["", run.prompt ? "WAITING" : "TESTING…", run.title, ""];
-  if (!run.outcome) return ["trouble", "NOT TESTED", run.title, run.error];
-  return [...OUTCOMES[run.outcome].slice(0, 2), run.title, run.reason];
+  if (run?.status === "running") return ["", !run.title ? "WAIT" : run.prompt ? "WAITING" : "TESTING…", run.title, ""];
+  if (!change.hidden) return ["trouble", "NOT READY", "", "Answer the question above."];
+  if (run?.title && run.id !== cleared) {
+    if (!run.outcome) return ["trouble", "NOT TESTED", run.title, run.error];
+    return [...OUTCOMES[run.outcome].slice(0, 2), run.title, run.reason];
+  }
+  if (state.jig?.stop_reason) return ["trouble", "STOPPED", "", ""];
+  return ["", "READY", "", "Put a unit in the fixture and scan its serial."];
 }
 
 function showVerdict() {
   const [className, ...texts] = verdict();
   $("#verdict").className = className;
   [...$("#verdict").children].forEach((line, index) => setText(line, texts[index]));
-  const warnings = (!scanned && state["run.jig"]?.record_warnings) || [];
+  const run = state["run.jig"];
+  const warnings = (!scanned && run?.id !== cleared && run?.record_warnings) || [];
   $("#unit-warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
+}
+
+// A key may be a scan that went astray, and the last unit's PASS would be taken for that one's.
+function clearVerdict() {
+  if (!isBusy()) cleared = state["run.jig"]?.id ?? null;
+  showVerdict();
 }
 
 // Only a name that is new is taken over, or the end of a test would undo what was typed during it.
@@ -43,11 +67,36 @@ function showNames(named, variants) {
     variant.replaceChildren(variant.options[0], ...variants.map((name) => new Option(name, name)));
   }
   variant.parentElement.hidden = !variants.length;
-  for (const field of [lot, operator, variant]) {
-    const name = named[field.name];
-    if (name && name !== lastNamed[field.name] && !field.dataset.edited) field.value = name;
+  if (!variants.includes(confirmed.variant)) variant.value = confirmed.variant = "";
+  for (const field of NAMES.keys()) {
+    const [name, isUntouched] = [named[field.name], field.value.trim() === confirmed[field.name]];
+    if (name !== lastNamed[field.name] && isUntouched && confirmed[field.name] === (lastNamed[field.name] ?? "")) {
+      field.value = confirmed[field.name] = name;
+    }
   }
   lastNamed = named;
+}
+
+function askAboutNames() {
+  const field = unconfirmed();
+  change.hidden = !field;
+  if (field) {
+    const [before, after] = [confirmed[field.name], field.value.trim()].map((name) => (name ? `“${name}”` : "none"));
+    setText($("strong", change), `Change the ${NAMES.get(field)} from ${before} to ${after}?`);
+  }
+  showVerdict();
+}
+
+function settleName(event, isChanged) {
+  event.preventDefault();
+  const field = unconfirmed();
+  if (field && isChanged) confirmed[field.name] = field.value.trim();
+  if (field) field.value = confirmed[field.name];
+  if (scanned?.error) scanned = null;
+  clearVerdict();
+  askAboutNames();
+  serial.focus();
+  focusPrompt();
 }
 
 function showShift() {
@@ -56,9 +105,11 @@ function showShift() {
   $("#jig").hidden = !plan;
   $("#line-stopped").hidden = !stopped;
   setText($("#line-stopped strong"), stopped);
+  $("#line-stopped label").hidden = !stopped?.includes("--new-baseline");
   setText($("#plan-name"), plan);
   $("#new-shift").hidden = !hasChecks;
   showNames(named, variants);
+  showVerdict();
   const rows = recent.map((row) => row.with(3, OUTCOMES[row[3]][1]));
   const tones = recent.map((row) => OUTCOMES[row[3]][2]);
   fillTable($("#recent"), ["Time", "Serial", "Attempt", "Outcome", "Reason"], rows, tones);
@@ -72,48 +123,104 @@ function showShift() {
   ]);
 }
 
-// A scanner types wherever the focus is, and its Enter would press whatever button has it.
-function keepFocus(event) {
-  const typing = document.activeElement.matches("input:not([hidden])") && document.activeElement.offsetParent;
-  const isCharacter = event?.key?.length === 1 && event.key !== " " && !event.ctrlKey && !event.metaKey;
-  const prompted = state["run.jig"]?.prompt;
-  if (state.view === "jig" && !typing && (event?.key ? isCharacter : !prompted)) serial.focus();
+const focusPrompt = () => $(".prompt:not([hidden]) :is(input, button):not([hidden])", panel)?.focus();
+
+// A prompt is shown only after a pause, so that nothing typed before it can answer it.
+const revealPrompt = afterQuiet(() => {
+  panel.classList.remove("early");
+  if (!isNaming()) focusPrompt();
+});
+
+function holdPrompt() {
+  panel.classList.add("early");
+  revealPrompt();
 }
 
-form.onsubmit = (event) => {
-  event.preventDefault();
-  const values = valuesOf(form);
-  serial.value = "";
-  serial.focus();
-  if (!values.serial) return;
-  for (const field of form.elements) delete field.dataset.edited;
-  const unit = (scanned = { id: newId(), serial: values.serial });
-  showVerdict();
-  post("jig/test", { ...values, id: unit.id }).catch((error) => {
-    const busy = state["run.jig"]?.status === "running";
-    // The unit under test still gets its verdict.
-    if (busy && scanned === unit) scanned = null;
-    unit.error = error.message;
-    showError(form, busy && `${unit.serial} was NOT tested. ${error.message}`);
-    showVerdict();
-    $("#jig .prompt:not([hidden]) :is(input, button):not([hidden])")?.focus();
-  });
-  showError(form, null);
-};
+function holdNewPrompt() {
+  const id = state["run.jig"]?.prompt?.id;
+  if (id && id !== promptId) holdPrompt();
+  promptId = id;
+}
 
-async function resume() {
-  await post("jig/resume", { id: newId() });
+// A scanner types wherever the focus is.
+function keepFocus(isScanning) {
+  const typing = document.activeElement.matches("input:not([type=checkbox])") && document.activeElement.offsetParent;
+  if (state.view === "jig" && !typing && (isScanning || !state["run.jig"]?.prompt)) serial.focus();
+}
+
+function takeKey(key, event, isFirst) {
+  clearVerdict();
+  if (key.length === 1 && key !== " ") keepFocus(true);
+  const field = document.activeElement;
+  if (field === serial) {
+    if (isEarly && isFirst && key.length === 1 && !isBusy()) serial.value = "";
+    if (!serial.value) isEarly = isBusy();
+    if (key === "\x1d") serial.setRangeText(key, serial.selectionStart, serial.selectionEnd, "end");
+    if (promptId) holdPrompt();
+  }
+  const ends = key === "Enter" || (key === "Tab" && !event.shiftKey && serial.value);
+  if (field === serial && ends) {
+    event.preventDefault();
+    test();
+  } else if (NAMES.has(field) && key === "Enter") {
+    event.preventDefault();
+    askAboutNames();
+    serial.focus();
+  }
+}
+
+function test() {
+  const unit = { id: newId(), serial: serial.value.trim() };
+  const [wasEarly, field] = [isEarly || isBusy(), unconfirmed()];
+  [serial.value, isEarly] = ["", false];
+  serial.focus();
+  if (!unit.serial) return;
+  showError(form, null);
+  const refuse = (message) => {
+    // The unit under test still gets its verdict.
+    if (scanned === unit) scanned = null;
+    if (isBusy()) showError(form, `${unit.serial} was NOT tested. ${message}`);
+    else scanned = { ...unit, error: message };
+    askAboutNames();
+  };
+  if (wasEarly) return refuse("It was scanned before the last unit was done. Mount it, and scan it again.");
+  if (field) return refuse(`Settle the ${NAMES.get(field)} above, and scan it again.`);
+  scanned = unit;
+  showVerdict();
+  post("jig/test", { ...confirmed, ...unit }).catch((error) => refuse(error.message));
+}
+
+async function resume({ new_baseline: newBaseline = false } = {}) {
+  await post("jig/resume", { id: newId(), new_baseline: newBaseline });
+  $("#line-stopped").reset();
   if (scanned?.error) scanned = null;
   showVerdict();
 }
 
-runPanel($("#jig .run"), "jig");
+// Before the panel's own listener, which would give a prompt the focus.
+on("run.jig", holdNewPrompt);
+runPanel(panel, "jig");
 on("run.jig online", showVerdict);
 on("jig", showShift);
-on("view run.jig jig", () => keepFocus());
-addEventListener("keydown", keepFocus);
-addEventListener("click", ({ target }) => variant.contains(target) || keepFocus());
-form.oninput = ({ target: field }) => (field.dataset.edited = "yes");
-variant.onchange = () => serial.focus();
+on("view run.jig jig", () => change.contains(document.activeElement) || keepFocus(false));
+onKey(takeKey);
+addEventListener("click", ({ target }) => variant.contains(target) || keepFocus(false));
+// The next scan would go to another window.
+addEventListener("blur", clearVerdict);
+form.oninput = () => {
+  clearVerdict();
+  if (!change.hidden) askAboutNames();
+};
+form.onsubmit = (event) => {
+  event.preventDefault();
+  test();
+};
+lot.onchange = operator.onchange = askAboutNames;
+variant.onchange = () => {
+  askAboutNames();
+  serial.focus();
+};
+change.onsubmit = (event) => settleName(event, true);
+change.onreset = (event) => settleName(event, false);
 onSubmit($("#line-stopped"), resume);
 $("#new-shift").onclick = () => attempt(form, resume);

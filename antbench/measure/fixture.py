@@ -1,0 +1,80 @@
+"""Whether the unit that was scanned is what is in the fixture."""
+
+import numpy as np
+
+from antbench.analysis.production.sameness import is_same_antenna
+from antbench.analysis.trace import Trace
+from antbench.config.plan_tables import Fixture, FixturePolicy
+from antbench.errors import StationError
+from antbench.instruments.bench import Bench
+from antbench.measure import findings
+from antbench.measure.record import AttemptData, Record, sweeps_of
+from antbench.units import format_number
+
+_LOAD_BELOW_GAMMA = 0.3
+
+
+class WrongUnit(StationError):
+    """The fixture is empty or holds something else. The instruments are in order."""
+
+
+def answer_yes(bench: Bench, question: str) -> bool:
+    operator = bench.operator
+    if bench.file.simulation is not None:
+        operator.rehearse(f"{question} Yes.")
+        return True
+    while (answer := operator.ask(f"{question} [y/n]").lower()) not in ("y", "yes", "n", "no"):
+        operator.tell("Answer y or n.")
+    return answer.startswith("y")
+
+
+class FixtureWatch:
+    def __init__(self, rules: Fixture, bench: Bench) -> None:
+        self._rules, self._bench = rules, bench
+
+    def check_sweep(self, trace: Trace, step: str, no_antenna: bool, evidence: AttemptData) -> None:
+        """`no_antenna` is whether the trace drew that caution, unless its target expects it."""
+        rules, best_db = self._rules, -float(trace.db.min())
+        at = f" at {step}" if step else ""
+        if best_db < rules.empty_return_loss_db:
+            sign = f"return loss{at} reaches only {format_number(best_db, 'dB')}"
+            self._suspect_empty(sign, rules.when_empty)
+        elif no_antenna:
+            is_load = np.median(np.abs(trace.values)) < _LOAD_BELOW_GAMMA
+            policy = (is_load and rules.when_load) or rules.when_empty
+            like = "a 50 Ω load" if is_load else "an open or shorted cable"
+            self._suspect_empty(f"the sweep{at} is that of {like}, not of an antenna", policy)
+            if policy == "ask":
+                # It is seated, and would meet a match limit, but it is no antenna.
+                question = "Does it resonate like an antenna?"
+                evidence.measurements.append(findings.pack_no_antenna(step, question))
+
+    def check_gain(self, peak_dbi: float) -> None:
+        if peak_dbi < self._rules.empty_gain_dbi:
+            sign = f"gain reaches only {format_number(peak_dbi, 'dBi')}"
+            self._suspect_empty(sign, self._rules.when_empty)
+
+    def check_changed(self, serial: str, evidence: AttemptData, previous: Record | None) -> None:
+        """A good unit that is left in the fixture would pass under every serial that follows."""
+        policy = self._rules.when_unchanged
+        if policy == "judge" or previous is None or previous.serial == serial:
+            return
+        now, before = (sweeps_of(each.measurements) for each in (evidence, previous))
+        if not now or not all(k in before and is_same_antenna(now[k], before[k]) for k in now):
+            return
+        finding = f"{serial} reads just as {previous.serial} did, within the noise."
+        if policy == "warn":
+            evidence.warnings.append(f"{finding} {previous.serial} may still be in the fixture.")
+        elif policy == "error" or not self._confirmed(f"{finding} Is {serial} in the fixture?"):
+            raise WrongUnit(f"{finding} Take {previous.serial} out, and mount {serial}.")
+
+    def _suspect_empty(self, sign: str, policy: FixturePolicy) -> None:
+        finding = f"The fixture looks empty: {sign}."
+        if policy == "judge":
+            return
+        self._bench.rf_off()
+        if policy == "error" or not self._confirmed(f"{finding} Is the unit seated and connected?"):
+            raise WrongUnit(f"{finding} Seat the unit; if it is seated, check its feed.")
+
+    def _confirmed(self, question: str) -> bool:
+        return answer_yes(self._bench, question)
