@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     )
     from antbench.jobs.reports import save_plots, save_report
     from antbench.jobs.results import (
+        gauge_study,
         list_results,
         rejudge_results,
         result_stats,
@@ -66,6 +67,7 @@ __all__ = [
     "design_patch",
     "export_pattern",
     "export_results",
+    "gauge_study",
     "list_instruments",
     "list_results",
     "load_gain",
@@ -112,6 +114,7 @@ _MODULES = {
     "jobs.polarisation": ("analyze_polarisation", "measure_polarisation", "polarisation_of"),
     "jobs.reports": ("save_plots", "save_report"),
     "jobs.results": (
+        "gauge_study",
         "list_results",
         "rejudge_results",
         "result_stats",

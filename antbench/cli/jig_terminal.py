@@ -83,10 +83,14 @@ class VerdictPrinter:
         self._warned: set[str] = set()
 
     def __call__(self, record: "Record") -> None:
-        for warning in record.warnings:
-            if warning not in self._warned and len(self._warned) < _MAX_WARNINGS_REMEMBERED:
-                self._warned.add(warning)
-                warn(warning)
+        from antbench.report.results import caution_lines, reason_with_cautions
+
+        # A caution's figures differ from unit to unit, so it is explained once for its kind.
+        for key, text in ({each: each for each in record.warnings} | caution_lines(record)).items():
+            if key not in self._warned:
+                warn(text)
+                if len(self._warned) < _MAX_WARNINGS_REMEMBERED:
+                    self._warned.add(key)
         if sys.stderr.isatty():
             tell("")
             click.echo(banner(record.outcome), err=True)
@@ -100,7 +104,8 @@ class VerdictPrinter:
             "SIMULATED" * record.simulated,
         ]
         noted = f"({', '.join(filter(None, marks))})" * any(marks)
-        rest = "  ".join(filter(None, (record.serial, noted, " ".join(record.reason.split()))))
+        reason = " ".join(reason_with_cautions(record).split())
+        rest = "  ".join(filter(None, (record.serial, noted, reason)))
         word = click.style(f"{record.outcome.upper():7}", fg=_COLOURS[record.outcome], bold=True)
         click.echo(f"{word} {printable(rest)}")
 

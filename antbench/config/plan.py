@@ -5,14 +5,15 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 from msgspec.structs import replace
 
 from antbench.analysis.production.unit_limits import UnitLimits
 from antbench.analysis.trace import Trace
-from antbench.analysis.verdict.limits import Limits
+from antbench.analysis.verdict.limits import Limits, OnCaution
+from antbench.config.choices import choose
 from antbench.config.loader import load_toml
 from antbench.config.plan_commands import check_follow_ups, command_lines, find_program
 from antbench.config.plan_steps import check_steps
@@ -39,6 +40,10 @@ class Variant:
         own = {name: target.limits for name, target in self.sweep_targets.items()}
         sweeps = {step.name or "": own.get(step.name or "") for step in self.sweeps}
         return UnitLimits(self.target.limits if self.target else Limits(), sweeps)
+
+    @property
+    def targets(self) -> list[Target]:
+        return [*filter(None, [self.target]), *self.sweep_targets.values()]
 
     @property
     def sweeps(self) -> list[Step]:
@@ -76,8 +81,11 @@ class Plan:
         if rule is None:
             return self
 
+        chosen: OnCaution = choose(rule, get_args(OnCaution), "on_caution")
+
         def changed(target: Target) -> Target:
-            return dataclasses.replace(target, limits=target.limits)
+            limits = dataclasses.replace(target.limits, on_caution=chosen)
+            return dataclasses.replace(target, limits=limits)
 
         variants = {
             name: dataclasses.replace(

@@ -4,6 +4,7 @@ import re
 
 import msgspec
 
+from antbench.config.cable import Cable
 from antbench.config.plan_commands import NAME, check_command_line
 from antbench.config.plan_tables import FOLLOW_UPS, Step, StepKind
 from antbench.errors import InputError
@@ -12,6 +13,7 @@ _KEYS_OF_STEP: dict[StepKind, tuple[str, ...]] = {
     "sweep": (
         *("start", "stop", "points", "if_bandwidth", "power", "averages"),
         *("name", "port", "target", "calibration"),
+        *("cable", "cable_end", "cable_loss", "port_extension"),
     ),
     "gain": ("frequencies", "via", "repeats", "standard_every", "standard_tolerance"),
     "pattern": ("frequencies", "via", "step", "span", "planes", "continuous"),
@@ -61,6 +63,7 @@ def _check_alone(step: Step) -> None:
         raise InputError('a sweep with its own target needs a name, as in name = "wifi".')
     if step.standard_tolerance_db is not None and step.standard_tolerance_db <= 0:
         raise InputError('standard_tolerance is above zero, such as "1 dB".')
+    Cable.of(step.cable, step.cable_end, step.cable_loss_db, step.port_extension_s)
     if step.kind == "command":
         _check_command(step)
 

@@ -7,8 +7,10 @@ from msgspec import Meta, field
 from antbench.config.loader import (
     Angle,
     Decibels,
+    Delay,
     Duration,
     FilePath,
+    FilePathOrAuto,
     Frequency,
     Gain,
     IfBandwidth,
@@ -64,6 +66,10 @@ class Step(TomlTable, frozen=True, omit_defaults=True):
     port: Annotated[int, Meta(ge=1, le=9)] | None = None
     target: FilePath | None = None
     calibration: FilePath | None = None
+    cable: FilePathOrAuto | None = None
+    cable_end: Literal["open", "short"] | None = None
+    cable_loss_db: Decibels | None = field(default=None, name="cable_loss")
+    port_extension_s: Delay | None = field(default=None, name="port_extension")
     standard_tolerance_db: Decibels | None = field(default=None, name="standard_tolerance")
     run: tuple[str, ...] | None = None
     timeout_s: Duration | None = field(default=None, name="timeout")

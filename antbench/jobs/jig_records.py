@@ -119,6 +119,7 @@ class AttemptLog:
             started_at=evidence.started_at,
             finished_at=datetime.now(UTC),
             simulated=self._bench.simulated,
+            cautions=judgement.cautions if judgement else tuple(evidence.cautions),
             checks=judgement.checks if judgement else (),
             warnings=tuple(dict.fromkeys((*warnings, *(judgement.warnings if judgement else ())))),
             instruments=evidence.instruments,

@@ -24,7 +24,7 @@ from antbench.jobs.selection import (
 from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
 from antbench.measure.record import Attempt, Record
 from antbench.store.database import Database
-from antbench.store.history import count_held, load_history
+from antbench.store.history import count_cautions, count_held, load_history
 from antbench.store.location import locate
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 from antbench.store.sync import push
@@ -118,6 +118,7 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
     with Database(db) as database:
         selection, notes = real_or_simulated(database, selection_of(filters))
         history, held = load_history(database, selection), count_held(database, selection)
+        cautions = count_cautions(database, selection)
         if not history.selected.any():
             notes += empty_notes(database, selection)
     stats = summarise_line(history, simulated=bool(selection.simulated))
@@ -126,8 +127,11 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
             f"{held} of the passes are held, because the golden unit then failed, so the yield may "
             "be too high. `antbench results list --held` lists them.",
         )
+    if cautions:
+        counts = ", ".join(f"{count} with {kind}" for kind, count in cautions.items())
+        notes += (f"Some passes drew a caution: {counts}. `antbench results list` marks them.",)
     scope, warnings = stats.scope | _named(selection), (*notes, *stats.warnings)
-    return replace(stats, scope=scope, warnings=warnings, held=held)
+    return replace(stats, scope=scope, warnings=warnings, held=held, cautions=cautions)
 
 
 def gauge_study(

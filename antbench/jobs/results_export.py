@@ -122,10 +122,13 @@ def _text(database: Database, selection: Selection, format: Format) -> Iterator[
 
 def _csv(records: Iterable[Record]) -> str:
     """A row an attempt, and two columns a check."""
-    columns = dict.fromkeys([*(each.name for each in fields(Attempt)), "calibrated_at"])
+    columns = dict.fromkeys([*(f.name for f in fields(Attempt) if not f.kw_only), "calibrated_at"])
+    # These come last, so that a sheet made for the first release finds its columns in place.
+    last = [each.name for each in fields(Attempt) if each.kw_only]
     rows = []
     for record in records:
         row = {name: _cell(value) for name, value in vars(record.line()).items()}
+        row["cautions"] = " ".join(dict.fromkeys(each.kind for each in record.cautions))
         row["calibrated_at"] = record.calibration.get("calibrated_at")
         for check in record.checks:
             if check.verdict != "skipped":
@@ -133,7 +136,8 @@ def _csv(records: Iterable[Record]) -> str:
                 row[f"{check.name}_verdict"] = check.verdict
         columns |= dict.fromkeys(row)
         rows.append(row)
-    return to_csv(list(columns), ([row.get(name) for name in columns] for row in rows))
+    header = [*(name for name in columns if name not in last), *last]
+    return to_csv(header, ([row.get(name) for name in header] for row in rows))
 
 
 def _cell(value: object) -> object:

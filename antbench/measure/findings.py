@@ -16,6 +16,9 @@ from antbench.analysis.pattern.cut_figures import cut_figures
 from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import Cut, Pattern, Scale, make_cut
 from antbench.analysis.production.unit_limits import UnitLimits, check_name
+from antbench.analysis.reflection.cautions.caution import Caution
+from antbench.analysis.reflection.cautions.examine import examine
+from antbench.analysis.reflection.multiport import Ports, renormalise_ports
 from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.verdict.judge import judge
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
@@ -29,7 +32,7 @@ from antbench.analysis.verdict.verdicts import (
 )
 from antbench.config.plan_tables import ValueLimit
 from antbench.files.json_text import to_plain
-from antbench.measure.record import Measurement, Outcome
+from antbench.measure.record import SWEPT, Measurement, Outcome
 
 GOLDEN_CHECK = "golden_difference"
 ANTENNA_CHECK = "antenna"
@@ -113,7 +116,7 @@ def s11_of(measurements: Sequence[Measurement]) -> Trace | None:
     gain_at = kinds.index("gain") if "gain" in kinds else len(kinds)
     ordered = [*measurements[:gain_at][::-1], *measurements[gain_at:]]
     shared = (each for each in _of_kind(ordered, "sweep") if not each.details.get("own_target"))
-    return next((each.trace for each in shared), None)
+    return next((each.trace for each in shared if not each.details.get("other_port")), None)
 
 
 def gain_of(measurements: Sequence[Measurement]) -> Curve | None:
@@ -146,7 +149,7 @@ def _of_kind(measurements: Sequence[Measurement], kind: str) -> Iterator[Measure
 def judge_findings(limits: Limits | UnitLimits, measurements: Sequence[Measurement]) -> Judgement:
     """As `compare` would, sweep by sweep, and then what was answered and what commands gave."""
     unit = limits if isinstance(limits, UnitLimits) else UnitLimits(limits)
-    steps = dict.fromkeys(each.step for each in _of_kind(measurements, "sweep"))
+    steps = dict.fromkeys(each.step for each in measurements if each.kind in SWEPT)
     parts = [_judge_sweep(unit, step, measurements) for step in steps]
     all_have_their_own = bool(steps) and all(map(unit.sweeps.get, steps))
     rest = unit.shared if all_have_their_own or not steps else radiation_limits(unit.shared)
@@ -154,12 +157,13 @@ def judge_findings(limits: Limits | UnitLimits, measurements: Sequence[Measureme
         cuts = [cut_figures(cut) for cut in cuts_of(measurements)]
         judged = judge(rest, s11_of(measurements), gain_of(measurements), cuts)
         warnings = (warning for cut in cuts for warning in cut.warnings)
-        parts.append(replace(judged, warnings=(*judged.warnings, *warnings)))
+        parts.append(replace(judged, warnings=(*judged.warnings, *warnings), cautions=()))
     counting = [part for part in parts if any(c.verdict != "skipped" for c in part.checks)]
     whole = Judgement(
         overall_verdict(part.verdict for part in counting),
         tuple(check for part in parts for check in part.checks),
         tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        tuple(caution for part in parts for caution in part.cautions),
     )
     return with_checks(whole, [check for each in measurements for check in _own_checks(each)])
 
@@ -184,12 +188,31 @@ def _holds_limits(value: object) -> bool:
 
 
 def _judge_sweep(unit: UnitLimits, step: str, measurements: Sequence[Measurement]) -> Judgement:
-    trace = next(each.trace for each in _of_kind(measurements, "sweep") if each.step == step)
-    judged = judge(sweep_limits(unit.of_sweep(step)), trace)
+    limits = sweep_limits(unit.of_sweep(step))
+    swept = [each for each in measurements if each.kind in SWEPT and each.step == step]
+    ports: Ports = {_pair(each.trace): each.trace for each in swept}
+    if len(ports) > 1 and limits.z0_ohm not in (None, swept[0].trace.z0_ohm):
+        ports = renormalise_ports(ports, limits.z0_ohm or 0.0) or ports
+    own = (each for each in _of_kind(swept, "sweep") if not each.details.get("other_port"))
+    judged = judge(limits, next((ports[_pair(each.trace)] for each in own), None), ports=ports)
     if not step:
         return judged
     checks = (replace(check, name=check_name(step, check.name)) for check in judged.checks)
-    return replace(judged, checks=tuple(checks))
+    cautions = (replace(each, message=f"{step}: {each.message}") for each in judged.cautions)
+    return replace(judged, checks=tuple(checks), cautions=tuple(cautions))
+
+
+def _pair(trace: Trace) -> tuple[int, int]:
+    return int(trace.parameter[1]), int(trace.parameter[2])
+
+
+def cautions_of(trace: Trace, limits: Limits, label: str) -> list[Caution]:
+    """Those that `judge` gives, for an attempt that ends before it is judged."""
+    prefix = f"{label}: " if label else ""
+    return [
+        Caution(each.kind, prefix + each.message, each.kind in limits.expected_cautions)
+        for each in examine(trace).cautions
+    ]
 
 
 def with_checks(judgement: Judgement, checks: Sequence[Check]) -> Judgement:

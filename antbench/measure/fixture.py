@@ -3,15 +3,16 @@
 import numpy as np
 
 from antbench.analysis.production.sameness import is_same_antenna
-from antbench.analysis.trace import Trace
+from antbench.analysis.verdict.limits import Limits
 from antbench.config.plan_tables import Fixture, FixturePolicy
 from antbench.errors import StationError
 from antbench.instruments.bench import Bench
 from antbench.measure import findings
-from antbench.measure.record import AttemptData, Record, sweeps_of
+from antbench.measure.record import AttemptData, Measurement, Record, sweeps_of
 from antbench.units import format_number
 
 _LOAD_BELOW_GAMMA = 0.3
+_FLAT = ' If good units read like this, add expected_cautions = ["no_antenna"] to the target.'
 
 
 class WrongUnit(StationError):
@@ -32,18 +33,20 @@ class FixtureWatch:
     def __init__(self, rules: Fixture, bench: Bench) -> None:
         self._rules, self._bench = rules, bench
 
-    def check_sweep(self, trace: Trace, step: str, no_antenna: bool, evidence: AttemptData) -> None:
-        """`no_antenna` is whether the trace drew that caution, unless its target expects it."""
+    def check_sweep(self, swept: Measurement, limits: Limits, evidence: AttemptData) -> None:
+        trace, step = swept.trace, swept.label
         rules, best_db = self._rules, -float(trace.db.min())
         at = f" at {step}" if step else ""
+        cautions = findings.cautions_of(trace, limits, step)
+        evidence.cautions += cautions
         if best_db < rules.empty_return_loss_db:
             sign = f"return loss{at} reaches only {format_number(best_db, 'dB')}"
             self._suspect_empty(sign, rules.when_empty)
-        elif no_antenna:
+        elif any(each.kind == "no_antenna" and not each.expected for each in cautions):
             is_load = np.median(np.abs(trace.values)) < _LOAD_BELOW_GAMMA
             policy = (is_load and rules.when_load) or rules.when_empty
             like = "a 50 Ω load" if is_load else "an open or shorted cable"
-            self._suspect_empty(f"the sweep{at} is that of {like}, not of an antenna", policy)
+            self._suspect_empty(f"the sweep{at} has no dip, like that of {like}", policy, _FLAT)
             if policy == "ask":
                 # It is seated, and would meet a match limit, but it is no antenna.
                 question = "Does it resonate like an antenna?"
@@ -68,13 +71,13 @@ class FixtureWatch:
         elif policy == "error" or not self._confirmed(f"{finding} Is {serial} in the fixture?"):
             raise WrongUnit(f"{finding} Take {previous.serial} out, and mount {serial}.")
 
-    def _suspect_empty(self, sign: str, policy: FixturePolicy) -> None:
+    def _suspect_empty(self, sign: str, policy: FixturePolicy, advice: str = "") -> None:
         finding = f"The fixture looks empty: {sign}."
         if policy == "judge":
             return
         self._bench.rf_off()
         if policy == "error" or not self._confirmed(f"{finding} Is the unit seated and connected?"):
-            raise WrongUnit(f"{finding} Seat the unit; if it is seated, check its feed.")
+            raise WrongUnit(f"{finding} Seat the unit; if it is seated, check its feed.{advice}")
 
     def _confirmed(self, question: str) -> bool:
         return answer_yes(self._bench, question)

@@ -9,6 +9,7 @@ from antbench.analysis.arrays import FLOOR_DB
 from antbench.analysis.gain.readings import Reading
 from antbench.analysis.trace import Origin, Trace
 from antbench.analysis.verdict.limits import Limits
+from antbench.config.bench import BenchFile
 from antbench.config.plan import Plan, Variant
 from antbench.config.plan_tables import Step
 from antbench.config.range_conditions import range_conditions, range_reflections
@@ -22,7 +23,6 @@ from antbench.measure.fixture import FixtureWatch, WrongUnit, answer_yes
 from antbench.measure.gain import Reference, no_signal, take_reading, take_reference
 from antbench.measure.pattern import measure_cuts
 from antbench.measure.plan_check import (
-    bench_for,
     link_frequencies,
     roles_of,
     scan_of,
@@ -38,9 +38,14 @@ from antbench.measure.standard import (
     reads_alike,
 )
 from antbench.measure.station_state import StandardOutdated
+from antbench.measure.sweep_ports import PortSweep, bench_for, own_port, port_sweeps
 from antbench.measure.turntable import Turntable
 
 _STALE = "may be stale"
+_CABLES_IN_ISOLATION = (
+    "The cable is taken out of reflections only, so the isolation reads too high by the loss of "
+    "both cables. Calibrate at the antennas, or raise the limit by that loss."
+)
 
 
 @dataclass(frozen=True)
@@ -137,23 +142,50 @@ class JigStation:
             evidence.instruments.setdefault(role, noted)
 
     def _sweep(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
-        with self._analyser_of(step):
-            trace = self._fresh_sweep(step)["S11"]
-            swept = pack_trace(trace, step=step.name, own_target=bool(step.target))
-            evidence.measurements.append(swept)
+        limits = mounted.variant.limits.of_sweep(step.name or "")
+        for each in port_sweeps(step, limits, self._bench.file):
+            swept = self._sweep_port(step, each, limits, evidence)
+            origin = swept[0].trace.origin
+            dated = origin.settings.get("calibrated_at") or None
+            first = {"correction": origin.correction, "calibrated_at": dated}
+            evidence.calibration = first | evidence.calibration
+            for measurement in swept:
+                self._check_calibration(measurement.trace.origin)
+            mounted.check_station(evidence)
+            if each.is_judged:
+                self._fixture.check_sweep(swept[0], limits, evidence)
+
+    def _sweep_port(
+        self, step: Step, sweep: PortSweep, limits: Limits, evidence: AttemptData
+    ) -> list[Measurement]:
+        """The reflection comes first."""
+        names_ports = bool(limits.ports or limits.couplings)
+        labels = {
+            "step": step.name,
+            "own_target": bool(step.target),
+            "port": names_ports and sweep.port,
+            "other_port": sweep.port != own_port(step, self._bench.file),
+        }
+        swept, file = [], bench_for(step, sweep.port, self._bench.file)
+        with self._analyser_of(file):
+            traces = self._fresh_sweep(step, sweep.parameters)
+            for name in sweep.parameters:
+                trace, kind = traces[name], "sweep" if name == "S11" else "transmission"
+                if names_ports or step.port:
+                    trace = replace(trace, parameter=sweep.name_of(name))
+                swept.append(pack_trace(trace, kind, **labels))
+            evidence.measurements += swept
             self._end_step(step, evidence)
-        dated = trace.origin.settings.get("calibrated_at") or None
-        first = {"correction": trace.origin.correction, "calibrated_at": dated}
-        evidence.calibration = first | evidence.calibration
-        self._check_calibration(trace.origin)
-        mounted.check_station(evidence)
-        self._fixture.check_sweep(swept.trace, swept.label, False, evidence)
+        vna = file.instruments.vna
+        if "S21" in sweep.parameters and vna and (vna.cable or vna.cable_loss_db):
+            evidence.warnings.append(_CABLES_IN_ISOLATION)
+        return swept
 
     @contextlib.contextmanager
-    def _analyser_of(self, step: Step) -> Iterator[None]:
+    def _analyser_of(self, wanted: BenchFile) -> Iterator[None]:
         """A driver is opened for one port and one calibration."""
         bench, usual = self._bench, self._bench.file
-        if (wanted := bench_for(step, usual)) is usual:
+        if wanted is usual:
             yield
             return
         bench.release("vna")
@@ -168,12 +200,12 @@ class JigStation:
         # Closing it put its panel back, and perhaps its RF on.
         bench.vna.rf_off()
 
-    def _fresh_sweep(self, step: Step) -> dict[Parameter, Trace]:
+    def _fresh_sweep(self, step: Step, parameters: tuple[Parameter, ...]) -> dict[Parameter, Trace]:
         """An analyser that has stopped sweeping would give every unit the last one's verdict."""
-        self._bench.vna.configure(sweep_settings(step))
+        self._bench.vna.configure(sweep_settings(step, parameters))
         for _ in range(2):
             traces = self._bench.vna.sweep()
-            is_stale = any(_STALE in warning for warning in traces["S11"].warnings)
+            is_stale = any(_STALE in warning for warning in traces[parameters[0]].warnings)
             if not is_stale or self._file.fixture.when_unchanged == "judge":
                 return traces
         raise InstrumentError(

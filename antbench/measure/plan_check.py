@@ -14,20 +14,21 @@ from antbench.config.target import Target
 from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_named
-from antbench.instruments.roles import Role, SweepSettings
+from antbench.instruments.roles import Parameter, Role, SweepSettings
 from antbench.instruments.vnas.checks import check_request
 from antbench.measure.findings import ANTENNA_CHECK, GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
 from antbench.measure.scan import plan_scan
+from antbench.measure.sweep_ports import bench_for, port_sweeps
 from antbench.units import format_frequency, format_span
 
 DEFAULT_STEP_DEG = 10.0
 _POINTS_IN_GAIN_BAND = 5
 _NEAR = 0.01
-_STEP_FOR = {"s11": "sweep", "gain": "gain", "pattern": "pattern"}
+_STEP_FOR = {"s11": "sweep", "ports": "sweep", "gain": "gain", "pattern": "pattern"}
 
 
-def sweep_settings(step: Step) -> SweepSettings:
+def sweep_settings(step: Step, parameters: tuple[Parameter, ...] = ("S11",)) -> SweepSettings:
     return SweepSettings(
         step.start_hz,
         step.stop_hz,
@@ -35,20 +36,8 @@ def sweep_settings(step: Step) -> SweepSettings:
         step.if_bandwidth_hz,
         step.power_dbm,
         step.averages,
+        parameters,
     )
-
-
-def bench_for(step: Step, bench: BenchFile) -> BenchFile:
-    """With a sweep step's port and calibration; the same object if it changes neither."""
-    vna = bench.instruments.vna or VnaConnection()
-    wanted = {"port": step.port or vna.port, "calibration": step.calibration or vna.calibration}
-    if wanted["port"] != vna.port and vna.calibration and not step.calibration:
-        raise InputError(
-            f"the bench file's calibration is for port {vna.port}. Give the sweep on port "
-            f'{step.port} its own: calibration = "FILE".'
-        )
-    same = all(getattr(vna, key) == value for key, value in wanted.items())
-    return bench if same else bench.with_vna(**wanted)
 
 
 def link_frequencies(step: Step, limits: Limits) -> FloatArray:
@@ -93,6 +82,7 @@ def check_plan(plan: Plan, bench: Bench) -> None:
             _check_names(variant)
             for step in variant.steps:
                 _check_bench(step, variant.limits.shared, bench)
+            _check_ports(variant, bench.file)
             _check_gain_port(variant, bench.file)
             if plan.file.stop.calibration_age_s is not None and not variant.step("sweep"):
                 raise InputError("stop.calibration_age needs a sweep step.")
@@ -114,6 +104,27 @@ def _check_names(variant: Variant) -> None:
             if name in names:
                 raise InputError(f"two checks are named '{name}'. Give the step another name.")
             names.append(name)
+
+
+def _check_ports(variant: Variant, bench: BenchFile) -> None:
+    """An antenna that is not connected is isolated best of all, so something must show it."""
+    seen = set()
+    for step in variant.sweeps:
+        for each in port_sweeps(step, variant.limits.of_sweep(step.name or ""), bench):
+            bench_for(step, each.port, bench)
+            seen |= {each.port} if each.is_judged else set()
+    # Behind a switch, a port does not tell which antenna is meant.
+    if variant.step("command") and len(variant.sweeps) > 2:
+        return
+    for step in variant.sweeps:
+        for limit in variant.limits.of_sweep(step.name or "").couplings:
+            is_bounded = limit.quantity == "isolation" and limit.maximum is not None
+            if not is_bounded and (unseen := sorted(set(limit.pair) - seen)):
+                raise InputError(
+                    f"{limit.name} would pass with no antenna on port {unseen[0]}. Limit that "
+                    f"port's match too, as with ports = {list(limit.pair)} and a return_loss in "
+                    'the target, or give both sides: isolation = { min = "15 dB", max = "50 dB" }.'
+                )
 
 
 def _check_gain_port(variant: Variant, bench: BenchFile) -> None:
@@ -198,7 +209,6 @@ def _check_bench(step: Step, limits: Limits, bench: Bench) -> None:
         if bench.file.simulation is None:
             driver_named(role, bench.connection(role))
     if step.kind == "sweep":
-        bench_for(step, bench.file)
         check_request(sweep_settings(step), bench.file.instruments.max_level_dbm)
     elif step.kind == "pattern":
         scan_of(step, limits)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from antbench.analysis.production.unit_limits import check_name
+from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
 from antbench.analysis.verdict.verdicts import Check
 from antbench.files.json_text import to_json, to_plain
@@ -18,6 +19,7 @@ Outcome = Literal["pass", "fail", "error", "aborted"]
 MeasurementKind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
+SWEPT = ("sweep", "transmission")
 JSON_VERSION = 1
 
 
@@ -58,6 +60,7 @@ class AttemptData:
     instruments: dict[str, Any] = field(default_factory=dict)
     calibration: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,12 @@ class Attempt:
     simulated: bool
     held: bool = field(default=False, kw_only=True)
     """A pass that came between a good check of the golden unit and a failed one."""
+    cautions: tuple[Caution, ...] = field(default=(), kw_only=True)
+
+    @property
+    def unexpected_cautions(self) -> list[str]:
+        """Their kinds."""
+        return list(dict.fromkeys(each.kind for each in self.cautions if not each.expected))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import msgspec
 from antbench.config.bench import BenchFile
 from antbench.config.plan import Plan
 from antbench.errors import StationError
-from antbench.measure.record import AttemptData, Record
+from antbench.measure.record import SWEPT, AttemptData, Record
 
 State = Mapping[tuple[str, ...], object]
 """Each key starts with the words for the part that it describes."""
@@ -33,11 +33,11 @@ def state_of(attempt: AttemptData | Record, variant: str) -> State:
     if FILES in attempt.calibration:
         state["A calibration file, or another file of the bench",] = attempt.calibration[FILES]
     for each in attempt.measurements:
-        if each.kind == "sweep":
+        if each.kind in SWEPT:
             origin = each.details["origin"]
             settings = origin["settings"]
             path = str(settings.get("port")), str(settings.get("calibration"))
-            step = variant, each.details.get("step", ""), *path
+            step = variant, each.kind, each.details.get("step", ""), *path
             marks = {key: value for key, value in settings.items() if key.startswith("calibrat")}
             state["The calibration", *path] = marks
             state["The calibration", *step] = origin["correction"]
@@ -63,7 +63,7 @@ class BenchFiles:
     def __init__(self, plan: Plan, bench: BenchFile) -> None:
         steps = (step for variant in plan.variants.values() for step in variant.steps)
         tables = msgspec.to_builtins([bench.instruments, bench.range])
-        named = {*_texts(tables), *(step.calibration for step in steps if step.calibration)}
+        named = {*_texts(tables), *_texts([(step.calibration, step.cable) for step in steps])}
         self._paths = [Path(text) for text in sorted(named)]
         reference = plan.golden_reference
         self._golden = reference.values.tobytes() if reference else b""

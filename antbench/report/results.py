@@ -28,7 +28,19 @@ def some_of(names: Sequence[str], most: int = 10) -> str:
 
 
 def tone_of(attempt: Attempt) -> Tone:
-    return "doubtful" if attempt.held else OUTCOME_TONES[attempt.outcome]
+    is_doubtful = attempt.held or (attempt.outcome == "pass" and attempt.unexpected_cautions)
+    return "doubtful" if is_doubtful else OUTCOME_TONES[attempt.outcome]
+
+
+def reason_with_cautions(attempt: Attempt) -> str:
+    kinds = attempt.unexpected_cautions if attempt.outcome in ("pass", "fail") else []
+    return "; ".join(filter(None, (attempt.reason, f"caution: {', '.join(kinds)}" * bool(kinds))))
+
+
+def caution_lines(attempt: Attempt) -> dict[str, str]:
+    """The first of each kind that the target does not expect."""
+    unexpected = (each for each in attempt.cautions[::-1] if not each.expected)
+    return {each.kind: f"Caution, {each.kind}: {each.message}" for each in unexpected}
 
 
 def attempts_table(attempts: Sequence[Attempt], title: str = "") -> Table:
@@ -43,7 +55,7 @@ def attempts_table(attempts: Sequence[Attempt], title: str = "") -> Table:
             str(each.attempt),
             *(getattr(each, name) for name in shown),
             each.outcome + ", HELD" * each.held + " (simulated)" * (mixed and each.simulated),
-            each.reason,
+            reason_with_cautions(each),
         )
         for each in attempts
     ]

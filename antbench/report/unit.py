@@ -8,6 +8,7 @@ from antbench.analysis.verdict.judge import against_reference
 from antbench.measure import findings
 from antbench.measure.outcomes import UnitResult
 from antbench.measure.record import Measurement, Record
+from antbench.report.cautions import with_cautions
 from antbench.report.checks import checks_table, limit_lines
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.pattern_plots import CutCurve, polar_plot
@@ -43,7 +44,7 @@ def unit_report(record: Record) -> Report:
     plots = _plots(record, limits)
     return Report(
         title=f"{'Test certificate' if certifies else _TITLES[record.kind]} {record.serial}",
-        verdict=VerdictBanner(headline, tone, detail),
+        verdict=with_cautions(VerdictBanner(headline, tone, detail), record.cautions),
         summary=summary,
         sections=[*([Section("Measurements", plots)] if plots else []), _traceability(record)],
         warnings=(*notes, *record.warnings),
@@ -71,6 +72,7 @@ def _plots(record: Record, limits: UnitLimits) -> list[Block]:
     blocks: list[Block] = []
     for swept in (each for each in record.measurements if each.kind == "sweep"):
         own = limits.of_sweep(swept.step)
+        own = own.of_port(port) if (port := swept.details.get("port")) else own
         judged = against_reference(swept.trace, own.z0_ohm) or swept.trace
         plot = return_loss_plot([(record.serial, judged)], limits=limit_lines(own))
         if name := swept.label:

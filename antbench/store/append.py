@@ -96,6 +96,7 @@ class _Batch:
                 packed.append((limit_ids[-1], check.verdict in FAILING, value))
         own = {
             "run_id": self._run_ids[record.run.id],
+            "cautions": [vars(each) for each in record.cautions] or None,
             "packed_checks": np.array(packed, arrays.PACKED_CHECK).tobytes(),
         }
         key = self._new(attempts, _row(attempts, record) | own)

@@ -1,5 +1,6 @@
 """Whole columns of the database, for statistics."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from antbench.analysis.production.yields import Checks, Figure, History, Labels
 from antbench.store.arrays import PACKED_CHECK
 from antbench.store.database import Database
 from antbench.store.holds import held_ids
-from antbench.store.queries import BATCH_SIZE, IN_ORDER, Selection
+from antbench.store.queries import BATCH_SIZE, IN_ORDER, Selection, stored_cautions
 from antbench.store.schema import attempts, checks, limits, runs
 
 
@@ -24,6 +25,16 @@ def count_attempts(database: Database, selection: Selection, *, judged: bool = F
 def count_held(database: Database, selection: Selection) -> int:
     with database.reading() as connection:
         return len(held_ids(connection, selection.condition()))
+
+
+def count_cautions(database: Database, selection: Selection) -> dict[str, int]:
+    """How many passes drew each kind that their target does not expect."""
+    with database.reading() as connection:
+        cautions = stored_cautions(connection)
+        query = sa.select(cautions).select_from(attempts.join(runs)).where(cautions.is_not(None))
+        stored = connection.scalars(query.where(replace(selection, outcome="pass").condition()))
+        kinds = ({each["kind"] for each in own if not each["expected"]} for own in stored)
+        return dict(Counter(kind for own in kinds for kind in sorted(own)).most_common())
 
 
 def load_history(database: Database, selection: Selection) -> History:

@@ -8,6 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.verdict.verdicts import Check
 from antbench.measure.record import Attempt, Record, Run
 from antbench.store import arrays
@@ -83,7 +84,8 @@ def stored_cautions(connection: sa.Connection) -> sa.ColumnElement[Any]:
 
 
 def _line(row: sa.Row[Any], held: Container[int]) -> dict[str, Any]:
-    return dict(zip(_LINE, row, strict=False), held=row.id in held)
+    cautions = tuple(Caution(**each) for each in row.cautions or ())
+    return dict(zip(_LINE, row, strict=False), held=row.id in held, cautions=cautions)
 
 
 def _chosen(query: _Query, selection: Selection, last: int | None) -> _Query:

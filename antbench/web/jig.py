@@ -7,7 +7,7 @@ from antbench.errors import InputError
 from antbench.instruments.bench import Bench
 from antbench.jobs.jig import Jig
 from antbench.measure.record import Record
-from antbench.report.results import HELD
+from antbench.report.results import HELD, caution_lines, reason_with_cautions
 from antbench.web import forms
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
@@ -37,8 +37,8 @@ class PageJig:
                 run.show(
                     title=record.serial,
                     outcome=record.outcome,
-                    reason=record.reason,
-                    record_warnings=record.warnings,
+                    reason=reason_with_cautions(record),
+                    record_warnings=[*caution_lines(record).values(), *record.warnings],
                 )
 
             try:
@@ -126,5 +126,7 @@ def _check_programs_are_out_of_reach(plan: Plan, folder: Path) -> None:
 def _row(record: Record) -> tuple[str, ...]:
     time = f"{record.finished_at.astimezone():%H:%M:%S}"
     name = record.serial + " (golden unit)" * (record.kind == "golden")
-    outcome, reason = ("held", HELD) if record.held else (record.outcome, record.reason)
+    outcome, reason = (
+        ("held", HELD) if record.held else (record.outcome, reason_with_cautions(record))
+    )
     return time, name, str(record.attempt), outcome, reason

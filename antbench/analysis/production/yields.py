@@ -134,6 +134,8 @@ class Stats(Tally):
     simulated: bool
     held: int = 0
     """Passes that came between a good check of the golden unit and a failed one."""
+    cautions: dict[str, int] = field(default_factory=dict)
+    """How many passes drew each kind of caution that their target does not expect."""
 
 
 def tally(history: History) -> Tally:

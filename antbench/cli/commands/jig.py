@@ -23,18 +23,25 @@ def command() -> None:
 @bench_option()
 @db_option
 @click.option("--serial", "serials", multiple=True, help="Test this unit, and read no more.")
-@click.option("--lot", default="", help="The lot that the units belong to.")
-@click.option("--station", help="This station's name.  [default: the computer's]")
-@click.option("--operator", "operator_name", metavar="NAME", help="[default: your login]")
-@click.option("--variant", help="The plan's variant, where the serial does not tell.")
+@click.option("--lot", default="", help="Store the units under this lot.")
+@click.option("--station", help="Give this station a name other than the computer's.")
+@click.option(
+    "--operator", "operator_name", metavar="NAME", help="Store this name in place of your login."
+)
+@click.option("--variant", help="Choose the plan's variant, where the serial does not tell it.")
 @click.option("--new-shift", is_flag=True, help="Measure the standard and the golden unit now.")
 @click.option(
     "--new-baseline",
     is_flag=True,
-    help="Likewise, and take their readings as right: the station was changed on purpose.",
+    help="Measure them now and accept what they read, after you changed the station on purpose.",
+)
+@click.option(
+    "--on-caution",
+    type=click.Choice(("warn", "incomplete"), case_sensitive=False),
+    help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
 )
 @click.option("--junit", type=PATH, metavar="FILE", help="Write JUnit XML of this run.")
-@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON a unit.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each unit.")
 def run(
     plan: Path, serials: tuple[str, ...], junit: Path | None, as_json: bool, **options: Any
 ) -> None:
@@ -80,7 +87,7 @@ def run(
 
 @command.command()
 @click.argument("plan", type=PATH)
-@click.option("--bench", metavar="FILE", help="The bench that it is to run on.  [default: sim]")
+@click.option("--bench", metavar="FILE", help="Check against this bench file, not the simulator.")
 def check(plan: Path, bench: str | None) -> None:
     """Check a plan, its targets and its fit to a bench, touching no instrument.
 
@@ -93,8 +100,7 @@ def check(plan: Path, bench: str | None) -> None:
     click.echo(printable(f"{plan} is in order. It tests {checked.name}."))
     for variant in checked.variants.values():
         steps = ", ".join(" ".join(filter(None, (s.kind, s.name))) for s in variant.steps)
-        targets = filter(None, (variant.target, *variant.sweep_targets.values()))
-        files = ", ".join(dict.fromkeys(target.file for target in targets))
+        files = ", ".join(dict.fromkeys(target.file for target in variant.targets))
         click.echo(printable(f"  {variant.name or 'steps'}: {steps}, against {files}"))
     for name, found in checked.programs.items():
         click.echo(printable(f"  It runs {name}: {found}"))

@@ -14,21 +14,34 @@ from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION
 from antbench.files.json_text import to_json
 
-_WHEN = "A date, a time, or an age such as 8h."
 _FILTERS = {
-    "serial": click.option("--serial", help="Only this unit."),
-    "outcome": click.option("--outcome", type=click.Choice(("pass", "fail", "error", "aborted"))),
-    "kind": click.option(
-        "--kind", type=click.Choice(("unit", "golden", "standard")), help="[default: unit]"
+    "serial": click.option("--serial", help="Select only this unit."),
+    "outcome": click.option(
+        "--outcome",
+        type=click.Choice(("pass", "fail", "error", "aborted")),
+        help="Select only attempts that ended this way.",
     ),
-    "product": click.option("--product", help="As the plan names it."),
-    "variant": click.option("--variant"),
-    "lot": click.option("--lot"),
-    "station": click.option("--station"),
-    "operator": click.option("--operator", "operator_name", metavar="NAME"),
-    "since": click.option("--since", metavar="WHEN", help=_WHEN),
-    "until": click.option("--until", metavar="WHEN", help="Likewise; a date includes its day."),
-    "simulated": click.option("--simulated/--real", default=None, help="Only those."),
+    "kind": click.option(
+        "--kind",
+        type=click.Choice(("unit", "golden", "standard")),
+        help="Select the checks of the golden unit or the standard antenna in place of units.",
+    ),
+    "product": click.option("--product", help="Select only this product, as its plan names it."),
+    "variant": click.option("--variant", help="Select only this variant."),
+    "lot": click.option("--lot", help="Select only this lot."),
+    "station": click.option("--station", help="Select only this station."),
+    "operator": click.option(
+        "--operator", "operator_name", metavar="NAME", help="Select only this operator."
+    ),
+    "since": click.option(
+        "--since", metavar="WHEN", help="Start at a date, a time, or an age such as 8h."
+    ),
+    "until": click.option(
+        "--until", metavar="WHEN", help="End at a time or an age, or at the end of a date."
+    ),
+    "simulated": click.option(
+        "--simulated/--real", default=None, help="Select only simulated records, or only real ones."
+    ),
 }
 
 
@@ -48,8 +61,10 @@ def command() -> None:
 
 @command.command("list")
 @db_option
-@click.option("--last", type=click.IntRange(min=1), metavar="N", help="Only the newest N.")
-@click.option("--held", is_flag=True, help="Only passes that a failed golden unit put in doubt.")
+@click.option("--last", type=click.IntRange(min=1), metavar="N", help="List only the newest N.")
+@click.option(
+    "--held", is_flag=True, help="List only passes that a failed golden unit put in doubt."
+)
 @_filters()
 @json_option
 def list_(db: str, last: int | None, as_json: bool, **filters: Any) -> None:
@@ -73,7 +88,9 @@ def list_(db: str, last: int | None, as_json: bool, **filters: Any) -> None:
 @command.command()
 @click.argument("unit", metavar="[SERIAL]", required=False)
 @db_option
-@click.option("--attempt", type=click.IntRange(min=1), metavar="N", help="[default: the last]")
+@click.option(
+    "--attempt", type=click.IntRange(min=1), metavar="N", help="Show this attempt, not the last."
+)
 @_filters()
 @output_options
 def show(unit: str | None, db: str, serial: str | None, output: Output, **options: Any) -> None:
@@ -91,8 +108,19 @@ def show(unit: str | None, db: str, serial: str | None, output: Output, **option
 
 @command.command()
 @db_option
-@click.option("--out", type=PATH, required=True, help="A folder; for one unit, a .pdf or .html.")
-@click.option("--format", type=click.Choice(("pdf", "html")), default="pdf", show_default=True)
+@click.option(
+    "--out",
+    type=PATH,
+    required=True,
+    help="Write to this folder, or for one unit to this .pdf or .html file.",
+)
+@click.option(
+    "--format",
+    type=click.Choice(("pdf", "html")),
+    default="pdf",
+    show_default=True,
+    help="Choose the format of the files in a folder.",
+)
 @_filters("outcome", "kind")
 def certificate(db: str, out: Path, **options: Any) -> None:
     """Write a certificate for each unit whose last attempt passed, unless that is held.
@@ -108,15 +136,17 @@ def certificate(db: str, out: Path, **options: Any) -> None:
 
 @command.command()
 @db_option
-@click.option("--out", type=PATH, help="A .csv, .json or .xml file, or a folder for Touchstone.")
+@click.option(
+    "--out", type=PATH, help="Write a .csv, .json or .xml file, or a folder of Touchstone files."
+)
 @click.option(
     "--format",
     type=click.Choice(("csv", "json", "junit", "touchstone"), case_sensitive=False),
-    help="[default: as --out ends, or CSV]",
+    help="Choose the format. By default it follows the name in --out, or is CSV.",
 )
 @_filters()
 @force_option
-@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
+@click.option("--json", "as_json", is_flag=True, help="Write JSON, as --format json does.")
 def export(
     db: str, out: Path | None, format: Any, force: bool, as_json: bool, **filters: Any
 ) -> None:
@@ -143,8 +173,16 @@ def _say_written(paths: tuple[Path, ...], out: Path) -> None:
 
 @command.command()
 @db_option
-@click.option("--target", type=PATH, required=True, metavar="FILE", help="The new limits.")
-@click.option("--step", metavar="NAME", help="The sweep that they are for.  [default: the plan]")
+@click.option(
+    "--target",
+    type=PATH,
+    required=True,
+    metavar="FILE",
+    help="Judge under the limits in this file.",
+)
+@click.option(
+    "--step", metavar="NAME", help="Replace the target of this sweep step, not the plan's."
+)
 @_filters()
 @output_options
 def rejudge(db: str, target: Path, output: Output, **filters: Any) -> None:
@@ -188,7 +226,7 @@ def stats(db: str, output: Output, **filters: Any) -> None:
     type=click.Choice(("operator", "station")),
     default="operator",
     show_default=True,
-    help="Whose differences are the reproducibility.",
+    help="Choose whether reproducibility compares operators or stations.",
 )
 @_filters("serial", "outcome", "kind")
 @output_options
@@ -212,7 +250,7 @@ def gauge(db: str, output: Output, **options: Any) -> None:
     required=True,
     envvar="ANTBENCH_SYNC_TO",
     metavar="URL",
-    help="The central database.  [env: ANTBENCH_SYNC_TO]",
+    help="Send to this central database.  [env: ANTBENCH_SYNC_TO]",
 )
 @click.option("--every", type=Value(DURATION), help="Keep sending this often, through outages.")
 @json_option
