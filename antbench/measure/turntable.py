@@ -53,6 +53,7 @@ class Turntable:
         self._doubts_done = not self.travel.reads_position and (
             bench.file.simulation is not None or not bench.simulated
         )
+        self.said_done_too_soon = False
         self._motion = Motion(self.positioner, self.connection, self._clock)
 
     def azimuth_for(self, angle_deg: float) -> float | None:
@@ -131,12 +132,14 @@ class Turntable:
         return azimuth_deg
 
     def _check_speed(self, way_deg: float, took_s: float) -> None:
-        if way_deg > _FASTEST_DEG_PER_S * took_s:
-            self._doubts_done = False
+        is_waited_out = way_deg <= (self.connection.speed_deg_per_s or 0.0) * self._settle_s
+        if way_deg > _FASTEST_DEG_PER_S * took_s and not is_waited_out:
+            self._doubts_done, self.said_done_too_soon = False, True
             self._operator.warn(
                 f"The table reported a move of {way_deg:.0f}° as done after {took_s:.2f} s. If "
                 "that line only accepts the move, the readings are taken before it arrives: give "
-                "`done` the line that comes last, or set `settle` to the longest move's time."
+                "`done` the line that comes last, or set `degrees_per_second`, and `settle` to "
+                "the longest move's time."
             )
 
     def _await_arrival(self) -> None:

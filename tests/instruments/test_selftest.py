@@ -50,7 +50,7 @@ def ending(result, outcome):
 def planted(monkeypatch):
     """Runs the fullest self-test with a simulated device that `change` has altered."""
 
-    def selftest(role, family, change, *lines, more=""):
+    def selftest(role, family, change, *lines, more="", bench=None):
         def altered(its_role, its_family, world):
             device = make_device(its_role, its_family, world)
             if its_role == role:
@@ -60,7 +60,7 @@ def planted(monkeypatch):
 
         monkeypatch.setattr(simulated, "make_device", altered)
         selftest.person = Person()
-        bench = bench_file(entry(role, family, more), *lines)
+        bench = bench or bench_file(entry(role, family, more), *lines)
         return antbench.selftest_instruments(bench, operator=selftest.person, **ALL_IT_CAN[role])
 
     return selftest
@@ -344,3 +344,16 @@ def test_mistakes_are_refused_before_anything_is_sent(options, words, run):
 def test_a_kept_recording_ends_as_it_did(path):
     result = antbench.replay_selftest(path, operator=Person())
     assert result.warnings == () and ending(result, "held")
+
+
+@pytest.mark.parametrize(
+    ("more", "failed"), [("", {"move"}), (', degrees_per_second = 10, settle = "4 s"', set())]
+)
+def test_a_table_that_says_done_at_once_fails_unless_it_is_waited_for(more, failed, planted):
+    def hurry(device):
+        device.await_arrival = lambda: None
+
+    bench_file(f'positioner = {{ driver = "text", {TEXTS}, done = "OK"{more} }}')
+    result = planted("positioner", "text", hurry, bench="bench.toml")
+    assert ending(result, "failed").keys() == failed
+    assert len(planted.person.warnings) == len(failed)

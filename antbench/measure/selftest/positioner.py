@@ -43,6 +43,11 @@ class PositionerChecks:
         table = Turntable(self._bench)
         with table.stopping_on_failure():
             table.move_to(target.azimuth_deg - self._connection.boresight_deg, target.elevation_deg)
+        require(
+            not table.said_done_too_soon,
+            "it said that the move was done before it can have been",
+            "Check `done`",
+        )
         return self._positioner.position()
 
     def _move(self) -> str:
