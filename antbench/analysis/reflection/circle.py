@@ -102,6 +102,11 @@ class Circle:
         return (1 + nearest) / max(1 - nearest, 1e-9)
 
     @property
+    def depth(self) -> float:
+        """How far |Γ| falls at the dip."""
+        return 2 * self.floor / (1 + max(self.coupling, 1 / max(self.coupling, 1e-9)))
+
+    @property
     def is_good(self) -> bool:
         """Whether it turns as a passive resonance does, and follows the samples."""
         allowed = math.hypot(POOR_RESIDUAL * self.radius, 1.3 * self.noise)

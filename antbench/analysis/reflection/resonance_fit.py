@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -108,7 +109,7 @@ def fit_warnings(fit: ResonanceFit, window: FitWindow, radius: float) -> Iterato
 
 @dataclass(frozen=True)
 class MagnitudeCurve:
-    """|Γ|² = (g² + A² x²) / (1 + x²), with x = QL (f/f0 - f0/f)."""
+    """|Γ|² = (g² + A² x²) / (1 + x²), with x = QL (f/f0 - f0/f), and a loss that grows as √f."""
 
     match_hz: float
     loaded_q: float
@@ -122,9 +123,13 @@ class MagnitudeCurve:
     noise: float
 
     @property
+    def depth(self) -> float:
+        return self.floor - self.lowest
+
+    @property
     def radius(self) -> float:
         """The magnitude shows only one of the two directions in which Γ can miss."""
-        return (self.floor - self.lowest) / 2 / math.sqrt(2)
+        return self.depth / 2 / math.sqrt(2)
 
     @property
     def is_good(self) -> bool:
@@ -135,16 +140,21 @@ class MagnitudeCurve:
 def fit_magnitude_curve(window: FitWindow) -> MagnitudeCurve:
     reach, magnitude = window.reach, np.abs(window.gamma)
 
-    def curve(values: FloatArray, relative: FloatArray) -> FloatArray:
+    def curve(values: Any, relative: FloatArray) -> FloatArray:
         shift, log_q, lowest_power, floor = values
+        loss_slope = np.clip(floor, 0.05, 1.0) ** (np.sqrt(relative) - 1)
         ratio = relative / (1 + reach * shift)
         x = np.exp(log_q) * (ratio - 1 / ratio)
-        shoulder = np.minimum(floor, _HIGHEST_FLOOR) * x
-        return np.asarray(np.sqrt((np.abs(lowest_power) + shoulder**2) / (1 + x**2)))
+        shoulder = floor * x
+        return np.asarray(loss_slope * np.sqrt((np.abs(lowest_power) + shoulder**2) / (1 + x**2)))
 
     few_relative, few = binned(window.relative, _MAX_POINTS), binned(magnitude, _MAX_POINTS)
     start = [0.0, math.log(_WINDOW_HALF_WIDTHS / (2 * reach)), magnitude.min() ** 2 + 1e-6, 1.0]
     found = least_squares(lambda values: curve(values, few_relative) - few, start)
+    if abs(found.values[3]) > _HIGHEST_FLOOR:
+        # The shoulders are not seen, and the best fit takes them beyond what a passive load has.
+        held = least_squares(lambda v: curve([*v, _HIGHEST_FLOOR], few_relative) - few, start[:3])
+        found = replace(found, values=np.append(held.values, _HIGHEST_FLOOR))
     shift, log_q, lowest_power, floor = found.values.tolist()
     with np.errstate(all="ignore"):
         misses = np.nan_to_num(curve(found.values, window.relative) - magnitude, nan=1.0)
@@ -153,7 +163,7 @@ def fit_magnitude_curve(window: FitWindow) -> MagnitudeCurve:
         match_hz=(1 + reach * shift) * window.centre_hz,
         loaded_q=math.exp(min(log_q, 30.0)),
         lowest=math.sqrt(abs(lowest_power)),
-        floor=min(abs(floor), _HIGHEST_FLOOR),
+        floor=abs(floor),
         floor_uncertainty=float(found.uncertainties(few_noise)[3]),
         rms_residual=float(np.sqrt(np.mean(misses**2))),
         max_residual=float(np.abs(misses).max()),

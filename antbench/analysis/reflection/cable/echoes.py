@@ -41,9 +41,13 @@ class Echo:
     """One way, from the reference plane."""
     reflection: complex
     """With the phase that it would have at 0 Hz."""
+    centre_hz: float = 0.0
+    growth_per_hz: float = 0.0
+    """A connector reflects more as the frequency rises: by this share for each hertz."""
 
     def at(self, frequency_hz: FloatArray) -> ComplexArray:
-        return np.asarray(self.reflection * np.exp(-4j * np.pi * frequency_hz * self.delay_s))
+        size = self.reflection * (1 + self.growth_per_hz * (frequency_hz - self.centre_hz))
+        return np.asarray(size * np.exp(-4j * np.pi * frequency_hz * self.delay_s))
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +146,14 @@ def find_reflections(profile: DelayProfile) -> Reflections:
     # The harmonics of a long wire echo too, but not within half of the lowest frequency.
     late = max(1.5 * apart, 1 / (max(float(profile.frequency_hz[0]), 1.0) * profile.step_s))
     found += [p for p in peaks if p - antenna >= late and _is_late_echo(profile, p, antenna)]
+    # An echo that grows across the sweep has shoulders.
+    beside = MIN_RESOLVED_CYCLES * profile.per_cycle
+    peaks = [
+        p
+        for p in peaks
+        if not any(abs(p - q) < beside and level[p] < 0.3 * level[q] for q in found)
+    ]
+    found = [peak for peak in found if peak in peaks]
     front = next(
         (peak for peak in peaks if peak not in found and level[peak] > 0.3 * level[antenna]),
         antenna,

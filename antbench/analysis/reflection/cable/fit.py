@@ -1,7 +1,7 @@
 """A resonance, the line before it and a mismatch at the near end, fitted together.
 
 Γ = (ρ + y) / (1 + k ρ* y), where y is the resonance's circle behind a line whose loss grows as √f.
-A lossless adapter, or a change of cable impedance, has k = 1.
+A lossless adapter, or a change of cable impedance, has k = 1. ρ may grow with frequency.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, noise_rms
 from antbench.analysis.fitting import least_squares
-from antbench.analysis.reflection.cable.echoes import MAX_ECHO, Echo, longest_feed_s
+from antbench.analysis.reflection.cable.echoes import MAX_ECHO, Echo
 from antbench.analysis.reflection.calibration import ErrorTerms
 from antbench.analysis.reflection.circle import Circle, FitWindow, best_linear_fit, fit_circle
 from antbench.analysis.reflection.dip import Dip
@@ -49,10 +49,13 @@ def adapter_terms(frequency_hz: FloatArray, echo: Echo, bounce: complex = 1.0) -
     return ErrorTerms(frequency_hz, near, -bounce * near.conj(), 1 - bounce * np.abs(near) ** 2)
 
 
-def fit_line(trace: Trace, smooth: Trace, dip: Dip, echo: Echo | None) -> LineFit | None:
+def fit_line(
+    trace: Trace, smooth: Trace, dip: Dip, echo: Echo | None, shortest_s: float
+) -> LineFit | None:
     """Over the widest range around the dip that one resonance explains; None if none does.
 
     `smooth` is the trace without the `echo` of its delay profile, and `dip` is found in it.
+    A mismatch counts only if it lies `shortest_s` or more before the antenna.
     """
     half_width, tried = max(dip_extent(smooth, dip, 1.0)), set()
     for count in _HALF_WIDTHS:
@@ -63,26 +66,28 @@ def fit_line(trace: Trace, smooth: Trace, dip: Dip, echo: Echo | None) -> LineFi
             continue
         tried.add(len(window.gamma))
         plain = fit_circle(window)
-        found = _fit_with_echo(window, without_echo.mean_slope_rad, echo)
-        if found and found.circle.is_good and _shows_echo(found, plain):
+        found = _fit_with_echo(plain, window, without_echo.mean_slope_rad, echo)
+        if found and found.circle.is_good and _shows_echo(found, plain, shortest_s):
             return found
         if plain.is_good and echo is None:
             return LineFit(plain)
     return None
 
 
-def _shows_echo(found: LineFit, plain: Circle) -> bool:
+def _shows_echo(found: LineFit, plain: Circle, shortest_s: float) -> bool:
     """Over a short line a mismatch is part of the antenna, and takes up any flaw of the model."""
     circle, echo = found.circle, found.echo
     if echo is None or not _SIGMAS * found.echo_uncertainty < abs(echo.reflection) <= MAX_ECHO:
         return False
     misfit_squared = circle.rms_residual**2 - circle.noise**2
-    is_better = plain.rms_residual**2 - plain.noise**2 > 4 * misfit_squared
-    is_far = circle.delay_s - echo.delay_s > longest_feed_s(circle.window.centre_hz)
+    is_better = plain.rms_residual**2 - min(plain.noise, circle.noise) ** 2 > 4 * misfit_squared
+    is_far = circle.delay_s - echo.delay_s > shortest_s
     return is_better and is_far and circle.floor < 1.05
 
 
-def _fit_with_echo(whole: FitWindow, slope_rad: float, echo: Echo | None) -> LineFit | None:
+def _fit_with_echo(
+    plain: Circle, whole: FitWindow, slope_rad: float, echo: Echo | None
+) -> LineFit | None:
     count = len(whole.gamma)
     if count < _MIN_POINTS:
         return None
@@ -103,14 +108,21 @@ def _fit_with_echo(whole: FitWindow, slope_rad: float, echo: Echo | None) -> Lin
     def misses(values: FloatArray) -> ComplexArray:
         detuned, residue, pole, rho, bounce = values[0:10:2] + 1j * values[1:10:2]
         line = np.exp(np.log(np.abs(detuned)) * loss_slope - 1j * values[10] * t)
-        far, near = line * (detuned + residue / (u - pole)), rho * np.exp(-1j * values[11] * t)
+        far = line * (detuned + residue / (u - pole))
+        near = rho * (1 + values[12] * (window.relative - 1)) * np.exp(-1j * values[11] * t)
         return np.asarray((near + far) / (1 + bounce * near.conj() * far) - gamma)
 
     def errors(values: FloatArray) -> ComplexArray:
-        priors = (values[8] + 1j * values[9] - 1, values[11] - echo_slope)
+        priors = (values[8] + 1j * values[9] - 1, values[11] - echo_slope, 0.3 * values[12])
         return np.concatenate((misses(values), *(weight * each for each in priors)), axis=1)
 
-    found = least_squares(errors, [*start, slopes[best], echo_slope], tolerance=3e-3)
+    starts = [[*start, slopes[best], echo_slope, 0.5]]
+    if echo is None:
+        # Over a short line the linear fit cannot tell the echo from the antenna.
+        alone = np.array([plain.detuned, plain.residue, plain.pole, 0.01, 1.0]).view(np.float64)
+        starts += [[*alone, longer * plain.slope_rad, 0.0, 0.5] for longer in (1.0, 1.5)]
+    tries = [least_squares(errors, each, tolerance=3e-3) for each in starts]
+    found = min(tries, key=lambda solution: solution.rms)
     if not math.isfinite(found.rms):
         return None
     detuned, residue, pole, rho, bounce = found.values[:10].view(np.complex128).tolist()
@@ -130,4 +142,5 @@ def _fit_with_echo(whole: FitWindow, slope_rad: float, echo: Echo | None) -> Lin
     )
     delay_s = window.delay_s(float(found.values[11]))
     at_zero = complex(rho * np.exp(4j * np.pi * window.centre_hz * delay_s))
-    return LineFit(circle, Echo(delay_s, at_zero), math.hypot(spread[6], spread[7]), bounce)
+    echo = Echo(delay_s, at_zero, window.centre_hz, float(found.values[12]) / window.centre_hz)
+    return LineFit(circle, echo, math.hypot(spread[6], spread[7]), bounce)

@@ -68,14 +68,16 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     seen = find_reflections(profile) if profile else Reflections(0.0, False, ())
     found = _survey_smooth(_without(trace, seen.echoes), seen)
     feed_s = longest_feed_s(found.frequency_hz)
-    may_hide_echo = found.resonance is None and profile and seen.antenna_delay_s > feed_s
-    is_suspect = seen.echoes or (found.delay_s or 0.0) > feed_s or may_hide_echo
-    if found.dip is None or not (is_suspect or always_fit or _may_be_adapter(found)):
+    is_suspect = seen.echoes or (found.delay_s or 0.0) > feed_s or found.resonance is None
+    if found.dip is None or not (is_suspect or always_fit):
         return found
     early = [echo for echo in seen.echoes if echo.delay_s < seen.antenna_delay_s]
     others = tuple(echo for echo in seen.echoes if echo not in early[:1])
     rest = _without(trace, others)
-    if (fit := fit_line(rest, found.antenna, found.dip, next(iter(early), None))) is None:
+    # Whoever asks for the fit says that there is a cable, so a shorter line is believed.
+    shortest_s = feed_s / 3 if always_fit and found.resonance is None else feed_s
+    fit = fit_line(rest, found.antenna, found.dip, next(iter(early), None), shortest_s)
+    if fit is None:
         return found
     if fit.echo is None:
         return replace(found if found.resonance else _with_circle(found, fit.circle), line_fit=fit)
@@ -83,11 +85,6 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     antenna = replace(trace, values=values)
     whole = Survey(antenna, find_dip(antenna), echoes=(fit.echo, *others), line_fit=fit)
     return _with_circle(whole, fit.circle)
-
-
-def _may_be_adapter(found: Survey) -> bool:
-    """A poor fit and no return to the rim: an adapter may reflect more than the antenna does."""
-    return found.resonance is None and float(np.abs(found.antenna.values).max()) < 0.8
 
 
 def _without(trace: Trace, echoes: tuple[Echo, ...]) -> Trace:
@@ -144,6 +141,8 @@ def _steady_delay_s(trace: Trace) -> float | None:
 
 def _survey_magnitude(trace: Trace) -> Survey:
     ripple = find_scalar_ripple(trace)
+    if ripple and ripple.reflection < MIN_ECHO:
+        ripple = None
     antenna = ripple.removed_from(trace) if ripple else trace
     found = Survey(antenna, find_dip(antenna))
     if ripple:

@@ -8,7 +8,7 @@ import numpy as np
 from antbench.analysis.reflection.cable.survey import Survey, survey
 from antbench.analysis.reflection.cautions import line, sampling
 from antbench.analysis.reflection.cautions.caution import Caution
-from antbench.analysis.reflection.cautions.samples import NarrowDip, find_stray_samples
+from antbench.analysis.reflection.cautions.samples import NarrowDip, Spike, find_stray_samples
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.reference_plane import against, fixed_reference_ohm
 from antbench.analysis.removed_cable import CABLE_REFUSED_KEY
@@ -66,25 +66,43 @@ def _examine(trace: Trace) -> Examination:
     spikes, narrow_dips = find_stray_samples(measured)
     if is_solved:
         spikes = []
-    cautions = [
-        sampling.spike_caution(trace, spikes),
-        *sampling.undersampled_cautions(measured, narrow_dips),
-        _other_ports_caution(trace),
-    ]
-    is_moved = measured is not trace
+    spike_caution, is_moved = sampling.spike_caution(trace, spikes), measured is not trace
+    swept = measured
     if spikes:
         is_kept = np.ones(len(trace.values), dtype=bool)
         is_kept[[index for spike in spikes for index in spike.indices]] = False
         trace, measured = trace.keeping(is_kept), measured.keeping(is_kept)
     found, antenna = survey(measured), trace
+    no_antenna = cable = ripple = None
     if not is_solved:
-        ripple = line.ripple_caution(found)
+        cable, ripple = _cable_caution(found), line.ripple_caution(found)
         if ripple:
             antenna = against(found.antenna, reference_ohm or 0.0) if is_moved else found.antenna
-        has_dip = narrow_dips or (is_moved and find_dip(antenna))
-        no_antenna = None if has_dip else line.no_antenna_caution(found)
-        cautions[:0] = [no_antenna, _cable_caution(found), ripple]
+        if not (narrow_dips or (is_moved and find_dip(antenna))):
+            no_antenna = line.no_antenna_caution(found)
+        if no_antenna and (narrow_dips := _spikes_as_dips(swept, spikes)):
+            no_antenna = None
+    undersampled = sampling.undersampled_cautions(swept, narrow_dips)
+    cautions = (
+        no_antenna,
+        cable,
+        ripple,
+        spike_caution,
+        *undersampled,
+        _other_ports_caution(trace),
+    )
     return Examination(tuple(filter(None, cautions)), trace, antenna, tuple(narrow_dips), found)
+
+
+def _spikes_as_dips(trace: Trace, spikes: list[Spike]) -> list[NarrowDip]:
+    """On a level trace, a low sample may be all that a sharp antenna shows of itself."""
+    magnitude, steps_hz = np.abs(trace.values), np.gradient(trace.frequency_hz)
+    lowest = (min(spike.indices, key=lambda index: magnitude[index]) for spike in spikes)
+    return [
+        NarrowDip(trace.frequency_hz[at], steps_hz[at] / 2, steps_hz[at], magnitude[at], 0.0, True)
+        for at in lowest
+        if magnitude[at] < np.median(magnitude)
+    ]
 
 
 def _cable_caution(found: Survey) -> Caution | None:

@@ -9,7 +9,7 @@ from antbench.analysis.fitting import binned
 from antbench.analysis.reflection.cable.echoes import MIN_ECHO, line_length_m, longest_feed_s
 from antbench.analysis.reflection.cable.survey import Survey
 from antbench.analysis.reflection.cautions.caution import Caution
-from antbench.analysis.reflection.gamma import return_loss_db, vswr
+from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.units import format_frequency
 
 # The return loss far from resonance that an antenna may have by itself. Real boards show 0.3 to
@@ -19,6 +19,8 @@ _OWN_FLOOR_WITHOUT_CABLE_DB = 2.2
 _OWN_FLOOR_BEHIND_CABLE_DB = 0.4
 _MIN_POINTS = 5
 _FLAT = 0.012
+_SHALLOW = 0.08
+_MAX_NOISE = 0.015
 _RIM = 0.8
 _LOAD = 0.06
 # |dΓ/df| f is about the Q. Nothing that resonates moves as slowly as this.
@@ -99,13 +101,15 @@ def ripple_caution(found: Survey) -> Caution | None:
 
 def no_antenna_caution(found: Survey) -> Caution | None:
     trace = found.antenna
-    if len(trace.values) < _MIN_POINTS or (found.resonance and found.resonance.radius > 2 * _FLAT):
+    if len(trace.values) < _MIN_POINTS or (found.resonance and found.resonance.depth > _SHALLOW):
         return None
     frequency_hz, magnitude = binned(trace.frequency_hz, 200), binned(np.abs(trace.values), 200)
-    slack = 4 * noise_rms(magnitude) + 0.25 * sum(abs(echo.reflection) for echo in found.echoes)
-    if not _is_level(frequency_hz, magnitude, _FLAT + slack):
-        return None
+    slack = 4 * min(noise_rms(magnitude), _MAX_NOISE) + 0.25 * sum(
+        abs(echo.reflection) for echo in found.echoes
+    )
     level, span = float(magnitude.mean()), float(np.ptp(frequency_hz) / frequency_hz.mean())
+    if not _is_level(frequency_hz, magnitude, Residuals().gamma_error(level) + slack):
+        return None
     shown = f"The return loss stays near {float(return_loss_db(level)):z.1f} dB, with no dip"
     if level > _RIM:
         looks = "an open or a short, or an antenna far from its resonance"
@@ -114,7 +118,8 @@ def no_antenna_caution(found: Survey) -> Caution | None:
     else:
         moving = binned(trace.values, 200) if trace.has_phase and level > _LOAD else magnitude
         is_still = np.abs(moving - moving[0]).max() < min(_MAX_Q_OF_A_LOAD * span, 0.03) + slack
-        if not (is_still or (span > 0.05 and np.ptp(magnitude) < _FLAT / 2 + slack)):
+        is_flat = np.ptp(magnitude) < _FLAT / 2 + slack
+        if not (is_still or (span > 0.05 and (is_flat or _falls_as_cable(found, magnitude)))):
             return None
         looks = "a load" if level <= _LOAD else "a resistor, or an open end behind a lossy cable"
     return Caution(
@@ -122,6 +127,13 @@ def no_antenna_caution(found: Survey) -> Caution | None:
         f"{shown}. That looks like {looks}, so these figures may not be an antenna's at all. "
         "Check that the antenna is connected, and sweep wider to see its resonance.",
     )
+
+
+def _falls_as_cable(found: Survey, magnitude: FloatArray) -> bool:
+    """Without phase, all that shows of an open cable is a return loss that grows as √f to f."""
+    ends_hz = found.antenna.frequency_hz[[0, -1]]
+    first_db, last_db = (return_loss_db(end.mean()) for end in np.array_split(magnitude, 5)[::4])
+    return not found.antenna.has_phase and last_db > first_db * (ends_hz[1] / ends_hz[0]) ** 0.1
 
 
 def _is_level(frequency_hz: FloatArray, magnitude: FloatArray, tolerance: float) -> bool:

@@ -50,6 +50,7 @@ class NarrowDip:
     lowest_sample: float
     lowest: float
     """|Γ| at the bottom, as far as the flanks tell."""
+    may_be_spike: bool = False
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def find_stray_samples(trace: Trace) -> tuple[list[Spike], list[NarrowDip]]:
             break
         around = bends[max(index - _NOISE_NEIGHBOURS, 0) : index + _NOISE_NEIGHBOURS + 1]
         noise = min(median(around), 2 * float(np.quantile(around, 0.25))) / _MEDIAN_BEND_PER_SIGMA
-        left[max(index - 3, 0) : index + 4] = 0
+        left[max(index - 4, 0) : index + 5] = 0
         if bends[index] < 0.5 * _NOISE_SIGMAS * noise:
             continue
         with np.errstate(all="ignore"):
@@ -118,7 +119,8 @@ class _Neighbourhood:
 
     def explained(self) -> Spike | NarrowDip | None:
         at, count = self.index, len(self.values)
-        runs = [(at,), (at, at + 1), (at - 1, at)]
+        # A pair of stray samples bends the locus most at the samples beside it.
+        runs = [(at,), (at + 1, at + 2), (at - 2, at - 1), (at, at + 1), (at - 1, at)]
         if min(at, count - 1 - at) < 3:
             inward = 1 if at < 3 else -1
             end = 0 if at < 3 else count - 1

@@ -53,6 +53,14 @@ def fine_sweep_text(dip: NarrowDip) -> str:
 
 def undersampled_cautions(trace: Trace, dips: Sequence[NarrowDip]) -> Iterator[Caution]:
     for dip in sorted(dips, key=lambda each: each.lowest)[:_MAX_NAMED]:
+        if dip.may_be_spike:
+            yield Caution(
+                "undersampled",
+                f"The sweep shows no dip but for a stray sample at "
+                f"{format_frequency(dip.frequency_hz, 4)}. A narrow dip of any depth may lie "
+                f"between samples there. Sweep {fine_sweep_text(dip)}, or use sweep --refine.",
+            )
+            continue
         yield Caution(
             "undersampled",
             f"A dip near {format_frequency(dip.frequency_hz, 4)} is about "
