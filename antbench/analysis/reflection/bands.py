@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from antbench.analysis.arrays import FloatArray, covers, median
 from antbench.analysis.reflection.gamma import Residuals, gamma_from_vswr, return_loss_db, vswr
 from antbench.analysis.trace import Trace
+from antbench.analysis.trace_cache import kept_with_trace
 from antbench.errors import InputError
 
 BROADBAND_RATIO = 2.0
@@ -170,6 +171,7 @@ def band_around(
     return next((band for band in bands if band.holds(frequency_hz)), None)
 
 
+@kept_with_trace
 def find_resonances(trace: Trace) -> list[int]:
     """The index of each dip's lowest sample. A slope that runs off the sweep is no dip."""
     magnitude = np.abs(trace.values)

@@ -9,6 +9,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.reflection.bands import find_resonances
 from antbench.analysis.reflection.gamma import Residuals, vswr
 from antbench.analysis.trace import Trace
+from antbench.analysis.trace_cache import kept_with_trace
 
 _NEIGHBOURHOOD = 0.2
 _CLEAR_DIP_DB = -10.0
@@ -58,6 +59,7 @@ def _lone_minimum(trace: Trace) -> list[int]:
     return [lowest] if rise > max(_MIN_RISE, 4 * roughness) else []
 
 
+@kept_with_trace
 def _interpolate_dip(trace: Trace, index: int) -> Dip:
     """The vertex of a parabola through |Γ|², which noise moves far less than the lowest sample."""
     power, lowest_hz = np.abs(trace.values) ** 2, float(trace.frequency_hz[index])

@@ -11,6 +11,8 @@ from antbench.analysis.trace import Trace
 
 _MIN_WAVES = 3
 _MAX_IRREGULARITY = 0.2
+# Waves in a small part of the sweep are the pass band of a matching network.
+_MIN_SHARE_OF_SWEEP = 0.2
 # A wave spends as long below its middle as above. A row of resonances is mostly above.
 _MIN_SHARE_BELOW = 0.36
 
@@ -50,6 +52,8 @@ def find_scalar_ripple(trace: Trace) -> ScalarRipple | None:
     is_even = np.abs(spacing_hz / period_hz - 1) < _MAX_IRREGULARITY
     centre_hz = float(frequency_hz[0] + frequency_hz[-1]) / 2
     if is_even.mean() < 0.6 or 0.5 / period_hz < 2 * longest_feed_s(centre_hz):
+        return None
+    if spacing_hz[is_even].sum() < _MIN_SHARE_OF_SWEEP * np.ptp(frequency_hz):
         return None
     waves = np.array(
         [_wave(magnitude[troughs[at] : troughs[at + 1] + 1]) for at in np.flatnonzero(is_even)]

@@ -57,7 +57,7 @@ class Survey:
     def has_cable(self) -> bool:
         """Whether the line is surely longer than an antenna's own feed."""
         shortest_s = abs(self.delay_s or 0.0) - self.delay_uncertainty_s
-        return shortest_s > longest_feed_s(self.frequency_hz)
+        return shortest_s > max(longest_feed_s(self.frequency_hz), self.delay_uncertainty_s / 2)
 
 
 def survey(trace: Trace, *, always_fit: bool = False) -> Survey:

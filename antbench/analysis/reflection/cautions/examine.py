@@ -1,7 +1,6 @@
 """Every caution about one trace, and the trace without what they name."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.reference_plane import against, fixed_reference_ohm
 from antbench.analysis.removed_cable import CABLE_REFUSED_KEY
 from antbench.analysis.trace import Trace
+from antbench.analysis.trace_cache import kept_with_trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +46,10 @@ class Examination:
         return None
 
 
-_examined: WeakKeyDictionary[Trace, Examination] = WeakKeyDictionary()
-
-
+@kept_with_trace
 def examine(trace: Trace) -> Examination:
-    """The verdict, the figures and the diagnosis all ask, so the answer is kept with the trace."""
-    if trace not in _examined:
-        # On a copy, since an answer that held its own key would never be freed.
-        with np.errstate(all="ignore"):
-            _examined[trace] = _examine(replace(trace))
-    return _examined[trace]
+    with np.errstate(all="ignore"):
+        return _examine(replace(trace))
 
 
 def _examine(trace: Trace) -> Examination:

@@ -10,6 +10,7 @@ from antbench.analysis.reflection.cable.echoes import MIN_ECHO, line_length_m, l
 from antbench.analysis.reflection.cable.survey import Survey
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
+from antbench.analysis.removed_cable import Removal
 from antbench.units import format_frequency
 
 # The return loss far from resonance that an antenna may have by itself. Real boards show 0.3 to
@@ -17,6 +18,8 @@ from antbench.units import format_frequency
 _OWN_FLOOR_DB = 1.5
 _OWN_FLOOR_WITHOUT_CABLE_DB = 2.2
 _OWN_FLOOR_BEHIND_CABLE_DB = 0.4
+# With no line to be seen, a broad match that never nears the rim is a lossy or wideband antenna's.
+_MIN_Q_BEHIND_A_PAD = 6.0
 _MIN_POINTS = 5
 _FLAT = 0.012
 _SHALLOW = 0.08
@@ -31,6 +34,8 @@ _REMOVE_IT = "Calibrate at the antenna, or take the cable out with --cable or --
 def cable_loss_caution(found: Survey) -> Caution | None:
     allowed_db, fit = _allowed_floor_db(found), found.resonance
     if fit is None and not found.has_cable:
+        return None
+    if fit and _is_short(found) and fit.loaded_q < _MIN_Q_BEHIND_A_PAD:
         return None
     floor = highest = fit.floor if fit else 0.0
     if fit and not found.has_cable:
@@ -62,18 +67,27 @@ def cable_loss_caution(found: Survey) -> Caution | None:
 
 
 def _allowed_floor_db(found: Survey) -> float:
-    if found.has_cable:
+    if found.has_cable or _extended_s(found) > longest_feed_s(found.frequency_hz):
         return _OWN_FLOOR_BEHIND_CABLE_DB
-    longest_s = math.inf if found.delay_s is None else abs(found.delay_s)
-    is_short = longest_s < longest_feed_s(found.frequency_hz) / 2
-    return _OWN_FLOOR_WITHOUT_CABLE_DB if is_short else _OWN_FLOOR_DB
+    return _OWN_FLOOR_WITHOUT_CABLE_DB if _is_short(found) else _OWN_FLOOR_DB
+
+
+def _extended_s(found: Survey) -> float:
+    """The line whose delay was taken out, and whose loss was not."""
+    removed = Removal.of(found.antenna)
+    return 0.0 if removed.loss_db else removed.delay_s
+
+
+def _is_short(found: Survey) -> bool:
+    longest_s = math.inf if found.delay_s is None else abs(found.delay_s) + _extended_s(found)
+    return longest_s < longest_feed_s(found.frequency_hz) / 2
 
 
 def _highest_seen(found: Survey) -> float:
-    """The highest |Γ| within an octave, as it would be at the dip if its loss grew as √f."""
+    """The highest |Γ| near the dip, as it would be at the dip if its loss grew as √f."""
     trace = found.antenna
     ratio = binned(trace.frequency_hz, 100) / found.frequency_hz
-    magnitude, is_near = binned(np.abs(trace.values), 100), (ratio >= 0.5) & (ratio <= 2)
+    magnitude, is_near = binned(np.abs(trace.values), 100), (ratio >= 0.2) & (ratio <= 2)
     return float(np.max(magnitude[is_near] ** (1 / np.sqrt(ratio[is_near])), initial=0.0))
 
 

@@ -27,6 +27,8 @@ _MIN_HALF_WIDTH_STEPS = 1.5
 # Of how far the samples move.
 _MAX_MISFIT = 0.06
 _MIN_DIAMETER = 0.15
+# A notch in a trace that stays below this |Γ| changes nothing that is judged.
+_WELL_MATCHED = 1 / 3
 # With no dip that deep between the samples, a fast turn of the locus hides nothing.
 _MIN_HIDDEN = 0.03
 _MEDIAN_BEND_PER_SIGMA = 0.6745 * math.sqrt(70) / 6
@@ -180,6 +182,8 @@ class _Neighbourhood:
         drawn = curve(across[(across >= x[0]) & (across <= x[-1])])
         magnitude = np.abs(drawn) if power == 1 else np.sqrt(np.maximum(drawn.real, 0.0))
         lowest, lowest_sample = float(magnitude.min()), float(np.abs(y).min())
+        if max(magnitude.max(), np.abs(y).max()) < _WELL_MATCHED:
+            return None
         diameter = float(np.abs(drawn - drawn[0]).max())
         if not (diameter > _MIN_DIAMETER and lowest_sample - lowest > _MIN_HIDDEN):
             return None
