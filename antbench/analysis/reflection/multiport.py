@@ -43,7 +43,7 @@ def renormalise_ports(ports: Ports, z0_ohm: float) -> Ports | None:
 
     own = [ports[number, number] for number in numbers]
     references = np.stack([trace.reference_ohm for trace in own], 1)
-    waves = "power" if own[0].power_waves else "traveling"
+    waves = "power" if any(trace.power_waves for trace in own) else "traveling"
     moved = renormalize_s(matrix, references, z0_ohm, s_def=waves)
     return {
         (row, column): with_values_against(

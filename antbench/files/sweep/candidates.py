@@ -13,6 +13,7 @@ TraceKind = Literal["reflection", "transmission"]
 _USUAL: dict[TraceKind, str] = {"reflection": "S11", "transmission": "S21"}
 _MAX_LISTED = 12
 _MAX_UNHEADED_LISTED = 3
+_MAX_JUDGED = 50
 
 Ask = Callable[[str, str], InputError]
 """From a problem and advice, the refusal that shows a table's first rows and a way to read it."""
@@ -53,6 +54,10 @@ class Candidate:
     place: object = None
     """The same for two readings of one column."""
     is_unheaded: bool = False
+    is_setting: bool = False
+    """A constant without a header, which is read only when it is asked for or stands alone."""
+    is_plausible: Callable[[], bool] | None = None
+    """Whether a menu should offer it, judged by its values."""
     ask: Ask | None = None
 
     @property
@@ -81,7 +86,7 @@ def usual_parameter(kind: TraceKind) -> str:
 def usual_candidates(offered: Sequence[Candidate], kind: TraceKind) -> list[Candidate]:
     """Those that are S11 (S21 for a transmission), or all if the file names no parameter."""
     if not any(candidate.ports for candidate in offered):
-        return list(offered)
+        return [candidate for candidate in offered if not candidate.is_setting] or list(offered)
     return [candidate for candidate in offered if candidate.parameter == _USUAL[kind]]
 
 
@@ -110,15 +115,20 @@ def choose(
     if len(matching) == 1:
         return matching[0]
     shown = matching or fitting
-    menu = f"Choose with --trace, by number or name: {listed(fitting, shown)}."
-    if (
-        (ask := shown[0].ask)
-        and wanted is None
-        and all(each.is_unheaded and not each.ports for each in shown)
-    ):
-        advice = menu if len(shown) <= _MAX_UNHEADED_LISTED else ""
-        raise ask(f"{name} has no headers, and its values can be read in several ways.", advice)
-    raise InputError(f"{name} {problem}. {menu}")
+    if (ask := shown[0].ask) and wanted is None and not any(each.ports for each in shown):
+        judged = shown[:_MAX_JUDGED]
+        likely = [each for each in judged if each.is_plausible and each.is_plausible()]
+        if all(each.is_unheaded for each in shown):
+            advice = _menu(fitting, likely) if 0 < len(likely) <= _MAX_UNHEADED_LISTED else ""
+            raise ask(f"{name} has no headers, and its values can be read in several ways.", advice)
+        if len(likely) < len(judged):
+            advice = _menu(fitting, likely) if likely else ""
+            raise ask(f"{name} does not say which of its columns is {_USUAL[kind]}.", advice)
+    raise InputError(f"{name} {problem}. {_menu(fitting, shown)}")
+
+
+def _menu(candidates: Sequence[Candidate], among: Sequence[Candidate]) -> str:
+    return f"Choose with --trace, by number or name: {listed(candidates, among)}."
 
 
 def listed(candidates: Sequence[Candidate], among: Sequence[Candidate] | None = None) -> str:

@@ -12,6 +12,7 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.sweep.candidates import Candidate, parameter_name
 from antbench.files.sweep.origin_notes import origin_comments, read_origin
+from antbench.units import format_impedance
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -51,9 +52,16 @@ def with_reference(trace: Trace, reference_ohm: ComplexArray, power_waves: bool 
         return replace(trace, z0_ohm=first.real)
     if not np.all(np.isfinite(reference_ohm) & (reference_ohm != 0)):
         return _magnitude_only(trace, "The ports' own reference impedance is not given")
+    if power_waves and np.any(reference_ohm.real <= 0):
+        return _magnitude_only(trace, "The reference of these power waves has no resistance")
+    trace = replace(trace, varying_z0_ohm=np.asarray(reference_ohm, dtype=np.complex128))
     if power_waves and np.any(reference_ohm.imag):
-        return _magnitude_only(trace, "The values are power waves against a complex reference")
-    return replace(trace, varying_z0_ohm=np.asarray(reference_ohm, dtype=np.complex128)).warned(
+        at = "" if np.all(reference_ohm == first) else " at the first point"
+        return replace(trace, power_waves=True).warned(
+            f"The figures are power waves against the file's own reference, "
+            f"{format_impedance(first)}{at}. --z0 renormalises."
+        )
+    return trace.warned(
         f"The figures are against the port's own impedance ({first.real:.4g} Ω at the first "
         "point), not a fixed resistance. --z0 renormalises."
     )
@@ -99,7 +107,7 @@ def to_network(traces: Trace | Sequence[Trace]) -> "Network":
         frequency=Frequency.from_f(first.frequency_hz, unit="Hz"),
         s=matrix,
         z0=np.repeat(first.reference_ohm[:, None], matrix.shape[1], axis=1),
-        s_def="power" if first.varying_z0_ohm is None else "traveling",
+        s_def="power" if first.power_waves or first.varying_z0_ohm is None else "traveling",
         name=first.origin.file,
         comments="\n".join(line.removeprefix("!") for line in origin_comments(first.origin)),
     )

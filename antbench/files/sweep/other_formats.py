@@ -15,7 +15,9 @@ from antbench.files.sweep.formats.eznec import eznec_candidates, is_eznec
 from antbench.files.sweep.formats.hfss import hfss_groups, is_hfss
 from antbench.files.sweep.formats.mininec import is_mininec, mininec_candidates
 from antbench.files.sweep.formats.nec import is_nec, nec_candidates
+from antbench.files.sweep.formats.palace import is_palace, palace_groups
 from antbench.files.sweep.formats.satimo import is_satimo_reference, satimo_groups, satimo_table
+from antbench.files.sweep.formats.xnec2c import is_xnec2c, xnec2c_groups
 from antbench.files.sweep.guessed.column_meaning import meaning_of
 from antbench.files.sweep.guessed.left_out import left_out_warnings
 from antbench.files.sweep.guessed.read import guessed_groups
@@ -32,7 +34,12 @@ _TEXT_FORMATS = (
     (is_nec, nec_candidates),
     (is_eznec, eznec_candidates),
 )
-_SOLVER_TABLES = (("CST", is_cst, cst_groups), ("HFSS", is_hfss, hfss_groups))
+_SOLVER_TABLES = (
+    ("CST", is_cst, cst_groups),
+    ("HFSS", is_hfss, hfss_groups),
+    ("Palace", is_palace, palace_groups),
+    ("xnec2c", is_xnec2c, xnec2c_groups),
+)
 
 
 def other_candidates(
@@ -66,7 +73,9 @@ def other_candidates(
             f"{name} holds no S-parameter magnitude against frequency. Its columns are: {headers}.",
             "If they hold another quantity, export the trace that is needed instead.",
         )
-    left_out = () if is_satimo else tuple(left_out_warnings(source.table, groups))
+    # These always hold gains beside S11, which would be named for every file.
+    is_fixed_layout = is_satimo or read_groups is xnec2c_groups
+    left_out = () if is_fixed_layout else tuple(left_out_warnings(source.table, groups))
     return with_warnings(group_candidates(groups, source), left_out)
 
 
@@ -105,7 +114,8 @@ def _with_stepped_axis(source: TableSource) -> TableSource:
 
 def _with_header_checked(group: ColumnGroup) -> ColumnGroup:
     """The user's word counts, but a header that says otherwise is pointed out."""
-    meaning = meaning_of(group.columns[0].header, group.columns[0].unit)
+    column = next(c for form, c in zip(group.parts, group.columns, strict=True) if form != "z0")
+    meaning = meaning_of(column.header, column.unit)
     is_other = meaning.part == "other" or _is_reflection(
         meaning.ports or group.ports
     ) != _is_reflection(group.ports)

@@ -91,7 +91,8 @@ def chosen_trace(
                 f"{usual_parameter(kind)}."
             )
         trace = tidy(raw)
-        unnamed = differing(chosen, [c for c in offered if wanted is None and not c.ports])
+        others = [c for c in offered if wanted is None and not (c.ports or c.is_setting)]
+        unnamed = differing(chosen, others)
     if kind == "reflection" and np.count_nonzero(trace.db > _HIGHEST_DB) > len(trace.db) / 2:
         problem = f"{name} cannot be a reflection as it is labelled: |Γ| is above 3 at most points."
         advice = "Check that the header names the format that the numbers are in (DB, MA or RI)."

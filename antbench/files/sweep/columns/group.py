@@ -10,8 +10,10 @@ from antbench.analysis.arrays import FloatArray
 from antbench.files.table.model import Column, DataBlock
 
 ValueForm = Literal[
-    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "z", "z_deg", "other"
-]
+    "db", "loss", "mag", "re", "im", "deg", "rad", "phase", "vswr", "r", "x", "z", "z_deg",
+    "z0", "z0_im", "other",
+]  # fmt: skip
+"""`z0` and `z0_im` are the parts of the reference impedance."""
 Ports = tuple[int, int]
 MAGNITUDES: frozenset[ValueForm | None] = frozenset(("db", "loss", "mag", "vswr", None))
 UNHEADED = "column "

@@ -17,7 +17,10 @@ _REFERENCE = re.compile(
 )
 _ANRITSU_PARAMETERS = re.compile(r"\W*PARAMETER\b(.*)")
 _ANRITSU_HEADER = re.compile(r"([A-Z]+)(\d{1,2})(\.\w+)?")
-_CST_PARAMETERS = re.compile(r"#Parameters = \{(.*)\}")
+_CST_PARAMETERS = re.compile(r"#?Parameters += \{(.*)\}")
+_REFERENCE_HEADER = re.compile(
+    r"\W*(?:z_?0|z_?ref)(?:\W|_|ohms?|ω)*$|.*reference[\W_]*(?:imp|resist|ohm|z)", re.IGNORECASE
+)
 _MAX_NOTES = 200
 
 
@@ -41,6 +44,15 @@ def stated_reference(block: DataBlock) -> ComplexArray | None:
         return np.asarray(real.values + 1j * (imaginary.values if imaginary else 0))
     ohm = float(_noted(_REFERENCE, block).replace(",", ".") or 0)
     return np.full(len(block.lines), ohm, dtype=np.complex128) if ohm else None
+
+
+def reference_column(block: DataBlock) -> ComplexArray | None:
+    """A column such as `Z0` that holds one resistance. One that varies may be a line's own."""
+    for column in block.numeric:
+        is_fixed = column.values[0] > 0 and np.all(column.values == column.values[0])
+        if is_fixed and _REFERENCE_HEADER.match(column.header[:200]):
+            return column.values.astype(np.complex128)
+    return None
 
 
 def design_variables(block: DataBlock) -> frozenset[str]:

@@ -8,18 +8,21 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from antbench.analysis.arrays import ComplexArray
 from antbench.analysis.trace import Trace
 from antbench.files.frequency_units import HERTZ, to_hertz
 from antbench.files.sweep.candidates import Ask, Candidate, ReadOptions, parameter_name
-from antbench.files.sweep.columns.group import UNHEADED, ColumnGroup
+from antbench.files.sweep.columns.group import MAGNITUDES, UNHEADED, ColumnGroup
 from antbench.files.sweep.columns.notes import (
     design_variables,
     noted_axis_unit,
     notes_for,
+    reference_column,
     stated_reference,
 )
 from antbench.files.sweep.columns.values import (
     UnclearValuesError,
+    extent,
     implied_reference,
     linear_values,
 )
@@ -28,6 +31,10 @@ from antbench.files.sweep.origin_notes import read_origin
 from antbench.files.sweep.solvers import says_measured
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock, DataTable
+
+# -160 dB and a VSWR of 100: beyond these, the numbers are likelier counts or ohms.
+_LOWEST_PLAUSIBLE = 1e-8
+_WORST_PLAUSIBLE_MATCH = 0.98
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,13 @@ def group_candidates(groups: Sequence[ColumnGroup], source: TableSource) -> list
             forms=frozenset(map(str, group.parts)),
             place=(id(group.columns[0]), variation),
             is_unheaded=group.label.startswith(UNHEADED),
+            is_setting=is_setting,
+            is_plausible=partial(_is_plausible, group, source.options),
             ask=source.ask,
         )
-        for group, label in zip(groups, _labels(groups), strict=True)
+        for group, label, is_setting in zip(
+            groups, _labels(groups), map(_is_setting, groups), strict=True
+        )
         for variation, rows in _variations(group)
     ]
 
@@ -103,10 +114,41 @@ def _variations(group: ColumnGroup) -> Iterator[tuple[str, NDArray[np.intp]]]:
         yield "", np.flatnonzero(is_row)
 
 
+def _reference(group: ColumnGroup) -> ComplexArray | None:
+    if "z0" in group.parts:
+        return np.asarray(group.parts["z0"] + 1j * group.parts.get("z0_im", 0))
+    stated = stated_reference(group.block)
+    # A level beside the complex values is often the one that was renormalised.
+    is_level = group.parts.keys() <= MAGNITUDES
+    return reference_column(group.block) if stated is None and not is_level else stated
+
+
+def _is_plausible(group: ColumnGroup, options: ReadOptions) -> bool:
+    """Whether values that name no parameter could be a sweep. An even ramp is another axis."""
+    steps = np.diff(next(iter(group.parts.values())))
+    if len(steps) > 2 and np.allclose(steps, steps[0], rtol=1e-6, atol=0):
+        return False
+    is_reflection = options.kind == "reflection"
+    try:
+        values = linear_values(group.parts, is_reflection, None, is_measured=False)
+    except UnclearValuesError:
+        return False
+    magnitude = np.abs(values.linear[np.isfinite(values.linear)])
+    if not magnitude.size or np.median(magnitude) < _LOWEST_PLAUSIBLE:
+        return False
+    return "vswr" not in group.parts or bool(magnitude.min() < _WORST_PLAUSIBLE_MATCH)
+
+
+def _is_setting(group: ColumnGroup) -> bool:
+    """A column with no header that holds one value."""
+    is_unnamed = group.label.startswith(UNHEADED) and len(group.block.lines) > 2
+    return is_unnamed and all(low == high for low, high in map(extent, group.parts.values()))
+
+
 def _load(source: TableSource, group: ColumnGroup, rows: NDArray[np.intp]) -> Trace:
     table, block, axis = source.table, group.block, group.axis
     parts = {part: values[rows] for part, values in group.parts.items()}
-    reference = stated_reference(block)
+    reference = _reference(group)
     reference = None if reference is None else reference[rows]
     parameter = parameter_name(*group.ports or (1, 1))
     origin = read_origin(notes_for(block, table.blocks[0]), parameter, table.name)

@@ -28,7 +28,7 @@ VOCABULARY: Vocabulary = {
     "freq": tuple(HERTZ_PER_UNIT),
     **dict.fromkeys(("db", "rl"), ("dB",)),
     **dict.fromkeys(("vswr", "mag", "deg", "rad", "re", "im"), ()),
-    **dict.fromkeys(("r", "x", "z"), ("ohm",)),
+    **dict.fromkeys(("r", "x", "z", "z0"), ("ohm",)),
     "label": (),
 }
 _SYNONYMS = {
@@ -40,7 +40,8 @@ _SYNONYMS = {
     **{"swr": "vswr", "real": "re", "imag": "im"},
 }
 _FORMS: dict[str, ValueForm] = {"rl": "loss"}
-_FORMS |= {form: form for form in ("db", "vswr", "mag", "deg", "rad", "re", "im", "r", "x", "z")}
+_FORMS |= {form: form for form in ("db", "vswr", "mag", "deg", "rad", "re", "im")}
+_FORMS |= {form: form for form in ("r", "x", "z", "z0")}
 _MIN_BARE_HERTZ = 1e6
 
 

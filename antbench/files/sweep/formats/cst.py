@@ -1,8 +1,9 @@
 """CST's text exports of curves.
 
 Up to 2019 a curve is headed `Frequency / GHz   S1,1/abs,dB` above a rule. Later it is
-`#"Frequency / GHz" "S1,1 [Magnitude]"`, after the run's parameters. A copied curve has a list of
-keys such as `Curvelabel = S1,1`.
+`#"Frequency / GHz" "S1,1 [Magnitude]"`, after the run's parameters. A copied curve (the XY Data
+Exchange Format) has a list of keys such as `Curvelabel = S1,1`. A complex one holds its real and
+imaginary parts and then those of its reference, whatever the plot showed.
 """
 
 import re
@@ -18,7 +19,7 @@ from antbench.files.table.model import Column, DataBlock, DataTable
 
 _AXIS = re.compile(r"Frequency / ([kMGT]?Hz)")
 _RULE = re.compile(r"#?-{10,}\W*")
-_KEY = re.compile(r"(Curvelabel|Xlabel|Ylabel|Title)\s*=\s*(.*)")
+_KEY = re.compile(r"(Curvelabel|Xlabel|Title|X/Label|X/Unit|Result type|Plot type)\s*=\s*(.*)")
 _PORT = r"(\d{1,2}|Zm(?:in|ax))(?:\((\d{1,3})\))?"
 _MATRIX_ELEMENT = re.compile(rf"([SZ]){_PORT},{_PORT}(?!\d)")
 _VSWR = re.compile(r"VSWR ?(\d{0,2})")
@@ -32,25 +33,36 @@ _FORMS: dict[str, ValueForm] = {
     **dict.fromkeys(("arg,degrees", "phase", "phase in degrees", "pha"), "deg"),
     **dict.fromkeys(("re", "real", "real part"), "re"),
     **dict.fromkeys(("im", "imag", "imaginary", "imaginary part"), "im"),
+    "magnitude db": "db",
+    "reference re": "z0",
+    "reference im": "z0_im",
 }
 _OHMS: dict[ValueForm | None, ValueForm] = {"re": "r", "im": "x", "mag": "z", "deg": "z_deg"}
 
 
 def is_cst(table: DataTable) -> bool:
-    return any(_headers(block) for block in table.blocks)
+    return any(_headers(block, table) for block in table.blocks)
 
 
 def cst_groups(table: DataTable) -> list[ColumnGroup] | None:
     """None if a curve has a name of the user's own, which is left to the guesser."""
-    curves = [curve for block in table.blocks for curve in _curves(block)]
+    curves = [curve for block in table.blocks for curve in _curves(block, table)]
     return None if None in curves else collect(filter(None, curves))
 
 
-def _headers(block: DataBlock) -> list[str]:
-    notes = [note[:20_000] for note in block.notes[-40:]]
-    keys = {found[1]: found[2].strip() for note in notes if (found := _KEY.match(note))}
-    if {"Curvelabel", "Xlabel"} <= keys.keys():
-        return [keys["Xlabel"], *_copied_headers(keys, block)]
+def _keys(block: DataBlock) -> dict[str, str]:
+    found = filter(None, (_KEY.match(note[:1000]) for note in block.notes[-40:]))
+    return {key[1]: value for key in found if (value := key[2].strip(" \t*"))}
+
+
+def _headers(block: DataBlock, table: DataTable) -> list[str]:
+    if "Curvelabel" in (keys := _keys(block)):
+        # The plot's title and axis stand only above its first curve.
+        plot = _keys(table.blocks[0])
+        keys = {key: plot[key] for key in ("Xlabel", "Title") if key in plot} | keys
+        own_axis = f"{keys.get('X/Label')} / {keys['X/Unit']}" if "X/Unit" in keys else None
+        return [own_axis or keys.get("Xlabel", ""), *_copied_headers(keys, block)]
+    notes = [note[:20_000] for note in block.notes[-2:]]
     if len(notes) < 2 or not _RULE.fullmatch(notes[-1]):
         return []
     if notes[-2].startswith('#"'):
@@ -66,14 +78,17 @@ def _headers(block: DataBlock) -> list[str]:
 
 def _copied_headers(keys: dict[str, str], block: DataBlock) -> list[str]:
     label, values = keys["Curvelabel"], [column.values for column in block.columns[1:]]
-    if len(values) == 2 and unnamed_pair(*values) == ("re", "im"):
-        return [f"{label} [Re]", f"{label} [Im]"]
-    view = re.search(r"\[[A-Za-z ]+\]$", keys.get("Title", ""))
-    return [f"{label} {view[0]}" if view else label]
+    is_complex = keys.get("Result type", "").startswith("complex") and len(values) in (2, 4)
+    if is_complex or (len(values) in (2, 4) and unnamed_pair(*values[:2]) == ("re", "im")):
+        parts = ("Re", "Im", "Reference Re", "Reference Im")[: len(values)]
+        return [f"{label} [{part}]" for part in parts]
+    view = re.search(r"\[([A-Za-z ]+)\]$", keys.get("Title", ""))
+    shown = view[1] if view else keys.get("Plot type", "")
+    return [f"{label} [{shown}]" if shown.lower() in _FORMS else label]
 
 
-def _curves(block: DataBlock) -> Iterator[Curve | None]:
-    headers, axis = _headers(block), None
+def _curves(block: DataBlock, table: DataTable) -> Iterator[Curve | None]:
+    headers, axis = _headers(block, table), None
     if len(headers) != len(block.columns):
         yield None
         return
@@ -102,6 +117,8 @@ def _meaning(
     name: str, form: ValueForm | None, column: Column
 ) -> tuple[Ports | None, ValueForm] | None:
     if _OTHER_RESULT.match(name):
+        return None, "other"
+    if form in ("z0", "z0_im") and not (name.startswith("S") and np.any(column.values)):
         return None, "other"
     if (vswr := _VSWR.match(name)) and form in (None, "re", "mag"):
         return (int(vswr[1] or 1),) * 2, "vswr"

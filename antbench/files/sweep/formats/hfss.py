@@ -1,6 +1,7 @@
 """Reports that HFSS exports as CSV or tab-separated text: `"Freq [GHz]","dB(S(1,1)) []"`.
 
-A header is an expression, its unit in brackets, and after a dash the variables held fixed.
+A header is an expression, its unit in brackets, and after a dash the variables held fixed. The
+text report has those in a second row.
 """
 
 import math
@@ -15,6 +16,7 @@ _ACTIVE = "Active"
 _AXIS = re.compile(r"F(?:req)? \[[kMGT]?Hz\]")
 _EXPRESSION = re.compile(r" \[\]|_deg\(|\((?:Active)?[SZ]t?\(|^VSWRt?\(")
 _HEADER = re.compile(r"(.+?)(?: +\[(\w*)\]( - .*)?)?")
+_VARIABLES = re.compile(r"\$?\w+='")
 _FUNCTION = re.compile(r"(dB|dB20|mag|abs|re|im|c?ang_deg|c?ang_rad)\((.*)\)(_\d+)?", re.IGNORECASE)
 _PARAMETER = re.compile(
     r"(Active)?(S|Z|VSWR)t?(?:\(([^(),]+)(?:,([^(),]+))?\)|([1-9])([1-9])?)?(_\d+)?"
@@ -58,9 +60,10 @@ def _curves(block: DataBlock) -> Iterator[Curve | None]:
         yield None
         return
     columns = block.columns[block.columns.index(axes[0]) + 1 :]
-    parsed = [_parse(column.header[:2000]) for column in columns]
+    headers = _with_variables([column.header for column in columns], block)
+    parsed = [_parse(header[:2000]) for header in headers]
     names = [port for each in parsed if each for port in _port_names(each[1])]
-    for column, parts in zip(columns, parsed, strict=True):
+    for column, header, parts in zip(columns, headers, parsed, strict=True):
         if parts is None:
             yield None
             continue
@@ -76,7 +79,14 @@ def _curves(block: DataBlock) -> Iterator[Curve | None]:
         scale = _OHMS_PER_UNIT.get(unit, 1.0)
         if form == "z_deg" and _is_in_radians(function, unit):
             scale = math.degrees(1)
-        yield form and Curve(column.header, trace, ports, form, block, axes[0], column, scale)
+        yield form and Curve(header, trace, ports, form, block, axes[0], column, scale)
+
+
+def _with_variables(headers: list[str], block: DataBlock) -> list[str]:
+    cells = re.split(r"\t\s*|\s{2,}", block.notes[-1].strip()) if block.notes else []
+    if len(cells) != len(headers) or not all(map(_VARIABLES.match, cells)):
+        return headers
+    return [f"{header} - {cell}" for header, cell in zip(headers, cells, strict=True)]
 
 
 def _parse(header: str) -> tuple[str, str, str, str] | None:

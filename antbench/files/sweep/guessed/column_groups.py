@@ -33,6 +33,7 @@ _HEADER_ROWS = 3
 _NOTHING_NOTED = ColumnMeaning(None, None, "")
 # Above every |Γ| and every passive level in dB.
 _MIN_OHMS = 1.2
+_MIN_REFERENCE_OHMS = 10
 
 
 def find_groups(table: DataTable) -> list[ColumnGroup]:
@@ -75,18 +76,22 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
     axis = find_axis(block)
     if axis is None:
         return []
-    noted, groups = meaning_of_notes(block.notes), list[ColumnGroup]()
+    meanings, groups = _meanings(block), list[ColumnGroup]()
+    noted = meaning_of_notes(block.notes)
+    is_named_by_a_column = _is_named_by_a_column(noted, block, meanings)
     # Unnamed columns before the frequency are counters or settings, unless it comes last.
     takes_unnamed = axis is block.numeric[-1]
-    for column, label, meaning in _meanings(block):
+    for column, label, meaning in meanings:
         if column is axis or (is_frequency(column) and not (meaning.ports and meaning.part)):
             if column is axis or _starts_new_axis(column, axis, groups):
                 axis, takes_unnamed = column, True
         elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
             # The title does not apply to unheaded numbers beside a headed table.
             is_aside = not column.header and any(group.ports for group in groups) and axis.header
+            is_aside = is_aside or (is_named_by_a_column and not (meaning.part or meaning.ports))
             new = ColumnGroup(label, meaning.ports, meaning.rest, block, axis)
             _place(groups, new, meaning, column, _NOTHING_NOTED if is_aside else noted)
+    _add_bare_reference(block, groups)
     if any(group.ports for group in groups):
         return groups
     titled = meaning_of_titles([note for note in block.notes if not _is_header_row(note, block)])
@@ -94,6 +99,31 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
     if titled is None:
         return groups
     return [_under_title(group, titled) for group in groups if titled.part != "other"]
+
+
+def _is_named_by_a_column(
+    noted: ColumnMeaning, block: DataBlock, meanings: list[tuple[Column, str, ColumnMeaning]]
+) -> bool:
+    """An `S11` that only heads one column says nothing of a mere label beside it."""
+    if noted.ports is None or noted.ports[0] != noted.ports[1]:
+        return False
+    titles = [note for note in block.notes if not _is_header_row(note, block)]
+    named = (meaning.ports and meaning.part for _, _, meaning in meanings)
+    return any(named) and meaning_of_notes(titles).ports is None
+
+
+def _add_bare_reference(block: DataBlock, groups: list[ColumnGroup]) -> None:
+    """CST's automatic export has no header: frequency, Γ in parts, and its reference in parts."""
+    if len(block.columns) != 5 or any(column.header for column in block.columns) or not groups:
+        return
+    real, imaginary = block.columns[3:]
+    ohm, first = float(real.values[0]), groups[0]
+    is_fixed = ohm >= _MIN_REFERENCE_OHMS and np.all(real.values == ohm)
+    is_pair = first.parts.keys() == {"re", "im"} and first.columns == list(block.columns[1:3])
+    if is_pair and is_fixed and not np.any(imaginary.values):
+        first.add("z0", real)
+        first.warnings += (f"Column 4 is read as the reference impedance, {ohm:.4g} Ω.",)
+        del groups[1:]
 
 
 def _hinted(block: DataBlock) -> ColumnMeaning | None:

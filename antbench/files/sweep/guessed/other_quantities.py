@@ -9,8 +9,8 @@ from antbench.files.table.words import whole_word
 
 _ALWAYS = whole_word(
     r"limit|spec|mask|margin|tolerance|target|uncertainty|bounds?|mismatch|delay|efficiency"
-    r"|front.?to.?back|f/b|ecc|antenna.?factor|eirp|trp|permittivity|permeability|eff"
-    r"|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
+    r"|front.?to.?back|f/b|f.?b.?ratio|ecc|antenna.?factor|eirp|trp|permittivity|permeability"
+    r"|eff|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
     r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
     r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
     # Levels on another scale, from HFSS and Anritsu.
@@ -27,7 +27,10 @@ _UNLESS_A_PARAMETER = whole_word(
     r"|p1db|(?:cal\w*|correction)\W*factor|voltage(?!.?source)|[eh].?field|field.?strength"
     r"|(?:db|[mμu]?[va])/m|[(\[](?:[mμu]?v|[mμu]a|[mμu]?w)[)\]]"
 )
-_SYMBOLS = re.compile(r"ar|af|nf|dg|meg|dir|eta|η|correction|delta|v ?(?:in|out)")
+_SYMBOLS = re.compile(
+    r"ar|af|nf|dg|meg|dir|(?:eta|η)(?: (?:rad|tot|mis)\w*)?|correction|delta|v ?(?:in|out)"
+    r"|p(?:[a-z]+ )+[mμu]?w(?: [mμu]?w)?"
+)
 # What passes through or arrives: never a reflection, though it may be the transmission of a link.
 _PASSED_ON = whole_word(
     r"transmittance|crosstalk|[nf]ext(?= ?[(\[]db)|rejection|shielding|conversion|received?|rx"

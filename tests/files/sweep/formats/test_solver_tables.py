@@ -1,4 +1,4 @@
-"""CST, HFSS and Satimo. The layouts are the makers'; the numbers are one synthetic sweep."""
+"""Solvers' and Satimo's tables. The layouts are the makers'; the numbers are synthetic."""
 
 import numpy as np
 import pytest
@@ -27,7 +27,24 @@ def hfss(template, *expressions):
 
 
 COPIED = "Curvelabel = S1,1\nTitle = S-Parameters [Magnitude in dB]\nXlabel = Frequency / GHz\n\n"
+EXCHANGE = "CST XY Data Exchange Format V2\n\nTitle    = *\nXlabel   = *\n"
+XNEC2C = "mhz,zreal,zimag,zmag,zphase,vswr,s11,s11_real,s11_imag,s11_ang,gain_max,fb_ratio\n"
+
+
+def exchanged(label, template, variables="h=1.6", kind="complex:none;impedance"):
+    return (
+        f"\nCurvelabel = {label}\nNpoints = 31\nResult type = {kind}\nPlot type = Magnitude dB\n"
+        f"Parameters   = {{{variables}}}\nX/Label = Frequency\nX/Unit = MHz\n\n"
+    ) + rows("{mhz}," + template).replace(",", "\t")
+
+
 WITH_PHASE = {
+    "CST exchange format": EXCHANGE
+    + exchanged("S2,1", "0.1,0.2,50,0")
+    + exchanged("S1,1_(7)", "{re},{im},50,0"),
+    "Palace": "f (GHz),  |S[1][1]| (dB),  arg(S[1][1]) (deg.),  |S[2][1]| (dB)\n"
+    + rows("{ghz},  {db},  {deg},  -3"),
+    "xnec2c": XNEC2C + rows("{mhz},{r},{x},{z},{z_deg},{vswr},{db},{db},{rl},{deg},{mag},{z}"),
     "CST polar": old_cst("{mag},{deg}", "S1,1/abs,linear", "S1,1/arg,degrees"),
     "CST parts in two blocks": old_cst("{re}", "S1,1/real") + old_cst("{im}", "S1,1/imag"),
     "CST parts": cst("{re},{im}", "S1,1 (4) [Real Part] [Re]", "S1,1 (4) [Real Part] [Im]"),
@@ -39,6 +56,7 @@ WITH_PHASE = {
     ),
 }
 MAGNITUDE_ONLY = {
+    "CST exchanged level": EXCHANGE + exchanged("S1,1", "{db}", kind="real"),
     "CST dB": old_cst("{db}", "S1,1/abs,dB"),
     "CST VSWR": cst("{vswr}", "VSWR1 (3) [Real]"),
     "CST linear": cst("{mag}", "S1,1 [Magnitude]"),
@@ -161,3 +179,31 @@ def test_a_measurement_beside_a_solvers_curve_is_no_simulation(tmp_path, text):
     trace = read_trace(save(tmp_path, text), trace="2")
     assert_is_patch(trace, has_phase=False)
     assert trace.origin.solver is None
+
+
+def test_exchanged_runs_keep_their_variables_and_their_reference(tmp_path):
+    runs = exchanged("S1,1", "0.5,0.1,50,0") + exchanged("S1,1", "{re},{im},48.5,0", "h=0.8")
+    trace = read_trace(save(tmp_path, EXCHANGE + runs), trace="h=0.8")
+    assert_is_patch(trace)
+    assert (trace.z0_ohm, trace.warnings) == (48.5, ())
+
+
+def test_a_waveguide_port_has_a_reference_at_each_frequency(tmp_path):
+    trace = read_trace(save(tmp_path, EXCHANGE + exchanged("S1,1", "{re},{im},{mhz},0")))
+    np.testing.assert_allclose(trace.reference_ohm, trace.frequency_hz / 1e6)
+    assert ["port's own impedance" in warning for warning in trace.warnings] == [True]
+
+
+def test_xnec2c_against_another_reference(tmp_path):
+    lines = [line.split(",") for line in WITH_PHASE["xnec2c"].splitlines()[1:]]
+    scaled = ([mhz, *(str(1.5 * float(z)) for z in (r, x)), *rest] for mhz, r, x, *rest in lines)
+    trace = read_trace(save(tmp_path, XNEC2C + "\n".join(map(",".join, scaled)) + "\n"))
+    assert_is_patch(trace)
+    assert trace.z0_ohm == 75
+
+
+def test_the_text_report_of_hfss_names_its_variants_in_a_second_row(tmp_path):
+    head = "   Freq [GHz]    dB(S(1,1)) []    dB(S(1,1)) []\n"
+    head += "      h='1mm' w='2mm'    h='2mm' w='2mm'\n"
+    path = save(tmp_path, f"ANSOFT\n{RULE}{head}{rows('  {ghz}   -3   {db}')}")
+    assert_is_patch(read_trace(path, trace="h=2mm"), has_phase=False)

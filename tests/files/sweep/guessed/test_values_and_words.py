@@ -132,3 +132,51 @@ def test_levels_are_no_axis(tmp_path):
 def test_zeros_are_filler_in_any_form(tmp_path, header):
     with pytest.raises(InputError, match="not measured"):
         read_trace(save(tmp_path, headed(header, "0")))
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (rows("{hz} {re} {im} 75.0 0.0"), None),
+        ("f (Hz),S11 real,S11 imag,Z0 (ohm)\n" + rows("{hz},{re},{im},75"), None),
+        ("f_Hz,re,im,port_reference_ohm\n" + rows("{hz},{re},{im},75"), None),
+        (rows("{hz},75,{re},{im}"), "freq:Hz,z0,re,im"),
+    ],
+)
+def test_a_column_gives_the_reference(tmp_path, text, columns):
+    trace = read_trace(save(tmp_path, text), columns=columns)
+    assert_is_patch(trace)
+    assert trace.z0_ohm == 75
+
+
+@pytest.mark.parametrize("header", ["Z0 (ohm)", "re(Zo(1)) []"])
+def test_an_impedance_that_varies_is_not_taken_for_the_reference(tmp_path, header):
+    text = f"f (Hz),S11 real,S11 imag,{header}\n" + rows("{hz},{re},{im},{z}")
+    trace = read_trace(save(tmp_path, text))
+    assert (trace.z0_ohm, trace.varying_z0_ohm) == (None, None)
+
+
+def test_an_unheaded_constant_is_no_rival_to_the_trace(tmp_path):
+    trace = read_trace(save(tmp_path, rows("{hz},{db},23.5")))
+    assert_is_patch(trace, has_phase=False)
+    assert not any("Other data" in warning for warning in trace.warnings)
+
+
+def test_a_label_beside_s11_is_named_and_not_taken_for_another(tmp_path):
+    trace = read_trace(save(tmp_path, "f (Hz),S11 (dB),Probe\n" + rows("{hz},{db},{z}")))
+    assert_is_patch(trace, has_phase=False)
+    assert ["Probe" in warning for warning in trace.warnings] == [True]
+
+
+def test_a_menu_offers_only_what_could_be_a_reflection(tmp_path):
+    text = "f (Hz),Counts,Ramp,Board A,Board B\n" + rows("{hz},3{z:09.5f},{mhz},{db},-{z}")
+    path = save(tmp_path, text)
+    with pytest.raises(InputError, match=r"(?s)first rows.*name: 5 = Board A; 6 = Board B\.$"):
+        read_trace(path)
+    assert_is_patch(read_trace(path, trace="5"), has_phase=False)
+
+
+@pytest.mark.parametrize("header", ["Prad_W", "P_accepted (mW)", "eta_total", "fb_ratio"])
+def test_powers_and_efficiencies_are_no_magnitudes(tmp_path, header):
+    with pytest.raises(InputError, match="no S-parameter"):
+        read_trace(save(tmp_path, f"f (Hz),{header}\n" + rows("{hz},{mag}")))

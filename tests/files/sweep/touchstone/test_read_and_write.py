@@ -7,9 +7,12 @@ import pytest
 import skrf
 
 from antbench.analysis.reflection.gamma import impedance_from_gamma
+from antbench.analysis.reflection.multiport import renormalise_ports
+from antbench.analysis.reflection.reference_plane import renormalise
 from antbench.analysis.trace import Origin, Trace
 from antbench.errors import InputError
 from antbench.files.sweep.networks import to_network
+from antbench.files.sweep.ports import read_ports
 from antbench.files.sweep.read import read_trace, read_transmission
 from antbench.files.sweep.touchstone.write import touchstone_text, write_touchstone
 from tests.support.sweeps import (
@@ -294,13 +297,23 @@ def test_networks_both_ways_keep_the_origin():
 
 
 @pytest.mark.parametrize("waves", ["traveling", "pseudo", "power"])
-def test_a_complex_reference_never_gives_a_wrong_impedance(waves):
+def test_a_complex_reference_gives_the_true_impedance(tmp_path, waves):
     network = skrf.Network(f=FREQUENCY_HZ, f_unit="Hz", s=GAMMA, z0=20 - 150j, s_def=waves)
-    trace = read_trace(network)
-    assert trace.has_phase == (waves != "power")
-    if trace.has_phase:
-        ours = impedance_from_gamma(trace.values, trace.reference_ohm)
-        np.testing.assert_allclose(ours, network.z[:, 0, 0])
+    text = network.write_touchstone("a", return_string=True, write_z0=True)
+    for trace in (read_trace(network), read_trace(save(tmp_path, text))):
+        assert (trace.has_phase, trace.power_waves) == (True, waves == "power")
+        ohms = network.z[:, 0, 0]
+        np.testing.assert_allclose(renormalise(trace, 50).values, (ohms - 50) / (ohms + 50))
+        np.testing.assert_allclose(to_network(trace).z, network.z)
+
+
+def test_power_waves_at_the_second_of_two_ports():
+    s = np.stack([GAMMA, 0.2 * GAMMA, 0.2 * GAMMA, 0.5j * GAMMA], 1).reshape(-1, 2, 2)
+    z0 = np.tile([50, 20 - 150j], (len(GAMMA), 1))
+    network = skrf.Network(f=FREQUENCY_HZ, f_unit="Hz", s=s, z0=z0, s_def="power")
+    moved = renormalise_ports(read_ports(network), 50)
+    network.renormalize(50)
+    np.testing.assert_allclose(moved[2, 2].values, network.s[:, 1, 1])
 
 
 def test_an_option_line_in_a_comment_beats_the_defaults(tmp_path):
