@@ -36,6 +36,11 @@ def impedance_at(trace: Trace, frequency_hz: FloatArray) -> ComplexArray:
     return _impedance(trace.at(frequency_hz), reference_ohm, trace.power_waves)
 
 
+def impedance_note(z0_ohm: float) -> str:
+    """The warning of a trace whose file gives the impedance itself."""
+    return f"S11 is worked out from R and X, against {z0_ohm:g} Ω."
+
+
 def _impedance(gamma: ArrayLike, z0_ohm: ArrayLike, power_waves: bool) -> ComplexArray:
     """With power waves, Z = (Z0* + Z0 Γ) / (1 - Γ)."""
     if not power_waves:

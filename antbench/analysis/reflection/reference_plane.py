@@ -10,6 +10,9 @@ from antbench.analysis.trace import ASSUMED_Z0_OHM, Trace
 from antbench.errors import InputError
 from antbench.units import format_impedance
 
+# Ends a warning about a file's own reference, which no longer holds against another.
+OWN_REFERENCE_ADVICE = "--z0 renormalises."
+
 
 def renormalise(trace: Trace, z0_ohm: complex) -> Trace:
     """The same load against another reference. A complex one, such as a chip, takes power waves."""
@@ -37,6 +40,7 @@ def with_values_against(trace: Trace, values: ComplexArray, z0_ohm: complex) -> 
     is_complex = bool(z0_ohm.imag)
     return replace(
         trace,
+        warnings=tuple(each for each in trace.warnings if not each.endswith(OWN_REFERENCE_ADVICE)),
         values=values,
         z0_ohm=None if is_complex else float(z0_ohm.real),
         varying_z0_ohm=np.full(len(values), z0_ohm, dtype=np.complex128) if is_complex else None,

@@ -20,6 +20,7 @@ from antbench.analysis.reflection.circle import Circle
 from antbench.analysis.reflection.gamma import (
     Match,
     Residuals,
+    impedance_note,
     match_at,
     match_at_sample,
     worst_match,
@@ -185,7 +186,8 @@ def trace_warnings(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Iter
     """Those that hold for any figure taken from these ranges of the trace."""
     yield from trace.warnings
     yield from _gap_warnings(trace, used_hz)
-    if trace.has_phase and trace.z0_ohm is None and trace.varying_z0_ohm is None:
+    is_unstated = trace.z0_ohm is None and trace.varying_z0_ohm is None
+    if trace.has_phase and is_unstated and impedance_note(ASSUMED_Z0_OHM) not in trace.warnings:
         yield f"No reference impedance is stated; impedances assume {ASSUMED_Z0_OHM:g} Ω."
     if trace.db.max() >= _ROUNDING_DB:
         above_one = np.count_nonzero(trace.db > 0)
@@ -240,7 +242,8 @@ def _gap_warnings(trace: Trace, used_hz: Sequence[tuple[float, float]]) -> Itera
         return
     beside = np.maximum(np.append(steps[1:], 0), np.append(0, steps[:-1]))
     lows, highs = np.reshape(used_hz, (-1, 2)).T
-    for gap in np.flatnonzero(steps > _GAP_STEPS * beside):
+    # A digitised curve has clusters of points, and between those its ordinary step.
+    for gap in np.flatnonzero((steps > _GAP_STEPS * beside) & (steps > 2 * np.median(steps))):
         start, end = frequency[gap : gap + 2]
         if np.any((lows < end) & (highs > start)):
             yield (

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray
+from antbench.analysis.reflection.reference_plane import OWN_REFERENCE_ADVICE
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.sweep.candidates import Candidate, parameter_name
@@ -59,11 +60,11 @@ def with_reference(trace: Trace, reference_ohm: ComplexArray, power_waves: bool 
         at = "" if np.all(reference_ohm == first) else " at the first point"
         return replace(trace, power_waves=True).warned(
             f"The figures are power waves against the file's own reference, "
-            f"{format_impedance(first)}{at}. --z0 renormalises."
+            f"{format_impedance(first)}{at}. {OWN_REFERENCE_ADVICE}"
         )
     return trace.warned(
         f"The figures are against the port's own impedance ({first.real:.4g} Ω at the first "
-        "point), not a fixed resistance. --z0 renormalises."
+        f"point), not a fixed resistance. {OWN_REFERENCE_ADVICE}"
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, from_pair
-from antbench.analysis.reflection.gamma import gamma_from_impedance, gamma_from_vswr
+from antbench.analysis.reflection.gamma import gamma_from_impedance, gamma_from_vswr, impedance_note
 from antbench.analysis.trace import ASSUMED_Z0_OHM
 from antbench.errors import InputError
 from antbench.files.sweep.columns.group import MAGNITUDES, ValueForm
@@ -67,10 +67,6 @@ def linear_values(
         "which the figures come. Check the headers, or choose the columns with --columns."
     ).replace(" do not", " does not" if len(contradicting) == 1 else " do not")
     return values._replace(warnings=(*values.warnings, warning))
-
-
-def impedance_note(z0_ohm: float) -> str:
-    return f"S11 is worked out from R and X, against {z0_ohm:g} Ω."
 
 
 def _best_form(

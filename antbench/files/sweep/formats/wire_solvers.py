@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antbench.analysis.reflection.gamma import gamma_from_impedance
+from antbench.analysis.reflection.gamma import gamma_from_impedance, impedance_note
 from antbench.analysis.trace import ASSUMED_Z0_OHM, Origin, Trace
 from antbench.errors import InputError
 from antbench.files.sweep.candidates import Candidate
-from antbench.files.sweep.columns.values import impedance_note
 
 NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[ED][-+]?\d{1,3})?"
 ACTIVE = "Several sources are driven together, so this is the active reflection of one of them."

@@ -87,8 +87,8 @@ def _block_groups(block: DataBlock) -> list[ColumnGroup]:
                 axis, takes_unnamed = column, True
         elif meaning.part != "other" and (takes_unnamed or meaning.ports or meaning.part):
             # The title does not apply to unheaded numbers beside a headed table.
-            is_aside = not column.header and any(group.ports for group in groups) and axis.header
-            is_aside = is_aside or (is_named_by_a_column and not (meaning.part or meaning.ports))
+            is_aside = bool(axis.header and not column.header) and any(g.ports for g in groups)
+            is_aside |= is_named_by_a_column and not (meaning.part or meaning.ports)
             new = ColumnGroup(label, meaning.ports, meaning.rest, block, axis)
             _place(groups, new, meaning, column, _NOTHING_NOTED if is_aside else noted)
     _add_bare_reference(block, groups)
