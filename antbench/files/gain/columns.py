@@ -33,15 +33,20 @@ _ANTENNA_FACTOR = re.compile(
     r"ant\w*[ ._-]*fa[ck]t|(?<![a-z])(?:ac?f|afe|k-fa[ck]tor)(?![a-z])|db ?\(?1?/m|db ?\(?m\^?-1"
     r"|fac?te?u?o?r d\w? ?'?anten|калибровк|天线[系因]"
 )
+# A spectrum analyser's correction file names the unit that it makes: dBµV/m, or `DBUV_M`.
+_FACTOR_TITLE = re.compile(r"ant\w*[ ._-]*fa[ck]t|db[µμu]v[/_]m")
 # A cable's loss is in dB/m too. A loop's magnetic factor and a transmit factor have other formulas.
 _OTHER_FACTOR = re.compile(r"loss|atten|cable|s/m|magnetic|transmit|(?<![a-z])(?:taf|afh)|v/m")
 # HFSS gives a ratio empty brackets. `Abs. gain` and `linear polarisation` are no ratios.
 _LINEAR = re.compile(
     r"numeric|(?<![a-z])(?:(?:num|lin|linear|ratio)(?![a-z]|\.?[ -]pol)|abs ?\()|\[ *\]"
 )
+_LENGTH_UNITS = ("m", "cm", "mm", "um", "mil", "in")
+_CONDITION = re.compile(r"solid angle|(?:@|\bat\b)[^(\[]*(?:distance|angle|temperature)")
 _GAIN_WORD = re.compile(r"gain|guadagno|^g\b")
 # G = 4π η / (R λ² AF²), with R = 50 Ω and the frequency in MHz.
 _ANTENNA_FACTOR_DB = 10 * math.log10(4 * math.pi * 376.730313 / 50 / 299.792458**2)
+_ROUNDING_DB = 0.15
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class GainColumns:
 
     def gain_dbi(self, values: FloatArray, frequency_hz: FloatArray) -> FloatArray:
         if self.unit == "dB/m":
-            return np.asarray(20 * np.log10(frequency_hz / 1e6) - values + _ANTENNA_FACTOR_DB)
+            return _gain_of_factor_dbi(values, frequency_hz)
         return values + (DIPOLE_GAIN_DBI if self.unit == "dBd" else 0.0)
 
     @property
@@ -90,14 +95,15 @@ def described_columns(typed: str, block: DataBlock, axis: Column | None, name: s
     return GainColumns(frequency, gain, unit, uncertainty[0] if uncertainty else None)
 
 
-def likeliest_gains(columns: list[Column]) -> list[Column]:
+def likeliest_gains(columns: list[Column], axis: Column) -> list[Column]:
     """The columns that could be the gain, or else an antenna factor. One, if the table is clear."""
     columns = [column for column in columns if not is_uncertainty(column)]
     possible = [c for c in columns if not _NOT_A_GAIN.search(_label(c))]
     named = [c for c in columns if re.search("db[id]", _label(c))]
     factors = [c for c in columns if is_antenna_factor(c)]
     if not any(_GAIN_WORD.search(_label(c)) or c in named for c in possible):
-        possible = named or factors or possible
+        agreeing = [c for c in possible if any(_is_gain_of(c, each, axis) for each in factors)]
+        possible = named or agreeing or factors or possible
     for pattern in (r"gain|dbi|dbd|^g\b", "gain", r"reali[sz]ed", r"db", "dbi"):
         matching = [c for c in possible if re.search(pattern, _label(c))]
         possible = matching or possible
@@ -108,13 +114,27 @@ def likeliest_gains(columns: list[Column]) -> list[Column]:
     ]
 
 
+def _is_gain_of(column: Column, factor: Column, axis: Column) -> bool:
+    """Whether it is the gain that this antenna factor gives, in some unit of frequency."""
+    hertz_per_unit = np.array(list(HERTZ_PER_UNIT.values()))[:, None]
+    gains_dbi = _gain_of_factor_dbi(factor.values, axis.values * hertz_per_unit)
+    return bool((np.abs(gains_dbi - column.values) < _ROUNDING_DB).all(axis=1).any())
+
+
+def _gain_of_factor_dbi(factor_db: FloatArray, frequency_hz: FloatArray) -> FloatArray:
+    return np.asarray(20 * np.log10(frequency_hz / 1e6) - factor_db + _ANTENNA_FACTOR_DB)
+
+
 def guessed_columns(
     axis: Column, gain: Column, others: list[Column], block: DataBlock, name: str
 ) -> GainColumns:
     label, unit, warnings = _label(gain), stated_unit(gain, block), []
     called = f"the column '{gain.header}'" if gain.header else "its second column"
     if unit is None:
-        warnings.append(f"{called} names no unit of gain, and is read as dBi.")
+        or_factor = " For an antenna factor, add --columns freq,af." * (not gain.header)
+        warnings.append(f"{called} names no unit of gain, and is read as dBi.{or_factor}")
+    if unit == "dB/m" and not is_antenna_factor(gain):
+        warnings.append(f"its title names an antenna factor, so {called} is read as one.")
     if "dbic" in label:
         warnings.append(
             "its gains are in dBic, and hold for a source of the same circular polarisation. With "
@@ -137,6 +157,9 @@ def _may_be_another_gain(column: Column, gain: Column) -> bool:
     label = _label(column)
     if _NOT_A_GAIN.search(label) or is_uncertainty(column):
         return False
+    is_setting = np.ptp(column.values) == 0 < np.ptp(gain.values) or column.unit in _LENGTH_UNITS
+    if is_setting and not _GAIN_WORD.search(label):
+        return False
     if _GAIN_WORD.search(label) and re.search("reali[sz]ed", _label(gain)):
         return False
     twins = column.values, 10 * np.log10(np.abs(column.values)), column.values + DIPOLE_GAIN_DBI
@@ -155,17 +178,16 @@ def is_antenna_factor(column: Column) -> bool:
 def stated_unit(gain: Column, block: DataBlock) -> str | None:
     """As the header says, or else the lines above it."""
     label, notes = _label(gain), in_latin_units(" ".join(block.notes)[-5000:]).lower()
-    if is_antenna_factor(gain) and not re.search("db[id]", label):
+    is_unnamed = not (_GAIN_WORD.search(label) or re.search("gain|db[id]", notes))
+    is_titled = is_unnamed and _FACTOR_TITLE.search(notes) and not re.search("s/m|magnetic", notes)
+    if (is_antenna_factor(gain) or is_titled) and not re.search("db[id]", label):
         return "dB/m"
     if "db" not in label and _LINEAR.search(label):
         return "linear"
     for text in (label, notes):
         if re.search("db[id]", text):
             return "dBi" if "dbi" in text else "dBd"
-    if _GAIN_WORD.search(label):
-        return "dBi" if "db" in label else None
-    titled = re.search(r"ant\w*[ ._-]*fa[ck]t", notes) and not re.search("gain|s/m|magnetic", notes)
-    return "dB/m" if titled else None
+    return "dBi" if _GAIN_WORD.search(label) and "db" in label else None
 
 
 def expanded_db(uncertainty: Column) -> FloatArray:
@@ -177,6 +199,7 @@ def expanded_db(uncertainty: Column) -> FloatArray:
 
 
 def _label(column: Column) -> str:
-    """In English, and without the variables that HFSS says were held fixed."""
+    """In English, and without the conditions: what HFSS held fixed, or `at 3 m distance`."""
     header = re.sub(r" - .*=.*", "", column.header[:300])
-    return f"{in_english(in_latin_units(header))} {column.unit}".lower().strip()
+    english = f"{in_english(in_latin_units(header))} {column.unit}".lower().strip()
+    return _CONDITION.sub("", english) if _GAIN_WORD.search(english) else english

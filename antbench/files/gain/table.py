@@ -30,6 +30,7 @@ from antbench.files.table.column_flag import SKIP, Role, columns_flag, first_row
 from antbench.files.table.frequency_column import frequency_column, is_frequency
 from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.read import NoTableError, text_table, workbook_table
+from antbench.files.table.sideways import with_short_blocks_turned
 from antbench.files.table.words import in_english
 from antbench.files.text import decode, is_workbook, read_bytes
 from antbench.units import format_frequency, format_span
@@ -62,7 +63,10 @@ def read_gain(
     factor, and optionally U at k = 2."""
     if is_record(path):
         return read_result(path).curve(os.fspath(path))
-    table = _gain_table(read_bytes(path), os.fspath(path), is_described=columns is not None)
+    data, name = read_bytes(path), os.fspath(path)
+    # `8,15` is one gain where the user gives the frequencies, and else two cells.
+    bare = bare_table(data, name) if axis_step_hz and "," not in (columns or "") else None
+    table = bare or with_short_blocks_turned(_gain_table(data, name, columns is not None))
     # What overflows or is undefined becomes infinite or NaN, and those rows are reported.
     with np.errstate(all="ignore"):
         axis = _given_axis(table, axis_start_hz, axis_step_hz)
@@ -115,7 +119,7 @@ def _guessed(table: DataTable, given: Column | None, freq_unit: str | None) -> G
     axis, others = (given, list(block.numeric)) if given else axis_and_values(block)
     if not given:
         refuse_angles(table, freq_unit)
-    gains = likeliest_gains(others)
+    gains = likeliest_gains(others, axis)
     headers = ", ".join(f"'{column.header[:40]}'" for column in others[:5] if column.header)
     listed = f" ({headers}{', …' * (len(others) > 5)})" if headers else ""
     if not gains:
@@ -140,7 +144,9 @@ def _asking(
     """Of unnamed columns, the highest is likeliest to be the gain."""
     block = table.main
     plausible = [c for c in gains if np.nanmax(c.values) <= _PLAUSIBLE_DBI[1]] or gains
-    gain = plausible[0] if gains[0].header else max(plausible, key=lambda c: np.nanmedian(c.values))
+    gain = max(
+        plausible, key=lambda c: "total" in c.header.lower() if c.header else np.nanmedian(c.values)
+    )
     unit = stated_unit(gain, block) or "dBi"
     if np.nanmax(gain.values) > _PLAUSIBLE_DBI[1] and np.nanmin(gain.values) > 0:
         unit = "linear"
@@ -200,20 +206,32 @@ def _other_block_warnings(table: DataTable) -> tuple[str, ...]:
 
 
 def refuse_angles(table: DataTable, freq_unit: str | None = None) -> None:
-    """A pattern's first column is headed as an angle, goes below zero, or makes a turn from 0°."""
-    axis = axis_and_values(table.main)[0]
+    """A pattern's first column is headed as an angle, goes below zero, or makes a turn."""
+    axis, others = axis_and_values(table.main)
     values = np.unique(axis.values[np.isfinite(axis.values)])
     if is_frequency(axis) or len(values) < 3:
         return
-    step = float(np.diff(values).max())
-    turns = values[0] == 0 and any(0 <= end - values[-1] <= step < 46 for end in (180, 360))
-    is_signed = -360 <= values[0] <= -20 and 20 <= values[-1] <= 360
-    if _ANGLE.match(in_english(axis.header)) or is_signed or (turns and not freq_unit):
+    is_signed = -360 <= values[0] < 0 < values[-1] <= 360 and -values[0] > values[-1] / 20
+    is_sure = _ANGLE.match(in_english(axis.header)) or is_signed
+    if is_sure or (not freq_unit and _makes_a_turn(values, others)):
         raise InputError(
             f"{table.name} looks like a pattern: its first column runs from {values[0]:g} to "
             f"{values[-1]:g}, as angles do. `antbench pattern analyze` reads patterns. A gain "
             "needs values against frequency."
+            + " If these are frequencies, add --freq-unit."
+            * (not is_sure)
         )
+
+
+def _makes_a_turn(values: FloatArray, others: list[Column]) -> bool:
+    """From 0°, or from one step after it if the levels come round to where they began."""
+    step = float(np.diff(values).max())
+    if values[0] == 0:
+        in_radians = values[-1] % 0.05 > 1e-6 and abs(values[-1] - 2 * np.pi) <= 1.01 * step < 0.8
+        return bool(in_radians or any(0 <= end - values[-1] <= step < 46 for end in (90, 180, 360)))
+    levels = others[0].values if others else values
+    comes_round = abs(levels[0] - levels[-1]) < np.ptp(levels) / 4
+    return bool(comes_round and values[0] <= step < 46 and 0 <= 360 - values[-1] <= step)
 
 
 def likely_frequency_unit(highest: float) -> str:

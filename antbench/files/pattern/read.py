@@ -30,6 +30,7 @@ from antbench.files.pattern.formats.radio_mobile import is_radio_mobile, read_ra
 from antbench.files.pattern.formats.satimo import is_satimo, read_satimo
 from antbench.files.pattern.guessed.read import table_origin, table_pattern
 from antbench.files.pattern.guessed.series import read_series
+from antbench.files.pattern.guessed.values import may_be_angles
 from antbench.files.pattern.msi import is_msi, read_msi
 from antbench.files.pattern.options import TableOptions
 from antbench.files.pattern.series import GAIN
@@ -171,7 +172,10 @@ def _table(data: bytes, name: str) -> DataTable:
             f"{name} holds no table of numbers, and is in no format that antbench knows. A pattern "
             "has a row for each angle, such as `angle (deg), level (dB)`."
         ) from None
-    return (len(table.main.lines) == 1 and bare_table(data, name)) or table
+    # `-21,37` is one level with a decimal comma, unless the numbers before the commas are angles.
+    first, *others = table.main.numeric
+    is_split = len(others) == 1 and not may_be_angles(first.values)
+    return ((len(table.main.lines) == 1 or is_split) and bare_table(data, name)) or table
 
 
 def _measured(folder: PathLike, options: TableOptions) -> Pattern:

@@ -1,10 +1,13 @@
 """A table with no headers whose points run across the page."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from antbench.files.table.model import Column, DataBlock
+from antbench.files.table.model import Column, DataBlock, DataTable
 
 _MIN_POINTS = 10
+_MAX_SHORT_ROWS = 3
 
 
 def turned(block: DataBlock) -> DataBlock | None:
@@ -21,3 +24,9 @@ def turned(block: DataBlock) -> DataBlock | None:
         for row, title in enumerate(titles or [""] * len(block.lines))
     )
     return DataBlock(columns, block.notes, (block.lines[0],) * len(points), block.sheet)
+
+
+def with_short_blocks_turned(table: DataTable) -> DataTable:
+    """A block of more rows may be a matrix, and stays as it is."""
+    blocks = ((len(b.lines) <= _MAX_SHORT_ROWS and turned(b)) or b for b in table.blocks)
+    return replace(table, blocks=tuple(blocks))

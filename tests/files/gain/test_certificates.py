@@ -23,7 +23,6 @@ CERTIFICATES = {
     "citi_definition": CITI.format("ANTENNA_DEF", "GAIN[1] DB", "8\n8.5\n9\n"),
     # 9.73 / (λ √G) in 50 ohm.
     "antenna_factor": "f (MHz),AF (dB/m)\n2000,28.247\n2500,29.685\n3000,30.769\n",
-    "titled_factor": "Antenna factor, model 7\n2000 28.247\n2500 29.685\n3000 30.769\n",
 }
 MHZ = np.linspace(2000, 3000, 11)
 GAIN = np.linspace(8, 9, 11)
@@ -48,6 +47,41 @@ def test_each_certificate_gives_the_horns_gain(read, name):
     curve = read(CERTIFICATES[name], "MHz")
     assert curve.at([2e9, 2.25e9, 3e9]) == pytest.approx([8, 8.25, 9], abs=2e-3)
     assert curve.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Antenna factor of model 7\n",
+        "Type,RS_TransducerFactor,\nYAxisUnit,LEVEL_DBUV_M\nNoOfPoints,3\n",
+        "Amplitude Correction\nAntenna Unit,dBuV/m\nFrequency Interpolation,Linear\nDATA\n",
+    ],
+)
+def test_an_antenna_factor_that_only_the_title_names(read, title):
+    curve = read(f"{title}2000,28.247\n2500,29.685\n3000,30.769\n", "MHz")
+    assert curve.values_db == pytest.approx([8, 8.5, 9], abs=2e-3)
+    assert "names an antenna factor" in curve.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "others"),
+    [
+        ("AF (dB/m),Horn", 20 * np.log10(MHZ) - GAIN - 29.7),
+        ("L1 [mm],dB(GainTotal) []", 6.3),
+        ("VSWR,Gain at 3 m distance", 1.2),
+        ("VSWR,Realized Gain (Solid Angle)", 1.2),
+    ],
+    ids=range(4),
+)
+def test_the_gain_among_other_columns(tmp_path, header, others):
+    curve = read_gain(table(tmp_path / "horn.csv", f"f (MHz),{header}", MHZ, others, GAIN))
+    assert curve.values_db == pytest.approx(GAIN)
+    assert not any("and not" in warning for warning in curve.warnings)
+
+
+def test_gains_across_the_page(read):
+    text = "".join(" ".join(map(str, row)) + "\n" for row in (MHZ, GAIN))
+    assert read(text).at(MHZ * 1e6) == pytest.approx(GAIN)
 
 
 def test_typical_gains_are_said_to_be(read):
@@ -92,15 +126,8 @@ def test_columns_overrule_a_legend_that_does_not_fit(read):
 def test_bare_gains_need_a_start_and_a_step(read):
     with pytest.raises(InputError, match="--axis-start"):
         read("8\n8.5\n9\n")
-    assert read("8\n8.5\n9\n", axis_start_hz=2e9, axis_step_hz=5e8).at(2.75e9) == 8.75
-
-
-@pytest.mark.parametrize(
-    "angle", [np.arange(0, 360, 10), np.arange(-90, 91), np.arange(0, 181, 5)], ids=range(3)
-)
-def test_a_pattern_with_no_header_is_no_gain_table(tmp_path, angle):
-    with pytest.raises(InputError, match="looks like a pattern"):
-        read_gain(table(tmp_path / "cut.csv", "", angle, beam_db(angle)))
+    for text in ("8\n8.5\n9\n", "8,0\n8,5\n9,0\n"):
+        assert read(text, axis_start_hz=2e9, axis_step_hz=5e8).at(2.75e9) == 8.75
 
 
 COLUMNS = {
@@ -165,3 +192,37 @@ def test_a_damaged_certificate_gives_gains_or_a_refusal(tmp_path_factory, name, 
     with contextlib.suppress(InputError):
         curve = read_gain(path)
         assert np.isfinite([curve.frequency_hz, curve.values_db]).all()
+
+
+@pytest.mark.parametrize(
+    "angle_deg",
+    [
+        np.arange(0, 360, 5),
+        np.arange(10, 361, 10),
+        np.arange(0, 91, 2),
+        np.arange(-15, 16),
+        np.arange(-90, 91),
+        np.arange(0, 181, 5),
+    ],
+    ids=range(6),
+)
+def test_a_pattern_with_no_header_is_no_gain_table(tmp_path, angle_deg):
+    with pytest.raises(InputError, match="looks like a pattern"):
+        read_gain(table(tmp_path / "cut.txt", "", angle_deg, 8 + beam_db(angle_deg)))
+
+
+def test_a_pattern_in_radians_is_no_gain_table(tmp_path):
+    angle_deg = np.arange(0, 360, 5)
+    with pytest.raises(InputError, match="looks like a pattern"):
+        read_gain(table(tmp_path / "cut.txt", "", np.radians(angle_deg), beam_db(angle_deg)))
+
+
+def test_frequencies_that_end_at_360_are_no_turn(tmp_path):
+    mhz = np.arange(10, 361, 10)
+    assert read_gain(table(tmp_path / "bicone.txt", "", mhz, mhz / 20 - 16)).at(2e8) == -6
+
+
+def test_the_guess_among_components_is_their_total(read):
+    header = "f (GHz),dB(RealizedGainRHCP),dB(RealizedGainTotal),dB(GainTotal)"
+    with pytest.raises(InputError, match="--columns freq:GHz,-,gain:dBi,-"):
+        read(f"{header}\n2,5,6,7\n3,6,7,8\n")

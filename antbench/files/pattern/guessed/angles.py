@@ -16,7 +16,7 @@ from antbench.files.table.model import Column, DataBlock
 from antbench.files.table.words import in_english
 
 _KINDS: dict[AxisKind, str] = {
-    "theta": r"theta|th|θ",
+    "theta": r"theta|th|θ|zenith",
     "phi": r"phi|ph|φ|ϕ",
     "azimuth": r"azimuth|azi?m?|pan|bearing|heading",
     "elevation": r"elevation|elevazione|ele?v?",
@@ -246,7 +246,7 @@ def _unnamed(block: DataBlock, name: str) -> Axes:
     if others and _is_even(first.values) and _is_even(second.values):
         warning = "The first column counts the rows, and the second is read as degrees."
         return Axes((axis_of("angle", [second]),), (first, second), (warning,))
-    if not may_be_angles(first.values, evenly=len(others) > _MAX_UNNAMED_CUTS):
+    if low == high or not may_be_angles(first.values, evenly=len(others) > _MAX_UNNAMED_CUTS):
         raise UnclearTableError(
             f"{name} names no angle, and its first column does not step as one."
         )

@@ -11,7 +11,8 @@ from antbench.analysis.pattern.model import RELATIVE, floor_nulls
 from antbench.files.pattern.assemble import plane_named
 from antbench.files.pattern.guessed.levels import Levels, phase_deg, read_levels
 from antbench.files.pattern.guessed.meaning import FixedVariables, LevelMeaning
-from antbench.files.pattern.series import Axis, AxisKind, Component, Series
+from antbench.files.pattern.series import PAIRS, Axis, AxisKind, Component, Series
+from antbench.files.table.model import Column
 
 
 def column_series(
@@ -30,13 +31,15 @@ def column_series(
         if home is None:
             alike.append(home := [])
         home.append(meaning)
+    unread: list[Column] = []
     for held, alike in bundles.items():
         for bundle in alike:
             levels, phases = _parts(bundle, unit, name)
             if not levels:
                 continue
             warnings += [warning for each in levels.values() for warning in each.warnings]
-            first = bundle[0]
+            unread += _lone_components(bundle)
+            first = next((each for each in bundle if each.part == "total"), bundle[0])
             title = first.column.name.partition(" - ")[0] or f"level {meanings.index(first) + 1}"
             yield Series(
                 f"{title * (len(alike) > 1 or 'plane' in title.lower())} {held.others}".strip(),
@@ -46,6 +49,20 @@ def column_series(
                 next(iter(levels.values())).scale,
                 held.frequency_hz,
             )
+    if unread:
+        more = f" and {len(unread) - 1} more" * (len(unread) > 1)
+        warnings.append(
+            f"The total is read, and not the component '{unread[0].header[:40]}'{more}. "
+            "--columns chooses other columns."
+        )
+
+
+def _lone_components(bundle: list[LevelMeaning]) -> list[Column]:
+    """Beside a total, a component counts only with its partner, or as the cross-polar level."""
+    levels = {each.part: each.column for each in bundle if each.form == "level"}
+    if "total" not in levels or any(levels.keys() >= set(pair) for pair in PAIRS):
+        return []
+    return [column for part, column in levels.items() if part not in ("total", "cross")]
 
 
 def _fits(meaning: LevelMeaning, bundle: list[LevelMeaning]) -> bool:

@@ -31,6 +31,7 @@ _BOOKKEEPING = re.compile(
     r"(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|step|point|sample)s?(?![a-z])|^#$"
 )
 _MAX_LISTED = 5
+_EZNEC_NULL_DB = -99.99
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,8 @@ def _likeliest(meanings: list[LevelMeaning]) -> list[LevelMeaning]:
     kept: list[LevelMeaning] = []
     for meaning in meanings:
         values = meaning.column.values
+        if meaning.part == "plain" and moving and (values == _EZNEC_NULL_DB).all():
+            continue
         if meaning.form == "level" and not meaning.subject:
             is_filler = moving and is_flat(values) and not -200 < np.nanmax(values) < 0
             if is_filler or any(np.array_equal(values, other.column.values) for other in kept):

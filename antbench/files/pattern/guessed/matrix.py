@@ -33,6 +33,7 @@ _LEVEL_WORDS = re.compile(
     r"reali[sz]ed|gain|directivity|normali[sz]ed|attenuation|ei?rp|power|linear|db[a-zµμ]{0,2}(?:/m)?"
 )
 _MIN_PLANES = 6
+_MAX_CORNER_WORDS = 4
 _LEAST_SPAN_DEG = 150.0
 _POLE_WITHIN_DB = 0.5
 _STEERED_DB = 10.0
@@ -104,9 +105,13 @@ def _corner(matrix: Matrix) -> str:
     """A corner such as `Theta\\Phi` may also be typed on the line above."""
     block = matrix.block
     own = _plain(block.numeric[0].header)
-    return own or next(
-        (_plain(n) for n in block.notes[:-3:-1] if _ANGLE_NAME.search(_plain(n))), ""
-    )
+    return own or next(filter(_is_corner, map(_plain, block.notes[:-3:-1])), "")
+
+
+def _is_corner(note: str) -> bool:
+    """A sentence that names one angle does not say whether the rows or the columns hold it."""
+    kinds = {found.lastgroup for found in _ANGLE_NAME.finditer(note)}
+    return len(kinds) > 1 or (bool(kinds) and len(note.split()) <= _MAX_CORNER_WORDS)
 
 
 def matrix_roles(matrix: Matrix, name: str, freq_unit: str | None) -> MatrixRoles | None:

@@ -32,6 +32,7 @@ _FORMS: dict[LevelForm, str] = {
 }
 _NOT_A_LEVEL = re.compile(
     r"ax(?:ial|\.)? ?_?ratio|(?<![a-z])(?:time|timestamp|date|index|no|nr|id|count|temp\w*|std\w*|"
+    r"sd|sigma|variance|deviation|"
     r"uncertainty|error|tilt|s11|s22|v?swr|noise|step|point|sample|distance)(?![a-z])|^#$"
     r"|(?:return|cable|mismatch)[ _]?loss|efficiency|reflection|impedance|resistance|reactance"
     r"|(?<![a-z])ar(?![a-z])|(?<![a-z])s[t(]{0,2}(?:1,?1|2,?2)(?!\d)|(?<![a-z])limit"

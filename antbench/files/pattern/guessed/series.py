@@ -10,6 +10,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
 from antbench.files.pattern.guessed.blocks import block_layout
 from antbench.files.pattern.guessed.bundles import column_series
+from antbench.files.pattern.guessed.filler import without_filler
 from antbench.files.pattern.guessed.layout import Layout
 from antbench.files.pattern.guessed.meaning import frequency_in
 from antbench.files.pattern.guessed.rows import noted, row_groups
@@ -20,6 +21,7 @@ from antbench.files.pattern.options import TableOptions
 from antbench.files.pattern.series import Series, check_count, concatenated
 from antbench.files.table.column_flag import refusal
 from antbench.files.table.model import DataBlock, DataTable
+from antbench.files.table.sideways import with_short_blocks_turned
 
 __all__ = ["TableOptions", "read_series"]
 
@@ -33,6 +35,7 @@ _HUGE = 1e38
 def read_series(table: DataTable, options: TableOptions) -> tuple[list[Series], list[str]]:
     """The series and warnings. Only the main block must make sense."""
     found: list[Series] = []
+    table = with_short_blocks_turned(table)
     warnings, main = list(table.warnings), table.main
     left_out: list[tuple[DataBlock, str]] = []
     for block in table.blocks:
@@ -152,8 +155,9 @@ def _series(
         usable = placed & read
         for (label, frequency_hz), rows in groups.items():
             if usable[rows].any():
+                own = series.rows(rows[usable[rows]])
                 yield replace(
-                    series.rows(rows[usable[rows]]),
+                    without_filler(own, warnings),
                     name=f"{label} {series.name * (named or _names_a_plane(series))}".strip(),
                     frequency_hz=series.frequency_hz or frequency_hz,
                 )

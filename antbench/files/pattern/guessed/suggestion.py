@@ -1,6 +1,7 @@
 """The best guess at a pattern table's columns, as flags that a refusal can offer."""
 
 import math
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -22,15 +23,15 @@ from antbench.files.pattern.options import TableOptions
 from antbench.files.table.column_flag import SKIP, Role, columns_flag
 from antbench.files.table.model import Column, DataBlock
 
-_MAX_CUTS_OFFERED = 4
 _MAX_COLUMNS_TRIED = 12
 _MAX_RADIANS = 2 * math.pi + 0.1
 
 
 def suggested_flags(block: DataBlock) -> str:
-    roles = _angle_roles(list(block.numeric[:_MAX_COLUMNS_TRIED]))
+    columns = list(block.numeric[:_MAX_COLUMNS_TRIED])
+    roles = _sphere_roles(columns) or _angle_roles(columns) or _scattered_angle_role(columns)
     if sum(role.name == "angle" for role in roles.values()) > 1:
-        roles |= {column: level_role(column) for column in block.numeric[1 : 2 * len(roles) : 2]}
+        roles |= {column: level_role(column) for column in columns[1::2]}
         return columns_flag([roles.get(column, SKIP) for column in block.columns])
     return _columns_flag(block, roles) if roles else bare_flags(block)
 
@@ -50,7 +51,12 @@ def bare_flags(block: DataBlock, options: TableOptions | None = None) -> str:
 def _columns_flag(block: DataBlock, angles: dict[Column, Role]) -> str:
     others = [column for column in block.numeric[:_MAX_COLUMNS_TRIED] if column not in angles]
     roles = dict(angles)
-    if len(others) > 1 and (column := next(filter(holds_frequencies, others), None)):
+    has_frequency = any(role.name == "freq" for role in roles.values())
+    if (
+        len(others) > 1
+        and not has_frequency
+        and (column := next(filter(holds_frequencies, others), None))
+    ):
         is_stated = column.unit.lower() in HERTZ
         roles[column] = Role(
             "freq", "" if is_stated else likely_frequency_unit(np.nanmax(column.values))
@@ -69,23 +75,50 @@ def _axis_flags(block: DataBlock) -> str:
     return f"--axis-start{'=-180' if peaks_midway else ' 0'}deg --axis-step {step_deg:.6g}deg"
 
 
+def _possible_angles(columns: list[Column]) -> list[Column]:
+    return [c for c in columns if not holds_frequencies(c) and np.nanmax(np.abs(c.values)) <= 3600]
+
+
+def _sphere_roles(columns: list[Column]) -> dict[Column, Role]:
+    """Of the columns that form a grid, two are angles. A third is a frequency or a setting."""
+    stepping = [c for c in _possible_angles(columns) if may_be_angles(c.values, evenly=True)]
+    stepping.sort(key=lambda c: (not kind_of(c), np.nanmin(c.values) > 0, -len(set(c.cells))))
+    pair = next((p for p in combinations(stepping, 2) if is_grid(p[0].values, p[1].values)), None)
+    if pair is None or len(columns) < 3:
+        return {}
+    first, second = sorted(pair, key=columns.index)
+    roles = _pair_roles(first, second, is_held=False)
+    directions = np.unique(first.values + 1j * second.values, return_inverse=True)[1]
+    for third in columns[:-1]:
+        if not holds_frequencies(third) and is_grid(directions.astype(float), third.values):
+            is_frequency = np.nanmin(third.values) > 0 and not third.header
+            unit = likely_frequency_unit(np.nanmax(third.values))
+            return roles | {third: Role("freq", unit) if is_frequency else Role("label")}
+    return roles
+
+
+def _scattered_angle_role(columns: list[Column]) -> dict[Column, Role]:
+    """Points that were picked from a polar plot are in no order, but follow the angle."""
+    for angles, levels in permutations(columns if len(columns) == 2 else (), 2):
+        low, high = np.nanmin(angles.values), np.nanmax(angles.values)
+        is_turn = (0 <= low < 30 or -180 <= low < -150) and 300 < high - low <= 360
+        steps = np.abs(np.diff(levels.values[np.argsort(angles.values)]))
+        if is_turn and np.median(steps) < np.nanstd(levels.values) / 4:
+            return {angles: Role("angle", "deg")}
+    return {}
+
+
 def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
-    possible = [
-        c for c in columns if not holds_frequencies(c) and np.nanmax(np.abs(c.values)) <= 3600
-    ]
+    possible = _possible_angles(columns)
     moving = [c for c in possible if not is_flat(c.values)]
     even = [c for c in moving if may_be_angles(c.values, evenly=True)]
     angles = sorted(even, key=lambda c: not kind_of(c)) or [c for c in moving if kind_of(c)]
     if not angles or len(columns) < 2:
         return {}
     first = angles[0]
-    unit = "rad" if _may_be_radians(first) else "deg"
     for second in possible if len(columns) > 2 else ():
-        is_held = is_flat(second.values) and abs(columns.index(second) - columns.index(first)) == 1
-        if second is not first and (is_held or is_grid(first.values, second.values)):
-            names = _pair_names(first, second, is_held)
-            unit = unit if np.nanmax(np.abs(second.values)) < _MAX_RADIANS else "deg"
-            return {first: Role(names[0], unit), second: Role(names[1], unit)}
+        if is_flat(second.values) and abs(columns.index(second) - columns.index(first)) == 1:
+            return _pair_roles(first, second, is_held=True)
     # Further angles, each before its own levels, are cuts that stand side by side.
     repeats = [c for c in angles if columns.index(c) % 2 == 0] if first is columns[0] else []
     is_repeated = len(columns) == 2 * len(repeats)
@@ -100,6 +133,15 @@ def _may_be_radians(column: Column) -> bool:
     if column.unit:
         return column.unit.lower().startswith("rad") and highest < _MAX_RADIANS
     return bool(highest < _MAX_RADIANS and highest % 0.25)
+
+
+def _pair_roles(first: Column, second: Column, is_held: bool) -> dict[Column, Role]:
+    in_radians = _may_be_radians(first) and np.nanmax(np.abs(second.values)) < _MAX_RADIANS
+    names = _pair_names(first, second, is_held)
+    return {
+        column: Role(name, "rad" if in_radians else "deg")
+        for column, name in zip((first, second), names, strict=True)
+    }
 
 
 def _pair_names(first: Column, second: Column, is_held: bool) -> tuple[str, str]:
@@ -131,9 +173,9 @@ def _level_roles(columns: list[Column]) -> dict[Column, Role]:
         for c in possible
         if meaning_of(c).form == "level"
         and not (phase_unit(c.values) or kind_of(c))
-        and not may_be_angles(c.values, evenly=True)
+        and not (np.nanmax(c.values) > 1 and may_be_angles(c.values, evenly=True))
     ]
-    return {c: level_role(c) for c in (levels or possible)[:_MAX_CUTS_OFFERED]}
+    return {c: level_role(c) for c in levels or possible}
 
 
 def level_role(column: Column) -> Role:

@@ -226,6 +226,42 @@ def test_steered_beams_are_no_sphere(file):
     assert [cut.peak_angle_deg for cut in cuts] == list(steered)
 
 
+@pytest.mark.parametrize("cell", ["{}", '"{}";'])
+def test_bare_levels_with_decimal_commas(file, cell):
+    cells = (cell.format(f"{level - 30:.4f}".replace(".", ",")) for level in DB)
+    file.write_text("\n".join(cells) + "\n", encoding="utf-8")
+    (cut,) = after_asking(file).cuts
+    assert (cut.peak_db, cut.peak_angle_deg, round(cut.hpbw_deg)) == (-24, 0, 60)
+
+
+def test_angles_and_levels_across_the_page(file):
+    np.savetxt(file, [ANGLE, DB], delimiter=",")
+    assert [(cut.peak_db, round(cut.hpbw_deg)) for cut in analyze_pattern(file).cuts] == [(6, 60)]
+
+
+def test_points_picked_from_a_plot_in_any_order(file):
+    angle = np.random.default_rng(1).uniform(0, 360, 200)
+    (cut,) = after_asking(table(file, "", beam_db(angle), angle)).cuts
+    assert len(cut.cut.angle_deg) == 200
+    assert cut.cut.level_db == pytest.approx(beam_db(cut.cut.angle_deg), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "settings", "frequencies"),
+    [("", [0.05], [None]), ("", [2.4, 2.5], [2.4e9, 2.5e9]), ("Pol,a,b,c", [0, 90], [None, None])],
+)
+def test_a_sphere_after_a_column_of_settings(file, header, settings, frequencies):
+    repeated = (np.tile(values, len(settings)) for values in (THETA, PHI, TOTAL_DB))
+    spheres = after_asking(table(file, header, np.repeat(settings, len(PHI)), *repeated)).spheres
+    found = [(each.frequency_hz, each.peak_theta_deg, each.peak_phi_deg) for each in spheres]
+    assert found == [(hertz, 30, 0) for hertz in frequencies]
+
+
+def test_a_zenith_angle_is_theta(file):
+    header = "ZENITH(DEG),AZIMUTH(DEG),TOTAL(dBi)"
+    check_sphere(analyze_pattern(table(file, header, THETA, PHI, TOTAL_DB)))
+
+
 def test_bare_levels_in_one_row(file):
     file.write_text(",".join(f"{level:.4f}" for level in DB), encoding="utf-8")
     (cut,) = analyze_pattern(file, axis_start="-170deg", axis_step="5deg").cuts
@@ -271,13 +307,14 @@ def test_headers_in_other_languages(file, header):
         ("", PHASE, "Read as a phase, and not as a level: column 3."),
         ("", LINEAR, None),
         ("", 0, None),
+        ("Deg,H dB,V dB", -99.99, None),
         ("Angle,Gain (dBi),Gain (linear)", LINEAR, None),
         ("Angle,Gain (dBi),Time (s)", ANGLE + 1e4, None),
         ("Angle,Gain (dBi),Board B", beam_db(ANGLE, 30), "Not read: 'Board B'"),
         ("Angle,Gain (dBi),Pérdida de retorno (dB)", DB + 9, "Not read: 'Pérdida"),
         ("Angle,Gain (dBi),dB(St11)", DB - 20, "Not read: 'dB(St11)'"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_column_that_is_no_second_cut(file, header, other, words):
     result = analyze_pattern(table(file, header, ANGLE, DB, other))
