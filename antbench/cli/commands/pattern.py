@@ -43,20 +43,32 @@ class _Spellings(click.Group):
 
 _UNITS = "dB, dBi, dBd, dBm, linear (a power ratio), voltage or attenuation"
 _table_options = combined(
-    click.option("--unit", metavar="U", help=f"Of a table's levels: {_UNITS}."),
-    click.option("--angle-column", metavar="C", help="Its header, or its number from 1."),
-    click.option("--level-column", metavar="C", help="As --angle-column."),
-    click.option("--freq-unit", metavar="U", help="Of a frequency column that states none."),
+    click.option("--unit", metavar="U", help=f"The table's levels are in this unit: {_UNITS}."),
+    click.option(
+        "--angle-column",
+        metavar="C",
+        help="Take the angles from the column with this header, or this number from 1.",
+    ),
+    click.option(
+        "--level-column",
+        metavar="C",
+        help="Take the levels from the column with this header, or this number from 1.",
+    ),
+    click.option(
+        "--freq-unit", metavar="U", help="Frequencies that state no unit are in this one."
+    ),
     click.option(
         "--turn-time",
         type=Value(quantities.DURATION),
-        help="For levels against time: how long one steady turn took.",
+        help="The file holds levels against time, and one steady turn took this long.",
     ),
     click.option(
-        "--columns", metavar="LIST", help="What each column is, such as angle:deg,-,level:dBm."
+        "--columns",
+        metavar="LIST",
+        help="Name each column of a table, as in angle:deg,-,level:dBm.",
     ),
-    click.option("--axis-start", metavar="A", help="The first angle of a file of levels only."),
-    click.option("--axis-step", metavar="A", help="The step between its angles."),
+    click.option("--axis-start", metavar="A", help="A list of levels starts at this angle."),
+    click.option("--axis-step", metavar="A", help="Its angles are this far apart."),
 )
 
 
@@ -116,12 +128,14 @@ def command() -> None:
 def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResult":
     """Peak, beamwidth, front-to-back and side lobes of saved patterns.
 
-    FILE is a typed table, a CST or HFSS export, an MSI Planet file, or the folder of a
-    measurement. Several files are taken as cuts of one antenna.
+    FILE is a table, the export of a solver or a chamber, an MSI Planet or NSMA file, the folder
+    of a measurement, or a folder with one .s2p file for each angle. Several files are taken as
+    cuts of one antenna.
 
     \b
       antbench pattern analyze turntable.csv --report pattern.html
       antbench pattern analyze h_plane.csv e_plane.csv --freq 2.44GHz --msi yagi.msi
+      antbench pattern analyze log.txt --columns angle:deg,-,level:dBm
     """
     from antbench.jobs.pattern import analyze_pattern
 

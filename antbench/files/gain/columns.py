@@ -41,6 +41,7 @@ _OTHER_FACTOR = re.compile(r"loss|atten|cable|s/m|magnetic|transmit|(?<![a-z])(?
 _LINEAR = re.compile(
     r"numeric|(?<![a-z])(?:(?:num|lin|linear|ratio)(?![a-z]|\.?[ -]pol)|abs ?\()|\[ *\]"
 )
+_OTHER_TITLE = re.compile(r"\b(?:S[12]{2}|(?:return|cable|insertion) loss)\b", re.IGNORECASE)
 _LENGTH_UNITS = ("m", "cm", "mm", "um", "mil", "in")
 _CONDITION = re.compile(r"solid angle|(?:@|\bat\b)[^(\[]*(?:distance|angle|temperature)")
 _GAIN_WORD = re.compile(r"gain|guadagno|^g\b")
@@ -188,6 +189,15 @@ def stated_unit(gain: Column, block: DataBlock) -> str | None:
         if re.search("db[id]", text):
             return "dBi" if "dbi" in text else "dBd"
     return "dBi" if _GAIN_WORD.search(label) and "db" in label else None
+
+
+def titled_quantity(column: Column, block: DataBlock) -> str | None:
+    """What an unnamed column holds instead of a gain, as an analyser's export says above it."""
+    notes = " ".join(in_english(note[:300]) for note in block.notes[-50:])
+    if stated_unit(column, block) or re.search("gain", f"{_label(column)} {notes}", re.IGNORECASE):
+        return None
+    found = _OTHER_TITLE.search(notes)
+    return found[0] if found else None
 
 
 def expanded_db(uncertainty: Column) -> FloatArray:

@@ -21,8 +21,10 @@ from antbench.files.gain.columns import (
     is_uncertainty,
     likeliest_gains,
     stated_unit,
+    titled_quantity,
 )
 from antbench.files.gain.record import is_record, read_result
+from antbench.files.gain.spikes import spike_checks
 from antbench.files.output import PathLike
 from antbench.files.sweep.origin_notes import read_origin
 from antbench.files.table.bare import bare_table
@@ -135,6 +137,9 @@ def _guessed(table: DataTable, given: Column | None, freq_unit: str | None) -> G
     if not is_frequency(axis) and min((steps > 0).sum(), (steps < 0).sum()) > len(steps) / 5 + 1:
         problem = f"{name} names no frequency, and its first column does not run one way."
         raise _asking(table, problem, gains[0], [axis], freq_unit)
+    if other := titled_quantity(gains[0], block):
+        problem = f"{name} names no gain, and the lines above its table name {other}."
+        raise _asking(table, problem, axis, gains, freq_unit)
     return guessed_columns(axis, gains[0], others, block, name)
 
 
@@ -170,7 +175,9 @@ def _curve(
 ) -> Curve:
     values = [chosen.values_db, *([expanded_db(chosen.uncertainty)] if chosen.uncertainty else [])]
     hertz, (values_db, *rest), warnings = sorted_rows(table, chosen.frequency, values, freq_unit)
-    gain_dbi = chosen.gain_dbi(values_db, hertz)
+    kept, doubts = spike_checks(hertz, values_db, table.name)
+    hertz, rest = hertz[kept], [column[kept] for column in rest]
+    gain_dbi = chosen.gain_dbi(values_db[kept], hertz)
     if gain_dbi.min() < _PLAUSIBLE_DBI[0] or gain_dbi.max() > _PLAUSIBLE_DBI[1]:
         problem = f"{table.name}: {gain_dbi.min():g} to {gain_dbi.max():g} is not a gain in dBi."
         if is_described or chosen.frequency not in table.main.columns:
@@ -185,7 +192,7 @@ def _curve(
         simulated=table.main.is_simulated,
         solver=read_origin(table.main.notes, "S21", table.name).solver,
     )
-    warnings += (*chosen.warnings, *_other_block_warnings(table))
+    warnings += (*chosen.warnings, *doubts, *_other_block_warnings(table))
     return Curve(hertz, gain_dbi, rest[0] if rest else None, origin, warnings)
 
 

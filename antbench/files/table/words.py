@@ -84,6 +84,7 @@ _UNITS = {"Гц": "Hz", "кГц": "kHz", "МГц": "MHz", "ГГц": "GHz", "Ом
 _UNITS |= {"Мгц": "MHz", "мгц": "MHz", "Ггц": "GHz", "ггц": "GHz", "гц": "Hz"}
 _UNITS |= {"hertz": "Hz", "kilohertz": "kHz", "megahertz": "MHz", "gigahertz": "GHz"}
 _UNITS |= {"дБ": "dB", "дБм": "dBm", "дБи": "dBi", "дБд": "dBd", "рад": "rad"}
+_UNITS |= {"мВ": "mV", "мкВ": "uV", "дБмкВ": "dBuV", "Вт": "W", "мВт": "mW", "мкВт": "uW"}
 _UNITS |= dict.fromkeys(("derajat", "grados", "graus", "Grad", "degrés", "度"), "deg")
 _UNITS |= {"赫兹": "Hz", "千赫": "kHz", "兆赫": "MHz", "吉赫": "GHz", "分贝": "dB", "欧姆": "ohm"}
 _CYRILLIC_OR_CHINESE = re.compile("[\u0400-\u04ff\u4e00-\u9fff]")

@@ -226,3 +226,29 @@ def test_the_guess_among_components_is_their_total(read):
     header = "f (GHz),dB(RealizedGainRHCP),dB(RealizedGainTotal),dB(GainTotal)"
     with pytest.raises(InputError, match="--columns freq:GHz,-,gain:dBi,-"):
         read(f"{header}\n2,5,6,7\n3,6,7,8\n")
+
+
+@pytest.mark.parametrize("filler", [0, -99, -999])
+def test_filler_among_gains_is_left_out(tmp_path, filler):
+    gains = np.where(MHZ == 2500, filler, GAIN)
+    curve = read_gain(table(tmp_path / "horn.csv", "f (MHz),Gain (dBi)", MHZ, gains))
+    assert curve.at(2.5e9) == pytest.approx(8.5)
+    assert ["'no value'" in warning for warning in curve.warnings] == [True]
+
+
+def test_a_slip_in_typing_is_named_and_a_true_zero_is_not(tmp_path):
+    path, header = tmp_path / "horn.csv", "f (MHz),Gain (dBi)"
+    (warning,) = read_gain(table(path, header, MHZ, np.where(MHZ == 2500, 0.85, GAIN))).warnings
+    assert "0.85 at 2.5 GHz is far from" in warning
+    through_zero = read_gain(table(path, header, MHZ, 3 * np.arange(-5, 6)))
+    assert (len(through_zero.values_db), through_zero.warnings) == (11, ())
+
+
+@pytest.mark.parametrize(
+    "title", ["Meas Type,S11\nFrequency,Formatted Data", "# Cable loss\nf (Hz),dB"]
+)
+def test_another_quantity_that_only_the_title_names_is_no_gain(tmp_path, title):
+    path = table(tmp_path / "trace.csv", title, MHZ * 1e6, -GAIN)
+    with pytest.raises(InputError, match="names no gain"):
+        read_gain(path)
+    assert read_gain(path, columns="freq:Hz,gain:dBi").at(2e9) == -8

@@ -26,7 +26,8 @@ def read_radio_mobile(text: str, name: str) -> Pattern:
     if len(level_db) not in _LINE_COUNTS:
         raise InputError(
             f"{name} has {len(level_db)} levels, and a Radio Mobile antenna has 360, 540, 541 or "
-            "720. If it is one cut, give its angles with --axis-start and --axis-step."
+            "720. Put each cut in a file of its own, and give the angles with --axis-start and "
+            "--axis-step."
         )
     if level_db.max() > 100:
         raise InputError(f"{name}: {level_db.max():g} is no level in dB. Export it again.")

@@ -110,7 +110,12 @@ def may_be_level(column: Column) -> bool:
 
 
 def holds_frequencies(column: Column) -> bool:
-    """Unlike a column of levels that is headed with its frequency."""
+    """Unlike a column of levels that is headed with its frequency, or a normalised F(θ)."""
+    if (
+        column.header.lower() == "f"
+        and np.nanmin(column.values) < np.nanmax(column.values) / 2 <= 0.5
+    ):
+        return False
     named = is_frequency(column) or {"freq", "frequency"} & set(words(column))
     return bool(named) and not frequency_in(column.header)
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
+from antbench.files.pattern.filler import without_filler
 from antbench.files.pattern.guessed.blocks import block_layout
 from antbench.files.pattern.guessed.bundles import column_series
-from antbench.files.pattern.guessed.filler import without_filler
 from antbench.files.pattern.guessed.layout import Layout
 from antbench.files.pattern.guessed.meaning import frequency_in
 from antbench.files.pattern.guessed.rows import noted, row_groups

@@ -14,6 +14,7 @@ from antbench.files.pattern.guessed.levels import stated_unit
 from antbench.files.pattern.guessed.meaning import holds_frequencies, may_be_level, meaning_of
 from antbench.files.pattern.guessed.values import (
     are_real_and_imaginary,
+    counts_rows,
     is_flat,
     is_grid,
     may_be_angles,
@@ -112,7 +113,8 @@ def _angle_roles(columns: list[Column]) -> dict[Column, Role]:
     possible = _possible_angles(columns)
     moving = [c for c in possible if not is_flat(c.values)]
     even = [c for c in moving if may_be_angles(c.values, evenly=True)]
-    angles = sorted(even, key=lambda c: not kind_of(c)) or [c for c in moving if kind_of(c)]
+    even.sort(key=lambda c: (not kind_of(c), counts_rows(c.values)))
+    angles = even or [c for c in moving if kind_of(c)]
     if not angles or len(columns) < 2:
         return {}
     first = angles[0]

@@ -68,3 +68,19 @@ def test_a_remark_that_names_one_angle_does_not_say_what_a_matrixs_rows_are(file
     np.savetxt(file, np.block([[-50, PHIS], [THETAS[:, None], cells]]), header=header, comments="")
     (sphere,) = analyze_pattern(file).spheres
     assert (sphere.peak_theta_deg, sphere.peak_phi_deg) == (30, 0)
+
+
+def test_a_normalised_f_is_no_frequency(file):
+    table(file, "theta,F", ANGLE, 10 ** (DB / 20))
+    assert round(analyze_pattern(file, unit="voltage").cuts[0].hpbw_deg) == 60
+
+
+@pytest.mark.parametrize(("header", "per_decade"), [("U, мВ", 20), ("P, мкВт", 10)])
+def test_russian_units_of_level(file, header, per_decade):
+    table(file, f"Угол, град;{header}", ANGLE, 90 * 10 ** (DB / per_decade), separator=";")
+    assert round(analyze_pattern(file).cuts[0].hpbw_deg) == 60
+
+
+def test_the_guess_takes_no_counter_for_the_angle(file):
+    with pytest.raises(InputError, match="--columns=-,angle:deg,level:dB\n"):
+        analyze_pattern(table(file, "", np.arange(1, 73), ANGLE, DB + 70))
