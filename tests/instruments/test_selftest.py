@@ -118,6 +118,8 @@ def test_the_plain_command_asks_nothing_moves_nothing_and_overwrites_nothing(run
     ("role", "family", "change", "failing"),
     [
         ("vna", "pna", rewriting(b"POIN 51", b"POIN 52"), "settings read back"),
+        ("vna", "pna", rewriting(b"POIN +401", b"POIN 201"), "panel as found"),
+        ("vna", "pna", rewriting(b"OUTP 0", b"OUTP 1"), "RF off"),
         ("vna", "pna", rewriting(b"POW -10", b"POW -5"), "safe level"),
         ("generator", "rs", lambda device: device.faults.add("stuck-on"), "RF off"),
         ("generator", "windfreak", lambda device: device.faults.add("stuck-on"), "RF off"),
@@ -186,7 +188,7 @@ def test_a_conjugated_trace_is_no_open():
 def test_no_level_passes_the_benchs_maximum_and_one_above_it_is_not_put_back(planted):
     result = planted("vna", "pna", lambda _: None, 'max_level = "-17 dBm"')
     assert planted.device.highest_power_swept_dbm == -17
-    assert result.ok
+    assert "stays lower" in ending(result, "held")["panel as found"]
 
 
 @pytest.mark.parametrize(
