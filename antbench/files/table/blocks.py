@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from antbench.files import size_limits
 from antbench.files.table.cells import first_number, is_number
-from antbench.files.table.headers import header_cells, names_an_axis
+from antbench.files.table.headers import header_cells, is_rule, names_an_axis, starts_a_table
 from antbench.files.table.rows import Row
 
 _BLOCK_KEYWORD = re.compile(r"(?:BEGIN|END)\b")
@@ -101,8 +101,9 @@ def _has_number(row: Row) -> bool:
 def _broken_first_rows(above: list[Row], width: int) -> list[Row]:
     """Rows between a header and the first good row, such as one whose frequency is `n/a`."""
     broken = list(takewhile(_has_number, reversed(above)))[::-1]
-    header = above[-len(broken) - 1] if 0 < len(broken) < len(above) else None
-    return broken if header and names_an_axis(header_cells(header, width) or ()) else []
+    before = above[: -len(broken)][-2:] if broken else []
+    header = next((row for row in reversed(before) if not is_rule(row)), None)
+    return broken if header and starts_a_table(header_cells(header, width) or ()) else []
 
 
 def _continues_run(run: RowRun, between: list[Row], row: Row) -> bool:

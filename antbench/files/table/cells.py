@@ -91,8 +91,9 @@ def read_numbers(
     marks = [{_decimal_mark(found) for found in column if found} - {""} for column in matches]
     table_marks = set().union(*marks)
     # Where commas are decimal marks, semicolons separate the cells.
-    if not table_marks and ";" in rows[0][1] and any("," in text for _, text, _ in rows):
-        table_marks = {","}
+    if not table_marks and any(_has_semicolon_cells(text) for _, text, _ in rows[:5]):
+        has_comma = any(found and "," in found["digits"] for column in matches for found in column)
+        table_marks = {","} if has_comma else set()
     warnings = ["Commas in numbers are read as decimal marks."] if "," in table_marks else []
     numbers = []
     for column, own_marks, unit in zip(matches, marks, units, strict=True):
@@ -104,6 +105,11 @@ def read_numbers(
         values = np.array([_value(found, decimal or ".") if found else np.nan for found in column])
         numbers.append(_in_one_unit(values, column, unit, name))
     return numbers, warnings
+
+
+def _has_semicolon_cells(row: str) -> bool:
+    """A semicolon in a remark separates nothing."""
+    return ";" in row and any(is_number(cell.strip(' "')) for cell in row.split(";"))
 
 
 def _plain_floats(cells: Sequence[str]) -> FloatArray | None:

@@ -33,7 +33,7 @@ _LONGEST_HEADER = 20_000
 
 def find_headers(above: Sequence[Row], width: int) -> list[str]:
     """At least `width` headers, empty where there is none."""
-    rows = [row for row in above[-20:] if not _RULE_OR_KEYWORD.fullmatch(row.text)]
+    rows = [row for row in above[-20:] if not is_rule(row)]
     headers = _fieldfox_headers(rows) or _nearest_headers(rows[::-1][:_ROWS_SEARCHED], width)
     return headers + [""] * (width - len(headers))
 
@@ -82,12 +82,20 @@ def _uneven_headers(row: Row, width: int) -> list[str] | None:
         return cells + [""] * (width - len(cells))
     is_split_on_spaces = " ".join(cells) == " ".join(row.text.split())
     is_split_on_spaces &= cells != [cell.strip() for cell in row.text.split("\t")]
-    has_axis = names_an_axis(names) or split_unit(names[0])[1].lower() in HERTZ
-    return cells if has_axis and len(names) > 1 and not is_split_on_spaces else None
+    return cells if starts_a_table(names) and len(names) > 1 and not is_split_on_spaces else None
 
 
 def names_an_axis(cells: Sequence[str]) -> bool:
     return any(_AXIS_NAME.match(in_english(cell)) for cell in cells if not is_number(cell))
+
+
+def starts_a_table(cells: Sequence[str]) -> bool:
+    """Whether they name an axis, or the first is in hertz, as `f (GHz)` is."""
+    return names_an_axis(cells) or bool(cells and split_unit(cells[0])[1].lower() in HERTZ)
+
+
+def is_rule(row: Row) -> bool:
+    return bool(_RULE_OR_KEYWORD.fullmatch(row.text))
 
 
 def _with_units(names_row: Row, units: list[str]) -> list[str]:

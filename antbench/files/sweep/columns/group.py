@@ -74,7 +74,7 @@ def collect(curves: Iterable[Curve]) -> list[ColumnGroup]:
             group
             for group in namesakes
             if curve.form not in group.parts
-            and np.array_equal(group.axis.values, curve.axis.values)
+            and np.array_equal(group.axis.values, curve.axis.values, equal_nan=True)
         )
         if (group := next(fitting, None)) is None:
             group = ColumnGroup(curve.label, curve.ports, curve.trace, curve.block, curve.axis)

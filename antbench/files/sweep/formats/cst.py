@@ -67,6 +67,9 @@ def _headers(block: DataBlock, table: DataTable) -> list[str]:
         return []
     if notes[-2].startswith('#"'):
         return re.findall(r'"([^"]*)"', notes[-2])
+    if notes[-2].startswith('"#"'):
+        # As a spreadsheet saves it again.
+        return [column.header.strip('#" ') for column in block.columns]
     axis = _AXIS.match(notes[-2])
     curves = re.split(r"\s{2,}|\t", notes[-2][axis.end() :].strip()) if axis else []
     is_cst_name = any(

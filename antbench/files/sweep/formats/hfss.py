@@ -59,7 +59,12 @@ def _curves(block: DataBlock) -> Iterator[Curve | None]:
     if len(axes) != 1:
         yield None
         return
-    columns = block.columns[block.columns.index(axes[0]) + 1 :]
+    place = block.columns.index(axes[0])
+    if any("(" in column.header for column in block.columns[:place]):
+        # Someone has moved the columns.
+        yield None
+        return
+    columns = block.columns[place + 1 :]
     headers = _with_variables([column.header for column in columns], block)
     parsed = [_parse(header[:2000]) for header in headers]
     names = [port for each in parsed if each for port in _port_names(each[1])]

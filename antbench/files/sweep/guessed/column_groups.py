@@ -57,7 +57,7 @@ def _is_other_half(group: ColumnGroup, earlier: ColumnGroup) -> bool:
         and group.parts.keys() <= _SECOND_PARTS - earlier.parts.keys()
         and (group.ports, group.rest) == (earlier.ports, earlier.rest)
         and design_variables(group.block) == design_variables(earlier.block)
-        and np.array_equal(group.axis.values, earlier.axis.values)
+        and np.array_equal(group.axis.values, earlier.axis.values, equal_nan=True)
     )
 
 

@@ -1,5 +1,7 @@
 """Solvers' and Satimo's tables. The layouts are the makers'; the numbers are synthetic."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -49,6 +51,9 @@ WITH_PHASE = {
     "CST parts in two blocks": old_cst("{re}", "S1,1/real") + old_cst("{im}", "S1,1/imag"),
     "CST parts": cst("{re},{im}", "S1,1 (4) [Real Part] [Re]", "S1,1 (4) [Real Part] [Im]"),
     "CST dB and phase": cst("{db}", "S1,1 [Magnitude]") + cst("{deg}", "S1,1 [Phase]"),
+    "CST through a spreadsheet": '"#""Frequency / GHz""";S1,1 [Real Part] [Re];'
+    + f"S1,1 [Real Part] [Im]\n#{RULE}"
+    + rows("{ghz};{re};{im}"),
     "CST copied parts": COPIED + rows("{ghz}\t{re}\t{im}"),
     "HFSS terminals": hfss("{re},{im}", "re(St(a_T1,a_T1)) []", "im(St(a_T1,a_T1)) []"),
     "HFSS in four forms": hfss(
@@ -68,6 +73,7 @@ MAGNITUDE_ONLY = {
     "HFSS active VSWR": hfss("{vswr}", "ActiveVSWR(1:1) []"),
     "HFSS named ports": hfss("-3,{db}", "dB(S(Port2,Port2)) []", "dB(S(Port1,Port1)) []"),
     "HFSS two modes": hfss("-3,{db}", "dB(S(F1:2,F1:1)) []", "dB(S(F1:1,F1:1)) []"),
+    "HFSS reordered": '"dB(S(1,1)) []","Freq [GHz]"\n' + rows("{db},{ghz}"),
     "HFSS without units": hfss("{db}", "dB(S(1,1))"),
 }
 IMPEDANCES = {
@@ -207,3 +213,12 @@ def test_the_text_report_of_hfss_names_its_variants_in_a_second_row(tmp_path):
     head += "      h='1mm' w='2mm'    h='2mm' w='2mm'\n"
     path = save(tmp_path, f"ANSOFT\n{RULE}{head}{rows('  {ghz}   -3   {db}')}")
     assert_is_patch(read_trace(path, trace="h=2mm"), has_phase=False)
+
+
+@pytest.mark.parametrize("case", ["Palace", "xnec2c", "CST parts"])
+@pytest.mark.parametrize("cell", ["n/a", "nan", ""])
+def test_a_broken_first_frequency_costs_only_its_row(tmp_path, case, cell):
+    text = re.sub(r"(?m)^(?:2\.3|2300\.0)(?=[,\t])", cell, WITH_PHASE[case])
+    trace = read_trace(save(tmp_path, text))
+    np.testing.assert_allclose(trace.values, GAMMA[1:])
+    assert ["left out" in warning for warning in trace.warnings] == [True]

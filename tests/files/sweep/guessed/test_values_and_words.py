@@ -180,3 +180,15 @@ def test_a_menu_offers_only_what_could_be_a_reflection(tmp_path):
 def test_powers_and_efficiencies_are_no_magnitudes(tmp_path, header):
     with pytest.raises(InputError, match="no S-parameter"):
         read_trace(save(tmp_path, f"f (Hz),{header}\n" + rows("{hz},{mag}")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f (MHz),VSWR,Note\n2400,2.125,cold; retest\n2450,1.250,\n",
+        "f (MHz);VSWR;Note\n2400;2.125;cold, retest\n2450;1.250;\n",
+        "f (MHz);VSWR;Note\n2400;2,125;cold\n2450;1,250;\n",
+    ],
+)
+def test_the_punctuation_of_a_remark_sets_no_decimal_mark(tmp_path, text):
+    assert read_trace(save(tmp_path, text)).values[1] == pytest.approx(0.25 / 2.25)
