@@ -28,7 +28,10 @@ class Simulation(TomlTable, frozen=True):
     eps_r: Permittivity | None = field(default=None, name="er")
     """The laminate that the patch is really made on."""
     side_m: Length | None = field(default=None, name="side")
-    """The side that was really etched."""
+    """The side, length, width or radius that was really etched."""
+    length_m: Length | None = field(default=None, name="length")
+    width_m: Length | None = field(default=None, name="width")
+    radius_m: Length | None = field(default=None, name="radius")
     cable_loss_db: Decibels = field(default=0.0, name="cable_loss")
     """One way at 2.44 GHz, of a cable between the calibrated plane and the antenna."""
     cable_delay_s: Delay = field(default=0.0, name="cable_delay")

@@ -12,23 +12,18 @@ import msgspec
 
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.analysis.verdict.limits import Decision, Limit, Limits
+from antbench.config.design_table import model_of, patch_of
 from antbench.config.loader import parse_toml, read_config
 from antbench.config.named_bands import find_band, named_band
 from antbench.config.target_limits import band_limits, centre_of
 from antbench.config.target_tables import BandTable, DesignTable, FullWaveTable, TargetFile
-from antbench.design.laminates import LAMINATES, Substrate, find_laminate
-from antbench.design.patch.model import SYSTEM_OHM, Feed, Patch
+from antbench.design.laminates import LAMINATES, find_laminate
+from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 
 if TYPE_CHECKING:
     from antbench.design.diagnosis.baseline import Baseline
-
-FEED_KEYS = {
-    "proximity": ("width", "overlap", "fork_spacing", "fork_width"),
-    "probe": ("offset", "probe_diameter"),
-    "edge": ("width", "transformer_width", "transformer_length"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,9 +135,11 @@ def _design(table: DesignTable | None, full_wave: FullWaveTable | None) -> "Base
 
         sizes = msgspec.structs.asdict(full_wave)
         changed = {key: size for key, size in sizes.items() if key != "file" and size is not None}
-        as_solved = _patch(msgspec.structs.replace(table, **changed))
+        as_solved = patch_of(msgspec.structs.replace(table, **changed, coupling_factor=1.0))
         solved = FullWaveSolution(read_trace(full_wave.file), as_solved)
-    return Baseline(_patch(table), table.model, table.er_tolerance, solved, _laminate(table))
+    patch = patch_of(table)
+    model = model_of(table, type(patch.shape))
+    return Baseline(patch, model, table.er_tolerance, solved, _laminate(table))
 
 
 def _laminate(table: DesignTable) -> str | None:
@@ -153,21 +150,3 @@ def _laminate(table: DesignTable) -> str | None:
         raise InputError(
             f"design.substrate is '{table.substrate}'. Choose from {known}, or leave it out."
         ) from error
-
-
-def _patch(table: DesignTable) -> Patch:
-    """What the table leaves open is filled in as `design` would."""
-    from antbench.design.patch.first_guess import first_guess
-
-    own = FEED_KEYS[table.feed]
-    for feed, keys in FEED_KEYS.items():
-        for key in keys:
-            if key not in own and getattr(table, key) is not None:
-                raise InputError(f'design.{key} needs feed = "{feed}", but it is "{table.feed}".')
-    return first_guess(
-        Substrate(table.er, table.height, table.tand),
-        Feed(table.feed, **{f"{key}_m": getattr(table, key) for key in own}),
-        side_m=table.side,
-        board_m=table.board,
-        model=table.model,
-    )

@@ -10,8 +10,7 @@ from antbench.analysis.verdict.limits import OnCaution, Rule
 from antbench.config import quantities
 from antbench.config.loader import FilePath, Permittivity, Resistance, TomlTable, Vswr, typed_as
 from antbench.config.substrate import EPS_R_TOLERANCE, LAYER_HEIGHT, LOSS_TANGENT, SIZE
-from antbench.design.patch.model import FeedKind
-from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
+from antbench.design.patch.model import FeedKind, StackKind
 
 _Frequency = Annotated[float, typed_as(replace(quantities.FREQUENCY, allowed=(1, 2e12)))]
 _Level = Annotated[float, typed_as(quantities.DECIBELS)]
@@ -68,16 +67,22 @@ class ListedBandTable(BandTable, frozen=True):
 
 
 class DesignTable(TomlTable, frozen=True):
-    side: _Size
     er: Permittivity
     height: _Height
     tand: Annotated[float, typed_as(LOSS_TANGENT)]
     substrate: str | None = None
+    shape: str | None = None
+    side: _Size | None = None
+    length: _Size | None = None
+    radius: _Size | None = None
     feed: FeedKind = "proximity"
-    model: ResonanceModel = DEFAULT_MODEL
+    model: str | None = None
     board: _Size | None = None
     er_tolerance: Annotated[float, typed_as(EPS_R_TOLERANCE)] | None = None
+    coupling_factor: Annotated[float, Meta(ge=0.1, le=10)] = 1.0
     width: _Size | None = None
+    """Of the patch if its shape has one, and otherwise of the feed line."""
+    line_width: _Size | None = None
     overlap: _Reach | None = None
     offset: _Reach | None = None
     transformer_width: _Size | None = None
@@ -85,6 +90,9 @@ class DesignTable(TomlTable, frozen=True):
     fork_spacing: _Size | None = None
     fork_width: _Size | None = None
     probe_diameter: _Size | None = None
+    inset: _Reach | None = None
+    inset_gap: _Size | None = None
+    stack: StackKind | None = None
 
 
 class FullWaveTable(TomlTable, frozen=True):
@@ -92,6 +100,9 @@ class FullWaveTable(TomlTable, frozen=True):
 
     file: FilePath
     side: _Size | None = None
+    length: _Size | None = None
+    radius: _Size | None = None
+    inset: _Reach | None = None
     er: Permittivity | None = None
     height: _Height | None = None
     overlap: _Reach | None = None

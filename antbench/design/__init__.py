@@ -1,1 +1,1 @@
-"""Closed-form and full-wave models of the triangular patch and its lines."""
+"""Closed-form and full-wave models of patches, and of the networks that feed them."""

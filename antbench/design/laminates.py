@@ -16,6 +16,12 @@ class Substrate:
     height_m: float
     tan_delta: float
 
+    def with_gap(self, gap_m: float, eps_r: float) -> "Substrate":
+        """This and a thin lossless layer as one: their capacitances lie in series."""
+        own, gap = self.height_m / self.eps_r, gap_m / eps_r
+        height_m = self.height_m + gap_m
+        return Substrate(height_m / (own + gap), height_m, self.tan_delta * own / (own + gap))
+
 
 @dataclass(frozen=True)
 class Laminate:
@@ -32,8 +38,8 @@ LAMINATES = (
     Laminate("RO4003C", Substrate(3.55, 1.524e-3, 0.0027), 0.05, 7),
     Laminate("RO4350B", Substrate(3.66, 1.524e-3, 0.0037), 0.05, 7),
     Laminate("RO3003", Substrate(3.0, 1.524e-3, 0.001), 0.04, 5),
-    Laminate("RO3006", Substrate(6.5, 1.28e-3, 0.002), 0.15, 5),
-    Laminate("RO3010", Substrate(11.2, 1.28e-3, 0.0022), 0.3, 5),
+    Laminate("RO3006", Substrate(6.5, 1.27e-3, 0.002), 0.15, 5),
+    Laminate("RO3010", Substrate(11.2, 1.27e-3, 0.0022), 0.3, 5),
     Laminate("RT5870", Substrate(2.33, 1.575e-3, 0.0012), 0.02, 3),
     Laminate("RT5880", Substrate(2.2, 1.575e-3, 0.0009), 0.02, 3),
 )

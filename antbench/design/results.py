@@ -12,7 +12,7 @@ from antbench.design.lines.networks import Network
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import Prediction
 from antbench.design.patch.tolerances import FrequencySpread
-from antbench.design.patch.triangle import ResonanceModel
+from antbench.design.shapes.sizes import Sizes
 
 
 @dataclass(frozen=True)
@@ -24,27 +24,31 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class ModelAnswer:
+class ModelAnswer(Sizes):
     """One resonance model's answer to the same question."""
 
-    model: ResonanceModel
-    side_m: float
+    model: str
     frequency_hz: float
 
 
 @dataclass(frozen=True)
-class PatchDesign:
+class PatchDesign(Sizes):
+    shape: str
     frequency_hz: float
-    """The one asked for, or the TM10 resonance of the side that was given."""
-    side_m: float
-    effective_side_m: float
-    model: ResonanceModel
+    """The one asked for, or the resonance of the sizes that were given."""
+    effective_side_m: float | None
+    """None unless it is a triangle."""
+    effective: Sizes
+    """Of the cavity, which includes the fringing field."""
+    model: str
     models: tuple[ModelAnswer, ...]
     modes: tuple[Mode, ...]
     substrate: SubstrateChoice
     total_height_m: float
     board_m: float
     feed: Feed
+    connectors: tuple[str, ...]
+    """The edge-launch parts that are known to fit the landing."""
     predicted: Prediction
     spread: FrequencySpread
     full_wave: FullWave | None

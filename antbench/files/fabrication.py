@@ -8,12 +8,15 @@ from typing import Any, get_args
 import gerber_writer
 
 from antbench.design.layout.boards import BOARD_NAMES, Artwork, Board, Disc
-from antbench.design.layout.geometry import CopperName, Point, Polygon
+from antbench.design.layout.geometry import CopperName
+from antbench.design.shapes.shape import Point, Polygon
 from antbench.version import __version__
 
 # KiCad's endings, which board houses recognise.
 _ENDINGS = (
     "F_Cu.gbr",
+    "In1_Cu.gbr",
+    "In2_Cu.gbr",
     "B_Cu.gbr",
     "F_Mask.gbr",
     "B_Mask.gbr",
@@ -37,21 +40,25 @@ def board_files(board: Board) -> dict[str, bytes]:
     def place(point: Point) -> Point:
         return round((point[0] - left_m) * 1e3, 6), round((point[1] - bottom_m) * 1e3, 6)
 
+    last = 4 if board.inner else 2
     texts = {
         "F_Cu.gbr": _copper(board.top, "Copper,L1,Top", place),
         # An empty layer says that there is no copper; a missing one would raise a query.
-        "B_Cu.gbr": _copper(board.bottom or Artwork("ground", ()), "Copper,L2,Bot", place),
+        "B_Cu.gbr": _copper(board.bottom or Artwork("ground", ()), f"Copper,L{last},Bot", place),
         "F_Mask.gbr": _open_mask(board.outline, "Soldermask,Top", place),
         "B_Mask.gbr": _open_mask(board.outline, "Soldermask,Bot", place),
         "Edge_Cuts.gbr": _profile(board.outline, place),
-        "NPTH.drl": _drill(board.unplated, "NonPlated,1,2,NPTH", place),
+        "NPTH.drl": _drill(board.unplated, f"NonPlated,1,{last},NPTH", place),
     }
     if board.plated:
-        texts["PTH.drl"] = _drill(board.plated, "Plated,1,2,PTH", place)
+        texts["PTH.drl"] = _drill(board.plated, f"Plated,1,{last},PTH", place)
+    if board.inner:
+        texts["In1_Cu.gbr"] = _copper(board.inner, "Copper,L2,Inr", place)
+        texts["In2_Cu.gbr"] = _copper(Artwork("feed", ()), "Copper,L3,Inr", place)
     named = {f"{board.name}-{ending}": text.encode("ascii") for ending, text in texts.items()}
     files = {f"{board.name}/{name}": content for name, content in named.items()}
     files[f"{board.name}.zip"] = _zipped(named)
-    for artwork in filter(None, (board.top, board.bottom)):
+    for artwork in filter(None, (board.top, board.inner, board.bottom)):
         files[f"dxf/{artwork.name}.dxf"] = _dxf(board, artwork, place)
     return files
 

@@ -1,8 +1,10 @@
-"""A triangular patch from a frequency or a side, checked and tuned on request."""
+"""A patch from a frequency or its sizes, checked and tuned on request."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from antbench.config.choices import choose
 from antbench.config.quantities import DURATION, LENGTH, Typed
@@ -16,17 +18,22 @@ from antbench.config.substrate import (
 from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import SubstrateChoice
-from antbench.design.patch import triangle, validity
-from antbench.design.patch.first_guess import first_guess
-from antbench.design.patch.model import Feed, FeedKind, Patch
+from antbench.design.layout import connectors
+from antbench.design.layout.boards import has_flange, launch_width
+from antbench.design.patch import validity
+from antbench.design.patch.first_guess import first_guess, size_for_match
+from antbench.design.patch.model import Feed, FeedKind, Patch, StackKind
 from antbench.design.patch.predict import predict, predict_s11
+from antbench.design.patch.resonance import cavity_of, mode_frequency, resonance
 from antbench.design.patch.tolerances import (
     DEFAULT_ETCH_TOLERANCE_M,
     FrequencySpread,
     frequency_spread,
 )
-from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
 from antbench.design.results import Mode, ModelAnswer, PatchDesign
+from antbench.design.shapes.catalogue import MODELS, SHAPES, find_model, find_shape
+from antbench.design.shapes.shape import TEXTBOOK
+from antbench.design.shapes.sizes import Sizes, size_fields
 from antbench.errors import InputError
 from antbench.files.output import PathLike
 from antbench.interaction import Operator
@@ -36,13 +43,24 @@ if TYPE_CHECKING:
     from antbench.config.target import Target
 
 _FEEDS: tuple[FeedKind, ...] = get_args(FeedKind)
-_MODELS: tuple[ResonanceModel, ...] = get_args(ResonanceModel)
+_STACKS: tuple[StackKind, ...] = get_args(StackKind)
+FEED_OPTIONS = {
+    "proximity": ("overlap", "fork", "fork_spacing", "stack"),
+    "probe": ("offset", "probe_diameter"),
+    "edge": (),
+    "inset": ("inset", "inset_gap"),
+}
+"""The arguments of `design_patch` that belong to each feed."""
 
 
 def design_patch(
     *,
     freq: Typed | None = None,
+    shape: str | None = None,
     side: Typed | None = None,
+    length: Typed | None = None,
+    width: Typed | None = None,
+    radius: Typed | None = None,
     target: PathLike | None = None,
     substrate: str | None = None,
     er: Typed | None = None,
@@ -52,10 +70,13 @@ def design_patch(
     overlap: Typed | None = None,
     fork: bool = False,
     fork_spacing: Typed | None = None,
+    stack: str | None = None,
     offset: Typed | None = None,
     probe_diameter: Typed | None = None,
+    inset: Typed | None = None,
+    inset_gap: Typed | None = None,
     board: Typed | None = None,
-    model: str = DEFAULT_MODEL,
+    model: str | None = None,
     er_tolerance: Typed | None = None,
     etch_tolerance: Typed | None = None,
     full_wave: bool = False,
@@ -66,49 +87,104 @@ def design_patch(
     force: bool = False,
     operator: Operator | None = None,
 ) -> PatchDesign:
-    """Give `freq`, `side`, or a `target` file whose patch is built and whose limits are kept.
+    """Design a patch for a frequency, or analyse one of given sizes, and write its board files.
 
-    `height` is one layer. Unless told otherwise, the substrate is FR-4 and the feed proximity.
-    `out` is a folder for target.toml, the drawing and the board files.
+    Give `freq`, the patch's sizes, or `target`. Quantities are SI numbers, or text such as "1.6mm".
+
+    Args:
+        freq: The frequency at which the patch is to match.
+        shape: "triangle", "rectangle" or "circle". By default it is the one that has the given
+            sizes, and otherwise the triangle.
+        side: A triangle's side.
+        length: A rectangle's size along the feed, which sets its resonance.
+        width: A rectangle's size across the feed. It may go with `freq` too.
+        radius: A circle's radius.
+        target: A target file, whose patch is built and whose limits are kept.
+        substrate: A laminate's name; FR-4 by default.
+        er: The relative permittivity, in place of the laminate's.
+        height: The thickness of one layer, in place of the laminate's.
+        tand: The loss tangent, in place of the laminate's.
+        feed: "proximity" (the default), "probe", "edge" or "inset".
+        overlap: How far a proximity feed's line reaches under the patch.
+        fork: Whether that line ends in two branches.
+        fork_spacing: The distance between the centres of the branches.
+        stack: How a proximity feed's layers are joined: "glued" (the default), "clamped" or
+            "bonded".
+        offset: A probe's distance from the patch's edge.
+        probe_diameter: The diameter of its pin.
+        inset: The depth of an inset feed's notch.
+        inset_gap: The gap on each side of the line in that notch.
+        board: The side of the square board.
+        model: The model of the fringing field: "textbook", or the shape's default.
+        er_tolerance: How far the permittivity may lie from its value, either way.
+        etch_tolerance: How far each copper edge may lie from its place, either way.
+        full_wave: Whether to simulate the design in openEMS.
+        tune: Whether to adjust size and feed in openEMS until the patch matches at `freq`.
+        time_limit: The time that all runs of openEMS may take together.
+        openems: The openEMS program, if it is not on PATH.
+        out: A folder for target.toml, the drawing and the board files.
+        force: Whether to replace a design that is already in `out`.
+        operator: Receives progress, and may cancel.
+
+    Returns:
+        The sizes, the feed, what is predicted of them, and any warnings.
+
+    Raises:
+        InputError: The options contradict each other, or no such patch can be built.
+        StationError: openEMS failed, or ran out of time.
+
+    >>> design_patch(freq="2.44GHz", shape="rectangle", feed="inset").length_m
     """
-    if sum(each is not None for each in (freq, side, target)) != 1:
+    typed = {"side": side, "length": length, "width": width, "radius": radius}
+    sizes_m = {name: SIZE(size) for name, size in typed.items() if size is not None}
+    of_feed = {"overlap": overlap, "fork": fork or None, "fork_spacing": fork_spacing}
+    of_feed |= {"stack": stack, "offset": offset, "probe_diameter": probe_diameter}
+    of_feed |= {"inset": inset, "inset_gap": inset_gap}
+    of_feed = {name: value for name, value in of_feed.items() if value is not None}
+    outline = find_shape(shape and choose(shape, tuple(SHAPES), "shape"), sizes_m, "--")
+    main = outline.size_names()[0]
+    if sum(each is not None for each in (freq, sizes_m.get(main), target)) != 1:
         raise InputError(
-            "Give one of --freq, to find the side; --side, to find the frequency; or --target, to "
-            "build the patch that it holds."
+            f"Give one of --freq, to find the {main}; --{main}, to find the frequency; or "
+            "--target, to build the patch that it holds."
         )
-    wanted_hz, chosen_model = DESIGN_FREQUENCY.optional(freq), choose(model, _MODELS, "model")
+    wanted_hz, model = DESIGN_FREQUENCY.optional(freq), model and choose(model, MODELS, "model")
     given, held = None, None
     if target is None:
-        choice = choose_substrate(substrate, er, height, tand)
-        kind = choose(feed or "proximity", _FEEDS, "feed")
+        choice, chosen_model = (
+            choose_substrate(substrate, er, height, tand),
+            find_model(outline, model),
+        )
         patch = first_guess(
             choice.layer,
-            _feed(kind, overlap, fork, fork_spacing, offset, probe_diameter),
+            _feed(choose(feed or "proximity", _FEEDS, "feed"), of_feed),
+            shape=outline,
             frequency_hz=wanted_hz,
-            side_m=SIZE.optional(side),
+            sizes_m=sizes_m,
             board_m=SIZE.optional(board),
             fork=fork,
             model=chosen_model,
         )
     else:
-        shaping = (substrate, er, height, tand, feed, overlap, fork_spacing, offset, probe_diameter)
-        if fork or chosen_model != DEFAULT_MODEL or any(v is not None for v in (*shaping, board)):
+        shaping = (shape, substrate, er, height, tand, feed, board)
+        if sizes_m or of_feed or model == TEXTBOOK or any(v is not None for v in shaping):
             raise InputError("--target holds the whole patch. To change it, edit its [design].")
         given, held = _design_of(target)
-        patch, chosen_model, layer = held.patch, held.model, held.patch.substrate
+        patch, layer = held.patch, held.patch.substrate
+        chosen_model = find_model(type(patch.shape), held.model)
         choice = choose_substrate(
             held.laminate, layer.eps_r, f"{layer.height_m} m", layer.tan_delta
         )
         wanted_hz = given.limits.frequency_hz
         er_tolerance = held.eps_r_tolerance if er_tolerance is None else er_tolerance
     if tune and wanted_hz is None:
-        raise InputError("--tune changes the side to reach a frequency, so it needs --freq.")
+        raise InputError(f"--tune changes the {main} to reach a frequency, so it needs --freq.")
     spread = _spread(patch, chosen_model, choice, er_tolerance, etch_tolerance)
     if out is not None:
         check_design_folder(Path(out), patch, overwrite=force)
     solved = None
     if full_wave or tune:
-        frequency_hz = wanted_hz or triangle.resonance(patch, chosen_model)
+        frequency_hz = wanted_hz or resonance(patch, chosen_model)
         patch, solved = _solve(patch, frequency_hz, tune, openems, time_limit, operator)
     result = _describe(patch, chosen_model, choice, wanted_hz, spread, solved, held)
     if out is None:
@@ -126,34 +202,27 @@ def _design_of(path: PathLike) -> tuple["Target", baseline.Baseline]:
     return target, target.design
 
 
-def _feed(
-    kind: FeedKind,
-    overlap: Typed | None,
-    fork: bool,
-    fork_spacing: Typed | None,
-    offset: Typed | None,
-    probe_diameter: Typed | None,
-) -> Feed:
-    options = {
-        "proximity": {"overlap": overlap, "fork": fork or None, "fork-spacing": fork_spacing},
-        "probe": {"offset": offset, "probe-diameter": probe_diameter},
-    }
-    for owner, typed in options.items():
-        for option, value in typed.items():
-            if value is not None and owner != kind:
+def _feed(kind: FeedKind, typed: Mapping[str, Any]) -> Feed:
+    for owner, names in FEED_OPTIONS.items():
+        for name in names:
+            if name in typed and owner != kind:
+                option = name.replace("_", "-")
                 raise InputError(f"--{option} goes with --feed {owner}, and this feed is {kind}.")
     return Feed(
         kind,
-        overlap_m=LENGTH.optional(overlap),
-        offset_m=LENGTH.optional(offset),
-        fork_spacing_m=SIZE.optional(fork_spacing),
-        probe_diameter_m=SIZE.optional(probe_diameter),
+        overlap_m=LENGTH.optional(typed.get("overlap")),
+        offset_m=LENGTH.optional(typed.get("offset")),
+        fork_spacing_m=SIZE.optional(typed.get("fork_spacing")),
+        probe_diameter_m=SIZE.optional(typed.get("probe_diameter")),
+        inset_m=LENGTH.optional(typed.get("inset")),
+        inset_gap_m=SIZE.optional(typed.get("inset_gap")),
+        stack=choose(typed["stack"], _STACKS, "stack") if "stack" in typed else None,
     )
 
 
 def _spread(
     patch: Patch,
-    model: ResonanceModel,
+    model: str,
     choice: SubstrateChoice,
     er: Typed | None,
     etch: Typed | None,
@@ -188,35 +257,50 @@ def _solve(
 
 def _describe(
     patch: Patch,
-    model: ResonanceModel,
+    model: str,
     choice: SubstrateChoice,
     wanted_hz: float | None,
     spread: FrequencySpread,
     solved: FullWave | None,
     given: baseline.Baseline | None,
 ) -> PatchDesign:
-    effective_m = triangle.effective_side(patch.side_m, choice.eps_r, patch.total_height_m, model)
-    modes = (
-        Mode(f"TM{m}{n}", m, n, triangle.mode_frequency(effective_m, choice.eps_r, m, n))
-        for m, n in triangle.LOWEST_MODES
-    )
+    cavity = cavity_of(patch.shape, patch.stack, model)
+    modes = [
+        Mode(f"TM{m}{n}", m, n, mode_frequency(cavity, patch.stack.eps_r, (m, n)))
+        for m, n in cavity.lowest_modes
+    ]
+    modes[0] = replace(modes[0], frequency_hz=resonance(patch, model))
     predicted = predict(patch, model)
     warnings = list(solved.warnings if solved else ())
     if given and given.solved and not solved:
         warnings += baseline.full_wave_warnings(given, wanted_hz)
     elif not (solved and solved.tuning):
         warnings += validity.match_warnings(patch, solved or predicted, wanted_hz)
+    if solved and given and not given.solved and patch.coupling_factor != 1:
+        warnings.append(
+            "This target was corrected from a measured board, and its er includes the closed "
+            "form's error. Full wave counts that error twice, so trust the measurement."
+        )
+    warnings += _connector_warnings(patch, wanted_hz or predicted.frequency_hz)
+    fitting: tuple[str, ...] = ()
+    if not has_flange(patch):
+        fitting = connectors.fitting_connectors(launch_width(patch), patch.substrate.height_m)
     return PatchDesign(
-        frequency_hz=wanted_hz or triangle.resonance(patch, model),
-        side_m=patch.side_m,
-        effective_side_m=effective_m,
+        shape=patch.shape.name,
+        frequency_hz=wanted_hz or resonance(patch, model),
+        **size_fields(patch.shape),
+        effective_side_m=cavity.sizes.get("side"),
+        effective=Sizes(**size_fields(cavity)),
         model=model,
-        models=tuple(_answer(patch, each, wanted_hz) for each in _MODELS),
+        models=tuple(
+            _answers(patch, None if given or (solved and solved.tuning) else model, wanted_hz)
+        ),
         modes=tuple(modes),
         substrate=choice,
         total_height_m=patch.total_height_m,
         board_m=patch.board_m,
         feed=patch.feed,
+        connectors=fitting,
         predicted=predicted,
         spread=spread,
         full_wave=solved,
@@ -229,9 +313,19 @@ def _describe(
     )
 
 
-def _answer(patch: Patch, model: ResonanceModel, wanted_hz: float | None) -> ModelAnswer:
-    if wanted_hz is None:
-        return ModelAnswer(model, patch.side_m, triangle.resonance(patch, model))
-    eps_r, height_m = patch.substrate.eps_r, patch.total_height_m
-    side_m = triangle.side_from_frequency(wanted_hz, eps_r, height_m, model)
-    return ModelAnswer(model, side_m, wanted_hz)
+def _connector_warnings(patch: Patch, frequency_hz: float) -> Iterator[str]:
+    if patch.feed.kind == "probe":
+        return connectors.sma_warnings(frequency_hz)
+    if has_flange(patch):
+        return connectors.flange_warnings(patch.substrate, frequency_hz)
+    return connectors.launch_warnings(launch_width(patch), patch.substrate, frequency_hz)
+
+
+def _answers(patch: Patch, sized_by: str | None, wanted_hz: float | None) -> Iterator[ModelAnswer]:
+    for model in patch.shape.models:
+        # On a very thick stack one model may have no answer.
+        with suppress(InputError):
+            shape = patch.shape
+            if wanted_hz and model != sized_by:
+                shape = shape.resized(size_for_match(patch, wanted_hz, model))
+            yield ModelAnswer(model, wanted_hz or resonance(patch, model), **size_fields(shape))

@@ -187,7 +187,7 @@ def _basis(found: Comparisons) -> list[Block]:
     if design := found.design:
         patch, layer = design.patch, design.patch.substrate
         described = (
-            f"side {format_length(patch.side_m)}, {patch.feed.kind} feed, εr {layer.eps_r:.4g}, "
+            f"{patch.shape.description}, {patch.feed.kind} feed, εr {layer.eps_r:.4g}, "
             f"tan δ {layer.tan_delta:g}, {format_length(patch.total_height_m)} above ground"
         )
         predicted = f"{format_frequency(design.frequency_hz)} ({design.basis})"

@@ -1,11 +1,13 @@
 """A patch design: what to etch, what to expect of it, and how far to trust that."""
 
 from antbench.design.patch.losses import mode_losses
+from antbench.design.patch.resonance import cavity_of
+from antbench.design.patch.validity import joint_shift
 from antbench.design.results import PatchDesign
 from antbench.errors import InputError
 from antbench.report import patch_plots
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, Tone, VerdictBanner
-from antbench.report.drawing import drawing
+from antbench.report.drawing import connector_text, drawing
 from antbench.units import (
     format_frequency,
     format_impedance,
@@ -14,7 +16,12 @@ from antbench.units import (
     format_span,
 )
 
-_FIRST_GUESS = {"proximity": "overlap", "probe": "offset", "edge": "transformer"}
+_FIRST_GUESS = {"proximity": "overlap", "probe": "offset", "edge": "transformer", "inset": "inset"}
+_STACKS = {
+    "glued": "two boards, glued with no air between them",
+    "clamped": "two boards, screwed together; their 35 µm of air is designed in",
+    "bonded": "one multilayer board",
+}
 # The cavity model's nulls are as deep as the search for them is long.
 _DEEPEST_CREDIBLE_DB = -30
 
@@ -29,7 +36,8 @@ def design_report(result: PatchDesign) -> Report:
         sections.insert(0, full_wave_section(result.full_wave, result.trace))
     else:
         summary.append(Note(_how_far_checked(result)))
-    headline = f"Side {format_length(result.side_m)} for {format_frequency(result.frequency_hz)}"
+    sizes = result.patch.shape.description
+    headline = f"{sizes[0].upper()}{sizes[1:]} for {format_frequency(result.frequency_hz)}"
     how = "As the target gives it." if result.given else f"By the {result.model} model."
     if result.is_tuned:
         how = "Tuned in full wave."
@@ -37,7 +45,7 @@ def design_report(result: PatchDesign) -> Report:
         how = "Tuning did not reach its match; this is the best that it found."
     tone: Tone = "bad" if result.tuning_fell_short else "neutral"
     return Report(
-        title=f"Triangular patch, {result.feed.kind} feed",
+        title=f"{result.patch.shape.adjective.capitalize()} patch, {result.feed.kind} feed",
         verdict=VerdictBanner(headline, tone, " ".join([how, *_other_models(result)])),
         summary=summary,
         sections=sections,
@@ -50,6 +58,8 @@ def _how_far_checked(result: PatchDesign) -> str:
     given = result.given
     words = f"A closed-form {_FIRST_GUESS[result.feed.kind]} is a first guess."
     words += " Check it with --full-wave."
+    if result.patch.coupling_factor != 1:
+        return "The permittivity and the coupling are those measured on an earlier board."
     if not (given and given.solved):
         return words
     carried = (
@@ -64,7 +74,7 @@ def _other_models(result: PatchDesign) -> list[str]:
         + (
             f"{format_frequency(answer.frequency_hz)}."
             if answer.frequency_hz != result.frequency_hz
-            else f"{format_length(answer.side_m)}."
+            else f"{format_length(answer.main_size[1])}."
         )
         for answer in result.models
         if result.is_tuned or result.given or answer.model != result.model
@@ -72,25 +82,32 @@ def _other_models(result: PatchDesign) -> list[str]:
 
 
 def _geometry(result: PatchDesign) -> Facts:
-    feed, layers = result.feed, ", two layers" if result.feed.kind == "proximity" else ""
+    feed, patch, near = result.feed, result.patch, result.patch.shape.near
+    layers = ", two layers" if feed.kind == "proximity" else ""
+    cavity = cavity_of(patch.shape, patch.stack, result.model)
     rows = [
         ("Substrate", result.substrate.description + layers),
+        *([("Stack", _STACKS[feed.stack])] if feed.stack else []),
         ("Board", f"{format_length(result.board_m, 1)} square"),
-        ("Effective side", format_length(result.effective_side_m)),
+        *((f"Effective {name}", format_length(size_m)) for name, size_m in cavity.sizes.items()),
     ]
     if feed.kind == "probe":
         rows.append(("Probe", f"{format_length(feed.pin_diameter_m, 2)} across"))
-        rows.append(("Offset", f"{format_length(feed.offset_m)} from the base"))
+        rows.append(("Offset", f"{format_length(feed.offset_m)} from the {near}"))
     else:
         rows.append(("50 Ω line", f"{format_length(feed.width_m)} wide{layers and ', buried'}"))
     if feed.kind == "proximity":
-        rows.append(("Overlap", f"{format_length(feed.overlap_m)} past the base"))
+        rows.append(("Overlap", f"{format_length(feed.overlap_m)} past the {near}"))
     if feed.fork_spacing_m:
         branches = f"two branches {format_length(feed.fork_width_m)} wide"
         rows.append(("Fork", f"{branches}, centres {format_length(feed.fork_spacing_m)} apart"))
     if feed.kind == "edge":
         size = format_length(feed.transformer_width_m), format_length(feed.transformer_length_m)
         rows.append(("Transformer", "{} wide, {} long".format(*size)))
+    if feed.kind == "inset":
+        size = format_length(feed.inset_m), format_length(feed.inset_gap_m)
+        rows.append(("Inset", "{} deep, with a gap of {} on each side".format(*size)))
+    rows.append(("Connector", connector_text(patch)))
     higher = (f"{mode.name} {format_frequency(mode.frequency_hz, 4)}" for mode in result.modes[1:])
     return Facts([*rows, ("Higher modes", ", ".join(higher))])
 
@@ -131,7 +148,7 @@ def _megahertz(hertz: float) -> str:
 
 def _sections(result: PatchDesign) -> list[Section]:
     modes = [(mode.name, format_frequency(mode.frequency_hz)) for mode in result.modes]
-    fields = [patch_plots.field_plot(result, 1, n) for n in (0, 1)]
+    fields = [patch_plots.field_plot(result, mode.m, mode.n) for mode in result.modes[:2]]
     patterns = [patch_plots.pattern_plot(result, plane) for plane in "EH"]
     try:
         sheet: Block = drawing(result)
@@ -174,4 +191,8 @@ def _tolerances(result: PatchDesign) -> Table:
         (cause, f"±{_megahertz(shift_hz)}", f"{shift_hz / result.frequency_hz:.2%}")
         for cause, shift_hz in causes.items()
     ]
+    if result.feed.stack == "glued":
+        shift = joint_shift(result.patch, 1.0)
+        moved = f"+{_megahertz(shift * result.frequency_hz)}"
+        rows.append(("Not included: air in place of the glue", moved, f"{shift:.2%}"))
     return Table(("Cause", "Moves the resonance by", "Relative"), rows)

@@ -1,13 +1,24 @@
 """The dimensioned drawing of a patch, with its stack and the notes for a board house."""
 
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from antbench.design.layout.boards import Board, Disc, build_boards
-from antbench.design.layout.geometry import Point, Polygon, build_geometry
+from antbench.design.layout.boards import (
+    FLANGE_INSET_M,
+    Board,
+    Disc,
+    build_boards,
+    has_flange,
+    launch_width,
+)
+from antbench.design.layout.connectors import landing_text
+from antbench.design.layout.geometry import build_geometry
 from antbench.design.patch.constraints import fork_setback
 from antbench.design.patch.model import Patch
+from antbench.design.patch.validity import joint_shift
 from antbench.design.results import PatchDesign
+from antbench.design.shapes.shape import Point, Polygon
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR
 from antbench.units import format_frequency, format_length
@@ -17,6 +28,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COPPER, _LAMINATE, _BURIED = "#e3b077", "#edf3e4", COLOURS[0]
+_TWO_BOARDS = (
+    "Two boards. Lower: feed (dashed) on top, ground below. Upper: single-sided, patch on top, "
+    "notched for the connector. "
+)
+_STACK_NOTES = {
+    "glued": _TWO_BOARDS + "The feed's copper holds them 35 µm apart. Spread thin epoxy over the "
+    "whole face, and let it set under a flat weight. Air left there raises the frequency by {air}.",
+    "clamped": _TWO_BOARDS + "Screw them together without glue. The feed and the pads at the "
+    "screws hold them 35 µm apart, and the design allows for that air.",
+    "bonded": "One four-layer board: patch on layer 1, feed (dashed) on layer 2, no copper on "
+    "layer 3, ground on layer 4. The heights in the section are after pressing, prepreg included. "
+    "Use a prepreg of the laminate's εr, and add no copper fill.",
+}
 
 
 def drawing(design: PatchDesign) -> Plot:
@@ -37,8 +61,15 @@ def drawing(design: PatchDesign) -> Plot:
         )
         panels["notes"].text(0, 1, "\n".join(notes), va="top", size=8.5, linespacing=1.5)
 
-    title = f"Triangular patch for {format_frequency(design.frequency_hz)}, {design.feed.kind} feed"
+    kind = design.patch.shape.adjective.capitalize()
+    title = f"{kind} patch for {format_frequency(design.frequency_hz)}, {design.feed.kind} feed"
     return Plot("drawing", title, draw, (11.69, 8.27))
+
+
+def connector_text(patch: Patch) -> str:
+    if not has_flange(patch):
+        return landing_text(launch_width(patch), patch.substrate.height_m)
+    return f"flange connector with a pin of {format_length(patch.feed.pin_diameter_m, 2)}"
 
 
 def _notes(design: PatchDesign, boards: tuple[Board, ...]) -> list[str]:
@@ -53,22 +84,19 @@ def _notes(design: PatchDesign, boards: tuple[Board, ...]) -> list[str]:
         f"Four unplated holes of {screw}. Use nylon screws.",
     ]
     plated = f"{format_length(boards[0].plated[0].diameter_m, 1)} plated"
-    if design.feed.kind == "probe":
-        notes.append(
-            f"Solder a flange connector to the ground, and its pin of "
-            f"{format_length(design.feed.pin_diameter_m, 2)} into the {plated} hole. Cut it flush."
-        )
+    connector = connector_text(design.patch)
+    if has_flange(design.patch):
+        notes.append(f"Solder a {connector} to the ground and the {plated} hole. Cut it flush.")
     else:
-        notes.append(f"Edge-launch SMA for a board of this thickness, on pads with {plated} vias.")
-    if design.feed.kind == "proximity":
-        notes.append(
-            "Two boards. Lower: feed (dashed) on top, ground below. Upper: single-sided, patch on "
-            "top, notched for the connector. Clamp or bond them with no gap: air between them "
-            "raises the frequency."
-        )
+        notes.append(f"The pads with {plated} vias fit an {connector}.")
+    if design.feed.stack:
+        air = f"{100 * joint_shift(design.patch, 1.0):.1f} %"
+        notes.append(_STACK_NOTES[design.feed.stack].format(air=air))
     origin = "come from closed forms; the feed's position is a first guess"
     if design.given and design.given.is_feed_solved:
         origin = "rest on an earlier simulation of this feed"
+    if design.patch.coupling_factor != 1:
+        origin = "are corrected from the measurement of an earlier board"
     if design.full_wave:
         origin = f"were {'tuned' if design.is_tuned else 'checked, not tuned,'} in a simulation"
     if design.tuning_fell_short:
@@ -87,7 +115,8 @@ def _plan(axes: "Axes", patch: Patch, boards: tuple[Board, ...]) -> None:
         _fill(axes, board.outline, facecolor=_LAMINATE, edgecolor="black", linewidth=1)
     for polygon in boards[-1].top.polygons:
         _fill(axes, polygon, facecolor=_COPPER, edgecolor="black", linewidth=0.6)
-    for polygon in boards[0].top.polygons if len(boards) > 1 else ():
+    buried = boards[0].top if len(boards) > 1 else boards[0].inner
+    for polygon in buried.polygons if buried else ():
         _fill(axes, polygon, facecolor=f"{_BURIED}30", edgecolor=_BURIED, linestyle="--", lw=0.8)
     for hole in (*boards[0].plated, *boards[0].unplated):
         centre, radius = (hole.x_m * 1e3, hole.y_m * 1e3), hole.diameter_m * 500
@@ -99,25 +128,36 @@ def _plan(axes: "Axes", patch: Patch, boards: tuple[Board, ...]) -> None:
 
 def _board_dimensions(axes: "Axes", patch: Patch, screws: tuple[Disc, ...]) -> None:
     left, half, step = -patch.margin_m, patch.board_m / 2, patch.board_m / 16
-    right, corner = left + patch.board_m, patch.side_m / 2
+    right, shape = left + patch.board_m, patch.shape
     _across(axes, (left, -half), (right, -half), -half - 2 * step)
     _across(axes, (screws[0].x_m, screws[0].y_m), (screws[1].x_m, screws[1].y_m), -half - step)
     _upright(axes, (right, -half), (right, half), right + 2 * step)
     _upright(axes, (screws[1].x_m, screws[1].y_m), (screws[2].x_m, screws[2].y_m), right + step)
-    _across(axes, (left, half), (0, corner), half + step)
-    _across(axes, (0, corner), (patch.apex_m, 0), half + step)
-    _upright(axes, (0, -corner), (0, corner), patch.apex_m + step / 2, "side ")
+    top, (widest, _) = shape.breadth_m / 2, shape.chord(shape.breadth_m / 2)
+    near, far = (
+        (x, max(y for at, y in ((x, 0.0), *shape.outline()) if at == x))
+        for x in (0, shape.extent_m)
+    )
+    _across(axes, (left, half), near, half + step)
+    _across(axes, near, far, half + step, "length " * ("length" in shape.sizes))
+    name = shape.breadth_name + " "
+    _upright(axes, (widest, -top), (widest, top), shape.extent_m + step / 2, name)
 
 
 def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
     feed, step = patch.feed, patch.board_m / 16
-    below = -patch.side_m / 2 - step
-    base = (0.0, -patch.side_m / 2)
+    below = -patch.shape.breadth_m / 2 - step
+    base = (0.0, min([0.0, *(y for x, y in patch.shape.outline() if x == 0)]))
     if feed.kind == "probe":
         _across(axes, base, (feed.size("offset_m"), 0), below, "offset ")
         return
     on_line = (-0.72 * patch.margin_m, feed.size("width_m") / 2)
     _callout(axes, on_line, step, "line", feed.width_m, landing_y_m)
+    if feed.kind == "inset":
+        end_m, gap_m = feed.size("inset_m"), feed.size("inset_gap_m")
+        _across(axes, base, (end_m, -feed.notch_width_m / 2), below, "inset ")
+        _callout(axes, (0.8 * end_m, (feed.notch_width_m - gap_m) / 2), step, "gap", gap_m)
+        return
     if feed.kind == "edge":
         length_m, width_m = feed.size("transformer_length_m"), feed.size("transformer_width_m")
         _across(axes, (-length_m, 0), base, below)
@@ -181,6 +221,8 @@ def _stack(axes: "Axes", patch: Patch) -> None:
         axes.plot([min(xs), max(xs)], [z, z], color=colour, linewidth=4, solid_capstyle="butt")
         axes.text(right, z, f"  {copper.name}", va="center")
     port = geometry.port
+    if patch.feed.stack == "bonded":
+        port = replace(port, x_m=port.x_m + FLANGE_INSET_M, z_high_m=patch.total_height_m)
     axes.plot([port.x_m * 1e3] * 2, [0, port.z_high_m * 1e3], color="black", linewidth=2)
     axes.text(port.x_m * 1e3, -patch.total_height_m * 120, "connector", va="top")
     axes.set_ylim(-patch.total_height_m * 600, patch.total_height_m * 1800)

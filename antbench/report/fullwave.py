@@ -21,7 +21,12 @@ from antbench.units import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FEED_SIZES = {"overlap_m": "Overlap", "offset_m": "Offset", "transformer_width_m": "Transformer"}
+_FEED_SIZES = {
+    "overlap_m": "Overlap",
+    "offset_m": "Offset",
+    "transformer_width_m": "Transformer",
+    "inset_m": "Inset",
+}
 _PLOTTED_WIDTHS = 1.2
 _PLOT_FLOOR_DB = -40.0
 _METHOD = (
@@ -78,7 +83,7 @@ def _figures(frequency_hz: float, s11_db: float) -> tuple[str, str]:
 def _meshes(result: FullWave) -> Table:
     rows = [
         (
-            f"{run.cells_along_height} cells, base to apex",
+            f"{run.cells_along_height} cells along the patch",
             *_figures(run.frequency_hz, run.s11_db),
             _width(run.bandwidth_hz),
             f"{run.cells:,}",
@@ -96,14 +101,15 @@ def _steps(tuning: Tuning) -> Table:
     rows = [
         (
             str(number),
-            format_length(step.side_m),
+            format_length(step.main_size[1]),
             format_length(getattr(step, size)),
             *_figures(step.frequency_hz, step.s11_db),
             "both" if step.confirmed else "coarse, corrected",
         )
         for number, step in enumerate(tuning.steps, 1)
     ]
-    return Table(("Step", "Side", _FEED_SIZES[size], "Best match", "S11", "Meshes"), rows, "Tuning")
+    tuned = tuning.steps[0].main_size[0].capitalize()
+    return Table(("Step", tuned, _FEED_SIZES[size], "Best match", "S11", "Meshes"), rows, "Tuning")
 
 
 def _draw(figure: "Figure", result: FullWave, closed_form: Trace | None) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from antbench.analysis.reflection.gamma import impedance_from_gamma
 from antbench.design.patch import cavity
 from antbench.design.patch.predict import directivity_dbi
+from antbench.design.patch.resonance import cavity_of
 from antbench.design.results import PatchDesign
+from antbench.design.shapes.shape import Shape
 from antbench.report.document import Plot
 from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis
 
@@ -63,21 +65,23 @@ def pattern_plot(design: PatchDesign, plane: str) -> Plot:
         axes.set(rlim=(top - _PATTERN_RANGE_DB, top), rticks=range(top - 20, top + 1, 10))
         axes.set_rlabel_position(105)
 
-    toward = ", apex at 90°" if plane == "E" else ""
+    toward = f", {design.patch.shape.far} at 90°" if plane == "E" else ""
     title = f"{plane}-plane gain (dBi){toward}"
     return Plot(f"{plane.lower()}-plane", title, draw, _HALF_PAGE)
 
 
 def field_plot(design: PatchDesign, m: int, n: int) -> Plot:
     def draw(figure: "Figure") -> None:
-        axes, side_m = figure.subplots(), design.effective_side_m
-        x, y = _triangle_grid(side_m, 48)
-        field = cavity.electric_field(side_m, m, n, x, y) / 3
+        axes, stack = figure.subplots(), design.patch.stack
+        walls = cavity_of(design.patch.shape, stack, design.model)
+        x, y = _grid(walls, 61)
+        field = walls.field(m, n, x, y)
+        field /= np.abs(field).max()
         levels = np.linspace(-1.0001, 1.0001, 41)
         shading = axes.tricontourf(x * 1e3, y * 1e3, field, levels, cmap="RdBu_r")
         figure.colorbar(shading, label="Ez over its peak", ticks=[-1, -0.5, 0, 0.5, 1])
-        x, y = _triangle_grid(0.88 * side_m, 10)
-        hx, hy = cavity.magnetic_field(side_m, design.substrate.eps_r, m, n, x, y)
+        x, y = _arrow_places(walls)
+        hx, hy = cavity.magnetic_field(walls, stack.eps_r, m, n, x, y)
         axes.quiver(x * 1e3, y * 1e3, hx.imag, hy.imag, pivot="middle", width=0.005)
         axes.set(aspect="equal", xlabel="x from the centroid (mm)", ylabel="y (mm)")
         axes.grid(False)
@@ -85,6 +89,15 @@ def field_plot(design: PatchDesign, m: int, n: int) -> Plot:
     return Plot(f"tm{m}{n}", f"TM{m}{n}: Ez (colour) and H (arrows)", draw, _HALF_PAGE)
 
 
-def _triangle_grid(side_m: float, steps: int) -> Any:
-    i, j = np.tril_indices(steps + 1)
-    return (np.column_stack((steps - i, i - j, j)) / steps @ cavity.corners(side_m)).T
+def _grid(shape: Shape, steps: int) -> Any:
+    """Points all over the shape and on its edge, from its centroid."""
+    rows = shape.breadth_m / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, steps))
+    points = [(x, y) for y in rows for x in np.linspace(*shape.chord(abs(y)), steps)]
+    return np.unique(np.round(np.array(points) - (shape.centre_m, 0), 9), axis=0).T
+
+
+def _arrow_places(shape: Shape) -> Any:
+    places, inner = np.arange(-8, 9) * shape.breadth_m / 11, shape.scaled(0.9)
+    rows = [(y, *inner.chord(abs(y))) for y in places if abs(y) < inner.breadth_m / 2]
+    inside = [(x, y) for y, low, high in rows for x in places if low < x + inner.centre_m < high]
+    return np.array(inside).reshape(-1, 2).T

@@ -1,6 +1,5 @@
 import math
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import ezdxf
@@ -11,7 +10,6 @@ from pytest import approx
 from antbench.config.target import load_target
 from antbench.design.fullwave.result import FullWave, Tuning
 from antbench.design.laminates import LAMINATES, find_laminate
-from antbench.design.patch.first_guess import with_feed
 from antbench.design.patch.predict import predict_s11
 from antbench.files.sweep.read import read_trace
 from antbench.jobs.design import design_patch
@@ -69,9 +67,9 @@ def test_laminate_names():
         ((*AT, "--er", "20"), "outside 2 to"),
         ((*AT, "--overlap", "2mm"), "return loss reaches only"),
         ((*AT, "--model", "textbook"), "from the garg-long model"),
-        ((*AT, "--fork"), "overstate"),
-        ((*AT, "--board", "50mm"), "past the apex"),
-        ((*AT, "--substrate", "RO3010", "--fork"), "band misses"),
+        ((*AT, "--substrate", "RO3010"), "Use --stack clamped"),
+        ((*AT, "--board", "50mm"), "past the patch"),
+        ((*AT, "--substrate", "RO3010", "--fork", "--model", "textbook"), "band misses"),
     ],
 )
 def test_warnings(run, typed, words):
@@ -108,7 +106,10 @@ def test_the_output_folder(run, run_json):
     target = load_target("board/target.toml")
     assert target.patch.side_m == approx(result["side_m"], abs=1e-6)
     assert target.patch.feed.fork_spacing_m == approx(result["feed"]["fork_spacing_m"], abs=1e-6)
-    assert "36.824" in PdfReader("board/drawing.pdf").pages[0].extract_text()
+    assert (
+        f"side {result['side_m'] * 1e3:.3f}"
+        in PdfReader("board/drawing.pdf").pages[0].extract_text()
+    )
 
     Path("board/notes.txt").write_text("mine", encoding="utf-8")
     probe = ("design", *AT, "--feed", "probe", "--out", "board")
@@ -125,7 +126,7 @@ def test_tuned_sizes_reach_every_file(tmp_path, monkeypatch):
         tuning = Tuning(frequency_hz, -17.0, True, ())
         figures = frequency_hz, 5e6, -17.0, 0.02, 38 + 0j, 52e6, 2.414e9, 2.466e9
         solved = FullWave(*figures, "stand-in", (), predict_s11(patch), tuning, ("Mind the mesh.",))
-        return with_feed(replace(patch, side_m=36.5e-3), overlap_m=12.5e-3), solved
+        return patch.resized(36.5e-3).with_feed(overlap_m=12.5e-3), solved
 
     monkeypatch.setattr("antbench.design.fullwave.tune.tune_patch", tune_patch)
     result = design_patch(freq="2.44GHz", tune=True, openems=sys.executable, out="board")

@@ -1,6 +1,5 @@
 """From `design --tune` to the diagnosis of a board, with a stand-in for the solver."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -16,7 +15,7 @@ DESIGN = ("design", "--freq", "2.44GHz")
 
 def longer(patch):
     """A solver that finds every patch 1.5 % larger than the closed form does."""
-    return replace(patch, side_m=1.015 * patch.side_m)
+    return patch.resized(1.015 * patch.side_m)
 
 
 @pytest.mark.parametrize("feed", ["proximity", "probe", "edge"])

@@ -122,14 +122,13 @@ def test_a_board_made_as_designed_meets_its_target(laminate, hertz, feed):
     target, gain = target_of(written.text), Curve.constant(predict(patch).realized_gain_dbi)
     assert judge(target.limits, predict_s11(patch), gain).verdict == "pass"
     assert astuple(target.patch.feed) == pytest.approx(astuple(patch.feed), abs=1e-8)
-    is_moved = any("centred on" in warning for warning in written.warnings)
-    assert (target.limits.frequency_hz != hertz) == is_moved
+    assert (target.limits.frequency_hz, written.warnings) == (hertz, ())
 
 
-def test_a_poorly_matched_design_gets_a_lower_limit_and_says_so():
+def test_a_poorly_matched_patch_of_given_size_gets_a_lower_limit_and_says_so():
     fr4 = find_laminate("FR-4").substrate
     patch = first_guess(fr4, Feed("probe", offset_m=8e-3), frequency_hz=2.44e9)
-    written = target_for(patch, 2.44e9)
+    written = target_for(patch)
     assert "return loss of only" in written.warnings[-1]
     assert judge(target_of(written.text).limits, predict_s11(patch)).passed
 

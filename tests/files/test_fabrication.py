@@ -97,7 +97,7 @@ def test_the_feed_is_one_contour_from_the_connector_on(tmp_path, laminate, feed,
 
 
 def test_dxf_is_in_millimetres():
-    (board,) = build_boards(first_guess(FR4, "probe", frequency_hz=2.44e9))
+    (board,) = build_boards(first_guess(FR4, "probe", sizes_m={"side": 37.704e-3}))
     document = ezdxf.read(io.StringIO(board_files(board)["dxf/patch.dxf"].decode("cp1252")))
     assert document.units == ezdxf.units.MM
     assert not document.audit().has_errors

@@ -10,7 +10,7 @@ from antbench.config.target import load_target
 from antbench.config.target_text import target_for
 from antbench.design.diagnosis.trim import trim_advice
 from antbench.design.laminates import FR4
-from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed
 from antbench.design.patch.predict import best_match
 from antbench.errors import InputError
@@ -53,7 +53,7 @@ def test_the_loop_closes(tmp_path, feed, eps_r):
 @pytest.mark.parametrize("feed", REFERENCES)
 def test_the_full_wave_cases_give_back_their_permittivity(feed):
     side_m, sizes = REFERENCES[feed]
-    patch = first_guess(FR4.substrate, sizes, side_m=side_m, board_m=0.08)
+    patch = first_guess(FR4.substrate, sizes, sizes_m={"side": side_m}, board_m=0.08)
     file = REFERENCE / f"{feed}_fr4_2g44.s1p"
     facts = known_answers(file.stem)
     dip_hz = facts["touchstone_file_values"]["f_s11_min_hz"]
@@ -105,11 +105,11 @@ def test_a_full_wave_result_is_the_basis_and_is_carried_to_the_next_board(tmp_pa
     ],
 )
 def test_following_the_feed_advice_matches_the_next_board(feed, size, state, words):
-    patch = with_feed(designed(feed).patch, **size)
+    patch = designed(feed).patch.with_feed(**size)
     diagnosis = diagnosed(made(patch), with_patch(patch))
     assert diagnosis.coupling_state == state
     assert words in " ".join(diagnosis.advice)
-    corrected = replace(patch, side_m=diagnosis.corrected_side_m, feed=diagnosis.corrected_feed)
+    corrected = replace(patch.resized(diagnosis.corrected_side_m), feed=diagnosis.corrected_feed)
     dip_hz, depth = best_match(corrected)
     assert dip_hz == pytest.approx(2.44e9, rel=5e-4)
     assert depth < 0.16 < 0.24 < best_match(patch)[1]
@@ -119,7 +119,7 @@ def test_following_the_feed_advice_matches_the_next_board(feed, size, state, wor
     ("sweep", "words"),
     [
         (lambda patch: made(patch, tan_delta=0.05), "tan δ 0.05"),
-        (lambda patch: made(with_feed(patch, overlap_m=5e-3)), "a slipped layer"),
+        (lambda patch: made(patch.with_feed(overlap_m=5e-3)), "a slipped layer"),
         (lambda patch: made(patch, 3.66), "check the laminate"),
     ],
 )
@@ -207,9 +207,9 @@ def test_trimming_as_advised_lands_on_the_target():
         diagnosed(made(patch), designed()).trim_m,
     )
     # Moving both slanted edges in by w lowers the apex by w / sin 30°.
-    trimmed = replace(patch, side_m=(patch.apex_m - 2 * trim_m) * 2 / math.sqrt(3))
+    trimmed = patch.resized((patch.shape.extent_m - 2 * trim_m) * 2 / math.sqrt(3))
     assert best_match(trimmed)[0] == pytest.approx(2.44e9, rel=1e-3)
-    assert f"Cut {trim_m * 1e3:.2f} mm" in live.text
+    assert f"Cut {trim_m * 1e3:.1f} mm" in live.text
     assert live.offset_pct == pytest.approx(-1.96, abs=0.03)
 
 
@@ -272,7 +272,7 @@ def test_low_gain_does_not_urge_a_change_to_a_good_match():
 
 
 def test_a_corrected_target_remembers_the_transformer_that_was_solved(tmp_path):
-    patch = with_feed(designed("edge").patch, transformer_width_m=3.5e-3)
+    patch = designed("edge").patch.with_feed(transformer_width_m=3.5e-3)
     write_touchstone(tmp_path / "full-wave.s1p", made(patch), overwrite=False)
     text = target_for(patch, full_wave=made(patch)).text
     (tmp_path / "target.toml").write_text(text, encoding="utf-8")

@@ -12,11 +12,12 @@ from antbench.design.fullwave.solver import Solver, SolverRun
 from antbench.design.laminates import Substrate
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import reflection
+from antbench.design.shapes.triangle import Triangle
 
 F0 = 2.44e9
 FR4 = Substrate(4.4, 1.6e-3, 0.02)
-PROBE = Patch(38.3e-3, FR4, Feed("probe", offset_m=5e-3), 0.08)
-PROXIMITY = Patch(37e-3, FR4, Feed("proximity", width_m=2.54e-3, overlap_m=11e-3), 0.08)
+PROBE = Patch(Triangle(38.3e-3), FR4, Feed("probe", offset_m=5e-3), 0.08)
+PROXIMITY = Patch(Triangle(37e-3), FR4, Feed("proximity", width_m=2.54e-3, overlap_m=11e-3), 0.08)
 
 
 def model_of(text="", excess_inductance_h=0.0):

@@ -11,7 +11,6 @@ from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.correction import Correction, other_errors
 from antbench.design.diagnosis.trim import ON_FREQUENCY
 from antbench.design.patch.losses import mode_losses
-from antbench.design.patch.model import FEED_SIZES
 from antbench.units import format_frequency, format_length
 
 CouplingState = Literal["under-coupled", "critically coupled", "over-coupled"]
@@ -24,12 +23,16 @@ _FEED_FAULTS = {
     "proximity": "a slipped layer, or air between the two",
     "probe": "the hole's place, and its solder",
     "edge": "the transformer's width, and the connector",
+    "inset": "copper left in the gaps beside the line, and the connector",
 }
 _NO_BETTER_FEED = {
     "proximity": "If the overlap is as drawn, no other is much better. Try `design --feed probe`.",
     "probe": "No nearby offset matches much better. Try `design` with another height or feed.",
     "edge": "No other transformer matches much better. Try `design --feed probe`.",
+    "inset": "No other inset matches much better. Try `design --feed edge`.",
 }
+# A board house holds no size more closely than this.
+_SMALLEST_CHANGE_M = 20e-6
 
 
 def coupling_state(coupling: float) -> CouplingState:
@@ -48,10 +51,11 @@ def cause_findings(
     if abs(measured_hz / design.frequency_hz - 1) <= ON_FREQUENCY:
         yield f"It agrees with the prediction ({design.basis}) for εr {assumed:.3g}."
         return
-    way = "long" if correction.side_error_m > 0 else "short"
+    way = "long" if correction.size_error_m > 0 else "short"
     yield (
         f"εr {correction.eps_r:.2f} in place of {assumed:.3g} would explain it, and so would a "
-        f"side etched {format_length(abs(correction.side_error_m), 2)} too {way}."
+        f"{design.patch.shape.size_name} etched "
+        f"{format_length(abs(correction.size_error_m), 2)} too {way}."
     )
     yield (
         f"Model, etching and thickness errors ({100 * other_errors(design):.1f} %, {design.basis}) "
@@ -82,33 +86,33 @@ def loss_findings(design: Baseline, fit: CircuitFit) -> Iterator[str]:
 
 def feed_findings(design: Baseline, coupling: float) -> Iterator[str]:
     if design.coupling and abs(math.log(coupling / design.coupling)) > math.log(1 + _USUAL_ERROR):
-        yield (
-            f"β was predicted as {design.coupling:.2f}, so check the feed as made: "
-            f"{_FEED_FAULTS[design.patch.feed.kind]}."
-        )
+        feed = design.patch.feed
+        faults = "the layers' heights" if feed.stack == "bonded" else _FEED_FAULTS[feed.kind]
+        yield f"β was predicted as {design.coupling:.2f}, so check the feed as made: {faults}."
 
 
 def next_board_advice(design: Baseline, correction: Correction) -> Iterator[str]:
     before, after = design.patch, correction.patch
     change_m = correction.feed_change_m
-    if change_m or abs(after.side_m / before.side_m - 1) > ON_FREQUENCY:
+    old_m, new_m = before.shape.size_m, after.shape.size_m
+    if abs(new_m - old_m) > max(ON_FREQUENCY * old_m, _SMALLEST_CHANGE_M):
         yield (
-            f"Next board: etch a side of {format_length(after.side_m, 2)} in place of "
-            f"{format_length(before.side_m, 2)}, on the same laminate."
+            f"Next board: etch a {before.shape.size_name} of {format_length(new_m, 2)} in place of "
+            f"{format_length(old_m, 2)}, on the same laminate."
         )
     if change_m is None:
         return
     if not change_m:
         yield _NO_BETTER_FEED[before.feed.kind]
         return
-    by, grows = format_length(abs(change_m), 2), change_m > 0
+    by, grows, shape = format_length(abs(change_m), 2), change_m > 0, before.shape
     move = {
         "proximity": f"{'Lengthen' if grows else 'Shorten'} the overlap by {by}",
-        "probe": f"Move the probe {by} toward the {'apex' if grows else 'base'}",
+        "probe": f"Move the probe {by} toward the {shape.far if grows else shape.near}",
         "edge": f"{'Widen' if grows else 'Narrow'} the transformer by {by}",
+        "inset": f"Make the inset {by} {'deeper' if grows else 'shallower'}",
     }[before.feed.kind]
-    size = format_length(after.feed.size(FEED_SIZES[after.feed.kind]), 2)
-    yield f"{move}, to {size}. That is a first guess; `design --full-wave` checks it."
+    yield f"{move}, to {format_length(after.feed_size_m, 2)}, on the next board."
 
 
 def bandwidth_advice(q: float, limits: Limits, centre_hz: float) -> Iterator[str]:
@@ -131,6 +135,6 @@ def bandwidth_advice(q: float, limits: Limits, centre_hz: float) -> Iterator[str
 
 
 def general_feed_advice(coupling: float) -> str:
-    if coupling > 1:
-        return "Couple less: on a patch, move a probe toward the centre or deepen an inset."
-    return "Couple more: on a patch, move a probe toward the edge or make an inset shallower."
+    """The kind of feed is not known, so none is named."""
+    way = "less" if coupling > 1 else "more"
+    return f"Couple {way}: change the feed, or add the network that `antbench match` designs."

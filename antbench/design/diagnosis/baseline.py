@@ -10,11 +10,11 @@ from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import best_match, predict_s11
-from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel
+from antbench.design.patch.resonance import ResonanceModel
+from antbench.design.patch.validity import closed_form_error
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
-CLOSED_FORM_ERROR = 0.02
 FULL_WAVE_ERROR = 0.007
 # The closed form carries a full-wave result over to a patch that resonates this near to it.
 _MAX_FULL_WAVE_SHIFT = 0.1
@@ -31,7 +31,7 @@ class FullWaveSolution:
 @dataclass(frozen=True, eq=False)
 class Baseline:
     patch: Patch
-    model: ResonanceModel = DEFAULT_MODEL
+    model: ResonanceModel = None
     eps_r_tolerance: float | None = None
     solved: FullWaveSolution | None = None
     laminate: str | None = None
@@ -44,7 +44,9 @@ class Baseline:
     @property
     def model_error(self) -> float:
         """The share by which the predicted frequency may be wrong."""
-        return FULL_WAVE_ERROR if self.solved else CLOSED_FORM_ERROR
+        if self.solved is None:
+            return closed_form_error(self.patch, self.model)
+        return FULL_WAVE_ERROR
 
     @cached_property
     def frequency_hz(self) -> float:
@@ -66,7 +68,8 @@ class Baseline:
     @cached_property
     def coupling(self) -> float | None:
         """The predicted β, found as a measured one is."""
-        trace = self.full_wave if self.is_feed_solved else None
+        is_measured = self.patch.coupling_factor != 1
+        trace = self.full_wave if self.is_feed_solved and not is_measured else None
         try:
             trace = trace or predict_s11(self.patch, model=self.model)
             return fit_circuit(trace, self.frequency_hz).coupling

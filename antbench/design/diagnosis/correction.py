@@ -1,73 +1,112 @@
-"""From what a board did to the permittivity that explains it, and the patch to make next."""
+"""From what a board did to the permittivity and coupling that explain it, and the next patch."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from antbench.analysis.reflection.gamma import vswr
 from antbench.design.diagnosis.baseline import Baseline
+from antbench.design.diagnosis.coupling_range import ANY_COUPLING, CouplingRange
 from antbench.design.laminates import FR4
-from antbench.design.lines.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch.constraints import check_fit, longest_overlap, offset_range
-from antbench.design.patch.first_guess import with_feed
-from antbench.design.patch.model import FEED_SIZES, Patch
-from antbench.design.patch.predict import best_match, reflection
+from antbench.design.patch.constraints import check_fit, feed_range, with_feed_in_range
+from antbench.design.patch.model import Patch
+from antbench.design.patch.predict import coupling
+from antbench.design.patch.resonance import ResonanceModel
 from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, frequency_spread
-from antbench.design.patch.triangle import ResonanceModel
 from antbench.design.solve import find_minimum
 from antbench.errors import InputError
 
-# A feed is moved only if that lowers the VSWR at the dip by this factor.
-_MIN_VSWR_IMPROVEMENT = 1.15
+# A feed is moved only if that brings β nearer to its aim by this factor.
+_MIN_IMPROVEMENT = 1.07
+_FACTOR_RANGE = (0.2, 5.0)
+# Of the feed's range. The rest is left for the next change of size.
+_FARTHEST_SHARE = 0.95
 
 
 @dataclass(frozen=True)
 class Correction:
     eps_r: float
     eps_r_range: tuple[float, float]
-    side_error_m: float
-    """The error in the etched side that would shift the frequency as much."""
+    size_error_m: float
+    """The error in the etched size that would shift the frequency as much."""
     patch: Patch
-    """For the next board, on the permittivity that was found."""
+    """For the next board, with the permittivity and coupling that were found."""
     feed_change_m: float | None
     """Of the size in FEED_SIZES; 0 if no move helps, and None if none was called for."""
 
 
 def correct(
-    design: Baseline, measured_hz: float, wanted_hz: float, coupling: float | None = None
+    design: Baseline,
+    measured_hz: float,
+    wanted_hz: float,
+    measured_coupling: float | None = None,
+    wanted: CouplingRange = ANY_COUPLING,
 ) -> Correction | None:
-    """With `coupling`, the measured β, the feed is moved too. None if no patch would do."""
+    """The feed is moved unless β is as `wanted` on both boards. None if no patch would do."""
+    patch = design.patch
+    with suppress(InputError):
+        built, exponent = _as_built(design, measured_hz, measured_coupling)
+        eps_r, change_m = built.substrate.eps_r, None
+        corrected = _sized(design, built, wanted_hz)
+        couplings = (
+            (measured_coupling, coupling(corrected, design.model)) if measured_coupling else ()
+        )
+        if not all(map(wanted.holds, couplings)):
+            # The feed and the size each move what the other is set by.
+            for _ in range(2):
+                refed = _with_coupling(corrected, design.model, wanted.aim)
+                corrected = _sized(design, refed, wanted_hz)
+            change_m = corrected.feed_size_m - patch.feed_size_m
+        check_fit(corrected)
+        factor = (1 + other_errors(design)) ** (-1 / exponent)
+        unetched = replace(built, substrate=patch.substrate)
+        return Correction(
+            eps_r,
+            (max(eps_r / factor, 1.0), eps_r * factor),
+            _sized(design, unetched, measured_hz).shape.size_m - patch.shape.size_m,
+            corrected,
+            change_m,
+        )
+    return None
+
+
+def _as_built(
+    design: Baseline, measured_hz: float, measured_coupling: float | None
+) -> tuple[Patch, float]:
+    """The patch whose model does what the board did, and the exponent of εr in its frequency."""
     patch = design.patch
 
     def on(eps_r: float) -> Patch:
         return replace(patch, substrate=replace(patch.substrate, eps_r=max(eps_r, 1.0)))
 
-    def side_for(variant: Patch, hertz: float) -> float:
-        def frequency(side_m: float) -> float:
-            return design.frequency_of(replace(variant, side_m=side_m))
-
-        return _solve_for_frequency(frequency, variant.side_m, -1.0, hertz)[0]
-
-    with suppress(InputError):
+    exponent = -0.5
+    for is_last in (False, False, True) if measured_coupling else (True,):
         eps_r, exponent = _solve_for_frequency(
-            lambda value: design.frequency_of(on(value)), patch.substrate.eps_r, -0.5, measured_hz
+            lambda value: design.frequency_of(on(value)),
+            patch.substrate.eps_r,
+            exponent,
+            measured_hz,
         )
-        built = on(round(eps_r, 3))
-        refed = built if coupling is None else _with_critical_feed(built, design.model, coupling)
-        corrected = replace(refed, side_m=round(side_for(refed, wanted_hz), 6))
-        check_fit(corrected)
-        factor, size = (1 + other_errors(design)) ** (-1 / exponent), FEED_SIZES[patch.feed.kind]
-        return Correction(
-            eps_r,
-            (max(eps_r / factor, 1.0), eps_r * factor),
-            side_for(patch, measured_hz) - patch.side_m,
-            corrected,
-            None if coupling is None else refed.feed.size(size) - patch.feed.size(size),
-        )
-    return None
+        patch = on(round(eps_r, 4))
+        if measured_coupling and not is_last:
+            factor = patch.coupling_factor * measured_coupling / coupling(patch, design.model)
+            factor = min(max(factor, _FACTOR_RANGE[0]), _FACTOR_RANGE[1])
+            patch = replace(patch, coupling_factor=round(factor, 3))
+    return patch, exponent
+
+
+def _sized(design: Baseline, patch: Patch, frequency_hz: float) -> Patch:
+    """The feed stays where it is, unless the patch shrinks past it."""
+
+    def resized(size_m: float) -> Patch:
+        moved = patch.resized(size_m)
+        is_past = moved.feed_size_m > feed_range(moved)[1]
+        return with_feed_in_range(moved, moved.feed_size_m) if is_past else moved
+
+    size_m, _ = _solve_for_frequency(
+        lambda size_m: design.frequency_of(resized(size_m)), patch.shape.size_m, -1.0, frequency_hz
+    )
+    return resized(round(size_m, 6))
 
 
 def other_errors(design: Baseline) -> float:
@@ -95,39 +134,29 @@ def _solve_for_frequency(
     raise InputError("The model does not reach that frequency.")
 
 
-def _coupling(patch: Patch, model: ResonanceModel) -> float:
-    """β from the dip's depth. Over-coupled, Γ circles the origin, so its phase falls there."""
-    dip_hz, depth = best_match(patch, model)
-    below, above = reflection(patch, dip_hz * np.array([0.9999, 1.0001]), model)
-    ratio = float(vswr(min(depth, 0.999)))
-    return ratio if np.angle(above * below.conjugate()) < 0 else 1 / ratio
-
-
-def _with_critical_feed(patch: Patch, model: ResonanceModel, measured: float) -> Patch:
-    """The nearest feed at which the model's coupling, scaled to the measured one, is critical."""
-    name = FEED_SIZES[patch.feed.kind]
-    now_m, (low_m, high_m) = patch.feed.size(name), _feed_range(patch)
-    scale = measured / _coupling(patch, model)
+def _with_coupling(patch: Patch, model: ResonanceModel, aim: float) -> Patch:
+    """With the nearest feed at which the model has this β."""
+    now_m, (low_m, high_m) = patch.feed_size_m, movable_range(patch)
 
     def mismatch(size_m: float) -> float:
-        return abs(math.log(scale * _coupling(with_feed(patch, **{name: size_m}), model)))
+        return abs(math.log(coupling(patch.with_feed_size(size_m), model) / aim))
 
     def cost(size_m: float) -> float:
         return mismatch(size_m) + 0.3 * abs(size_m - now_m) / (high_m - low_m)
 
     best_m = min(max(round(find_minimum(cost, low_m, high_m), 5), low_m), high_m)
-    if mismatch(now_m) - mismatch(best_m) < math.log(_MIN_VSWR_IMPROVEMENT):
+    if mismatch(now_m) - mismatch(best_m) < math.log(_MIN_IMPROVEMENT):
         return patch
-    return with_feed(patch, **{name: best_m})
+    return patch.with_feed_size(best_m)
 
 
-def _feed_range(patch: Patch) -> tuple[float, float]:
-    feed = patch.feed
-    if feed.kind == "proximity":
-        return 0.0, 0.95 * longest_overlap(patch)
-    if feed.kind == "edge":
-        width_m = feed.size("transformer_width_m")
-        return min(NARROWEST_TRACK_M, width_m), 2 * max(feed.size("width_m"), width_m)
-    (nearest_m, farthest_m), centroid_m = offset_range(patch), patch.apex_m / 3
-    is_near_base = feed.size("offset_m") < centroid_m
-    return (nearest_m, centroid_m) if is_near_base else (centroid_m, 0.95 * farthest_m)
+def movable_range(patch: Patch) -> tuple[float, float]:
+    """Where a correction may put the feed. A probe stays on its side of the mode's null."""
+    (low_m, high_m), centre_m = feed_range(patch), patch.shape.centre_m
+    if patch.feed.kind == "edge":
+        return low_m, high_m
+    if patch.feed.kind != "probe":
+        return low_m, _FARTHEST_SHARE * high_m
+    return (
+        (low_m, centre_m) if patch.feed_size_m < centre_m else (centre_m, _FARTHEST_SHARE * high_m)
+    )

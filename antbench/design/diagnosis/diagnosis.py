@@ -1,11 +1,11 @@
 """Why a board differs from its design, and what to change."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.circuit import CircuitFit, fit_circuit
 from antbench.analysis.reflection.dip import find_dip
-from antbench.analysis.reflection.gamma import vswr
 from antbench.analysis.reflection.resonance_fit import ResonanceFit, fit_magnitude
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.analysis.verdict.limits import Limits
@@ -14,14 +14,17 @@ from antbench.design.diagnosis import advice, trim
 from antbench.design.diagnosis.advice import CouplingState
 from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.correction import Correction, correct
-from antbench.design.diagnosis.failed_bands import failed_bands, meets_s11_limits
+from antbench.design.diagnosis.coupling_range import coupling_range
+from antbench.design.diagnosis.failed_bands import all_bands, failed_bands, meets_s11_limits
+from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import Feed
+from antbench.design.shapes.sizes import size_fields
 from antbench.errors import InputError
 from antbench.units import format_frequency
 
-# The feed is left alone while the dip is this deep, and deeper than every limit by the margin.
-_DEEP_ENOUGH_DB = 12.0
-_DEPTH_MARGIN_DB = 2.0
+# In half-power widths f/Q. A smaller error is not worth scraping a board for.
+_WORTH_SCRAPING = 0.2
+_MAX_BANDS = 12
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,14 @@ class Diagnosis:
     eps_r: float | None = None
     eps_r_range: tuple[float, float] | None = None
     corrected_side_m: float | None = None
+    corrected_length_m: float | None = None
+    corrected_width_m: float | None = None
+    corrected_radius_m: float | None = None
+    coupling_factor: float | None = None
+    """The measured β over the closed form's, which the corrected design carries."""
     corrected_feed: Feed | None = None
     trim_m: float | None = None
-    """The strip to cut off each of the two edges at this board's apex; negative is to add."""
+    """The strip to cut off this board's edges far from the feed; negative is to add."""
     q: float | None = None
     coupling: float | None = None
     coupling_state: CouplingState | None = None
@@ -50,18 +58,20 @@ class Diagnosis:
     advice: tuple[str, ...] = ()
     withheld: str | None = None
     """Why there is no advice on the first band."""
+    other_bands: tuple["Diagnosis", ...] = ()
     correction: Correction | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
 
 def diagnose(trace: Trace, limits: Limits, design: Baseline | None, judged: Judgement) -> Diagnosis:
     """The figures are those of the first band. Any other that fails gets its own sentences."""
     first, failed_hz = _diagnose_band(trace, limits, design), failed_bands(limits, judged)
-    failed = [
+    bands = [
         _diagnose_band(trace, replace(limits, frequency_hz=hertz), None)
-        for hertz in failed_hz
+        for hertz in dict.fromkeys((*failed_hz, *all_bands(limits)[:_MAX_BANDS]))
         if hertz != first.target_hz
     ]
-    others = [band for band in failed if _is_another_band(band, first)]
+    bands = [band for band in bands if _is_another_band(band, first)]
+    others = [band for band in bands if band.target_hz in failed_hz]
     findings, steps = list(first.findings), []
     for other in others:
         where = f"In the band at {format_frequency(other.target_hz)}:"
@@ -76,7 +86,16 @@ def diagnose(trace: Trace, limits: Limits, design: Baseline | None, judged: Judg
         steps += _optional_changes(first, f" at {format_frequency(first.target_hz)}")
     else:
         steps += _required_changes(first, limits)
-    return replace(first, findings=tuple(findings), advice=tuple(steps))
+    return replace(
+        first, findings=tuple(findings), advice=tuple(steps), other_bands=_one_a_dip(bands)
+    )
+
+
+def _one_a_dip(bands: list[Diagnosis]) -> tuple[Diagnosis, ...]:
+    """Of several limits around one resonance, the nearest stands for it."""
+    nearest_last = sorted(bands, key=lambda band: -abs(band.frequency_error_pct or 0.0))
+    kept = {band.frequency_hz: band for band in nearest_last}
+    return tuple(sorted(kept.values(), key=lambda band: band.target_hz or 0.0))
 
 
 def _is_another_band(other: Diagnosis, first: Diagnosis) -> bool:
@@ -123,26 +142,32 @@ def _diagnose_band(trace: Trace, limits: Limits, design: Baseline | None) -> Dia
     if abs(dip.frequency_hz / near_hz - 1) > trim.LARGEST_SHIFT:
         reason = "No tolerance moves a resonance that far. Is this the right file and target?"
         return replace(found, withheld=reason)
-    poor_coupling = coupling_to_correct(found.coupling, limits)
     if design:
-        return _with_correction(found, design, dip.frequency_hz, wanted_hz, poor_coupling)
+        return _with_correction(found, design, dip.frequency_hz, wanted_hz, limits)
+    poor_coupling = coupling_to_correct(found.coupling, limits, found.q)
     ratio = dip.frequency_hz / wanted_hz
     steps = [trim.scale_text(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
     steps += [advice.general_feed_advice(poor_coupling)] if poor_coupling else []
     return replace(found, advice=tuple(steps))
 
 
-def coupling_to_correct(coupling: float | None, limits: Limits) -> float | None:
-    """The coupling, if it leaves the dip too shallow."""
-    if coupling is None:
-        return None
-    poorest = [(match.quantity, match.poorest) for match in limits.matches if match.poorest]
-    asked = [level for quantity, level in poorest if quantity == "return_loss"]
-    asked += [width.criterion.return_loss_db for width in limits.bandwidths]
-    depth_db = max([_DEEP_ENOUGH_DB, *(level + _DEPTH_MARGIN_DB for level in asked)])
-    allowed = [float(vswr(10 ** (-depth_db / 20)))]
-    allowed += [1 + 0.8 * (level - 1) for quantity, level in poorest if quantity == "vswr"]
-    return coupling if max(coupling, 1 / coupling) > min(allowed) else None
+def coupling_to_correct(
+    coupling: float | None, limits: Limits, q: float | None = None
+) -> float | None:
+    """The coupling, if it leaves the dip too shallow or too narrow."""
+    return None if coupling is None or coupling_range(limits, q).holds(coupling) else coupling
+
+
+def corrected_fields(correction: Correction) -> dict[str, Any]:
+    """What a diagnosis and a lot's both report of a correction."""
+    patch = correction.patch
+    return {f"corrected_{name}": size_m for name, size_m in size_fields(patch.shape).items()} | {
+        "eps_r": correction.eps_r,
+        "eps_r_range": correction.eps_r_range,
+        "coupling_factor": patch.coupling_factor,
+        "corrected_feed": patch.feed,
+        "correction": correction,
+    }
 
 
 def _with_fit(
@@ -174,33 +199,28 @@ def _with_correction(
     design: Baseline,
     measured_hz: float,
     wanted_hz: float,
-    poor_coupling: float | None,
+    limits: Limits,
 ) -> Diagnosis:
     if found.q and (reason := advice.other_antenna(design, found.q)):
         return replace(found, withheld=reason)
-    correction = correct(design, measured_hz, wanted_hz, poor_coupling)
+    wanted = coupling_range(limits, found.q)
+    correction = correct(design, measured_hz, wanted_hz, found.coupling, wanted)
     if correction is None:
-        reason = "No permittivity and side on this board and feed give that. Design it anew."
+        reason = "No permittivity and size on this board and feed give that. Design it anew."
         return replace(found, withheld=reason)
     findings = [*found.findings, *advice.cause_findings(design, correction, measured_hz, wanted_hz)]
     if isinstance(found.fit, CircuitFit):
         findings += advice.loss_findings(design, found.fit)
-    if poor_coupling:
+    if poor_coupling := coupling_to_correct(found.coupling, limits, found.q):
         findings += advice.feed_findings(design, poor_coupling)
     steps = list(advice.next_board_advice(design, correction))
     ratio = measured_hz / wanted_hz
-    change_m = trim.side_change(design.patch, ratio)
-    if change_m and abs(ratio - 1) > trim.ON_FREQUENCY:
-        words = trim.trim_text(change_m)
+    shape, change_m = design.patch.shape, trim.size_change(design.patch, ratio)
+    strip_m = None if change_m is None else trim.strip_width(shape, change_m)
+    is_wide = abs(strip_m or 0.0) >= trim.NARROWEST_STRIP_M
+    is_detuned = abs(ratio - 1) > _WORTH_SCRAPING * mode_losses(design.patch).total
+    if change_m and (is_wide or is_detuned):
+        words = trim.trim_text(shape, change_m)
         steps.append(f"This board: {words[0].lower()}{words[1:]}")
-    return replace(
-        found,
-        eps_r=correction.eps_r,
-        eps_r_range=correction.eps_r_range,
-        corrected_side_m=correction.patch.side_m,
-        corrected_feed=correction.patch.feed,
-        trim_m=None if change_m is None else trim.strip_width(change_m),
-        findings=tuple(findings),
-        advice=tuple(steps),
-        correction=correction,
-    )
+    found = replace(found, trim_m=strip_m, findings=tuple(findings), advice=tuple(steps))
+    return replace(found, **corrected_fields(correction))

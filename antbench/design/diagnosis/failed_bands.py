@@ -1,4 +1,4 @@
-"""Which of a target's bands a sweep has missed."""
+"""A target's bands, and which of them a sweep has missed."""
 
 from antbench.analysis.verdict.limits import BandwidthLimit, Limits, MatchLimit, ResonanceLimit
 from antbench.analysis.verdict.verdicts import PASSING, Judgement
@@ -26,3 +26,15 @@ def failed_bands(limits: Limits, judged: Judgement) -> list[float]:
 def _middle(limit: MatchLimit, at_hz: float, main_hz: float | None) -> float:
     low_hz, high_hz, *_ = next(segment for segment in limit.segments if at_hz <= segment[1])
     return main_hz if main_hz and low_hz <= main_hz <= high_hz else (low_hz + high_hz) / 2
+
+
+def all_bands(limits: Limits) -> list[float]:
+    """The frequency of each band in which the antenna is to match."""
+    found_hz = [each.frequency_hz for each in limits.resonances]
+    found_hz += [each.frequency_hz for each in limits.bandwidths]
+    for match in limits.matches:
+        if match.poorest is not None:
+            found_hz += [
+                _middle(match, high, limits.frequency_hz) for _, high, *_ in match.segments
+            ]
+    return list(dict.fromkeys(found_hz))

@@ -1,19 +1,21 @@
 """How far a resonance is from its target, and the copper to cut or add. Quick enough to be live."""
 
-import math
 from dataclasses import dataclass
 
 from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
+from antbench.design.patch.first_guess import size_to_shift
 from antbench.design.patch.model import Patch
-from antbench.design.patch.triangle import resonance, side_from_frequency
+from antbench.design.shapes.shape import Shape
 from antbench.errors import InputError
 from antbench.units import format_frequency, format_length
 
 ON_FREQUENCY = 0.0005
 # Farther off than this, it is another mode, another antenna or the wrong target.
 LARGEST_SHIFT = 0.2
+# What a knife and a rule can do.
+NARROWEST_STRIP_M = 0.2e-3
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Trim:
     """Positive above the target."""
     offset_pct: float | None = None
     side_change_m: float | None = None
+    """Of a triangle's side, a rectangle's length or a circle's radius."""
 
 
 def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = None) -> Trim:
@@ -41,24 +44,24 @@ def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = 
     if abs(ratio - 1) > LARGEST_SHIFT:
         text += " That is too far to trim."
     elif abs(ratio - 1) > ON_FREQUENCY:
-        change_m = side_change(patch, ratio) if patch else None
-        text += " " + (scale_text(ratio) if change_m is None else trim_text(change_m))
+        change_m = size_change(patch, ratio) if patch else None
+        text += " " + (
+            trim_text(patch.shape, change_m) if patch and change_m else scale_text(ratio)
+        )
     return Trim(text, found_hz, found_hz - frequency_hz, 100 * (ratio - 1), change_m)
 
 
-def side_change(patch: Patch, ratio: float) -> float | None:
-    """What to add to the side of a patch that resonates at `ratio` times its target."""
+def size_change(patch: Patch, ratio: float) -> float | None:
+    """What to add to the size of a patch that resonates at `ratio` times its target."""
     try:
-        wanted_hz = resonance(patch) / ratio
-        side_m = side_from_frequency(wanted_hz, patch.substrate.eps_r, patch.total_height_m)
+        return size_to_shift(patch, ratio) - patch.shape.size_m
     except InputError:
         return None
-    return side_m - patch.side_m
 
 
-def strip_width(side_change_m: float) -> float:
-    """A strip w wide off both edges that meet at the apex shortens the side by 4w/√3."""
-    return -side_change_m * math.sqrt(3) / 4
+def strip_width(shape: Shape, size_change_m: float) -> float:
+    """To cut off the shape's `trim_edges`."""
+    return -size_change_m * shape.trim_per_size
 
 
 def offset_text(found_hz: float, wanted_hz: float) -> str:
@@ -72,11 +75,16 @@ def offset_text(found_hz: float, wanted_hz: float) -> str:
     )
 
 
-def trim_text(side_change_m: float) -> str:
-    width = format_length(abs(strip_width(side_change_m)), 2)
-    if side_change_m < 0:
-        return f"Cut {width} off each of the two edges that meet at the apex, a little at a time."
-    return f"Add {width} of copper tape along each of the two edges that meet at the apex."
+def trim_text(shape: Shape, size_change_m: float) -> str:
+    width_m, place = strip_width(shape, size_change_m), f"the {shape.far}"
+    width = format_length(abs(width_m), 1)
+    if width_m >= NARROWEST_STRIP_M:
+        return f"Cut {width} off {shape.trim_edges}, a little at a time."
+    if width_m <= -NARROWEST_STRIP_M:
+        return f"Add {width} of copper tape along {shape.trim_edges}."
+    if width_m > 0:
+        return f"Scrape a little copper off {place}, and measure after each stroke."
+    return f"Stick a small tab of copper tape on {place}, and shorten it until it is on target."
 
 
 def scale_text(ratio: float) -> str:

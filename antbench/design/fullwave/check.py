@@ -125,8 +125,8 @@ def _ring_down_warnings(name: str, drift: float) -> tuple[str, ...]:
 
 def _uncertainty(patch: Patch, cells: int, limit: Extrapolation) -> float:
     """Relative. A cell wider than the substrate is high also misses part of the fringing field."""
-    cell_m, height_m = patch.apex_m / cells, patch.total_height_m
-    unresolved = max(0.0, 1 - height_m / cell_m) * height_m / patch.side_m
+    cell_m, height_m = patch.shape.extent_m / cells, patch.total_height_m
+    unresolved = max(0.0, 1 - height_m / cell_m) * height_m / patch.shape.breadth_m
     return math.hypot(limit.shift * _UNCERTAIN_FRACTION, _MIN_FREQUENCY_ERROR, unresolved / 2)
 
 

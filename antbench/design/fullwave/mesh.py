@@ -1,8 +1,8 @@
 """The grid of the half model, y ≥ 0: a coarse one, and the same one with its cells halved.
 
-Lines lie on every metal edge, and the x and y lines cross on the patch's slanted edge, which
-makes that edge a regular staircase. Both meshes then hold the same antenna, and their error is
-proportional to the size of the cells. Extrapolation relies on that.
+Lines lie on every upright metal edge. On a triangle the x and y lines also cross on the slanted
+edge, which makes that edge a regular staircase. Both meshes then hold the same antenna, and their
+error is proportional to the size of the cells. Extrapolation relies on that.
 """
 
 import math
@@ -13,10 +13,11 @@ from itertools import pairwise
 import numpy as np
 
 from antbench.analysis.arrays import FloatArray
-from antbench.design.laminates import Substrate
-from antbench.design.layout.geometry import Geometry, Point, Polygon, build_geometry
+from antbench.design.fullwave.curve import Rows, rows_of
+from antbench.design.layout.geometry import Geometry, build_geometry, notch
 from antbench.design.patch.model import Patch
-from antbench.design.patch.triangle import resonant_effective_side
+from antbench.design.patch.resonance import resonant_cavity
+from antbench.design.shapes.shape import Point, Shape
 from antbench.errors import InputError
 from antbench.units import SPEED_OF_LIGHT_M_PER_S
 
@@ -41,7 +42,7 @@ class Mesh:
     y: FloatArray
     z: FloatArray
     cells_along_height: int
-    """Nominal, from the patch's base to its apex."""
+    """Nominal, from the patch's fed edge to its far end."""
     coarse: "Mesh | None" = None
     """The mesh that this one refines."""
 
@@ -58,37 +59,28 @@ class Mesh:
     def snap(self, point: Point) -> Point:
         """The nearest node that the coarse mesh has too; mirrored where y is negative."""
         mesh, (x, y) = self.coarse or self, point
-        return _nearest(mesh.x, x), math.copysign(_nearest(mesh.y, abs(y)), y)
-
-    def outline(self, polygon: Polygon) -> Polygon:
-        """The outline that stands for `polygon` on this mesh.
-
-        A staircase acts larger than the triangle it follows, by nearly one step. So the triangle's
-        slanted edges are drawn through the nodes one step inside.
-        """
-        corners = tuple(map(self.snap, polygon))
-        if len(corners) != 3:
-            return corners
-        (base, _), (apex, _), (_, corner) = corners
-        x, y = self.x[(self.x >= base) & (self.x < apex)], self.y[self.y < corner]
-        upper = list(zip(x[::-1].tolist(), y.tolist(), strict=True))
-        return (*((x, -y) for x, y in upper[:0:-1]), *upper)
+        return nearest_line(mesh.x, x), math.copysign(nearest_line(mesh.y, abs(y)), y)
 
 
 def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> tuple[Mesh, Mesh]:
-    """The coarse mesh, with about `cells` from base to apex, and the fine one."""
+    """The coarse mesh, with about `cells` along the patch, and the fine one."""
     geometry = build_geometry(patch)
     wavelength = SPEED_OF_LIGHT_M_PER_S / frequency_hz
     in_air = wavelength / _CELLS_PER_WAVELENGTH
     on_board = in_air / math.sqrt(patch.substrate.eps_r)
-    margin, cell = _AIR_MARGIN_WAVELENGTHS * wavelength, patch.side_m / 2 / cells
+    margin, cell = _AIR_MARGIN_WAVELENGTHS * wavelength, _cell(patch.shape, cells)
+    aspect = _ASPECT if is_tapered(patch.shape) else 1.0
     back, front = -patch.margin_m, patch.board_m - patch.margin_m
-    along = _Axis(back, front, margin, on_board, in_air, _ASPECT * cell)
+    along = _Axis(back, front, margin, on_board, in_air, aspect * cell)
     across = _Axis(0.0, patch.board_m / 2, margin, on_board, in_air, cell)
-    height = _layer_cell(patch.substrate, frequency_hz, cells)
+    height = _layer_cell(patch, frequency_hz, cells)
     upward = _Axis(0.0, patch.total_height_m, margin, height, in_air, height)
 
-    x, y = _in_plane(patch, geometry, along, across)
+    if is_tapered(patch.shape):
+        x, y = _tapered_plane(patch, geometry, along, across)
+    else:
+        rows = None if is_upright(patch.shape) else rows_of(patch.shape, cells)
+        x, y = _plane(patch, geometry, along, across, rows)
     levels = dict.fromkeys((layer.z_m for layer in geometry.copper), height)
     z = upward.lines(levels | {-margin: in_air, upward.high + margin: in_air})
     coarse = Mesh(x, y, z, cells)
@@ -101,12 +93,27 @@ def mesh_pair(patch: Patch, frequency_hz: float, cells: int = COARSE_CELLS) -> t
     return coarse, fine
 
 
-def _layer_cell(layer: Substrate, frequency_hz: float, cells: int) -> float:
+def is_tapered(shape: Shape) -> bool:
+    """Whether it narrows from its fed edge to a point, along straight edges."""
+    return len(shape.outline()) == 3
+
+
+def is_upright(shape: Shape) -> bool:
+    return shape.chord(shape.breadth_m / 2) == shape.chord(0.0)
+
+
+def _cell(shape: Shape, cells: int) -> float:
+    """The width of a cell at the patch's edge."""
+    return shape.extent_m / _ASPECT / cells
+
+
+def _layer_cell(patch: Patch, frequency_hz: float, cells: int) -> float:
     """About as high as a patch cell is wide, and a whole number of them to a layer.
 
-    The width follows from the frequency, so that tuning the side never changes that number.
+    The width follows from the frequency, so that tuning the size never changes that number.
     """
-    width_m = resonant_effective_side(frequency_hz, layer.eps_r) / 2 / cells
+    layer = patch.substrate
+    width_m = _cell(resonant_cavity(type(patch.shape), frequency_hz, layer.eps_r), cells)
     return layer.height_m / math.ceil(0.85 * layer.height_m / width_m)
 
 
@@ -152,11 +159,47 @@ def _fill(low: float, high: float, size: Callable[[FloatArray], FloatArray]) -> 
     return np.append(inner, high)
 
 
-def _in_plane(
+def _feed_corners(patch: Patch, geometry: Geometry) -> list[Point]:
+    tracks = [shape for layer in geometry.copper[1:] for shape in layer.polygons]
+    tracks.remove(geometry.layer("patch").polygons[0])
+    return [*(point for track in tracks for point in track), *notch(patch)[1:2]]
+
+
+def _plane(
+    patch: Patch, geometry: Geometry, along: _Axis, across: _Axis, rows: Rows | None
+) -> tuple[FloatArray, FloatArray]:
+    """Cells grow away from upright edges. A curve has such an edge at each of its `rows`."""
+    shape, cell, points = patch.shape, across.on_patch, _feed_corners(patch, geometry)
+    near, far, side = 0.0, shape.extent_m, shape.breadth_m / 2
+    if rows:
+        (near, far), side, cell = rows.ends_m[0].tolist(), rows.breadth_m / 2, rows.step_m
+    wanted_x = [geometry.port.x_m, *(x for x, _ in points)]
+    edges_x = _distinct([near, far, along.low], wanted_x, lambda _: cell / 4)
+    edges_y = _distinct(
+        [0.0, side], [abs(y) for _, y in points], lambda y: min(_MERGED_BELOW * cell, y / 10)
+    )
+    if rows:
+        edges_x = _distinct(edges_x, np.arange(near, far, cell).tolist(), lambda _: cell / 3)
+        edges_y = _distinct(edges_y, np.arange(0, side, cell).tolist(), lambda _: cell / 3)
+    behind = {x: cell for x in edges_x if x <= near} | {along.low - along.margin: along.in_air}
+    behind[along.low] = along.on_board if geometry.port.x_m > along.low else 2 * cell
+    x = (
+        along.lines(behind)[:-1],
+        along.lines({x: cell for x in edges_x if near <= x <= far}, 3 * cell)[:-1],
+        along.lines({far: cell} | _outward(along)),
+    )
+    y = (
+        across.lines(dict.fromkeys(edges_y, cell), 3 * cell)[:-1],
+        across.lines({max(edges_y): cell} | _outward(across)),
+    )
+    return np.concatenate(x), np.concatenate(y)
+
+
+def _tapered_plane(
     patch: Patch, geometry: Geometry, along: _Axis, across: _Axis
 ) -> tuple[FloatArray, FloatArray]:
-    corner, apex, cell = patch.side_m / 2, patch.apex_m, across.on_patch
-    points = [p for layer in geometry.copper[1:] for shape in layer.polygons for p in shape]
+    corner, apex, cell = patch.shape.breadth_m / 2, patch.shape.extent_m, across.on_patch
+    points = _feed_corners(patch, geometry)
     feed_x = [geometry.port.x_m, *(x for x, _ in points)]
     mirrored = [(apex - x) / _ASPECT for x in feed_x if 0 < x < apex]
     # Track edges come first, and a narrow track keeps its own, since width sets its impedance.
@@ -194,5 +237,5 @@ def _distinct(kept: list[float], wanted: list[float], gap: Callable[[float], flo
     return places
 
 
-def _nearest(lines: FloatArray, place: float) -> float:
+def nearest_line(lines: FloatArray, place: float) -> float:
     return float(lines[np.argmin(np.abs(lines - place))])

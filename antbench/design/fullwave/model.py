@@ -13,6 +13,8 @@ import numpy as np
 
 from antbench.design.constants import ETA0_OHM, MU0_H_PER_M, skin_depth, wavenumber
 from antbench.design.fullwave.mesh import Mesh
+from antbench.design.fullwave.staircase import patch_outline
+from antbench.design.laminates import Substrate
 from antbench.design.layout.geometry import Geometry, build_geometry
 from antbench.design.patch.model import SYSTEM_OHM, Patch
 
@@ -47,7 +49,7 @@ def build_model(patch: Patch, frequency_hz: float, mesh: Mesh) -> SolverInput:
     _add_settings(root, frequency_hz, mesh.time_step_s)
     structure = _add(root, "ContinuousStructure", CoordSystem=0)
     properties = _add(structure, "Properties")
-    _add_board(properties, geometry, mesh, _conductivity(patch, frequency_hz))
+    _add_board(properties, patch, geometry, mesh, frequency_hz)
     is_probe = patch.feed.kind == "probe"
     x, y = mesh.snap((geometry.port.x_m, 0.0 if is_probe else geometry.port.width_m / 2))
     _add_port(properties, x, y, geometry.port.z_high_m)
@@ -65,10 +67,10 @@ def build_model(patch: Patch, frequency_hz: float, mesh: Mesh) -> SolverInput:
     )
 
 
-def _conductivity(patch: Patch, frequency_hz: float) -> float:
+def _conductivity(patch: Patch, layer: Substrate, frequency_hz: float) -> float:
     """σ = ω ε tan δ. The metal is perfect; between two plates, copper adds skin depth / height."""
-    tan_delta = patch.substrate.tan_delta + skin_depth(frequency_hz) / patch.total_height_m
-    return wavenumber(frequency_hz) / ETA0_OHM * patch.substrate.eps_r * tan_delta
+    tan_delta = layer.tan_delta + skin_depth(frequency_hz) / patch.total_height_m
+    return wavenumber(frequency_hz) / ETA0_OHM * layer.eps_r * tan_delta
 
 
 def _excess_inductance(patch: Patch, mesh: Mesh, x_m: float) -> float:
@@ -98,17 +100,23 @@ def _add_settings(root: Element, frequency_hz: float, time_step_s: float) -> Non
     _add(settings, "BoundaryCond", **(sides | {"ymin": "PMC"}))
 
 
-def _add_board(properties: Element, geometry: Geometry, mesh: Mesh, conductivity: float) -> None:
+def _add_board(
+    properties: Element, patch: Patch, geometry: Geometry, mesh: Mesh, frequency_hz: float
+) -> None:
     low, high = mesh.snap(min(geometry.outline)), mesh.snap(max(geometry.outline))
     for number, layer in enumerate(geometry.dielectrics, 1):
         material = _add(properties, "Material", Name=f"laminate_{number}")
+        conductivity = _conductivity(patch, layer.substrate, frequency_hz)
         _add(material, "Property", Epsilon=layer.substrate.eps_r, Kappa=conductivity)
         _add_box(material, 0, (*low, layer.z_low_m), (*high, layer.z_high_m))
     for copper in geometry.copper:
         shapes = _add(_add(properties, "Metal", Name=copper.name), "Primitives")
-        for polygon in copper.polygons:
+        polygons = [tuple(map(mesh.snap, polygon)) for polygon in copper.polygons]
+        if copper.name == "patch":
+            polygons[0] = patch_outline(patch, mesh)
+        for polygon in polygons:
             shape = _add(shapes, "Polygon", Priority=10, NormDir=_Z, Elevation=copper.z_m)
-            for x, y in mesh.outline(polygon):
+            for x, y in polygon:
                 _add(shape, "Vertex", X1=x, X2=y)
 
 

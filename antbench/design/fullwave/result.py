@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.design.shapes.sizes import Sizes
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,13 @@ class MeshRun:
 
 
 @dataclass(frozen=True)
-class TuningStep:
+class TuningStep(Sizes):
     """One geometry that tuning tried. The dimensions of other kinds of feed are None."""
 
-    side_m: float
     overlap_m: float | None
     offset_m: float | None
     transformer_width_m: float | None
+    inset_m: float | None
     frequency_hz: float
     s11_db: float
     confirmed: bool

@@ -190,6 +190,8 @@ def _solver_name(log: str) -> str:
 
 
 def _usable_cores() -> int:
+    if (allowed := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
+        return int(allowed)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

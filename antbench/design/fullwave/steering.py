@@ -8,22 +8,17 @@ their exact values. So it is shifted onto the runs so far, and the next geometry
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from antbench.analysis.arrays import ComplexArray
 from antbench.analysis.reflection.circuit import fit_circuit
-from antbench.analysis.reflection.gamma import gamma_from_impedance
 from antbench.analysis.trace import Trace
-from antbench.design.lines.microstrip import NARROWEST_TRACK_M
-from antbench.design.patch.constraints import longest_overlap, offset_range
-from antbench.design.patch.first_guess import with_feed
-from antbench.design.patch.impedance import circuit
+from antbench.design.patch.constraints import feed_range, feed_size_on, with_feed_in_range
+from antbench.design.patch.first_guess import size_to_shift
 from antbench.design.patch.losses import mode_losses
-from antbench.design.patch.model import FEED_SIZES, SYSTEM_OHM, Patch
-from antbench.design.patch.predict import best_match, sweep_around
-from antbench.design.patch.triangle import DEFAULT_MODEL, resonance, side_from_frequency
+from antbench.design.patch.model import Patch
+from antbench.design.patch.predict import best_match, coupling, coupling_of
 from antbench.design.solve import find_minimum
 from antbench.errors import InputError
 
@@ -49,8 +44,8 @@ class Trial:
         except InputError:
             # A faint dip defeats the fit, yet still tells which way to go.
             near = np.abs(trace.frequency_hz / match_hz - 1) < 0.02
-            q = 1 / mode_losses(patch, DEFAULT_MODEL).total
-            return cls(patch, match_hz, _log_coupling(trace.values[near]), q)
+            q = 1 / mode_losses(patch).total
+            return cls(patch, match_hz, math.log(coupling_of(trace.values[near])), q)
         return cls(patch, match_hz, math.log(fit.coupling), fit.q)
 
     @property
@@ -69,38 +64,33 @@ def next_patch(trials: Sequence[Trial], frequency_hz: float, tolerance: float) -
     if moved == last.patch and last.detuning(frequency_hz) <= tolerance:
         return None
     expected_hz = last.match_hz * best_match(moved)[0] / best_match(last.patch)[0]
-    wanted_hz = resonance(moved) * frequency_hz / expected_hz
-    side_m = side_from_frequency(wanted_hz, moved.substrate.eps_r, moved.total_height_m)
-    resized = replace(moved, side_m=_rounded(side_m, 5))
-    low_m, high_m = _feed_range(resized)
-    return _with_feed_size(
-        resized, min(max(_rounded(_scaled_feed_size(moved, side_m), 4), low_m), high_m)
-    )
+    size_m = _rounded(size_to_shift(moved, expected_hz / frequency_hz), 5)
+    return with_feed_in_range(moved.resized(size_m), _rounded(feed_size_on(moved, size_m), 4))
 
 
 def _with_better_feed(trials: Sequence[Trial]) -> Patch:
     patch, gamma = trials[-1].patch, trials[-1].gamma
     if gamma <= _AMPLE_GAMMA:
         return patch
-    low_m, high_m = _feed_range(patch)
-    now_m, reach_m = _feed_size(patch), _NEARBY_SHARE * (high_m - low_m)
+    low_m, high_m = feed_range(patch)
+    now_m, reach_m = patch.feed_size_m, _NEARBY_SHARE * (high_m - low_m)
     errors = _model_errors(trials, reach_m / 10)
 
     def expected(size_m: float) -> float:
-        modelled = _modelled_log_coupling(_with_feed_size(patch, size_m))
+        modelled = _modelled_log_coupling(patch.with_feed_size(size_m))
         return _depth(modelled + _interpolated(errors, size_m, reach_m))
 
     best_m = find_minimum(expected, max(low_m, now_m - reach_m), min(high_m, now_m + reach_m))
     if expected(best_m) > WANTED_GAMMA:
         best_m = min(best_m, find_minimum(expected, low_m, high_m), key=expected)
     if expected(best_m) < gamma - _WORTHWHILE_GAMMA:
-        return _with_feed_size(patch, best_m)
+        return patch.with_feed_size(best_m)
     if gamma > WANTED_GAMMA - _WORTHWHILE_GAMMA:
         # The model may have the best place wrong, so look to either side before giving up.
         for step_m in (reach_m / 2, -reach_m / 2):
             is_known = any(0 < (size_m - now_m) / step_m < 4 for size_m in errors)
             if not is_known and low_m <= now_m + step_m <= high_m:
-                return _with_feed_size(patch, now_m + step_m)
+                return patch.with_feed_size(now_m + step_m)
     return patch
 
 
@@ -108,7 +98,7 @@ def _model_errors(trials: Sequence[Trial], apart_m: float) -> dict[float, float]
     """What the model's ln β lacks, by the feed's size on the last patch. Later trials prevail."""
     errors: dict[float, float] = {}
     for trial in reversed(trials):
-        size_m = _scaled_feed_size(trial.patch, trials[-1].patch.side_m)
+        size_m = feed_size_on(trial.patch, trials[-1].patch.shape.size_m)
         if all(abs(size_m - other_m) > apart_m for other_m in errors):
             errors[size_m] = trial.log_coupling - _modelled_log_coupling(trial.patch)
     return errors
@@ -126,43 +116,12 @@ def _interpolated(errors: dict[float, float], size_m: float, reach_m: float) -> 
 
 
 def _modelled_log_coupling(patch: Patch) -> float:
-    """Without the 50 Ω line, whose loss the circuit fit also leaves out."""
-    model = circuit(patch, sweep_around(patch), DEFAULT_MODEL)
-    impedance = replace(model, sections=model.sections[:-1]).input_impedance()
-    return _log_coupling(gamma_from_impedance(impedance, SYSTEM_OHM))
-
-
-def _log_coupling(gamma: ComplexArray) -> float:
-    """From the nearest approach to the origin, which is clockwise if the feed is over-coupled."""
-    nearest = int(np.argmin(np.abs(gamma[:-1])))
-    turn = float(np.angle(gamma[nearest + 1] * gamma[nearest].conj()))
-    return math.copysign(2 * math.atanh(abs(gamma[nearest])), -turn)
+    return math.log(coupling(patch))
 
 
 def _depth(log_coupling: float) -> float:
     """|Γ| at the match: |β - 1| / (β + 1)."""
     return abs(math.tanh(log_coupling / 2))
-
-
-def _feed_size(patch: Patch) -> float:
-    return patch.feed.size(FEED_SIZES[patch.feed.kind])
-
-
-def _scaled_feed_size(patch: Patch, side_m: float) -> float:
-    """The feed's size on a patch of another side: a position scales, a track's width does not."""
-    return _feed_size(patch) * (1.0 if patch.feed.kind == "edge" else side_m / patch.side_m)
-
-
-def _with_feed_size(patch: Patch, size_m: float) -> Patch:
-    return with_feed(patch, **{FEED_SIZES[patch.feed.kind]: size_m})
-
-
-def _feed_range(patch: Patch) -> tuple[float, float]:
-    if patch.feed.kind == "proximity":
-        return 0.0, longest_overlap(patch)
-    if patch.feed.kind == "probe":
-        return offset_range(patch)
-    return NARROWEST_TRACK_M, max(2 * patch.feed.size("width_m"), _feed_size(patch))
 
 
 def _rounded(value: float, digits: int) -> float:

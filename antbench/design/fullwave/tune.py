@@ -1,4 +1,4 @@
-"""Tuning side and feed in the solver.
+"""Tuning size and feed in the solver.
 
 Steps are tried on the coarse mesh, corrected by how far it lay from the last extrapolated result.
 Only a geometry that both meshes have confirmed is ever returned.
@@ -13,6 +13,7 @@ from antbench.design.fullwave.result import FullWave, MeshRun, Tuning, TuningSte
 from antbench.design.fullwave.solver import Solver
 from antbench.design.fullwave.steering import WANTED_RETURN_LOSS_DB, Trial, next_patch
 from antbench.design.patch.model import Patch
+from antbench.design.shapes.sizes import size_fields
 from antbench.units import format_frequency
 
 # In bandwidths. Steps aim closer than is asked, so that the fine mesh seldom sends them back.
@@ -24,6 +25,7 @@ _REMEDIES = {
     "proximity": "Try another height, a feed with or without --fork, or a probe.",
     "probe": "Try another height.",
     "edge": "Try another height, or a probe.",
+    "inset": "Try another height, or --feed edge.",
 }
 
 
@@ -103,12 +105,14 @@ class _Search:
 
     def _record(self, patch: Patch, match_hz: float, s11_db: float, *, confirmed: bool) -> None:
         feed = patch.feed
-        sizes_m = (patch.side_m, feed.overlap_m, feed.offset_m, feed.transformer_width_m)
+        sizes_m = (feed.overlap_m, feed.offset_m, feed.transformer_width_m, feed.inset_m)
         self._solver.operator.tell(
             f"{self._label}: {s11_db:.1f} dB at {format_frequency(match_hz)} "
             f"({'both meshes' if confirmed else 'coarse mesh'})"
         )
-        self.steps[patch] = TuningStep(*sizes_m, match_hz, s11_db, confirmed)
+        self.steps[patch] = TuningStep(
+            *sizes_m, match_hz, s11_db, confirmed, **size_fields(patch.shape)
+        )
 
 
 def _shortfall(best: _Confirmed, frequency_hz: float) -> str:

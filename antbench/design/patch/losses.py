@@ -1,16 +1,23 @@
 """Where a cavity mode's energy goes: into space, the laminate and the copper."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from antbench.design.constants import skin_depth, wavenumber
-from antbench.design.patch import cavity
+from antbench.design.laminates import Substrate
+from antbench.design.patch.cavity import rounded, wall_currents
 from antbench.design.patch.model import Patch
 from antbench.design.patch.radiation import half_space_integral
-from antbench.design.patch.triangle import ResonanceModel, effective_side, mode_frequency
+from antbench.design.patch.resonance import (
+    ResonanceModel,
+    bare_frequency,
+    cavity_of,
+    mode_frequency,
+)
+from antbench.design.shapes.shape import Shape
 
 
 @dataclass(frozen=True)
@@ -32,28 +39,37 @@ class Losses:
         return (self.space_wave + self.surface_wave) / self.total
 
 
-def mode_losses(patch: Patch, model: ResonanceModel, m: int = 1, n: int = 0) -> Losses:
-    eps_r, height_m = patch.substrate.eps_r, patch.total_height_m
-    side_m = effective_side(patch.side_m, eps_r, height_m, model)
-    frequency_hz = mode_frequency(side_m, eps_r, m, n)
+def mode_losses(
+    patch: Patch, model: ResonanceModel = None, mode: tuple[int, int] | None = None
+) -> Losses:
+    """Of the working mode, unless another is named."""
+    return _losses(patch.shape, patch.stack, model, mode or patch.shape.lowest_modes[0])
+
+
+@lru_cache(maxsize=256)
+def _losses(shape: Shape, stack: Substrate, model: ResonanceModel, mode: tuple[int, int]) -> Losses:
+    eps_r, height_m, cavity = stack.eps_r, stack.height_m, cavity_of(shape, stack, model)
+    frequency_hz = mode_frequency(cavity, eps_r, mode)
     thickness = wavenumber(frequency_hz) * height_m
-    space_wave = thickness * _space_wave_per_thickness(eps_r, m, n)
+    unit = rounded(cavity.scaled(1 / cavity.size_m), 4)
+    space_wave = thickness * _space_wave_per_thickness(unit, eps_r, *mode)
     # Jackson and Alexopoulos: the powers that a short current on a thin slab gives to each wave.
     launched = 0.75 * math.pi * thickness * (1 - 1 / eps_r) ** 3 / (1 - 1 / eps_r + 0.4 / eps_r**2)
-    # The part of the capacitance that grows with εr; the rest of the field is in the air.
-    filling = (patch.side_m / effective_side(patch.side_m, eps_r, height_m, "garg-long")) ** 2
+    # The share of the field that lies in the laminate is also that by which f² follows 1/εr.
+    denser = replace(stack, eps_r=eps_r * 1.0001)
+    filling = 2e4 * (bare_frequency(shape, stack) / bare_frequency(shape, denser) - 1)
     return Losses(
         space_wave=space_wave,
         surface_wave=space_wave * launched,
-        dielectric=filling * patch.substrate.tan_delta,
+        dielectric=filling * stack.tan_delta,
         conductor=skin_depth(frequency_hz) / height_m,
     )
 
 
 @lru_cache(maxsize=256)
-def _space_wave_per_thickness(eps_r: float, m: int, n: int) -> float:
-    """P/(ωW) over k0 h, for the wall currents on an endless ground. The side cancels."""
-    k0 = float(cavity.mode_wavenumber(1.0, m, n)) / math.sqrt(eps_r)
-    points, currents = cavity.wall_currents(1.0, m, n, 12 * m)
-    stored = eps_r * float(cavity.square_integral(1.0, m, n))
+def _space_wave_per_thickness(cavity: Shape, eps_r: float, m: int, n: int) -> float:
+    """P/(ωW) over k0 h, for the wall currents on an endless ground. The scale cancels."""
+    k0 = float(cavity.wavenumber(m, n)) / math.sqrt(eps_r)
+    points, currents = wall_currents(cavity, m, n, 36 * max(m, n))
+    stored = eps_r * float(cavity.square_integral(m, n))
     return half_space_integral(k0 * points, currents) / (4 * np.pi**2 * stored)

@@ -1,7 +1,7 @@
 """What the cavity model expects of a patch: match, efficiency, gain and far field."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +10,15 @@ from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
 from antbench.analysis.pattern.cut_figures import cut_figures
 from antbench.analysis.pattern.model import make_cut
 from antbench.analysis.reflection.bands import band_around
-from antbench.analysis.reflection.gamma import gamma_from_impedance, mismatch_loss_db
+from antbench.analysis.reflection.gamma import gamma_from_impedance, mismatch_loss_db, vswr
 from antbench.analysis.trace import Origin, Trace
 from antbench.design.constants import wavenumber
+from antbench.design.patch.cavity import rounded
 from antbench.design.patch.impedance import circuit
 from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.design.patch.radiation import radiator
-from antbench.design.patch.triangle import DEFAULT_MODEL, ResonanceModel, effective_side, resonance
+from antbench.design.patch.resonance import ResonanceModel, cavity_of, resonance
 
 
 @dataclass(frozen=True)
@@ -48,34 +49,30 @@ def _axis(frequency_hz: ArrayLike) -> FloatArray:
     return np.atleast_1d(np.asarray(frequency_hz, dtype=np.float64))
 
 
-def reflection(
-    patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = DEFAULT_MODEL
-) -> ComplexArray:
+def reflection(patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = None) -> ComplexArray:
     """Γ at the connector, against 50 Ω."""
     # A sweep may start at 0 Hz, where the patch is an open circuit.
     frequency = np.maximum(_axis(frequency_hz), 1.0)
     return gamma_from_impedance(circuit(patch, frequency, model).input_impedance(), SYSTEM_OHM)
 
 
-def sweep_around(
-    patch: Patch, model: ResonanceModel = DEFAULT_MODEL, points: int = 601
-) -> FloatArray:
-    """Frequencies that show the whole TM10 dip."""
+def sweep_around(patch: Patch, model: ResonanceModel = None, points: int = 601) -> FloatArray:
+    """Frequencies that show the whole dip."""
     half_span = min(4 * mode_losses(patch, model).total, 0.3)
     return resonance(patch, model) * np.linspace(1 - half_span, 1 + half_span, points)
 
 
 def predict_s11(
-    patch: Patch, frequency_hz: ArrayLike | None = None, model: ResonanceModel = DEFAULT_MODEL
+    patch: Patch, frequency_hz: ArrayLike | None = None, model: ResonanceModel = None
 ) -> Trace:
-    """S11 at the connector; around the TM10 resonance unless frequencies are given."""
+    """S11 at the connector; around the resonance unless frequencies are given."""
     frequency = sweep_around(patch, model) if frequency_hz is None else _axis(frequency_hz)
     origin = Origin(instrument="cavity model", simulated=True)
     return Trace(frequency, reflection(patch, frequency, model), z0_ohm=SYSTEM_OHM, origin=origin)
 
 
-def best_match(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> tuple[float, float]:
-    """The frequency of the TM10 dip, and |Γ| there."""
+def best_match(patch: Patch, model: ResonanceModel = None) -> tuple[float, float]:
+    """The frequency of the working mode's dip, and |Γ| there."""
     frequency = sweep_around(patch, model, 41)
     for _ in range(4):
         magnitude = np.abs(reflection(patch, frequency, model))
@@ -85,10 +82,27 @@ def best_match(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> tuple[flo
     return found
 
 
-def efficiency(
-    patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = DEFAULT_MODEL
-) -> FloatArray:
-    """Radiated over accepted power, near TM10."""
+def coupling(patch: Patch, model: ResonanceModel = None) -> float:
+    """β without the 50 Ω line, whose loss a circuit fit also leaves out."""
+    frequency = sweep_around(patch, model, 41)
+    for _ in range(3):
+        found = circuit(patch, frequency, model)
+        impedance = replace(found, sections=found.sections[:-1]).input_impedance()
+        gamma = gamma_from_impedance(impedance, SYSTEM_OHM)
+        best = int(np.argmin(np.abs(gamma)))
+        frequency = np.linspace(frequency[max(best - 1, 0)], frequency[min(best + 1, 40)], 41)
+    return coupling_of(gamma)
+
+
+def coupling_of(gamma: ComplexArray) -> float:
+    """β from the nearest approach to the origin, which is clockwise if the feed is over-coupled."""
+    nearest = int(np.argmin(np.abs(gamma[:-1])))
+    ratio = float(vswr(min(abs(gamma[nearest]), 0.999)))
+    return ratio if np.angle(gamma[nearest + 1] * gamma[nearest].conj()) < 0 else 1 / ratio
+
+
+def efficiency(patch: Patch, frequency_hz: ArrayLike, model: ResonanceModel = None) -> FloatArray:
+    """Radiated over accepted power, near the resonance."""
     feed = circuit(patch, np.maximum(_axis(frequency_hz), 1.0), model).feed_efficiency()
     return feed * mode_losses(patch, model).efficiency
 
@@ -96,14 +110,14 @@ def efficiency(
 def far_field(
     patch: Patch, theta_rad: ArrayLike, phi_rad: ArrayLike
 ) -> tuple[ComplexArray, ComplexArray]:
-    """Eθ and Eφ of TM10 at its resonance, scaled so that |Eθ|² + |Eφ|² is the directivity.
+    """Eθ and Eφ at the resonance, scaled so that |Eθ|² + |Eφ|² is the directivity.
 
-    θ is measured from the board's normal and φ from the apex: the E-plane is φ = 0. The angles
-    broadcast, and θ may be negative.
+    θ is measured from the board's normal and φ from the feed's axis: the E-plane is φ = 0. The
+    angles broadcast, and θ may be negative.
     """
     k0 = wavenumber(resonance(patch))
-    side_m = effective_side(patch.side_m, patch.substrate.eps_r, patch.total_height_m)
-    return radiator(round(k0 * side_m, 3), round(k0 * patch.board_m, 3)).field(theta_rad, phi_rad)
+    cavity = rounded(cavity_of(patch.shape, patch.stack).scaled(k0), 3)
+    return radiator(cavity, round(k0 * patch.board_m, 3)).field(theta_rad, phi_rad)
 
 
 def directivity_dbi(
@@ -114,7 +128,7 @@ def directivity_dbi(
     return amplitude_db(np.hypot(np.abs(e_theta), np.abs(e_phi)))
 
 
-def predict(patch: Patch, model: ResonanceModel = DEFAULT_MODEL) -> Prediction:
+def predict(patch: Patch, model: ResonanceModel = None) -> Prediction:
     frequency_hz, gamma = best_match(patch, model)
     band = band_around(predict_s11(patch, model=model), frequency_hz)
     q = 1 / mode_losses(patch, model).total

@@ -1,7 +1,7 @@
 """What the walls' magnetic current radiates, on an endless ground and on the real board.
 
 Lengths here are in radians: metres times the free-space wavenumber. θ is measured from the
-board's normal (+z) and φ from the apex (+x), so the E-plane is φ = 0 and the H-plane φ = 90°.
+board's normal (+z) and φ from the feed's axis (+x). The E-plane is φ = 0, the H-plane φ = 90°.
 """
 
 import math
@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.design.patch import cavity
+from antbench.design.patch.cavity import wall_currents
 from antbench.design.patch.ground_plane import PlateCurrents, plate_currents
+from antbench.design.shapes.shape import Shape
 
 # A larger board is solved as this one: its edges are then too far away to shape the main beam.
 LARGEST_BOARD_WAVELENGTHS = 3.0
@@ -50,7 +51,7 @@ def half_space_integral(points: FloatArray, currents: FloatArray) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Radiator:
-    """The TM10 wall current, and the current that it drives in the board's ground."""
+    """The working mode's wall current, and the current that it drives in the board's ground."""
 
     points: FloatArray
     currents: FloatArray
@@ -79,8 +80,10 @@ class Radiator:
 
 
 @lru_cache(maxsize=64)
-def radiator(side: float, board: float) -> Radiator:
-    """For a cavity of effective `side` in the middle of a square `board`."""
-    board = min(max(board, 1.2 * side), 2 * math.pi * LARGEST_BOARD_WAVELENGTHS)
-    plate = plate_currents(board, *cavity.wall_currents(side, 1, 0, 64))
-    return Radiator(*cavity.wall_currents(side, 1, 0, 12), plate)
+def radiator(cavity: Shape, board: float) -> Radiator:
+    """For a cavity in the middle of a square `board`."""
+    smallest = 1.2 * max(cavity.breadth_m, cavity.extent_m)
+    board = min(max(board, smallest), 2 * math.pi * LARGEST_BOARD_WAVELENGTHS)
+    mode = cavity.lowest_modes[0]
+    plate = plate_currents(board, *wall_currents(cavity, *mode, 192))
+    return Radiator(*wall_currents(cavity, *mode, 36), plate)

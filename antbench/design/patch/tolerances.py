@@ -1,10 +1,10 @@
 """How far the tolerances of laminate and etching move a patch's resonance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from antbench.design.patch.model import Patch
-from antbench.design.patch.triangle import ResonanceModel, frequency_from_side, resonance
+from antbench.design.patch.resonance import ResonanceModel, bare_frequency
 
 DEFAULT_ETCH_TOLERANCE_M = 25e-6
 
@@ -28,17 +28,19 @@ class FrequencySpread:
 def frequency_spread(
     patch: Patch, model: ResonanceModel, eps_r_tolerance: float, height_pct: float, etch_m: float
 ) -> FrequencySpread:
-    side_m, eps_r, height_m = patch.side_m, patch.substrate.eps_r, patch.total_height_m
-    # Moving all three edges of a triangle outward by e lengthens its side by 2√3 e.
-    extremes = (
-        (side_m, max(eps_r - eps_r_tolerance, 1.0), height_m),
-        (side_m, eps_r + eps_r_tolerance, height_m),
-        (side_m, eps_r, height_m * (1 - height_pct / 100)),
-        (side_m + 2 * math.sqrt(3) * etch_m, eps_r, height_m),
+    shape, layer = patch.shape, patch.substrate
+
+    def shift_hz(etched_m: float = 0.0, **changes: float) -> float:
+        stack = replace(patch, substrate=replace(layer, **changes)).stack
+        nominal_hz = bare_frequency(shape, patch.stack, model)
+        return abs(bare_frequency(shape.grown(etched_m), stack, model) - nominal_hz)
+
+    permittivities = (max(layer.eps_r - eps_r_tolerance, 1.0), layer.eps_r + eps_r_tolerance)
+    shifts = (
+        max(shift_hz(eps_r=eps_r) for eps_r in permittivities),
+        shift_hz(height_m=layer.height_m * (1 - height_pct / 100)),
+        shift_hz(etch_m),
     )
-    nominal_hz = resonance(patch, model)
-    lower, higher, *others = (abs(frequency_from_side(*e, model) - nominal_hz) for e in extremes)
-    shifts = (max(lower, higher), others[0], others[1])
     layer_m = patch.substrate.height_m * height_pct / 100
     return FrequencySpread(
         eps_r_tolerance, layer_m, etch_m, *shifts, math.hypot(*shifts), sum(shifts)

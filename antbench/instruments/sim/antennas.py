@@ -15,6 +15,7 @@ from antbench.design.laminates import Substrate
 from antbench.design.patch import predict
 from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import SYSTEM_OHM, Patch
+from antbench.design.shapes.catalogue import SIZE_NAMES, find_shape
 from antbench.errors import InputError
 
 # Realized gain in dBi, and the |Γ| that a budget assumes of a standard and of any other antenna.
@@ -100,7 +101,9 @@ class Antennas:
                 )
             patch = designed
         substrate = replace(patch.substrate, eps_r=simulation.eps_r or patch.substrate.eps_r)
-        return replace(patch, substrate=substrate, side_m=simulation.side_m or patch.side_m)
+        sizes_m = {name: size for name in SIZE_NAMES if (size := getattr(simulation, f"{name}_m"))}
+        find_shape(patch.shape.name, sizes_m, "simulation.")
+        return replace(patch, substrate=substrate, shape=patch.shape.with_sizes(**sizes_m))
 
     def _board(self, serial: str) -> Patch:
         if not serial:

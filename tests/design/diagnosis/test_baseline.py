@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -14,7 +12,7 @@ WIDE_HZ = np.linspace(2e9, 3e9, 2001)
 
 def baseline(solved_trace, side_ratio=1.0):
     patch = designed("probe").patch
-    resized = replace(patch, side_m=patch.side_m * side_ratio)
+    resized = patch.resized(patch.side_m * side_ratio)
     return Baseline(resized, solved=FullWaveSolution(solved_trace, patch))
 
 

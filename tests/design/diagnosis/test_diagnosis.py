@@ -10,7 +10,7 @@ from pytest import approx
 from antbench.analysis.trace import Trace
 from antbench.design.diagnosis.diagnosis import coupling_to_correct
 from antbench.design.laminates import FR4
-from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.predict import best_match, predict
 from tests.support.boards import levels, made, resonator, target_of
 from tests.support.diagnosing import PLAIN, designed, diagnosed, with_patch
@@ -38,10 +38,8 @@ def two_bands(low_hz, high_hz):
 @pytest.mark.parametrize(("etched_m", "way"), [(0.5e-3, "long"), (-0.5e-3, "short")])
 def test_an_etching_error_is_found_with_its_size_and_sign(etched_m, way):
     target = designed("probe")
-    diagnosis = diagnosed(
-        made(replace(target.patch, side_m=target.patch.side_m + etched_m)), target
-    )
-    assert diagnosis.correction.side_error_m == approx(etched_m, abs=0.01e-3)
+    diagnosis = diagnosed(made(target.patch.resized(target.patch.side_m + etched_m)), target)
+    assert diagnosis.correction.size_error_m == approx(etched_m, abs=0.01e-3)
     assert f"too {way}" in said(diagnosis)
     assert "Next board: etch a side" in said(diagnosis)
 
@@ -92,7 +90,7 @@ def test_q_is_remarked_on_beyond_the_models_error(q_ratio, words):
 
 
 def test_the_feed_is_blamed_only_where_it_differs_from_the_prediction():
-    weak = with_feed(designed("probe").patch, offset_m=7.5e-3)
+    weak = designed("probe").patch.with_feed(offset_m=7.5e-3)
     as_predicted = diagnosed(made(weak), with_patch(weak))
     assert as_predicted.coupling < 0.5
     assert "Move the probe" in said(as_predicted)
@@ -107,7 +105,7 @@ def test_a_moved_probe_undoes_the_measured_error_in_coupling(coupling):
     height_m = 299792458 / (np.sqrt(3 * 4.4) * 2.44e9)
 
     def resistance(offset_m):
-        from_apex = 2 / 3 - (offset_m - patch.apex_m / 3) / height_m
+        from_apex = 2 / 3 - (offset_m - patch.shape.extent_m / 3) / height_m
         return (1 + 2 * np.cos(np.pi * from_apex)) ** 2
 
     moved_m = like_the_design(coupling=coupling).corrected_feed.offset_m
@@ -119,7 +117,11 @@ def test_a_probe_near_the_apex_is_moved_there_and_stays_on_the_patch():
     trace = resonator(915e6, predict(patch).q, 25, np.linspace(850e6, 980e6, 801))
     target = with_patch(patch)
     target = replace(target, limits=target_of('frequency = "915 MHz"\nvswr = 1.5').limits)
-    assert patch.feed.offset_m < diagnosed(trace, target).corrected_feed.offset_m < patch.apex_m
+    assert (
+        patch.feed.offset_m
+        < diagnosed(trace, target).corrected_feed.offset_m
+        < patch.shape.extent_m
+    )
 
 
 def test_a_feed_that_is_at_its_best_is_not_moved():

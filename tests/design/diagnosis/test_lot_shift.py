@@ -29,7 +29,7 @@ def test_the_shift_and_its_interval_against_scipy():
     assert (found.shift_pct - half_width, found.shift_pct + half_width) == approx(tuple(expected))
     assert found.spread_pct == approx(np.std(errors, ddof=1))
     assert found.in_tolerance_once_centred == 3
-    assert "no change of side removes the spread" in found.findings[-1]
+    assert "no change of size removes the spread" in found.findings[-1]
     assert found.advice == ("Make the resonant length about 2.1 % shorter.",)
 
 

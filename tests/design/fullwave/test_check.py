@@ -6,7 +6,6 @@ from antbench.analysis.reflection.circuit import fit_circuit
 from antbench.design.fullwave.check import check_patch, run_mesh
 from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.solver import Solver
-from antbench.design.patch.first_guess import with_feed
 from antbench.design.patch.predict import predict
 from antbench.errors import InputError, StationError
 from tests.support.full_wave import F0, PROBE, PROXIMITY, stand_in
@@ -59,7 +58,7 @@ def test_meshes_far_apart_widen_the_error_and_warn(monkeypatch):
 
 def test_a_shallow_match_has_no_bandwidth(monkeypatch):
     stand_in(monkeypatch)
-    result = check_patch(with_feed(PROBE, offset_m=8.5e-3), F0, Solver())
+    result = check_patch(PROBE.with_feed(offset_m=8.5e-3), F0, Solver())
     assert -10 < result.s11_db < -1
     assert (result.bandwidth_hz, result.f_low_hz, result.f_high_hz) == (None, None, None)
 
@@ -67,7 +66,7 @@ def test_a_shallow_match_has_no_bandwidth(monkeypatch):
 def test_a_probe_at_the_null_gives_no_figure(monkeypatch):
     stand_in(monkeypatch)
     with pytest.raises(InputError, match="no dip"):
-        check_patch(with_feed(PROBE, offset_m=PROBE.apex_m / 3), F0, Solver())
+        check_patch(PROBE.with_feed(offset_m=PROBE.shape.extent_m / 3), F0, Solver())
 
 
 def test_a_run_that_nearly_rang_down_warns(monkeypatch):

@@ -11,8 +11,8 @@ from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.model import build_model
 from antbench.design.laminates import Substrate
 from antbench.design.layout.geometry import build_geometry
-from antbench.design.patch.constraints import longest_overlap, offset_range
-from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.constraints import feed_range
+from antbench.design.patch.first_guess import first_guess
 from antbench.errors import InputError
 from tests.support.full_wave import F0, FR4, PROBE, PROXIMITY
 
@@ -36,14 +36,16 @@ def design(request):
 
 def assert_sound(patch, frequency_hz):
     coarse, fine = mesh_pair(patch, frequency_hz)
-    cell_m = patch.apex_m / 24
+    cell_m = patch.shape.extent_m / 24
     for axis in "xyz":
         assert np.isin(getattr(coarse, axis), getattr(fine, axis)).all()
         assert np.diff(getattr(fine, axis)).min() > cell_m / 100
         assert np.diff(getattr(coarse, axis)).max() < 3e8 / frequency_hz / 13
     for mesh in (coarse, fine):
-        x = mesh.x[(mesh.x >= 0) & (mesh.x <= patch.apex_m)]
-        assert x[::-1] == pytest.approx(patch.apex_m - math.sqrt(3) * mesh.y[: len(x)], abs=1e-12)
+        x = mesh.x[(mesh.x >= 0) & (mesh.x <= patch.shape.extent_m)]
+        assert x[::-1] == pytest.approx(
+            patch.shape.extent_m - math.sqrt(3) * mesh.y[: len(x)], abs=1e-12
+        )
     for layer in build_geometry(patch).copper:
         assert layer.z_m in coarse.z
         for point in (point for polygon in layer.polygons for point in polygon):
@@ -59,15 +61,15 @@ def test_both_meshes_follow_the_board_with_a_regular_staircase(design):
 def test_no_feed_position_makes_a_sliver_that_slows_the_run(share):
     usual_s = mesh_pair(PROXIMITY, F0)[1].time_step_s
     for patch in (
-        with_feed(PROXIMITY, overlap_m=share * longest_overlap(PROXIMITY)),
-        with_feed(PROBE, offset_m=float(np.interp(share, (0, 1), offset_range(PROBE)))),
+        PROXIMITY.with_feed(overlap_m=share * feed_range(PROXIMITY)[1]),
+        PROBE.with_feed(offset_m=float(np.interp(share, (0, 1), feed_range(PROBE)))),
     ):
         assert assert_sound(patch, F0).time_step_s > usual_s / 4.5
 
 
 def test_tuning_the_side_leaves_the_layers_cells_alone(design):
     patch, frequency_hz = design
-    smaller = replace(patch, side_m=0.9 * patch.side_m)
+    smaller = patch.resized(0.9 * patch.side_m)
     heights = (mesh_pair(each, frequency_hz)[0].z for each in (patch, smaller))
     assert np.array_equal(*heights)
 

@@ -1,14 +1,12 @@
 """The stand-in's antenna is not the one that steers: its laminate and its feed's effect differ."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from antbench.design.fullwave.solver import Solver
 from antbench.design.fullwave.tune import tune_patch
 from antbench.design.laminates import Substrate
-from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed
 from antbench.design.patch.predict import predict, reflection
 from tests.support.full_wave import F0, FR4, on_laminate, stand_in
@@ -18,7 +16,7 @@ LOW_LOSS = Substrate(3.55, 1.524e-3, 0.0027)
 
 def distorted(size, factor):
     def truth(patch):
-        moved = with_feed(patch, **{size: factor * getattr(patch.feed, size)})
+        moved = patch.with_feed(**{size: factor * getattr(patch.feed, size)})
         return on_laminate(eps_r=1.05 * patch.substrate.eps_r)(moved)
 
     return truth
@@ -55,7 +53,7 @@ def test_few_runs_centre_the_match_and_make_it_deep(monkeypatch, substrate, feed
 def test_a_tuned_patch_is_left_as_it_is(monkeypatch):
     runs = stand_in(monkeypatch)
     patch = first_guess(FR4, "probe", frequency_hz=F0)
-    patch = replace(patch, side_m=patch.side_m * predict(patch).frequency_hz / F0)
+    patch = patch.resized(patch.side_m * predict(patch).frequency_hz / F0)
     assert tune_patch(patch, F0, Solver())[0] == patch
     assert runs == [24, 48]
 

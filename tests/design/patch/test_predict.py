@@ -9,11 +9,11 @@ from pytest import approx
 from antbench.design.laminates import LAMINATES, Substrate
 from antbench.design.layout.geometry import build_geometry
 from antbench.design.patch import predict
-from antbench.design.patch.first_guess import first_guess, with_feed
+from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed
 from antbench.design.patch.radiation import half_space_integral
+from antbench.design.patch.resonance import resonance
 from antbench.design.patch.tolerances import frequency_spread
-from antbench.design.patch.triangle import resonance
 from antbench.design.solve import find_minimum
 from antbench.files.sweep.read import read_trace
 from tests.support.reference import REFERENCE, known_answers
@@ -29,7 +29,7 @@ def case(request):
     feed = Feed("probe", offset_m=5e-3)
     if request.param == "proximity":
         feed = Feed("proximity", width_m=2.54e-3, overlap_m=11e-3)
-    patch = first_guess(FR4, feed, side_m=reference["geometry"]["side_mm"] / 1e3)
+    patch = first_guess(FR4, feed, sizes_m={"side": reference["geometry"]["side_mm"] / 1e3})
     return patch, reference, read_trace(stem.with_suffix(".s1p"))
 
 
@@ -67,31 +67,30 @@ def test_geometry_is_the_one_that_was_solved(case):
 
 @pytest.mark.parametrize(("feed", "fork"), FEEDS)
 @pytest.mark.parametrize("laminate", LAMINATES[:2] + LAMINATES[4::3], ids=lambda each: each.name)
-def test_first_guess_is_matched_near_its_frequency(laminate, feed, fork):
+def test_first_guess_is_matched_at_its_frequency(laminate, feed, fork):
     patch = first_guess(laminate.substrate, feed, frequency_hz=2.44e9, fork=fork)
     frequency, gamma = predict.best_match(patch)
-    assert resonance(patch) == approx(2.44e9)
-    assert frequency == approx(2.44e9, rel=0.015)
+    assert frequency == approx(2.44e9, rel=2e-4)
     assert gamma < 0.15
 
 
 def test_a_thin_lossy_patch_gets_its_probe_toward_the_apex():
     patch = first_guess(replace(FR4, height_m=0.8e-3), "probe", frequency_hz=915e6)
-    assert patch.feed.offset_m > patch.apex_m / 3
+    assert patch.feed.offset_m > patch.shape.extent_m / 3
     assert predict.best_match(patch)[1] < 0.01
 
 
 def test_the_dip_follows_side_and_permittivity():
     patch = first_guess(FR4, frequency_hz=2.44e9)
     nominal = predict.best_match(patch)[0]
-    larger = predict.best_match(replace(patch, side_m=1.01 * patch.side_m))[0]
+    larger = predict.best_match(patch.resized(1.01 * patch.side_m))[0]
     denser = predict.best_match(replace(patch, substrate=replace(FR4, eps_r=4.6)))[0]
     assert (larger / nominal, denser / nominal) == approx((0.9905, 0.980), abs=0.001)
 
 
 def test_a_probe_at_the_centroid_does_not_couple():
     patch = first_guess(FR4, "probe", frequency_hz=2.44e9)
-    assert predict.best_match(with_feed(patch, offset_m=patch.apex_m / 3))[1] > 0.95
+    assert predict.best_match(patch.with_feed(offset_m=patch.shape.extent_m / 3))[1] > 0.95
 
 
 def test_the_model_couples_a_fork_more_strongly():
@@ -144,7 +143,7 @@ def test_minimum_search(where):
 
 @pytest.mark.parametrize("offset_m", [2e-3, 8e-3])
 def test_realized_gain_is_gain_times_the_power_that_a_50_ohm_source_delivers(offset_m):
-    patch = with_feed(first_guess(FR4, "probe", frequency_hz=2.44e9), offset_m=offset_m)
+    patch = first_guess(FR4, "probe", frequency_hz=2.44e9).with_feed(offset_m=offset_m)
     found = predict.predict(patch)
     delivered = 4 * 50 * found.impedance_ohm.real / abs(found.impedance_ohm + 50) ** 2
     assert delivered < 0.95

@@ -1,0 +1,1 @@
+"""The shapes of patch. Each is one module, and is named in `catalogue`."""
