@@ -34,6 +34,8 @@ class Target:
     design: "Baseline | None"
     text: str = field(repr=False)
     warnings: tuple[str, ...] = ()
+    simulated: Path | None = None
+    """A solver's sweep of the antenna."""
 
     @property
     def patch(self) -> Patch | None:
@@ -56,7 +58,8 @@ def parse_target(text: str, path: Path) -> Target:
         design = _design(tables.design, tables.full_wave)
         warnings: list[str] = []
         limits = _limits(tables, warnings)
-        return Target(tables.name or path.name, str(path), limits, design, text, tuple(warnings))
+        name = tables.name or path.name
+        return Target(name, str(path), limits, design, text, tuple(warnings), tables.simulated)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

@@ -130,6 +130,7 @@ class TargetFile(BandTable, frozen=True):
     optional: tuple[str, ...] = ()
     on_caution: OnCaution = "warn"
     expected_cautions: tuple[CautionKind, ...] = ()
+    simulated: FilePath | None = None
     bands: str | tuple[ListedBandTable, ...] = field(default=(), name="band")
     """A band's name, or the [[band]] tables."""
     uncertainty: UncertaintyTable = field(default_factory=UncertaintyTable)

@@ -136,6 +136,8 @@ def corrected_target(target: Target, design: Baseline, patch: Patch, path: Path)
 def with_design(target: Target, design: Baseline, path: Path, full_wave_file: str = "") -> str:
     """The target's limits with this design, for a file at `path`."""
     typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
+    if design.patch != target.patch:
+        typed.pop("simulated", None)
     named = typed.pop("full_wave", {}).get("file", "")
     tables = _design_tables(design, full_wave_file or named)
     return tomli_w.dumps({"version": FORMAT_VERSION} | typed | tables)
@@ -148,7 +150,7 @@ def _tidied(value: Any, old_folder: Path, new_folder: Path, key: str = "") -> An
         return {k: _tidied(v, old_folder, new_folder, k) for k, v in usual.items()}
     if isinstance(value, list):
         return [_tidied(item, old_folder, new_folder) for item in value]
-    if key not in ("limit_table", "file"):
+    if key not in ("limit_table", "file", "simulated"):
         return value
     named = (old_folder / Path(value.replace("\\", "/")).expanduser()).resolve()
     try:

@@ -32,6 +32,7 @@ from antbench.files.sweep.read import TraceSource
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MAX_TRACES_KEPT
 from antbench.jobs.lots import map_files
+from antbench.jobs.simulated_sweep import read_simulated, simulation_of
 from antbench.jobs.sweep_reader import SweepFileOptions, SweepReader, check_option_names
 
 if TYPE_CHECKING:
@@ -78,6 +79,7 @@ class _Comparer:
     design: Baseline | None
     radiation: _Radiation
     read: SweepReader
+    simulated: Trace | None
 
     def __call__(self, source: "TraceSource | None") -> Comparison:
         limits, s11, ports = self.limits, None, None
@@ -96,6 +98,11 @@ class _Comparer:
             names = {limit.name for limit in limits.each}
             own = replace(judged, checks=tuple(c for c in judged.checks if c.name in names))
             diagnosis = diagnose(used, limits, self.design, own)
+        simulation = None
+        if s11 and self.simulated:
+            simulation = simulation_of(used or s11, self.simulated, limits.frequency_hz)
+        if not limits.each:
+            judged = replace(judged, verdict="skipped")
         origins = [each.origin for each in (s11, *self.radiation.given) if each]
         warnings = [*trace_warnings(s11, list(filter(None, [limits.s11_span_hz])))] if s11 else []
         warnings += [warning for each in self.radiation.given for warning in each.warnings]
@@ -103,7 +110,7 @@ class _Comparer:
             file=origins[0].file or origins[0].instrument or "measurement",
             target=self.target,
             verdict=judged.verdict,
-            reason=judged.reason,
+            reason=judged.reason if limits.each else "There is no target, so nothing is judged.",
             decision=limits.decision,
             checks=judged.checks,
             diagnosis=diagnosis,
@@ -112,6 +119,7 @@ class _Comparer:
             trace=used or s11,
             cautions=judged.cautions,
             parameter=s11.parameter if s11 else None,
+            simulation=simulation,
         )
 
 
@@ -132,7 +140,7 @@ def _port_to_diagnose(limits: Limits, judged: Judgement) -> int | None:
 
 def compare(
     sources: "TraceSource | Iterable[TraceSource]",
-    target: PathLike | Target,
+    target: PathLike | Target | None = None,
     *,
     gain: "GainSource | None" = None,
     pattern: PatternSource | Iterable[PatternSource] = (),
@@ -145,6 +153,9 @@ def compare(
     operator: Operator | None = None,
     processes: int = 1,
     on_caution: OnCaution | None = None,
+    simulated: "TraceSource | None" = None,
+    simulated_trace: str | None = None,
+    simulated_columns: str | None = None,
     **options: Unpack[SweepFileOptions],
 ) -> Comparisons:
     """Judge and diagnose sweeps: files, folders, wildcards, scikit-rf Networks or Traces.
@@ -156,7 +167,10 @@ def compare(
 
     >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
     """
-    goal, sweeps = load_target(target), _listed(sources)
+    goal, sweeps = _target_or_none(target, simulated, out), _listed(sources)
+    solved = None
+    if (simulated := goal.simulated if simulated is None else simulated) is not None:
+        solved = read_simulated(simulated, simulated_trace, simulated_columns, freq_unit)
     if out is not None:
         _check_output_path(goal, out, force)
     check_option_names(options, SweepFileOptions.__annotations__)
@@ -167,6 +181,8 @@ def compare(
     radiation = _radiation(gain, _listed(pattern), polarisation, freq_unit)
     if not (sweeps or radiation.given):
         raise InputError("Name what to compare: a sweep, or --gain or --pattern.")
+    if solved and not sweeps and goal.simulated is None:
+        raise InputError("Name the measured sweep to compare with the simulation.")
     if radiation.given and len(sweeps) > 1:
         raise InputError(
             f"Gain, pattern and polarisation belong to one antenna, and {len(sweeps)} sweeps "
@@ -175,14 +191,29 @@ def compare(
     limits = _with_decision_rule(goal.limits, decision)
     if on_caution:
         limits = replace(limits, on_caution=choose(on_caution, get_args(OnCaution), "on_caution"))
-    comparer = _Comparer(goal.name, limits, goal.design, radiation, read)
+    comparer = _Comparer(goal.name, limits, goal.design, radiation, read, solved)
     if are_files:
         found = map_files(comparer, sweeps, operator, "Comparing", processes)
     else:
         found = map(comparer, sweeps or [None])
     whole = _to_comparisons(list(_with_sampled_traces(found, len(sweeps))), comparer)
-    whole = replace(whole, warnings=(*goal.warnings, *whole.warnings))
+    whole = replace(
+        whole, warnings=(*goal.warnings, *(solved.warnings if solved else ()), *whole.warnings)
+    )
     return whole if out is None else _with_corrected_target(whole, goal, Path(out), force)
+
+
+def _target_or_none(
+    target: PathLike | Target | None, simulated: "TraceSource | None", out: PathLike | None
+) -> Target:
+    """With no target, one that limits nothing."""
+    if target is not None:
+        return load_target(target)
+    if simulated is None:
+        raise InputError("Say what to compare with: --target FILE, --simulated FILE, or both.")
+    if out is not None:
+        raise InputError("--out corrects a target's [design], so it needs --target.")
+    return Target("the simulation", "", Limits(), None, "")
 
 
 def _listed(given: Any) -> list[Any]:
@@ -234,15 +265,21 @@ def _with_sampled_traces(
     keep_every, compared = math.ceil(count / MAX_TRACES_KEPT) or 1, 0
     for result in results:
         if isinstance(result, Comparison):
-            yield replace(result, trace=None) if compared % keep_every else result
+            yield _without_traces(result) if compared % keep_every else result
             compared += 1
         else:
             yield result
 
 
+def _without_traces(result: Comparison) -> Comparison:
+    simulation = result.simulation and replace(result.simulation, trace=None)
+    return replace(result, trace=None, simulation=simulation)
+
+
 def _to_comparisons(results: list[Comparison | RefusedFile], comparer: _Comparer) -> Comparisons:
     diagnoses = [(each.file, each.diagnosis) for each in results if isinstance(each, Comparison)]
-    lot = lot_shift(diagnoses, comparer.limits, comparer.design) if len(diagnoses) > 1 else None
+    has_lot = len(diagnoses) > 1 and comparer.limits.each
+    lot = lot_shift(diagnoses, comparer.limits, comparer.design) if has_lot else None
     return Comparisons(
         results=tuple(replace(r, lot=lot) if isinstance(r, Comparison) else r for r in results),
         target=comparer.target,

@@ -14,6 +14,11 @@ from antbench.report.distance_plot import distance_plots
 from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
 from antbench.report.file_names import grouped_warnings, short_names
 from antbench.report.reflection import origin_facts
+from antbench.report.simulation import (
+    lot_simulation_table,
+    simulation_blocks,
+    simulation_headline,
+)
 from antbench.units import format_frequency, format_length, format_number, format_span
 
 _MAX_ROWS_IN_SUMMARY = 60
@@ -32,11 +37,17 @@ def _one(found: Comparisons, one: Comparison) -> Report:
     diagnosis = one.diagnosis
     advice = [f"Withheld. {diagnosis.withheld}"] if diagnosis.withheld else []
     advice += diagnosis.advice
-    summary: list[Block] = [checks_table(one.checks)]
+    summary: list[Block] = [checks_table(one.checks)] if one.checks else []
+    banner = VerdictBanner(
+        one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
+    )
+    if one.simulation and not one.checks:
+        banner = VerdictBanner(simulation_headline(one.simulation), "neutral", one.reason)
     sections = []
     if one.trace:
         of_port = f" of {one.parameter}" if len(found.limits.ports) > 1 else ""
-        summary += _words(diagnosis.findings, advice, of_port)
+        summary += _words(diagnosis.findings, advice, of_port) if one.checks else []
+        summary += simulation_blocks(one.simulation) if one.simulation else []
         sections.append(Section("Design and measurement", plots.overlays(found, [one])))
         if one.cautions and (along_line := distance_plots(one.trace)):
             sections.append(Section("The cable", along_line))
@@ -51,12 +62,7 @@ def _one(found: Comparisons, one: Comparison) -> Report:
     origin = [origin_facts(one.trace.origin)] if one.trace else []
     return Report(
         title=f"{one.file}{_ports_text(found, [one])} against {found.target}",
-        verdict=with_cautions(
-            VerdictBanner(
-                one.verdict.upper(), VERDICT_TONES[one.verdict], _detail(found, one.reason)
-            ),
-            one.cautions,
-        ),
+        verdict=with_cautions(banner, one.cautions),
         summary=summary,
         sections=[*sections, Section("Basis", [*_basis(found), *origin])],
         warnings=(*one.warnings, *found.warnings),
@@ -88,13 +94,19 @@ def _lot(found: Comparisons) -> Report:
     summary: list[Block] = [table if is_short else Note("For each file use --json or --report.")]
     summary += _words(lot.findings, lot.advice) if lot else []
     sections = [Section("Design and measurement", plots.overlays(found, compared))]
+    if simulations := [each.simulation for each in compared if each.simulation]:
+        changes = lot_simulation_table(names, simulations)
+        if is_short:
+            summary = [*summary, changes] if found.limits.each else [changes]
+        else:
+            sections.append(Section("Simulation", [changes]))
     if not is_short:
         sections.append(Section("Files", [table]))
     if found.refused:
         rows = [(refused.file, refused.error) for refused in found.refused]
         sections.append(Section("Refused files", [Table(("File", "Reason"), rows)]))
     sections += [
-        Section("Checks", list(_details(compared, names))),
+        Section("Checks", list(_details(compared, names)) if found.limits.each else []),
         Section("Basis", _basis(found)),
     ]
     passed = sum(each.passed for each in compared)
@@ -108,15 +120,14 @@ def _lot(found: Comparisons) -> Report:
         if found.refused
         else VERDICT_TONES[overall_verdict(each.verdict for each in compared)]
     )
+    banner = VerdictBanner(
+        f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
+    )
+    if not found.limits.each:
+        banner = VerdictBanner(f"{len(compared)} compared", "neutral", compared[0].reason)
     return Report(
         title=f"{len(found.results)} files{_ports_text(found, compared)} against {found.target}",
-        verdict=with_lot_cautions(
-            VerdictBanner(
-                f"{passed} of {len(found.results)} pass", tone, _detail(found, "; ".join(reasons))
-            ),
-            names,
-            [each.cautions for each in compared],
-        ),
+        verdict=with_lot_cautions(banner, names, [each.cautions for each in compared]),
         summary=summary,
         sections=[section for section in sections if section.blocks],
         warnings=[*grouped_warnings(names, [each.warnings for each in compared]), *found.warnings],
@@ -184,6 +195,8 @@ def _basis(found: Comparisons) -> list[Block]:
             f"|Γ|², {'assumed' if errors.assumed else 'as stated'}",
         ),
     ]
+    if simulation := found.compared[0].simulation:
+        rows = [*(rows if limits.each else []), ("Simulation", simulation.file)]
     if design := found.design:
         patch, layer = design.patch, design.patch.substrate
         described = (

@@ -14,6 +14,7 @@ from antbench.analysis.pattern.model import Scale, make_cut
 from antbench.analysis.reflection.circuit import CircuitFit
 from antbench.analysis.reflection.reference_plane import extend_port
 from antbench.analysis.reflection.resonance_fit import ResonanceFit
+from antbench.analysis.reflection.simulation.resonances import FARTHEST_PAIR
 from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import Limits
 from antbench.design.diagnosis.baseline import Baseline
@@ -61,12 +62,33 @@ def overlays(found: Comparisons, compared: Sequence[Comparison]) -> list[Plot]:
         if spots:
             axes.plot(*zip(*spots, strict=True), "_", color=LIMIT_COLOUR, ms=18, mew=2.5)
         _draw_tolerances(axes, found.limits, size)
+        if (simulation := compared[0].simulation) and simulation.trace:
+            _draw_simulation(axes, simulation.trace, size)
         if found.design:
             _draw_predictions(axes, found.design, compared, size)
         axes.legend(loc="best")
 
-    plots = [Plot("overlay", "Return loss against the target", draw)]
+    plots = [
+        Plot(
+            "overlay",
+            f"Return loss against the {'target' if found.limits.each else 'simulation'}",
+            draw,
+        )
+    ]
     return [*plots, _lot_plot(found)] if found.lot else plots
+
+
+def _draw_simulation(axes: "Axes", trace: Trace, size: float) -> None:
+    """The view keeps the measured span, and grows to hold a simulated dip just beside it."""
+    (left, right), (deepest_db, top_db) = axes.get_xlim(), axes.get_ylim()
+    frequency = trace.frequency_hz / size
+    is_near = (frequency > left / (1 + FARTHEST_PAIR)) & (frequency < right * (1 + FARTHEST_PAIR))
+    axes.plot(frequency, -trace.db, "-.", color=COLOURS[1], label="simulated")
+    if is_near.any():
+        dip = np.argmin(np.where(is_near, trace.db, np.inf))
+        left, right = min(left, frequency[dip] * 0.97), max(right, frequency[dip] * 1.03)
+        deepest_db = max(deepest_db, min(2 - trace.db[dip], _DEEPEST_SHOWN_DB))
+    axes.set(xlim=(left, right), ylim=(deepest_db, min(top_db, 0)))
 
 
 def _draw_tolerances(axes: "Axes", limits: Limits, size: float) -> None:

@@ -42,11 +42,11 @@ def find_dip(trace: Trace, near_hz: float | None = None) -> Dip | None:
         return None
     depth_db = trace.db[found]
     if near_hz is None:
-        return _interpolate_dip(trace, int(found[np.argmin(depth_db)]))
+        return interpolate_dip(trace, int(found[np.argmin(depth_db)]))
     distance = np.abs(trace.frequency_hz[found] / near_hz - 1)
     rivals_db = depth_db[distance <= distance.min() + _NEIGHBOURHOOD]
     distance[depth_db > max(_CLEAR_DIP_DB, min(rivals_db.min(), 0.0) / 2)] = np.inf
-    return _interpolate_dip(trace, int(found[np.argmin(distance)]))
+    return interpolate_dip(trace, int(found[np.argmin(distance)]))
 
 
 def _lone_minimum(trace: Trace) -> list[int]:
@@ -60,7 +60,7 @@ def _lone_minimum(trace: Trace) -> list[int]:
 
 
 @kept_with_trace
-def _interpolate_dip(trace: Trace, index: int) -> Dip:
+def interpolate_dip(trace: Trace, index: int) -> Dip:
     """The vertex of a parabola through |Γ|², which noise moves far less than the lowest sample."""
     power, lowest_hz = np.abs(trace.values) ** 2, float(trace.frequency_hz[index])
     gamma_mag = math.sqrt(power[index])

@@ -20,7 +20,7 @@ _MIN_POINTS = 7
 _MAX_POINTS = 64
 _WINDOW_HALF_WIDTHS = 1.5
 MAX_WINDOW_FRACTION = 0.25
-_LOWEST_LOADED_Q = 1.8
+LOWEST_LOADED_Q = 1.8
 _HIGHEST_FLOOR = 1.1
 _MIN_POINTS_IN_RESONANCE = 4
 _MIN_SHARE_SWEPT = 0.25
@@ -97,7 +97,7 @@ def fit_warnings(fit: ResonanceFit, window: FitWindow, radius: float) -> Iterato
             f"one resonance misses the trace by {fit.rms_residual:.3f} rms in Γ, where "
             f"{POOR_RESIDUAL * radius:.3f} would do"
         )
-    if fit.loaded_q < _LOWEST_LOADED_Q:
+    if fit.loaded_q < LOWEST_LOADED_Q:
         yield f"the match is too broad for one resonance (loaded Q {fit.loaded_q:.1f})"
         return
     widths = (window.relative * window.centre_hz / fit.match_hz - 1) * fit.loaded_q

@@ -27,6 +27,7 @@ from antbench.analysis.reflection.gamma import (
 )
 from antbench.analysis.reflection.reactance import ZeroReactance, find_zero_reactance
 from antbench.analysis.reflection.reference_plane import fixed_reference_ohm
+from antbench.analysis.reflection.resonance_fit import LOWEST_LOADED_Q
 from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
 from antbench.units import format_frequency, format_span
@@ -129,7 +130,7 @@ def summarise(
     )
     used_hz = [*(b.edges_within(trace) for b in bands), *ranges_hz, *((f, f) for f in at_hz)]
     fit = examined.survey.resonance if trace.measured_z0_ohm is None else None
-    if examined.narrow_dips or (fit and fit.loaded_q < 1):
+    if examined.narrow_dips or (fit and fit.loaded_q < LOWEST_LOADED_Q):
         fit = None
     return Analysis(
         file=trace.origin.file,

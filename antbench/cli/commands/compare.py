@@ -13,8 +13,15 @@ from antbench.errors import InputError
 
 @click.command()
 @click.argument("paths", nargs=-1, metavar="PATH...")
+@click.option("--target", type=PATH, metavar="FILE", help="Judge by the limits in this .toml file.")
 @click.option(
-    "--target", type=PATH, metavar="FILE", required=True, help="The limits: a .toml file."
+    "--simulated", metavar="FILE", help="Show how the measurement differs from this solver's file."
+)
+@click.option(
+    "--simulated-trace", metavar="NAME", help="Choose one of the traces in the simulated file."
+)
+@click.option(
+    "--simulated-columns", metavar="ROLES", help="Say what each column of the simulated file is."
 )
 @click.option("--gain", metavar="G", help="Realized gain: a saved result, a table or a value.")
 @click.option("--pattern", metavar="FILE", multiple=True, help="A pattern; may be repeated.")
@@ -34,7 +41,7 @@ from antbench.errors import InputError
 @force_option
 @output_options
 def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
-    """Judge measurements against a target, and say what to change.
+    """Compare measurements with a target or a simulation, and say what to change.
 
     A PATH is a sweep, a folder or a wildcard; several sweeps are taken as one lot. `design --out`
     and `init` write a target, or type one, such as the two lines `frequency = "2.44 GHz"` and
@@ -42,6 +49,7 @@ def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
 
     \b
     antbench compare board.s1p --target target.toml --out next.toml
+    antbench compare board.s1p --simulated cst.txt
     antbench compare lot7/ --target target.toml --report lot7.html
     """
     from antbench.files.json_text import to_json

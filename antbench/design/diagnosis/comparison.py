@@ -7,6 +7,7 @@ from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.reflection.lot import RefusedFile
+from antbench.analysis.reflection.simulation.difference import SimulationDifference
 from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.analysis.verdict.limits import Decision, Limits
 from antbench.analysis.verdict.verdicts import PASSING, Check, Verdict
@@ -35,10 +36,13 @@ class Comparison:
     cautions: tuple[Caution, ...] = ()
     parameter: str | None = None
     """The reflection that was judged; of several, the one that is diagnosed."""
+    simulation: SimulationDifference | None = None
+    """How it differs from a simulated sweep, where one was given."""
 
     @property
     def passed(self) -> bool:
-        return self.verdict in PASSING
+        """It passed, or there was no target and so nothing to fail."""
+        return self.verdict in PASSING or self.verdict == "skipped"
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,9 @@ _SHALLOW = 0.08
 _MAX_NOISE = 0.015
 _RIM = 0.8
 _LOAD = 0.06
+_POOR_LOAD = 0.1
+# Only an antenna with a loaded Q below 3 stays as well matched as that over this share.
+_MIN_SPAN_OF_A_POOR_LOAD = 0.03
 # |dΓ/df| f is about the Q. Nothing that resonates moves as slowly as this.
 _MAX_Q_OF_A_LOAD = 0.5
 _REMOVE_IT = "Calibrate at the antenna, or take the cable out with --cable or --cable-loss."
@@ -115,17 +118,23 @@ def ripple_caution(found: Survey) -> Caution | None:
 
 def no_antenna_caution(found: Survey) -> Caution | None:
     trace = found.antenna
-    if len(trace.values) < _MIN_POINTS or (found.resonance and found.resonance.depth > _SHALLOW):
+    depth = found.resonance.depth if found.resonance else 0.0
+    if len(trace.values) < _MIN_POINTS or (
+        depth > _SHALLOW and np.abs(trace.values).max() > _POOR_LOAD
+    ):
         return None
     frequency_hz, magnitude = binned(trace.frequency_hz, 200), binned(np.abs(trace.values), 200)
     slack = 4 * min(noise_rms(magnitude), _MAX_NOISE) + 0.25 * sum(
         abs(echo.reflection) for echo in found.echoes
     )
     level, span = float(magnitude.mean()), float(np.ptp(frequency_hz) / frequency_hz.mean())
-    if not _is_level(frequency_hz, magnitude, Residuals().gamma_error(level) + slack):
-        return None
     shown = f"The return loss stays near {float(return_loss_db(level)):z.1f} dB, with no dip"
-    if level > _RIM:
+    if _is_poor_load(frequency_hz, magnitude, span):
+        least_db = float(return_loss_db(magnitude.max()))
+        shown, looks = f"The return loss stays above {least_db:.1f} dB, with no resonance", "a load"
+    elif not _is_level(frequency_hz, magnitude, Residuals().gamma_error(level) + slack):
+        return None
+    elif level > _RIM:
         looks = "an open or a short, or an antenna far from its resonance"
     elif found.has_cable and level > _LOAD:
         looks = f"an open, a short or a resistor behind {_line_text(found.delay_s or 0.0)}"
@@ -141,6 +150,18 @@ def no_antenna_caution(found: Survey) -> Caution | None:
         f"{shown}. That looks like {looks}, so these figures may not be an antenna's at all. "
         "Check that the antenna is connected, and sweep wider to see its resonance.",
     )
+
+
+def _is_poor_load(frequency_hz: FloatArray, magnitude: FloatArray, span: float) -> bool:
+    """Small echoes that beat, or a stray reactance, whose |Γ| grows from nothing at 0 Hz."""
+    if magnitude.max() <= _POOR_LOAD:
+        return span > _MIN_SPAN_OF_A_POOR_LOAD
+    if frequency_hz[-1] < 2 * frequency_hz[0] or magnitude[0] > _POOR_LOAD:
+        return False
+    ratio = frequency_hz / frequency_hz[-1]
+    line = np.polyfit(ratio, magnitude, 1)
+    is_straight = np.abs(np.polyval(line, ratio) - magnitude).max() < 2 * _FLAT
+    return bool(is_straight and line[0] > 0 and line[1] > -2 * _FLAT)
 
 
 def _falls_as_cable(found: Survey, magnitude: FloatArray) -> bool:

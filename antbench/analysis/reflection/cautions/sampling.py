@@ -53,12 +53,15 @@ def fine_sweep_text(dip: NarrowDip) -> str:
 
 def undersampled_cautions(trace: Trace, dips: Sequence[NarrowDip]) -> Iterator[Caution]:
     for dip in sorted(dips, key=lambda each: each.lowest)[:_MAX_NAMED]:
+        remedy = f"Sweep {fine_sweep_text(dip)}, or use sweep --refine."
+        if trace.origin.solver:
+            remedy = f"Solve {fine_sweep_text(dip)}."
         if dip.may_be_spike:
             yield Caution(
                 "undersampled",
                 f"The sweep shows no dip but for a stray sample at "
                 f"{format_frequency(dip.frequency_hz, 4)}. A narrow dip of any depth may lie "
-                f"between samples there. Sweep {fine_sweep_text(dip)}, or use sweep --refine.",
+                f"between samples there. {remedy}",
             )
             continue
         yield Caution(
@@ -67,7 +70,7 @@ def undersampled_cautions(trace: Trace, dips: Sequence[NarrowDip]) -> Iterator[C
             f"{format_frequency(float(f'{dip.width_hz:.2g}'))} wide and lies between samples "
             f"{format_frequency(dip.step_hz, 3)} apart. They read VSWR "
             f"{float(vswr(dip.lowest_sample)):.3g} at best, and it may reach "
-            f"{float(vswr(dip.lowest)):.2g}. Sweep {fine_sweep_text(dip)}, or use sweep --refine.",
+            f"{float(vswr(dip.lowest)):.2g}. {remedy}",
         )
     if caution := _phase_caution(trace):
         yield caution

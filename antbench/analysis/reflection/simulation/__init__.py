@@ -1,0 +1,1 @@
+"""A measured sweep against a solver's sweep of the same antenna."""
