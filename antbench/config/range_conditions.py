@@ -3,6 +3,7 @@
 import msgspec
 
 from antbench.analysis.gain.readings import ErrorLimits, RangeConditions, Reflection
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.reflection.gamma import Residuals
 from antbench.config.antenna_range import Range, gain_curve, loss_curve, reflection
 from antbench.config.bench import BenchFile
@@ -62,3 +63,14 @@ def _phase_centres_m(bench: BenchFile) -> dict[str, float]:
 def range_reflections(bench: BenchFile) -> dict[str, Reflection]:
     stated = {"standard": bench.range.standard_s11, "receiver": bench.range.receiver_s11}
     return {name: reflection(s11, name) for name, s11 in stated.items() if s11 is not None}
+
+
+def pattern_errors(bench: BenchFile) -> PatternErrors:
+    """What the range does to a pattern, before anything is read."""
+    limits = range_limits(bench)
+    return PatternErrors(
+        stray_signal_db=limits.stray_signal_db,
+        angle_deg=limits.angle_deg,
+        linearity_db=limits.linearity_db,
+        assumed=limits.assumes("stray_signal_db", "angle_deg"),
+    )

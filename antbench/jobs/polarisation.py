@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.polarisation import (
     PolarisationPoint,
     PolarisationResult,
@@ -18,12 +19,14 @@ from antbench.analysis.trace import Origin
 from antbench.config.bench import BenchFile
 from antbench.config.frequencies import Frequencies, parse_frequencies
 from antbench.config.quantities import ANGLE, DECIBELS, Typed
+from antbench.config.range_conditions import pattern_errors
 from antbench.errors import InputError
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.pattern.csv_export import probe_turns_csv
 from antbench.files.pattern.read import read_probe_turns
 from antbench.interaction import Operator
 from antbench.jobs.pattern import table_options
+from antbench.jobs.pattern_errors import stated_errors
 
 if TYPE_CHECKING:
     from antbench.instruments.bench import Bench
@@ -42,12 +45,37 @@ def analyze_polarisation(
     columns: str | None = None,
     axis_start: Typed | None = None,
     axis_step: Typed | None = None,
+    stray_signal: Typed | None = None,
 ) -> PolarisationResult:
-    """From a table of a linear probe's angle, the level, and perhaps phase and frequency."""
+    """Fit the polarisation ellipse to the readings of a turning linear probe.
+
+    Args:
+        source: A table of the probe's angle, the level, and perhaps phase and frequency.
+        unit: The unit of the levels, where the table does not state it.
+        angle_column: The header of the angles, or their column's number from 1.
+        level_column: The same for the levels.
+        freq_unit: The unit of a frequency column that states none.
+        turn_time: How long one steady turn took, for levels against time.
+        columns: What each column is, such as "angle:deg,level:dBm".
+        axis_start: The first angle of a file that holds only levels.
+        axis_step: The step between its angles.
+        stray_signal: The echoes and the probe's own cross-polar signal. "-30dB" is assumed.
+
+    Returns:
+        The axial ratio with its bounds, the tilt and the sense at each frequency.
+
+    Raises:
+        InputError: The table cannot be read, or its angles do not fix an ellipse.
+
+    Example:
+        print(analyze_polarisation("probe.csv").points[0].axial_ratio_db)
+    """
     options = table_options(
         unit, angle_column, level_column, freq_unit, turn_time, columns, axis_start, axis_step
     )
-    return summarise_polarisation(*read_probe_turns(source, options))
+    stated = stated_errors(stray_signal=stray_signal)
+    errors = PatternErrors(**stated, assumed=not stated)
+    return summarise_polarisation(*read_probe_turns(source, options), errors)
 
 
 def polarisation_of(first: complex | str, second: complex | str) -> PolarisationResult:
@@ -105,7 +133,7 @@ def measure_polarisation(
             if kept:
                 error.add_note(f"The readings of {kept} of {len(angles_deg)} angles are in {out}.")
             raise
-    return summarise_polarisation(turns, origin, warnings)
+    return summarise_polarisation(turns, origin, warnings, pattern_errors(opened.file))
 
 
 def _component(typed: complex | str) -> complex:

@@ -8,8 +8,9 @@ import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
 from antbench.analysis.gain.evidence import standard_curve
+from antbench.analysis.gain.gating import gate_reading
 from antbench.analysis.gain.methods import solve_gain
-from antbench.analysis.gain.readings import RangeConditions, Reading, Readings, Reflection
+from antbench.analysis.gain.readings import Gate, RangeConditions, Reading, Readings, Reflection
 from antbench.analysis.gain.result import GainResult
 from antbench.analysis.trace import Origin, Trace
 from antbench.config.range_conditions import range_conditions, range_reflections
@@ -30,17 +31,23 @@ class Reference:
     reading: Reading
     conditions: RangeConditions
     reflections: dict[str, Reflection]
+    wanted_hz: FloatArray | None = None
+    """Where the reading is a wider sweep, for a gate."""
 
     def gain_of(self, reading: Reading, s11: Reflection | None = None) -> GainResult:
         reflections = self.reflections | ({} if s11 is None else {"test": s11})
         readings = Readings({"standard": self.reading, "test": reading}, reflections)
-        return solve_gain("comparison", readings, self.conditions, reading.frequency_hz)
+        hertz = reading.frequency_hz if self.wanted_hz is None else self.wanted_hz
+        return solve_gain("comparison", readings, self.conditions, hertz)
 
     @property
     def offset_db(self) -> FloatArray:
         """Added to a level, it gives the realized gain in dBi."""
         gains_dbi = [point.realized_gain_dbi for point in self._of_equal_antenna.points]
-        return np.asarray(gains_dbi - self.reading.level_db.mean(axis=0))
+        if self.conditions.gate is None or self.wanted_hz is None:
+            return np.asarray(gains_dbi - self.reading.level_db.mean(axis=0))
+        gated, _ = gate_reading(self.reading, self.conditions.gate, "standard")
+        return np.asarray(gains_dbi - gated.at(self.wanted_hz).db)
 
     @property
     def expanded_uncertainty_db(self) -> FloatArray:
@@ -62,11 +69,14 @@ def take_reference(
     repeats: int | None = None,
     *,
     once_mounted: Callable[[], None] | None = None,
+    gate: Gate | None = None,
+    wanted_hz: FloatArray | None = None,
 ) -> Reference:
     """Zero the meter, have the standard mounted and read it. It stays mounted."""
-    conditions = range_conditions(bench.file)
+    conditions = replace(range_conditions(bench.file), gate=gate)
     reflections = range_reflections(bench.file)
-    check_coverage(conditions, receiver.frequency_hz, comparison=True)
+    hertz = receiver.frequency_hz if wanted_hz is None else wanted_hz
+    check_coverage(conditions, hertz, comparison=True)
     zero(bench, receiver)
     bench.arrange(Setup(mounted="standard"), MOUNT_STANDARD)
     if once_mounted:
@@ -76,7 +86,7 @@ def take_reference(
         raise no_signal("standard")
     if s11 := corrected(receiver.s11):
         reflections.setdefault("standard", s11)
-    return Reference(reading, conditions, reflections)
+    return Reference(reading, conditions, reflections, wanted_hz)
 
 
 def zero(bench: Bench, receiver: Receiver) -> None:

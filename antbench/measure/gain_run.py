@@ -1,7 +1,6 @@
 """A whole gain measurement: the operator is led from one link to the next."""
 
 import contextlib
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, FloatArray, covers
 from antbench.analysis.gain.evidence import stated_distance_m
+from antbench.analysis.gain.gating import sweep_for_gate
 from antbench.analysis.gain.methods import solve_gain
 from antbench.analysis.gain.range_warnings import distance_warning
 from antbench.analysis.gain.readings import (
@@ -37,8 +37,6 @@ from antbench.measure.receiver import Receiver, Via, open_receiver, sweep_at
 from antbench.units import format_length
 
 _COARSEST_S11_STEP = 0.0025
-_GATE_CELLS = 12
-_ALIAS_FREE_S = 200e-9
 
 
 @dataclass(frozen=True)
@@ -168,21 +166,8 @@ def _receiver(bench: Bench, procedure: Procedure, gate: Gate | None) -> Receiver
         return open_receiver(bench, procedure.frequency_hz, procedure.via, with_s11=procedure.s11)
     if procedure.via == "meter" or not bench.has("vna"):
         raise InputError("A gate needs phase, which only a VNA reads. Use one, or no gate.")
-    sweep_hz = _sweep_for_gate(procedure.frequency_hz, gate)
+    sweep_hz = sweep_for_gate(procedure.frequency_hz, gate)
     return open_receiver(bench, sweep_hz, "vna", with_s11=procedure.s11)
-
-
-def _sweep_for_gate(frequency_hz: FloatArray, gate: Gate) -> FloatArray:
-    """Wide enough to resolve the gate and to lose its ends, fine enough that no echo aliases."""
-    middle_hz = (frequency_hz[0] + frequency_hz[-1]) / 2
-    span_hz = max(np.ptp(frequency_hz) / 0.55, _GATE_CELLS / gate.length_s)
-    if span_hz > 1.9 * middle_hz:
-        raise InputError(
-            f"A gate of {gate.length_s * 1e9:g} ns over these frequencies needs a sweep that "
-            "reaches below zero. Lengthen the gate, or measure a narrower range."
-        )
-    steps = 100 * math.ceil(span_hz * max(_ALIAS_FREE_S, 4 * gate.stop_s) / 100)
-    return np.linspace(round(middle_hz - span_hz / 2), round(middle_hz + span_hz / 2), steps + 1)
 
 
 def _sweep_antennas(

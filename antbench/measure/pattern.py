@@ -16,6 +16,7 @@ from antbench.analysis.pattern.scan import (
     Turn,
     assemble_pattern,
 )
+from antbench.config.range_conditions import pattern_errors
 from antbench.errors import StationError
 from antbench.instruments.bench import Bench
 from antbench.measure.receiver import Receiver
@@ -59,7 +60,8 @@ def measure_cuts(
     """Of the antenna that is mounted. It ends on boresight, with the bench as it was found."""
     table, found = Turntable(bench), bench.setup
     offsets = None if offset_db is None else tuple(offset_db.tolist())
-    session = Session(fit_scan(scan, table), receiver.unit, receiver.read().origin, offsets)
+    scan, errors = fit_scan(scan, table), pattern_errors(bench.file)
+    session = Session(scan, receiver.unit, receiver.read().origin, offsets, errors=errors)
     run = PatternRun(bench, table, receiver, Progress(session), on_point=on_point)
     with table.stopping_on_failure():
         run.measure()

@@ -2,9 +2,14 @@
 
 from dataclasses import fields, replace
 
+import numpy as np
+
+from antbench.analysis.gain.echoes import floor_delay_s, floor_echo, strongest_echo
+from antbench.analysis.gain.range_warnings import distance_warning
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import Pattern
-from antbench.analysis.pattern.scan import Progress, Scan, Session, Turn, assemble_pattern
-from antbench.config.range_conditions import bench_range
+from antbench.analysis.pattern.scan import Gating, Progress, Scan, Session, Turn, assemble_pattern
+from antbench.config.range_conditions import bench_range, pattern_errors
 from antbench.errors import InputError
 from antbench.files.pattern.folder import Folder
 from antbench.instruments.bench import Bench
@@ -32,12 +37,13 @@ def measure_session(
     folder: Folder | None,
     relative: bool,
     on_point: OnPoint | None,
+    gating: Gating | None = None,
 ) -> Pattern:
     scan = fit_scan(wanted, table)
     keep = folder.append if folder else None
     with table.stopping_on_failure():
         if folder and folder.stored:
-            _check_same(folder.stored.session, scan, receiver, bench, folder)
+            _check_same(folder.stored.session, scan, gating, receiver, bench, folder)
             folder.drop_torn_line()
             run = PatternRun(bench, table, receiver, folder.stored, keep, on_point)
             if not run.progress.complete:
@@ -45,7 +51,7 @@ def measure_session(
                 zero(bench, receiver)
             run.prepare_resume()
         else:
-            session, warnings = _begin(bench, table, receiver, scan, relative)
+            session, warnings = _begin(bench, table, receiver, scan, relative, gating)
             if folder:
                 folder.begin(session)
             run = PatternRun(bench, table, receiver, Progress(session), keep, on_point)
@@ -66,9 +72,16 @@ def measure_session(
 
 
 def _begin(
-    bench: Bench, table: Turntable, receiver: Receiver, scan: Scan, relative: bool
+    bench: Bench,
+    table: Turntable,
+    receiver: Receiver,
+    scan: Scan,
+    relative: bool,
+    gating: Gating | None,
 ) -> tuple[Session, tuple[str, ...]]:
-    if relative or bench_range(bench.file).standard_gain is None:
+    stated = bench_range(bench.file)
+    wanted_hz = np.array((gating and gating.frequency_hz) or scan.frequency_hz)
+    if relative or stated.standard_gain is None:
         if scan.turns[0] == Turn():
             bench.operator.tell(
                 "Taking the antenna as mounted: its E-plane and the source's polarisation lie in "
@@ -76,30 +89,60 @@ def _begin(
             )
         zero(bench, receiver)
         reading = take_reading(bench, receiver, None, floor=True)
-        offset_db, uncertainty_db, warnings = None, None, tuple[str, ...]()
+        offset_db, uncertainty_db, echo = None, None, None
+        warnings = tuple(
+            distance_warning(wanted_hz, stated.distance_m, stated.size_m, wanted_hz * 0)
+        )
     else:
         table.move_to(0.0)
-        reference = take_reference(bench, receiver)
+        reference = take_reference(
+            bench, receiver, gate=gating.gate if gating else None, wanted_hz=wanted_hz
+        )
         reading, warnings = reference.reading, reference.warnings
         offset_db = tuple(reference.offset_db.tolist())
         uncertainty_db = float(reference.expanded_uncertainty_db.max())
+        echo = None if gating else strongest_echo(reading)
     origin = replace(
         reading.origin,
         instrument=f"{reading.origin.instrument}; {table.positioner.identity}",
         simulated=bench.simulated,
         settings={**reading.origin.settings, **table.positioner.settings()},
     )
+    errors = _errors(bench, gating, echo.level_db if echo else None)
+    if gating:
+        gating, offset_db = replace(gating, offset_db=offset_db), None
+    floor_db = reading.noise_floor_db
     session = Session(
-        scan, receiver.unit, origin, offset_db, uncertainty_db, reading.noise_floor_db
+        scan, receiver.unit, origin, offset_db, uncertainty_db, floor_db, errors, gating
     )
     return session, warnings
 
 
+def _errors(bench: Bench, gating: Gating | None, echo_db: float | None) -> PatternErrors:
+    """An echo that the standard's sweep shows, and that of a bare floor, are stray signal too."""
+    errors, stated = pattern_errors(bench.file), bench_range(bench.file)
+    levels_db = [errors.stray_signal_db, *filter(None, [echo_db])]
+    if stated.height_m and stated.distance_m:
+        place = stated.distance_m, stated.height_m
+        if not gating or floor_delay_s(*place) < gating.gate.length_s:
+            source_dbi = stated.standard_gain if isinstance(stated.standard_gain, float) else 0.0
+            echo = floor_echo(*place, [np.array(source_dbi)])
+            levels_db.append(float(20 * np.log10(echo)))
+    return replace(errors, stray_signal_db=max(levels_db))
+
+
 def _check_same(
-    stored: Session, scan: Scan, receiver: Receiver, bench: Bench, folder: Folder
+    stored: Session,
+    scan: Scan,
+    gating: Gating | None,
+    receiver: Receiver,
+    bench: Bench,
+    folder: Folder,
 ) -> None:
     names = (field.name for field in fields(Scan))
     differing = [_OPTIONS[n] for n in names if getattr(stored.scan, n) != getattr(scan, n)]
+    if (stored.gating and replace(stored.gating, offset_db=None)) != gating:
+        differing = [each for each in differing if each != "--freq"] + ["--gate or --freq"]
     if stored.unit != receiver.unit:
         differing.append("--via")
     if stored.origin.simulated != bench.simulated:

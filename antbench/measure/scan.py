@@ -29,10 +29,13 @@ def plan_scan(
     if not _STEPS_DEG[0] <= step_deg <= _STEPS_DEG[1]:
         raise InputError(f"The step is {_STEPS_DEG[0]}° to {_STEPS_DEG[1]:g}°, not {step_deg:g}°.")
     if sphere:
-        if span_deg is not None or abs(90 / step_deg - round(90 / step_deg)) > 1e-6:
+        spans = np.array([90.0, *(span_deg or ())]) / step_deg
+        if np.abs(spans - np.rint(spans)).max() > 1e-6:
             raise InputError(
-                "A sphere takes no --span, and a step that divides 90°, such as 15deg."
+                "A sphere takes a step that divides 90° and the ends of any --span, such as 15deg."
             )
+        if span_deg is not None and not span_deg[0] <= -90 < 90 <= span_deg[1]:
+            raise InputError("A sphere's --span reaches at least from -90° to 90°.")
         rolls = [round(step_deg * n, 6) for n in range(round(180 / step_deg))]
         turns = [Turn(roll, 0.0) for roll in rolls] + [Turn(roll, 90.0) for roll in rolls[::-1]]
     else:

@@ -6,11 +6,13 @@ import numpy as np
 
 from antbench.analysis.pattern.polarisation import (
     CIRCULAR_UP_TO_DB,
+    HIGHEST_AXIAL_RATIO_DB,
     Ellipse,
     PolarisationPoint,
     PolarisationResult,
 )
-from antbench.report.document import Block, Plot, Report, Section, Table, VerdictBanner
+from antbench.report.bounded import bounded, errors_text
+from antbench.report.document import Block, Facts, Plot, Report, Section, Table, VerdictBanner
 from antbench.report.plotting import COLOURS, frequency_axis
 from antbench.report.reflection import origin_facts
 from antbench.units import MISSING, format_frequency, format_number
@@ -51,13 +53,18 @@ def polarisation_report(result: PolarisationResult) -> Report:
     if middle.turn is not None:
         sections.append(Section("Origin", [origin_facts(result.origin)]))
     no_sense = middle.sense is None and middle.kind != "linear"
+    summary: list[Block] = [
+        Table([header[n] for n in filled], [[row[n] for n in filled] for row in rows])
+    ]
+    if result.errors:
+        summary.append(Facts([("Uncertainty", errors_text(result.errors, with_angle=False))]))
     return Report(
         f"Polarisation: {result.file}" if result.file else "Polarisation",
         VerdictBanner(
             f"{_kind(middle).capitalize()}{at}, axial ratio {_axial_ratio(middle)}",
             detail="Its sense is unknown, since the readings have no phase." * no_sense,
         ),
-        [Table([header[n] for n in filled], [[row[n] for n in filled] for row in rows])],
+        summary,
         sections,
         result.warnings,
         result.simulated,
@@ -70,8 +77,9 @@ def _kind(ellipse: Ellipse) -> str:
 
 def _axial_ratio(ellipse: Ellipse) -> str:
     if ellipse.axial_ratio_is_lower_bound:
-        return f"over {np.floor(ellipse.axial_ratio_db):.0f} dB"
-    return format_number(ellipse.axial_ratio_db, "dB")
+        least_db = (ellipse.axial_ratio_bounds_db or [None])[0] or ellipse.axial_ratio_db
+        return f"over {np.floor(least_db):.0f} dB"
+    return bounded(ellipse.axial_ratio_db, ellipse.axial_ratio_bounds_db, "dB", 2)
 
 
 def _ellipse_plot(point: PolarisationPoint, at: str) -> Plot:
@@ -116,6 +124,9 @@ def _axial_ratio_plot(points: tuple[PolarisationPoint, ...]) -> Plot:
         hertz = np.array([point.frequency_hz for point in points], dtype=np.float64)
         size = frequency_axis(axes, np.nanmax(hertz))
         axes.plot(hertz / size, [point.axial_ratio_db for point in points], marker=".")
+        bounds = [point.axial_ratio_bounds_db or (point.axial_ratio_db,) * 2 for point in points]
+        ends_db = np.nan_to_num(np.array(bounds, dtype=np.float64), nan=2 * HIGHEST_AXIAL_RATIO_DB)
+        axes.fill_between(hertz / size, *ends_db.T, alpha=0.16, linewidth=0)
         axes.set_ylabel("Axial ratio (dB)")
         axes.set_ylim(0, 1.1 * max(CIRCULAR_UP_TO_DB, *(point.axial_ratio_db for point in points)))
 

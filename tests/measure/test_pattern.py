@@ -292,7 +292,7 @@ def test_a_newer_folder_is_refused_and_a_damaged_point_is_taken_again(tmp_path):
     log.write_bytes(log.read_bytes().replace(b'"step": 4,', b'"st\x00\x00'))
     assert "damaged" in " ".join(analyze_pattern(tmp_path).warnings)
     assert measured(tmp_path, resume=True).complete
-    session.write_text(json.dumps(json.loads(session.read_bytes()) | {"version": 2}), "utf-8")
+    session.write_text(json.dumps(json.loads(session.read_bytes()) | {"version": 3}), "utf-8")
     with pytest.raises(InputError, match="Upgrade antbench"):
         measured(tmp_path, resume=True)
 

@@ -76,12 +76,13 @@ class WireAntenna:
         field = rows[:, 9] * np.exp(1j * np.radians(rows[:, 10]))
         return field / np.abs(field).max()
 
-    def sphere_dbi(self, step_deg):
-        """Gain, with a row for each θ from the boom and a column for each φ around it."""
+    def sphere_dbi(self, step_deg, beam_at_pole=True):
+        """Gain, with a row for each θ and a column for each φ."""
         thetas, phis = round(180 / step_deg) + 1, round(360 / step_deg)
         feed = [f"FR 0 1 0 0 {_MHZ} 0", f"EX 0 1 {_FEED} 0 1 0"]
         request = f"RP 0 {thetas} {phis} 1000 0 0 {step_deg} {step_deg}"
-        text = _solve([*self.cards(), "GM 0 0 0 -90 0 0 0 0 0", "GE 0", *feed, request])
+        turn = ["GM 0 0 0 -90 0 0 0 0 0"] * beam_at_pole
+        text = _solve([*self.cards(), *turn, "GE 0", *feed, request])
         return _rows(text, "RADIATION PATTERNS", 11)[0][:, 4].reshape(phis, thetas).T
 
 

@@ -81,7 +81,7 @@ def mismatch_loss_term(gamma_mag: FloatArray, residuals: Residuals) -> Term:
 
 def _standard_mismatch_loss(evidence: GainEvidence) -> Term:
     limits = evidence.conditions.limits
-    term = mismatch_loss_term(evidence.gamma_mag("standard"), evidence.conditions.residuals)
+    term = mismatch_loss_term(evidence.gamma_mag("standard"), evidence.s11_residuals("standard"))
     term = replace(term, name="Standard's mismatch loss")
     if "standard" in evidence.readings.reflections:
         return term

@@ -18,6 +18,8 @@ from antbench.analysis.gain.readings import (
     Readings,
     within,
 )
+from antbench.analysis.reflection.gamma import Residuals
+from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.units import format_frequency, format_span
 
@@ -53,6 +55,11 @@ class GainEvidence:
 
     def gamma_mag(self, antenna: str) -> FloatArray:
         return np.abs(self.readings.gamma(antenna, self.frequency_hz))
+
+    def s11_residuals(self, antenna: str) -> Residuals:
+        """A solver's S11 has no analyser's error, and one with a cable taken out has more."""
+        known, residuals = self.readings.reflections.get(antenna), self.conditions.residuals
+        return residuals.for_trace(known) if isinstance(known, Trace) else residuals
 
     def cable_loss_db(self, link: str) -> FloatArray:
         return self.conditions.cable_losses.get(link, Curve.constant(0.0)).at(self.frequency_hz)

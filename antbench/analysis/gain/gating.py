@@ -18,6 +18,8 @@ _MIN_POINTS = 32
 _OVERSAMPLING = 8
 # Dividing the Hann window out again magnifies every error where it is below about a third.
 _EDGE_SHARE = 0.2
+_GATE_CELLS = 12
+_ALIAS_FREE_S = 200e-9
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,19 @@ def gate_reading(reading: Reading, gate: Gate, title: str) -> tuple[Reading, Gat
     return replace(
         reading, frequency_hz=hertz[trusted], level_db=level_db, phase_deg=phase_deg
     ), link
+
+
+def sweep_for_gate(frequency_hz: FloatArray, gate: Gate) -> FloatArray:
+    """Wide enough to resolve the gate and to lose its ends, fine enough that no echo aliases."""
+    middle_hz = (frequency_hz[0] + frequency_hz[-1]) / 2
+    span_hz = max(np.ptp(frequency_hz) / 0.55, _GATE_CELLS / gate.length_s)
+    if span_hz > 1.9 * middle_hz:
+        raise InputError(
+            f"A gate of {gate.length_s * 1e9:g} ns over these frequencies needs a sweep that "
+            "reaches below zero. Lengthen the gate, or measure a narrower range."
+        )
+    steps = 100 * math.ceil(span_hz * max(_ALIAS_FREE_S, 4 * gate.stop_s) / 100)
+    return np.linspace(round(middle_hz - span_hz / 2), round(middle_hz + span_hz / 2), steps + 1)
 
 
 def _resolution_and_period_s(hertz: FloatArray) -> tuple[float, float]:

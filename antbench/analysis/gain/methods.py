@@ -143,7 +143,9 @@ def _points(evidence: GainEvidence, estimate: Estimate, terms: list[Term]) -> tu
     standard_dbi, uncertainty_db = estimate.standard_dbi, expanded_db(terms)
     gamma = evidence.gamma_mag(estimate.antenna)
     gain_dbi = realized_dbi + mismatch_loss_db(gamma)
-    wider_db = expanded_db([*terms, mismatch_loss_term(gamma, evidence.conditions.residuals)])
+    wider_db = expanded_db(
+        [*terms, mismatch_loss_term(gamma, evidence.s11_residuals(estimate.antenna))]
+    )
     as_read_db = sum(weight * evidence.levels[n].db for n, weight in estimate.weights.items())
     range_db = weighted_sum(evidence, estimate.weights) - as_read_db
     return tuple(

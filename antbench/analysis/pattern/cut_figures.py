@@ -1,12 +1,23 @@
 """The figures of one pattern cut. Whatever its angles do not cover is None, never a guess."""
 
-import math
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
-from antbench.analysis.arrays import FLOOR_DB, FloatArray
+from antbench.analysis.arrays import FLOOR_DB
+from antbench.analysis.pattern.cut_spreads import CutSpreads
+from antbench.analysis.pattern.errors import Bounds, PatternErrors, Spread
+from antbench.analysis.pattern.lobes import (
+    HALF_POWER_DB,
+    Flank,
+    Lobe,
+    flank,
+    highest_behind,
+    peak_index,
+    side_lobes,
+)
 from antbench.analysis.pattern.model import (
     SAME_ANGLE_DEG,
     Cut,
@@ -16,23 +27,30 @@ from antbench.analysis.pattern.model import (
     power_db,
     wrap_deg,
 )
-from antbench.analysis.pattern.polarisation import Ellipse, ellipse_of
+from antbench.analysis.pattern.polarisation import (
+    CIRCULAR_UP_TO_DB,
+    Ellipse,
+    axial_ratios_db,
+    ellipse_of,
+    with_uncertainty,
+)
 from antbench.analysis.trace import NOT_IN_JSON
 
-HALF_POWER_DB = 10 * math.log10(2)
 OMNIDIRECTIONAL_RIPPLE_DB = 6.0
-# A bump that stands less than this above the dips on either side is ripple, not a lobe.
-LOBE_PROMINENCE_DB = 1.0
-_BACK_LOBE_WITHIN_DEG = 45.0
 _MIN_STEPS_IN_BEAM = 4
 _LONE_PEAK_DB = 15.0
+_MAX_RIVALS = 3
+_MAX_LOBES_BOUNDED = 50
 
 
 @dataclass(frozen=True)
-class Lobe:
-    angle_deg: float
-    level_db: float
-    """Against the peak."""
+class AxialRatioCut:
+    """The axial ratio against angle, where both components were read."""
+
+    angle_deg: tuple[float, ...]
+    axial_ratio_db: tuple[float, ...]
+    beamwidth_deg: float | None
+    """Of the directions around the peak in which it stays within 3 dB."""
 
 
 @dataclass(frozen=True)
@@ -68,41 +86,94 @@ class CutFigures:
     """At the peak, with its tilt from the θ direction: the plane of a turntable's cut."""
     warnings: tuple[str, ...] = field(metadata=NOT_IN_JSON)
     cut: Cut = field(metadata=NOT_IN_JSON)
-
-
-@dataclass(frozen=True)
-class _Flank:
-    """The samples met on leaving the peak one way, up to a gap or all the way round."""
-
-    away_deg: FloatArray
-    level_db: FloatArray
-    """Against the peak."""
-
-    def half_power(self) -> tuple[float, float] | None:
-        """How far away the level first falls to half, and the step in which it does."""
-        below = np.flatnonzero(self.level_db <= -HALF_POWER_DB)
-        if not len(below):
-            return None
-        near, far = self.away_deg[below[0] - 1 : below[0] + 1]
-        high, low = self.level_db[below[0] - 1 : below[0] + 1]
-        if low < FLOOR_DB / 2:
-            share = 1 - 10 ** ((-HALF_POWER_DB - high) / 20)
-        else:
-            share = (high + HALF_POWER_DB) / (high - low)
-        return float(near + share * (far - near)), float(far - near)
+    axial_ratio_against_angle: AxialRatioCut | None = None
+    """None where the peak is linearly polarised."""
+    peak_uncertainty_db: float | None = None
+    """Each uncertainty is the wider side of `bounds`, and None where one side is open."""
+    peak_angle_uncertainty_deg: float | None = None
+    hpbw_uncertainty_deg: float | None = None
+    half_power_angles_uncertainty_deg: tuple[float | None, float | None] = (None, None)
+    front_to_back_uncertainty_db: float | None = None
+    front_to_rear_uncertainty_db: float | None = None
+    side_lobe_level_uncertainty_db: float | None = None
+    ripple_uncertainty_db: float | None = None
+    cross_polar_level_uncertainty_db: float | None = None
+    cross_polar_discrimination_uncertainty_db: float | None = None
+    bounds: dict[str, Bounds] = field(default_factory=dict, hash=False)
+    """The interval that holds the truth at about 95 %, by the name of the figure."""
+    errors: PatternErrors | None = None
+    """What the uncertainties rest on."""
 
 
 def cut_figures(cut: Cut) -> CutFigures:
-    top = _peak_index(cut)
+    """With their uncertainties, where the cut says what its errors are."""
+    top = peak_index(cut)
+    figures = _figures_about(cut, top)
+    if cut.errors is None:
+        return figures
+    return _with_uncertainties(figures, CutSpreads.of(cut, top, cut.errors))
+
+
+def uncertainty_key(figure: str) -> str:
+    """`hpbw_deg` has `hpbw_uncertainty_deg`."""
+    stem, unit = figure.rsplit("_", 1)
+    return f"{stem}_uncertainty_{unit}"
+
+
+def _with_uncertainties(figures: CutFigures, own: CutSpreads) -> CutFigures:
+    spreads = _spreads(figures, own)
+    for top in own.rivals[:_MAX_RIVALS]:
+        rival = _figures_about(figures.cut, top)
+        for name, spread in _spreads(rival, replace(own, top=top)).items():
+            if name in spreads and name != "peak_db":
+                apart = getattr(rival, name) - getattr(figures, name)
+                is_angle = name == "peak_angle_deg"
+                spreads[name] |= spread.moved(float(wrap_deg(apart)) if is_angle else apart)
+    turn = spreads["peak_angle_deg"]
+    spreads["peak_angle_deg"] = Spread(min(turn.below, 180.0), min(turn.above, 180.0))
+    stated: dict[str, Any] = {uncertainty_key(n): each.uncertainty for n, each in spreads.items()}
+    lobes = tuple(
+        replace(lobe, uncertainty_db=own.lobe(lobe).uncertainty) if n < _MAX_LOBES_BOUNDED else lobe
+        for n, lobe in enumerate(figures.side_lobes)
+    )
+    return replace(
+        figures,
+        **stated,
+        half_power_angles_uncertainty_deg=(own.edge(0).uncertainty, own.edge(1).uncertainty),
+        side_lobes=lobes,
+        polarisation=figures.polarisation and with_uncertainty(figures.polarisation, own.band),
+        bounds={name: each.bounds(getattr(figures, name)) for name, each in spreads.items()},
+        errors=own.errors,
+    )
+
+
+def _spreads(figures: CutFigures, of: CutSpreads) -> dict[str, Spread]:
+    cross = figures.cut.cross or figures.cut
+    ways: dict[str, Callable[[], Spread]] = {
+        "peak_db": lambda: of.peak(figures.quantity),
+        "peak_angle_deg": lambda: of.peak_angle,
+        "hpbw_deg": of.hpbw,
+        "front_to_back_db": of.front_to_back,
+        "front_to_rear_db": of.front_to_rear,
+        "side_lobe_level_db": lambda: of.side_lobe_level(figures.side_lobes),
+        "ripple_db": of.ripple,
+        "cross_polar_level_db": lambda: of.against_peak(float(cross.level_db.max())),
+        "cross_polar_discrimination_db": lambda: of.discrimination(cross),
+    }
+    return {name: way() for name, way in ways.items() if getattr(figures, name) is not None}
+
+
+def _figures_about(cut: Cut, top: int) -> CutFigures:
     peak_db, peak_deg = float(cut.level_db[top]), float(cut.angle_deg[top])
-    walks = _flank(cut, top, -1), _flank(cut, top, 1)
+    walks = flank(cut, top, -1), flank(cut, top, 1)
     left, right = (walk.half_power() for walk in walks)
     hpbw_deg = left[0] + right[0] if left and right else None
     back_db = float(cut.at(peak_deg + 180)[0])
     depth_db = peak_db - float(cut.level_db.min())
     directional = depth_db > OMNIDIRECTIONAL_RIPPLE_DB
-    lobes = _side_lobes(cut, top) if directional else ()
+    lobes = side_lobes(cut, top) if directional else ()
     cross_level_db, discrimination_db = _cross_polar(cut, top)
+    ellipse = _polarisation(cut, top)
     return CutFigures(
         name=cut.name,
         plane=cut.plane,
@@ -119,20 +190,23 @@ def cut_figures(cut: Cut) -> CutFigures:
             peak_deg + right[0] if right else None,
         ),
         front_to_back_db=_db_below_peak(peak_db, back_db),
-        front_to_rear_db=_db_below_peak(peak_db, _highest_behind(cut, peak_deg)),
+        front_to_rear_db=_db_below_peak(peak_db, highest_behind(cut, peak_deg)),
         side_lobe_level_db=lobes[0].level_db if lobes else None,
         side_lobes=lobes,
         ripple_db=_db_below_peak(peak_db, cut.level_db.min()) if cut.full_circle else None,
         shape="directional" if directional else "omnidirectional" if cut.full_circle else None,
         cross_polar_level_db=cross_level_db,
         cross_polar_discrimination_db=discrimination_db,
-        polarisation=_polarisation(cut, top),
+        polarisation=ellipse,
         warnings=(
             *cut.warnings,
             *_isolated_peak_warnings(peak_deg, walks),
             *_warnings(cut, walks, back_db, cross_level_db or 0.0),
         ),
         cut=cut,
+        axial_ratio_against_angle=(
+            _axial_ratio_cut(cut, top) if ellipse and ellipse.kind != "linear" else None
+        ),
     )
 
 
@@ -151,85 +225,33 @@ def _cross_polar(cut: Cut, top: int) -> tuple[float | None, float | None]:
     return None if below_db is None else -below_db, _db_below_peak(co_db, on_peak_db)
 
 
-def _peak_index(cut: Cut) -> int:
-    """Rounding leaves flat tops: 0° if it is on one, else the middle of the one nearest 0°."""
-    highest = np.flatnonzero(cut.level_db >= cut.level_db.max() - 1e-9)
-    nearest = int(highest[np.abs(wrap_deg(cut.angle_deg[highest])).argmin()])
-    if len(highest) == len(cut.level_db) or not cut.angle_deg[nearest] % 360:
-        return nearest
-    left, right = (
-        int(np.cumprod(_flank(cut, nearest, way).level_db > -2e-9).sum()) for way in (-1, 1)
-    )
-    return (nearest + int((right - left) / 2)) % len(cut.level_db)
-
-
-def _flank(cut: Cut, start: int, way: int) -> _Flank:
-    count = len(cut.angle_deg)
-    order = (start + way * np.arange(count + 1)) % count
-    blocked = np.flatnonzero(cut.gap_after[order[:-1] if way > 0 else order[1:]])
-    away = (way * (cut.angle_deg[order] - cut.angle_deg[start])) % 360
-    away[-1] = 360
-    end = blocked[0] + 1 if len(blocked) else count + 1
-    return _Flank(away[:end], cut.level_db[order[:end]] - cut.level_db[start])
-
-
-def _highest_behind(cut: Cut, peak_deg: float) -> float:
-    behind = np.abs(wrap_deg(cut.angle_deg - peak_deg)) > 90
-    sides = cut.at([peak_deg - 90, peak_deg + 90])
-    if (cut.gap_after & (behind | np.roll(behind, -1))).any() or not behind.any():
-        return math.nan
-    return float(np.max([*sides, *cut.level_db[behind]]))
-
-
-def _side_lobes(cut: Cut, top: int) -> tuple[Lobe, ...]:
-    count = len(cut.angle_deg)
-    # A full circle is opened at its peak, and any other cut at its gaps.
-    first = top if cut.full_circle else int(cut.gap_after.argmax()) + 1
-    order = (first + np.arange(count + cut.full_circle)) % count
-    lobes = []
-    for arc in np.split(order, np.flatnonzero(cut.gap_after[order[:-1]]) + 1):
-        level_db = cut.level_db[arc] - cut.level_db[top]
-        off_back_deg = np.abs(wrap_deg(cut.angle_deg[arc] - cut.angle_deg[top] - 180))
-        tops = np.flatnonzero(arc == top).tolist()
-        for crest in _local_maxima(level_db):
-            is_main = any(_in_one_lobe(level_db, crest, end, 0.0) for end in tops)
-            is_back = off_back_deg[crest] <= _BACK_LOBE_WITHIN_DEG and _in_one_lobe(
-                level_db, crest, int(off_back_deg.argmin()), level_db[crest]
-            )
-            if not (is_main or is_back):
-                lobes.append(Lobe(float(cut.angle_deg[arc[crest]]), float(level_db[crest])))
-    return tuple(sorted(lobes, key=lambda lobe: -lobe.level_db))
-
-
-def _local_maxima(level_db: FloatArray) -> list[int]:
-    """The maxima that the level both climbs to and falls from by LOBE_PROMINENCE_DB."""
-    crests, climbing, extreme = [], False, 0
-    levels = level_db.tolist()
-    for index, level in enumerate(levels):
-        gained = (level - levels[extreme]) * (1 if climbing else -1)
-        if gained > 0:
-            extreme = index
-        elif gained <= -LOBE_PROMINENCE_DB:
-            if climbing:
-                crests.append(extreme)
-            climbing, extreme = not climbing, index
-    return crests
-
-
-def _in_one_lobe(level_db: FloatArray, one: int, other: int, top_db: float) -> bool:
-    """Whether the level stays above half of `top_db` from one sample to the other."""
-    low, high = sorted((one, other))
-    return bool(level_db[low : high + 1].min() > top_db - HALF_POWER_DB)
-
-
 def _polarisation(cut: Cut, top: int) -> Ellipse | None:
     if cut.components is None or not np.abs(cut.components[top]).sum() > 0:
         return None
     first, second = map(complex, cut.components[top])
-    return ellipse_of(first, second, cut.component_noise)
+    ellipse = ellipse_of(first, second, cut.component_noise)
+    return ellipse if cut.components_have_tilt else replace(ellipse, tilt_deg=None)
 
 
-def _isolated_peak_warnings(peak_deg: float, walks: tuple[_Flank, _Flank]) -> list[str]:
+def _axial_ratio_cut(cut: Cut, top: int) -> AxialRatioCut | None:
+    if cut.components is None:
+        return None
+    ratio_db = axial_ratios_db(cut.components)
+    known = np.isfinite(ratio_db)
+    width_deg = None
+    if ratio_db[top] < CIRCULAR_UP_TO_DB:
+        upside_down = replace(cut, level_db=-ratio_db)
+        walks = [flank(upside_down, top, way) for way in (-1, 1)]
+        left, right = (walk.falls_to(ratio_db[top] - CIRCULAR_UP_TO_DB) for walk in walks)
+        if left and right and np.isfinite(left[0] + right[0]):
+            width_deg = left[0] + right[0]
+        elif cut.full_circle and known.all():
+            width_deg = 360.0
+    angles, ratios = (tuple(each[known].tolist()) for each in (cut.angle_deg, ratio_db))
+    return AxialRatioCut(angles, ratios, width_deg)
+
+
+def _isolated_peak_warnings(peak_deg: float, walks: tuple[Flank, Flank]) -> list[str]:
     beside_db = max((walk.level_db[1] for walk in walks if len(walk.level_db) > 1), default=0.0)
     if beside_db > -_LONE_PEAK_DB:
         return []
@@ -239,7 +261,7 @@ def _isolated_peak_warnings(peak_deg: float, walks: tuple[_Flank, _Flank]) -> li
     ]
 
 
-def _warnings(cut: Cut, walks: tuple[_Flank, _Flank], back_db: float, cross_db: float) -> list[str]:
+def _warnings(cut: Cut, walks: tuple[Flank, Flank], back_db: float, cross_db: float) -> list[str]:
     warnings = []
     edges = [edge for walk in walks if (edge := walk.half_power())]
     if not cut.full_circle:
@@ -263,5 +285,5 @@ def _warnings(cut: Cut, walks: tuple[_Flank, _Flank], back_db: float, cross_db: 
     return warnings
 
 
-def _ends_in_null(walk: _Flank) -> bool:
+def _ends_in_null(walk: Flank) -> bool:
     return bool(walk.level_db[walk.level_db <= -HALF_POWER_DB][0] < FLOOR_DB / 2)

@@ -1,13 +1,14 @@
-"""Choosing from patterns, joining them and giving them a gain."""
+"""Choosing from patterns, joining them, and giving them a gain and their errors."""
 
 import re
 from dataclasses import replace
 from pathlib import PurePath
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import Cut, Pattern, Scale, Sphere
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
@@ -88,6 +89,7 @@ def join_patterns(patterns: list[Pattern]) -> Pattern:
         Origin(", ".join(names), simulated=simulated, solver=solver),
         tuple(f"{each.origin.file}: {text}" for each in patterns for text in each.warnings),
         all(each.complete for each in patterns),
+        gate=patterns[0].gate,
     )
 
 
@@ -102,7 +104,8 @@ def with_peak(pattern: Pattern, peak_dbi: float) -> Pattern:
 
     def shifted(part: _CutOrSphere) -> _CutOrSphere:
         level_db = np.where(part.level_db <= FLOOR_DB, FLOOR_DB, part.level_db + shift_db)
-        return replace(part, level_db=level_db, scale=Scale("gain", "dBi"))
+        errors = part.errors and part.errors.shifted(shift_db)
+        return replace(part, level_db=level_db, scale=Scale("gain", "dBi"), errors=errors)
 
     return replace(
         pattern,
@@ -110,3 +113,36 @@ def with_peak(pattern: Pattern, peak_dbi: float) -> Pattern:
         spheres=tuple(map(shifted, pattern.spheres)),
         expanded_uncertainty_db=None,
     )
+
+
+def with_errors(pattern: Pattern, stated: dict[str, Any]) -> Pattern:
+    """`stated` holds fields of PatternErrors. The rest are the measurement's own, or assumed. A
+    solver's pattern has no range, and gets errors only where some are stated."""
+    if pattern.origin.solver and not stated:
+        return pattern
+    peaks_db = {each.frequency_hz: float(np.nanmax(each.level_db)) for each in pattern.spheres}
+    is_one_antenna = len(peaks_db) == len(pattern.spheres)
+
+    def given(part: _CutOrSphere) -> _CutOrSphere:
+        beam_db = peaks_db.get(part.frequency_hz) if is_one_antenna else None
+        own = part.errors or PatternErrors(main_beam_db=beam_db)
+        return replace(part, errors=own.with_stated(stated))
+
+    cuts, spheres = tuple(map(given, pattern.cuts)), tuple(map(given, pattern.spheres))
+    gain_db = stated.get("gain_db", pattern.expanded_uncertainty_db)
+    return replace(pattern, cuts=cuts, spheres=spheres, expanded_uncertainty_db=gain_db)
+
+
+def as_eirp(pattern: Pattern) -> Pattern:
+    """Levels in dBm are the power radiated in each direction, not the power received."""
+
+    def named(part: _CutOrSphere) -> _CutOrSphere:
+        if part.scale.unit != "dBm":
+            raise InputError(
+                f"An EIRP is a power, and {pattern.origin.name} is in {part.scale.unit}. Leave "
+                "out --eirp, or add --unit dBm if the levels are powers."
+            )
+        return replace(part, scale=Scale("eirp", "dBm"))
+
+    cuts, spheres = tuple(map(named, pattern.cuts)), tuple(map(named, pattern.spheres))
+    return replace(pattern, cuts=cuts, spheres=spheres)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray
+from antbench.analysis.gain.gating import GatedLink
 from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.trace import Origin
 from antbench.errors import InputError
@@ -62,6 +63,8 @@ class Cut:
     """Of each level, as a VNA read it. A time gate needs it."""
     errors: PatternErrors | None = None
     """None for a prediction, whose figures get no uncertainty."""
+    components_have_tilt: bool = True
+    """False where they were made from the two circular levels, without phase."""
 
     @cached_property
     def gap_after(self) -> NDArray[np.bool_]:
@@ -104,6 +107,12 @@ class Sphere:
     errors: PatternErrors | None = None
 
 
+@dataclass(frozen=True)
+class PatternGate(GatedLink):
+    removed_db: float
+    """The most that the gate took out at any angle, against the peak: the range's stray signal."""
+
+
 @dataclass(frozen=True, eq=False)
 class Pattern:
     cuts: tuple[Cut, ...]
@@ -116,6 +125,7 @@ class Pattern:
     """Of a measured gain near the peak, k = 2; the largest over the frequencies."""
     smear_deg: float | None = None
     """The most that the table turned during one reading of a continuous cut."""
+    gate: PatternGate | None = None
 
 
 def wrap_deg(angle_deg: ArrayLike) -> FloatArray:

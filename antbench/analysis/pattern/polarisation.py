@@ -6,12 +6,13 @@ the antenna and looks along its beam. The time factor is exp(+jωt), and the sen
 
 import cmath
 import math
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.pattern.errors import Bounds, LevelBand, PatternErrors, Spread
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.errors import InputError
 
@@ -41,6 +42,13 @@ class Ellipse:
     """None without phase, and for linear polarisation."""
     cross_polar_discrimination_db: float | None
     """Against the orthogonal line if linear, else against the opposite circular sense."""
+    axial_ratio_uncertainty_db: float | None = field(default=None, kw_only=True)
+    """The wider side of the bounds. None where the wave may be linear."""
+    axial_ratio_bounds_db: Bounds | None = field(default=None, kw_only=True)
+    """They hold the truth at about 95 %. None where the errors are unknown."""
+
+
+_AnyEllipse = TypeVar("_AnyEllipse", bound=Ellipse)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +84,8 @@ class PolarisationResult:
     origin: Origin
     warnings: tuple[str, ...]
     simulated: bool
+    errors: PatternErrors | None = None
+    """What the uncertainties rest on."""
 
 
 def ellipse_of(first: complex, second: complex, noise: float = 0.0) -> Ellipse:
@@ -93,10 +103,47 @@ def ellipse_of(first: complex, second: complex, noise: float = 0.0) -> Ellipse:
     return _ellipse(minor / major, tilt_deg, "right" if abs(right) > abs(left) else "left")
 
 
+def axial_ratios_db(components: ComplexArray) -> FloatArray:
+    """Of each row of E_θ and E_φ. NaN where there is no field, or one is unknown."""
+    right, left = (np.abs(components @ np.array([1, turn])) for turn in (1j, -1j))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio_db = 20 * np.log10((right + left) / np.abs(right - left))
+    return np.asarray(np.minimum(ratio_db, HIGHEST_AXIAL_RATIO_DB))
+
+
+def axial_ratio_spread(axial_ratio_db: float, field_error: float, scale_db: float) -> Spread:
+    """Each axis errs on its own, by `field_error` of the whole field."""
+    ratio = 10 ** (-axial_ratio_db / 20)
+    error = field_error * (1 + ratio**2)
+    below_db = 20 * math.log10(1 + error / ratio)
+    above_db = -20 * math.log10(1 - error / ratio) if error < ratio else math.inf
+    spread = Spread(below_db, above_db) & Spread(*[math.sqrt(2) * scale_db] * 2)
+    return Spread(min(spread.below, axial_ratio_db), spread.above)
+
+
+def with_uncertainty(ellipse: _AnyEllipse, band: LevelBand) -> _AnyEllipse:
+    spread = axial_ratio_spread(ellipse.axial_ratio_db, band.field, band.scale_db)
+    if ellipse.axial_ratio_is_lower_bound:
+        spread = Spread(spread.below, math.inf)
+    return replace(
+        ellipse,
+        axial_ratio_uncertainty_db=spread.uncertainty,
+        axial_ratio_bounds_db=spread.bounds(ellipse.axial_ratio_db),
+    )
+
+
 def summarise_polarisation(
-    turns: list[ProbeTurn], origin: Origin, warnings: tuple[str, ...] = ()
+    turns: list[ProbeTurn],
+    origin: Origin,
+    warnings: tuple[str, ...] = (),
+    errors: PatternErrors | None = None,
 ) -> PolarisationResult:
     points = tuple(fit_probe_turn(turn) for turn in turns)
+    if errors is not None:
+        points = tuple(
+            with_uncertainty(point, _band_of_fit(point, turn, errors))
+            for point, turn in zip(points, turns, strict=True)
+        )
     worst = max(point.misfit_pct or 0.0 for point in points)
     if worst > 100 * _POOR_FIT:
         warnings += (
@@ -104,7 +151,13 @@ def summarise_polarisation(
             "figures cannot be trusted. Check that the probe turns about the line between the "
             "antennas: a radiation pattern is not a probe's turn.",
         )
-    return PolarisationResult(origin.file, points, origin, warnings, origin.simulated)
+    return PolarisationResult(origin.file, points, origin, warnings, origin.simulated, errors)
+
+
+def _band_of_fit(point: PolarisationPoint, turn: ProbeTurn, errors: PatternErrors) -> LevelBand:
+    """The misfit shows the noise. About a third of the readings bear on each axis."""
+    noise = 2 * (point.misfit_pct or 0.0) / 100 / math.sqrt(max(len(turn.angle_deg) / 3 - 1, 1))
+    return replace(LevelBand.of(errors, turn.level_db, in_order=False), noise=noise)
 
 
 def fit_probe_turn(turn: ProbeTurn) -> PolarisationPoint:

@@ -8,7 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray
+from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.gain.readings import Gate, is_power_meter
+from antbench.analysis.pattern.errors import PatternErrors
+from antbench.analysis.pattern.gating import gate_sweeps, gate_warnings
 from antbench.analysis.pattern.model import (
     Cut,
     Pattern,
@@ -21,6 +24,7 @@ from antbench.analysis.pattern.model import (
 )
 from antbench.analysis.pattern.sphere import make_sphere
 from antbench.analysis.trace import Origin
+from antbench.errors import InputError
 
 _PLANES: dict[float, Plane] = {0.0: "E", 90.0: "H"}
 _NEAR_FLOOR_DB = 15.0
@@ -82,6 +86,17 @@ class ScanPoint:
 
 
 @dataclass(frozen=True)
+class Gating:
+    """The points hold whole sweeps as they were read, and the gate is applied afterwards."""
+
+    gate: Gate
+    frequency_hz: tuple[float, ...] | None = None
+    """Those that are wanted. None for all that can be trusted."""
+    offset_db: tuple[float, ...] | None = None
+    """From the gated standard, one for each wanted frequency."""
+
+
+@dataclass(frozen=True)
 class Session:
     """All that is known before the first point."""
 
@@ -92,6 +107,9 @@ class Session:
     """Added to a level, it gives the realized gain in dBi."""
     expanded_uncertainty_db: float | None = None
     noise_floor_db: float | None = None
+    errors: PatternErrors | None = None
+    """What the bench file says of the range. Without it, the defaults are assumed."""
+    gating: Gating | None = None
 
     @property
     def scale(self) -> Scale:
@@ -134,7 +152,13 @@ class _Pass:
     """A row for each of the scan's angles, NaN where it is missing."""
 
 
-def assemble_pattern(progress: Progress) -> Pattern:
+def assemble_pattern(progress: Progress, gate: Gate | None = None) -> Pattern:
+    """`gate` takes the place of any that the measurement was made with."""
+    gating = progress.session.gating
+    if gate is not None:
+        gating = replace(gating, gate=gate) if gating else Gating(gate)
+    if gating and progress.points:
+        return _gated_pattern(progress, gating)
     session, scan = progress.session, progress.session.scan
     passes = _passes(progress)
     indices = range(len(scan.frequency_hz))
@@ -142,14 +166,66 @@ def assemble_pattern(progress: Progress) -> Pattern:
     co_polar.sort(key=lambda turn: turn.roll_deg)
     whole = scan.sphere and progress.complete
     smear_deg = max((point.smear_deg for point in progress.points.values()), default=0.0)
+    errors = [_errors(session, passes, index, smear_deg) for index in indices if passes]
     return Pattern(
-        tuple(_cut(session, passes, turn, index) for index in indices for turn in co_polar),
-        tuple(_sphere(session, passes, index) for index in indices if whole),
+        tuple(
+            replace(_cut(session, passes, turn, index), errors=errors[index])
+            for index in indices
+            for turn in co_polar
+        ),
+        tuple(replace(_sphere(session, passes, n), errors=errors[n]) for n in indices if whole),
         session.origin,
         (*progress.warnings, *_warnings(progress, co_polar, smear_deg)),
         progress.complete,
         session.expanded_uncertainty_db,
         smear_deg if scan.continuous else None,
+    )
+
+
+def _gated_pattern(progress: Progress, gating: Gating) -> Pattern:
+    session, points = progress.session, list(progress.points.values())
+    name = session.origin.file or "The measurement"
+    if not all(point.phase_deg for point in points):
+        raise InputError(f"{name} has no phase, and a gate needs it. Measure with --via vna.")
+    phase = np.radians(np.array([point.phase_deg for point in points]))
+    values = 10 ** (session.levels_db(points) / 20) * np.exp(1j * phase)
+    swept_hz = np.array(session.scan.frequency_hz)
+    held_hz, kept, found = gate_sweeps(swept_hz, values, gating.gate, name)
+    hertz = held_hz if gating.frequency_hz is None else np.array(gating.frequency_hz)
+    if hertz[0] < held_hz[0] or hertz[-1] > held_hz[-1]:
+        raise InputError(f"{name} was not swept widely enough for this gate. Lengthen the gate.")
+    # Without the delay of the direct path, the phase turns slowly enough to interpolate.
+    kept = kept * np.exp(2j * np.pi * held_hz * found.arrival_s)
+    kept = np.array([np.interp(hertz, held_hz, row) for row in kept])
+    offset_db = gating.offset_db
+    if session.offset_db is not None:
+        offset_db = tuple(np.interp(hertz, swept_hz, session.offset_db).tolist())
+        kept = kept / 10 ** (np.array(offset_db) / 20)
+    scan = replace(session.scan, frequency_hz=tuple(hertz.tolist()))
+    gated = Progress(replace(session, scan=scan, offset_db=offset_db, gating=None))
+    for point, level_db, phase_deg in zip(
+        points, amplitude_db(kept), np.angle(kept, True), strict=True
+    ):
+        gated.add(replace(point, level_db=tuple(level_db), phase_deg=tuple(phase_deg)))
+    gated.warnings += [*progress.warnings, *gate_warnings(found)]
+    return replace(assemble_pattern(gated), gate=found)
+
+
+def _errors(
+    session: Session, passes: dict[Turn, _Pass], index: int, smear_deg: float
+) -> PatternErrors:
+    errors, floor_db = session.errors or PatternErrors(), session.noise_floor_db
+    if floor_db is not None and session.offset_db:
+        floor_db += session.offset_db[index]
+    if smear_deg:
+        angle_deg = errors.angle_limit_deg(session.scan.step_deg) + smear_deg / 2
+        errors = replace(errors, angle_deg=angle_deg)
+    return replace(
+        errors,
+        noise_floor_db=floor_db,
+        noise_adds_as_power=is_power_meter(session.origin),
+        gain_db=session.expanded_uncertainty_db,
+        main_beam_db=max(float(each.level_db[:, index].max()) for each in passes.values()),
     )
 
 

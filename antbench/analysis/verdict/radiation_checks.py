@@ -1,5 +1,6 @@
 """The checks of what is radiated: gain, the figures of a pattern, and axial ratio."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -9,7 +10,8 @@ from antbench.analysis.arrays import covers
 from antbench.analysis.curve import Curve
 from antbench.analysis.gain.budget import mismatch_loss_term
 from antbench.analysis.pattern.cut_figures import CutFigures
-from antbench.analysis.pattern.polarisation import PolarisationPoint
+from antbench.analysis.pattern.errors import Bounds
+from antbench.analysis.pattern.polarisation import Ellipse, PolarisationPoint
 from antbench.analysis.reflection.gamma import mismatch_loss_db
 from antbench.analysis.trace import Trace
 from antbench.analysis.uncertainty import Term, expanded_db
@@ -28,6 +30,11 @@ from antbench.units import format_frequency
 # ratio of a patch fast.
 _PATTERN_FREQUENCY_TOLERANCE = 0.01
 _AXIAL_RATIO_FREQUENCY_TOLERANCE = 0.001
+_KEYS = {
+    "beamwidth": "hpbw_deg",
+    "front_to_back": "front_to_back_db",
+    "side_lobe_level": "side_lobe_level_db",
+}
 
 
 def check_gain(limit: GainLimit, gain: Curve | None, s11: Trace | None, limits: Limits) -> Check:
@@ -47,7 +54,7 @@ def check_gain(limit: GainLimit, gain: Curve | None, s11: Trace | None, limits: 
         if s11 is None or not covers(s11.frequency_hz, frequency):
             return unjudged(limit, "dBi", "gain needs S11 at its frequencies, to remove mismatch")
         gamma = np.abs(s11.at(frequency))
-        mismatch = mismatch_loss_term(gamma, limits.residuals)
+        mismatch = mismatch_loss_term(gamma, limits.residuals.for_trace(s11))
         if np.isnan(mismatch.limit_db).any():
             return unjudged(limit, "dBi", "|Γ| reaches 1 within its error, so gain is unknown")
         value = value + mismatch_loss_db(gamma)
@@ -80,8 +87,7 @@ def check_pattern(
     """The worst of the cuts that the limit applies to."""
     unit = "deg" if limit.figure == "beamwidth" else "dB"
     if limit.figure == "axial_ratio" and ellipses:
-        ratios = [(point.frequency_hz, point.axial_ratio_db) for point in ellipses]
-        return _check_axial_ratio(limit, ratios, limits)
+        return _check_axial_ratio(limit, [(each.frequency_hz, each) for each in ellipses], limits)
     if not cuts:
         return not_measured(limit, unit)
     named = [cut for cut in cuts if limit.cut is None or _is_named(cut, limit.cut)]
@@ -89,7 +95,7 @@ def check_pattern(
         known = ", ".join(dict.fromkeys(cut.name for cut in cuts))
         return unjudged(limit, unit, f"no cut is named {limit.cut}; there are {known}")
     if limit.figure == "axial_ratio":
-        ratios = [(c.frequency_hz, c.polarisation.axial_ratio_db) for c in named if c.polarisation]
+        ratios = [(c.frequency_hz, c.polarisation) for c in named if c.polarisation]
         return _check_axial_ratio(limit, ratios, limits)
     in_band = [
         cut for cut in named if _is_in_band(cut.frequency_hz, limit, _PATTERN_FREQUENCY_TOLERANCE)
@@ -111,15 +117,31 @@ def _check_cut(limit: PatternLimit, unit: str, cut: CutFigures, limits: Limits) 
             verdict: Verdict = "pass" if limit.minimum is None else "fail"
             return unjudged(limit, unit, f"{cut.name} has no side lobe", verdict)
         return unjudged(limit, unit, f"{cut.name} does not show it")
-    uncertainty, where = limits.uncertainties.get(limit.figure), f"in {cut.name}"
+    bounds, where = cut.bounds.get(_KEYS[limit.figure]), f"in {cut.name}"
+    is_assumed = cut.errors is None or cut.errors.assumed
+    uncertainty = _uncertainty(limit, value, bounds, is_assumed, limits)
     check = check_value(limit, unit, value, uncertainty, limits.decision, where, cut.frequency_hz)
     if is_about_lobes and not cut.full_circle:
         return check.unproven(f"{cut.name} is not a full circle")
     return check
 
 
+def _uncertainty(
+    limit: PatternLimit, value: float, bounds: Bounds | None, is_assumed: bool, limits: Limits
+) -> float | None:
+    """Toward the nearest limit. The target's own figure goes before one that rests on defaults."""
+    stated = limits.uncertainties.get(limit.figure)
+    if bounds is None or (stated is not None and is_assumed):
+        return stated
+    ends = (end for end in (limit.minimum, limit.maximum) if end is not None)
+    nearest = min(ends, key=lambda end: abs(end - value))
+    is_upwards = nearest > value or (nearest == value and nearest == limit.maximum)
+    bound = bounds[is_upwards]
+    return max(math.inf if bound is None else abs(bound - value), stated or 0.0)
+
+
 def _check_axial_ratio(
-    limit: PatternLimit, ratios: Sequence[tuple[float | None, float]], limits: Limits
+    limit: PatternLimit, ratios: Sequence[tuple[float | None, Ellipse]], limits: Limits
 ) -> Check:
     if not ratios:
         return unjudged(limit, "dB", "it needs a turning probe, or a pattern with phase")
@@ -130,25 +152,24 @@ def _check_axial_ratio(
     is_spanned = bool(below and above)
     # Nothing is interpolated: the readings on either side of the limit's ends must meet it too.
     counted = [
-        (hz, ratio_db)
-        for hz, ratio_db in ratios
+        (hz, ellipse)
+        for hz, ellipse in ratios
         if _is_in_band(hz, limit, _AXIAL_RATIO_FREQUENCY_TOLERANCE)
         or (is_spanned and hz in below + above)
     ]
     if not counted:
         return unjudged(limit, "dB", f"it was not measured at {format_frequency(low_hz)}")
-    uncertainty = limits.uncertainties.get(limit.figure)
     check = worst_check(
         check_value(
             limit,
             "dB",
-            ratio_db,
-            uncertainty,
+            each.axial_ratio_db,
+            _uncertainty(limit, each.axial_ratio_db, each.axial_ratio_bounds_db, True, limits),
             limits.decision,
             f"at {format_frequency(hz)}" if hz else "",
             hz,
         )
-        for hz, ratio_db in counted
+        for hz, each in counted
     )
     if low_hz < high_hz and not is_spanned:
         return check.unproven("it was not measured over the whole band")

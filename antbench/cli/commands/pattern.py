@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from antbench.analysis.pattern.result import PatternResult
 
 _SPELLINGS = {"analyse": "analyze", "polarization": "polarisation"}
-_TABLE_OPTIONS = (
+_FILE_OPTIONS = (
     "unit",
     "angle_column",
     "level_column",
@@ -33,6 +33,7 @@ _TABLE_OPTIONS = (
     "columns",
     "axis_start",
     "axis_step",
+    "stray_signal",
 )
 
 
@@ -70,6 +71,40 @@ _table_options = combined(
     click.option("--axis-start", metavar="A", help="A list of levels starts at this angle."),
     click.option("--axis-step", metavar="A", help="Its angles are this far apart."),
 )
+_gate = click.option(
+    "--gate",
+    metavar="T",
+    help="Remove echoes: keep 12ns from the direct signal on, or the times 5:20ns.",
+)
+_stray_signal = click.option(
+    "--stray-signal",
+    metavar="X",
+    help="All echoes together are this far below the direct signal.  [default: -30dB]",
+)
+_error_options = combined(
+    _stray_signal,
+    click.option(
+        "--angle-error",
+        metavar="A",
+        help="Any angle may be this far off.  [default: one step, up to 1deg]",
+    ),
+    click.option(
+        "--noise-floor", metavar="X", help="The receiver's noise is at this level of the file."
+    ),
+    click.option(
+        "--receiver",
+        type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
+        help="Say what took the readings. Only in a power meter does noise add as power.",
+    ),
+    click.option(
+        "--gain-uncertainty",
+        metavar="U",
+        help="The file's gain or EIRP has this uncertainty at k = 2.  [default: 1dB]",
+    ),
+    click.option(
+        "--bench", metavar="FILE", help="Take the range's errors from this bench file's [range]."
+    ),
+)
 
 
 def _link_options(*, required: bool) -> Callable[[Command], Command]:
@@ -89,15 +124,25 @@ def _delivers_pattern(job: Command) -> Command:
 
     @click.option("--csv", type=PATH, metavar="FILE", help="Write the readings as .csv.")
     @click.option("--msi", type=PATH, metavar="FILE", help="Write two cuts as a Planet .msi file.")
+    @click.option(
+        "--figures", type=PATH, metavar="FILE", help="Write the figures at each frequency as .csv."
+    )
     @force_option
     @output_options
     @functools.wraps(job)
-    def deliver(csv: Path | None, msi: Path | None, output: Output, **options: Any) -> None:
-        from antbench.jobs.pattern import check_export, export_pattern
+    def deliver(
+        csv: Path | None, msi: Path | None, figures: Path | None, output: Output, **options: Any
+    ) -> None:
+        from antbench.jobs.pattern import check_export, export_figures, export_pattern
         from antbench.report.pattern import pattern_report
 
-        if csv and csv.suffix.lower() != ".csv":
-            raise click.UsageError(f"--csv needs a name that ends in .csv, not {csv}.")
+        for flag, table in (("--csv", csv), ("--figures", figures)):
+            if table and table.suffix.lower() != ".csv":
+                raise click.UsageError(f"{flag} needs a name that ends in .csv, not {table}.")
+        if figures and csv and figures.absolute() == csv.absolute():
+            raise click.UsageError("--csv and --figures need different names.")
+        if figures:
+            check_export(figures, force=options["force"])
         if msi and msi.suffix.lower() not in (".msi", ".pln"):
             raise click.UsageError(f"--msi needs a name that ends in .msi or .pln, not {msi}.")
         if msi and options.get("relative"):
@@ -110,6 +155,8 @@ def _delivers_pattern(job: Command) -> Command:
         for path in exports:
             for written in export_pattern(result, path, force=options["force"]):
                 tell(f"Wrote {written}")
+        if figures:
+            tell(f"Wrote {export_figures(result, figures, force=options['force'])}")
 
     return deliver
 
@@ -123,10 +170,19 @@ def command() -> None:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--freq", type=Value(quantities.FREQUENCY), help="Keep only this frequency.")
 @click.option("--peak-gain", type=Value(quantities.GAIN), help="Put the peak at this gain.")
+@click.option(
+    "--simulated",
+    metavar="FILE",
+    multiple=True,
+    help="Compare the cuts with this simulated pattern. Repeat it for a file of each plane.",
+)
+@click.option("--eirp", is_flag=True, help="Take dBm as EIRP, so that a sphere gives the TRP.")
+@_gate
+@_error_options
 @_table_options
 @_delivers_pattern
 def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResult":
-    """Peak, beamwidth, front-to-back and side lobes of saved patterns.
+    """Peak, beamwidth, front-to-back and side lobes of saved patterns, with uncertainties.
 
     FILE is a table, the export of a solver or a chamber, an MSI Planet or NSMA file, the folder
     of a measurement, or a folder with one .s2p file for each angle. Several files are taken as
@@ -136,6 +192,7 @@ def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResu
       antbench pattern analyze turntable.csv --report pattern.html
       antbench pattern analyze h_plane.csv e_plane.csv --freq 2.44GHz --msi yagi.msi
       antbench pattern analyze log.txt --columns angle:deg,-,level:dBm
+      antbench pattern analyze turntable.csv --simulated cst.txt --stray-signal -35dB
     """
     from antbench.jobs.pattern import analyze_pattern
 
@@ -160,6 +217,7 @@ def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResu
 @click.option("--continuous", is_flag=True, help="Read while the table turns.")
 @click.option("--settle", type=Value(quantities.DURATION), help="Wait after each move.")
 @click.option("--relative", is_flag=True, help="Skip the standard antenna: levels, not dBi.")
+@_gate
 @click.option("--resume", is_flag=True, help="Go on with the measurement in --out.")
 @_delivers_pattern
 def measure(**options: Any) -> "PatternResult":
@@ -194,6 +252,7 @@ def measure(**options: Any) -> "PatternResult":
     "positioner's first axis.  [default: roll where there is one, else hand]",
 )
 @click.option("--out", type=PATH, metavar="FILE", help="Save the live readings as CSV.")
+@_stray_signal
 @_table_options
 @force_option
 @output_options
@@ -214,7 +273,7 @@ def polarisation(
     from antbench.report.polarisation import polarisation_report
 
     given = {name: value for name, value in options.items() if value not in (None, (), False)}
-    of_table = {name: given.pop(name) for name in _TABLE_OPTIONS if name in given}
+    of_table = {name: given.pop(name) for name in _FILE_OPTIONS if name in given}
     if file and not (components or given):
         result = jobs.analyze_polarisation(file, **of_table)
     elif components and not (file or given or of_table):

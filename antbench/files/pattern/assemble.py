@@ -140,7 +140,8 @@ def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
     cross = None
     if cross_db is not None and np.isfinite(cross_db).any():
         cross = make_cut(name, angle_deg, cross_db, phase_deg=phase_of(cross_db))
-    return make_cut(
+    components = _components(series)
+    cut = make_cut(
         name,
         angle_deg,
         level_db,
@@ -150,8 +151,9 @@ def _cut(series: Series, name: str, angle_deg: FloatArray) -> Cut:
         cross=cross,
         phase_deg=phase_of(level_db),
         includes_cross=co_db is None,
-        components=_components(series),
+        components=_of_circular_levels(series) if components is None else components,
     )
+    return replace(cut, components_have_tilt=components is not None)
 
 
 def _weaker_component(levels: dict[Component, FloatArray], peak: int) -> FloatArray | None:
@@ -172,6 +174,14 @@ def _components(series: Series) -> ComplexArray | None:
         for part in parts
     ]
     return np.asarray(np.column_stack(fields), dtype=np.complex128)
+
+
+def _of_circular_levels(series: Series) -> ComplexArray | None:
+    """The two senses give the axial ratio without any phase, though not the tilt."""
+    if not {"right", "left"} <= series.level_db.keys():
+        return None
+    right, left = 10 ** (series.level_db["right"] / 20), 10 ** (series.level_db["left"] / 20)
+    return np.asarray(np.column_stack([right + left, -1j * (right - left)]) / np.sqrt(2))
 
 
 def _lines(held: Axis, fewest: int = _MIN_IN_A_LINE) -> list[float]:

@@ -7,7 +7,22 @@ import numpy as np
 from antbench.analysis.arrays import FLOOR_DB, FloatArray
 from antbench.analysis.pattern.model import Cut, Pattern, Scale, power_db
 from antbench.analysis.pattern.polarisation import ProbeTurn
+from antbench.analysis.pattern.result import PatternResult
 from antbench.files.csv_text import to_csv
+
+_FIGURES = (
+    ("peak_db", "peak_uncertainty_db"),
+    ("peak_angle_deg", "peak_angle_uncertainty_deg"),
+    ("hpbw_deg", "hpbw_uncertainty_deg"),
+    ("front_to_back_db", "front_to_back_uncertainty_db"),
+    ("side_lobe_level_db", "side_lobe_level_uncertainty_db"),
+    ("cross_polar_level_db", "cross_polar_level_uncertainty_db"),
+    ("axial_ratio_db", "axial_ratio_uncertainty_db"),
+    ("directivity_dbi", "directivity_uncertainty_db"),
+    ("radiation_efficiency", "radiation_efficiency_uncertainty"),
+    ("total_efficiency", "total_efficiency_uncertainty"),
+    ("trp_dbm", "trp_uncertainty_db"),
+)
 
 
 def cuts_csv(pattern: Pattern) -> str:
@@ -38,6 +53,16 @@ def spheres_csv(pattern: Pattern) -> str:
     level = _level_header(_common([sphere.scale for sphere in pattern.spheres]))
     part = "co_polar" if any(sphere.one_polarisation for sphere in pattern.spheres) else "total"
     return to_csv(["theta_deg", "phi_deg", f"{part}_{level}", "frequency_hz", "simulated"], rows)
+
+
+def figures_csv(result: PatternResult) -> str:
+    """A row for each cut and sphere. A figure that none of them has gets no column."""
+    rows = [(vars(cut.polarisation) if cut.polarisation else {}) | vars(cut) for cut in result.cuts]
+    rows += [vars(sphere) | {"name": "sphere"} for sphere in result.spheres]
+    held = (pair for pair in _FIGURES if any(row.get(pair[0]) is not None for row in rows))
+    keys = ["frequency_hz", "name", "quantity", "unit", *(key for pair in held for key in pair)]
+    cells = [(*(row.get(key) for key in keys), result.simulated) for row in rows]
+    return to_csv([*keys, "simulated"], cells)
 
 
 def _co_db(cut: Cut) -> FloatArray:

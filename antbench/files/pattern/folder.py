@@ -23,7 +23,9 @@ from antbench.files.pattern.csv_export import cuts_csv, spheres_csv
 from antbench.files.text import read_bytes
 
 FORMAT = "antbench pattern"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Only a gated measurement needs version 2. Any other stays open to earlier releases.
+_UNGATED_VERSION = 1
 SESSION_FILE = "measurement.json"
 POINTS_FILE = "points.jsonl"
 CUTS_FILE = "cuts.csv"
@@ -58,12 +60,12 @@ def _read_session(path: Path) -> Session:
         if document["format"] != FORMAT:
             raise ValueError("it is another program's file")
         version = document["version"]
-        if version == FORMAT_VERSION:
+        if version in (_UNGATED_VERSION, FORMAT_VERSION):
             return _checked(msgspec.convert(document, Session))
     except (ValueError, KeyError, TypeError, RecursionError, msgspec.ValidationError) as error:
         raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from error
     raise InputError(
-        f"{path} has version {str(version)[:20]}, and this antbench reads version "
+        f"{path} has version {str(version)[:20]}, and this antbench reads up to version "
         f"{FORMAT_VERSION}. Upgrade antbench."
     )
 
@@ -74,6 +76,11 @@ def _checked(session: Session) -> Session:
         raise ValueError("its scan is empty")
     if session.offset_db is not None and len(session.offset_db) != len(scan.frequency_hz):
         raise ValueError("it needs one offset for each frequency")
+    gating = session.gating
+    if gating and gating.offset_db and len(gating.offset_db) != len(gating.frequency_hz or ()):
+        raise ValueError("its gate needs one offset for each frequency")
+    if gating and gating.frequency_hz == ():
+        raise ValueError("its gate has no frequency")
     return session
 
 
@@ -107,7 +114,8 @@ class Folder:
         with self._failures():
             for name in _OUR_FILES:
                 (self.path / name).unlink(missing_ok=True)
-        document = {"format": FORMAT, "version": FORMAT_VERSION, **to_plain(session)}
+        version = FORMAT_VERSION if session.gating else _UNGATED_VERSION
+        document = {"format": FORMAT, "version": version, **to_plain(session)}
         write_file(self.path / SESSION_FILE, to_json(document) + "\n", overwrite=True)
 
     def append(self, entry: ScanPoint | str) -> None:

@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from antbench.analysis.gain.readings import Gate
+from antbench.analysis.pattern.gating import gate_pattern
 from antbench.analysis.pattern.model import RELATIVE, Cut, Pattern, Sphere
 from antbench.analysis.pattern.polarisation import ProbeTurn
 from antbench.analysis.pattern.scan import assemble_pattern
@@ -67,13 +69,15 @@ _TWO_NUMBERS = re.compile(r"\d\t-?\d")
 _CutOrSphere = TypeVar("_CutOrSphere", Cut, Sphere)
 
 
-def read_pattern(path: PathLike, options: TableOptions | None = None) -> Pattern:
+def read_pattern(
+    path: PathLike, options: TableOptions | None = None, gate: Gate | None = None
+) -> Pattern:
     name, options = os.fspath(path), options or TableOptions()
     is_folder = Path(path).is_dir()
     if Path(path).name in (SESSION_FILE, POINTS_FILE) and not is_folder:
-        return _measured(Path(path).parent, options)
+        return _measured(Path(path).parent, options, gate)
     if is_folder and ((Path(path) / SESSION_FILE).exists() or not sweeps_in(path)):
-        return _measured(path, options)
+        return _measured(path, options, gate)
     # What overflows or is undefined becomes infinite or NaN, and the readers report those.
     with np.errstate(all="ignore"):
         if is_folder:
@@ -83,7 +87,7 @@ def read_pattern(path: PathLike, options: TableOptions | None = None) -> Pattern
             pattern = _with_unit(read_sweep_folder(path, options), options)
         else:
             pattern = _of_file(read_bytes(path), name, options)
-        return with_levels_checked(pattern)
+        return with_levels_checked(gate_pattern(pattern, gate) if gate else pattern)
 
 
 def _of_file(data: bytes, name: str, options: TableOptions) -> Pattern:
@@ -178,10 +182,10 @@ def _table(data: bytes, name: str) -> DataTable:
     return ((len(table.main.lines) == 1 or is_split) and bare_table(data, name)) or table
 
 
-def _measured(folder: PathLike, options: TableOptions) -> Pattern:
+def _measured(folder: PathLike, options: TableOptions, gate: Gate | None) -> Pattern:
     progress = read_folder(folder)
     _refuse_options(options, os.fspath(folder))
-    pattern = assemble_pattern(progress)
+    pattern = assemble_pattern(progress, gate)
     if not pattern.cuts:
         raise InputError(f"{folder} holds no cut yet. Go on with `pattern measure --resume`.")
     return pattern

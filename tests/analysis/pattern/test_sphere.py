@@ -52,7 +52,7 @@ def test_efficiency_is_named_for_the_kind_of_gain():
     [
         (np.r_[0:91:5], np.r_[0:360:5]),
         (np.r_[0:181:5], np.r_[0:181:5]),
-        (np.r_[0:166:5], np.r_[0:360:5]),
+        (np.r_[70:181:5], np.r_[0:360:5]),
     ],
 )
 def test_part_of_a_sphere_has_no_directivity(thetas, phis):

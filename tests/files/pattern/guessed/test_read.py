@@ -227,7 +227,9 @@ def test_cst_cut_is_the_total_whichever_components_it_has(file, first, second):
     )
     columns = ANGLE, 0, DB, DB + 10 * np.log10(0.99), 10, DB - 20, 50, 30
     (cut,) = analyze_pattern(table(file, header, *columns, separator="   ")).cuts
-    assert (cut.peak_db, cut.quantity, cut.polarisation) == (6, "gain", None)
+    assert (cut.peak_db, cut.quantity) == (6, "gain")
+    ratio_db = cut.polarisation and cut.polarisation.axial_ratio_db
+    assert ratio_db == (pytest.approx(1.752, abs=1e-3) if first == "Left " else None)
     assert cut.cross_polar_level_db == (
         None if first == "Horiz" else pytest.approx(-19.956, abs=1e-3)
     )
