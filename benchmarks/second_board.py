@@ -69,7 +69,7 @@ def outcome(found) -> str:
     board = found.compared[0]
     error, coupling = board.diagnosis.frequency_error_pct, board.diagnosis.coupling
     figures = f"{error:+.2f} %, β {coupling:.2f}" if coupling else board.diagnosis.withheld
-    return f"{board.reason} ({figures})"
+    return f"{board.reason or board.verdict} ({figures})"
 
 
 def close_the_loop(options: dict, process: Process, folder: Path) -> tuple[bool, bool]:
@@ -87,7 +87,9 @@ def close_the_loop(options: dict, process: Process, folder: Path) -> tuple[bool,
     print(f"  first:  {outcome(first)}", flush=True)
     if first.corrected_target is None:
         return first.passed, False
-    remade = fabricate(design_patch(target=corrected).patch, process, hertz)
+    # The corrected target holds the diagnosed εr, but the fabricator's stock has not changed.
+    revised = replace(design_patch(target=corrected).patch, substrate=design.patch.substrate)
+    remade = fabricate(revised, process, hertz)
     second = compare(remade.trace, corrected)
     print(f"  second: {outcome(second)}", flush=True)
     return first.passed, second.passed

@@ -10,13 +10,18 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 def find_root(function: Callable[[float], float], low: float, high: float) -> float | None:
     """Where `function` crosses zero between two positive bounds; None if their signs agree."""
-    rises = function(low) < 0
-    if rises == (function(high) < 0):
+    at_far, at_near = function(low), function(high)
+    if (at_far < 0) == (at_near < 0):
         return None
-    while high / low > 1 + 1e-13:
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if (function(middle) < 0) == rises else (low, middle)
-    return math.sqrt(low * high)
+    # False position on a log scale. Halving the value at an end that stays keeps both ends moving.
+    far, near = math.log(low), math.log(high)
+    while at_near and abs(near - far) > 1e-13:
+        step = (far - near) * at_near / (at_near - at_far)
+        place = near + math.copysign(max(abs(step), 5e-14), far - near)
+        value = function(math.exp(place))
+        far, at_far = (near, at_near) if (value < 0) != (at_near < 0) else (far, at_far / 2)
+        near, at_near = place, value
+    return math.exp(near)
 
 
 def find_minimum(function: Callable[[float], float], low: float, high: float) -> float:

@@ -8,7 +8,7 @@ from antbench.analysis.reflection.bands import Criterion
 from antbench.analysis.reflection.circuit import CircuitFit
 from antbench.analysis.verdict.limits import Limits
 from antbench.design.diagnosis.baseline import Baseline
-from antbench.design.diagnosis.correction import Correction, other_errors
+from antbench.design.diagnosis.correction import Correction
 from antbench.design.diagnosis.trim import ON_FREQUENCY
 from antbench.design.patch.losses import mode_losses
 from antbench.units import format_frequency, format_length
@@ -58,7 +58,7 @@ def cause_findings(
         f"{format_length(abs(correction.size_error_m), 2)} too {way}."
     )
     yield (
-        f"Model, etching and thickness errors ({100 * other_errors(design):.1f} %, {design.basis}) "
+        f"Model, etching and thickness errors ({100 * design.other_errors:.1f} %, {design.basis}) "
         f"leave εr between {low:.2f} and {high:.2f}."
     )
     tolerance = design.eps_r_tolerance

@@ -1,5 +1,6 @@
 """A design that a board was made to, and the best prediction there is for it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,11 @@ from antbench.analysis.reflection.bands import band_around
 from antbench.analysis.reflection.circuit import fit_circuit
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
+from antbench.design.laminates import FR4
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import best_match, predict_s11
 from antbench.design.patch.resonance import ResonanceModel
+from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, frequency_spread
 from antbench.design.patch.validity import closed_form_error
 from antbench.errors import InputError
 from antbench.units import format_frequency
@@ -49,13 +52,21 @@ class Baseline:
         return FULL_WAVE_ERROR
 
     @cached_property
+    def other_errors(self) -> float:
+        """The share of frequency that model, etching and thickness may account for, as an RSS."""
+        spread = frequency_spread(
+            self.patch, self.model, 0.0, FR4.height_tolerance_pct, DEFAULT_ETCH_TOLERANCE_M
+        )
+        return math.hypot(self.model_error, spread.combined_hz / self.frequency_hz)
+
+    @cached_property
     def frequency_hz(self) -> float:
         """Of the predicted S11 minimum."""
         return self.frequency_of(self.patch)
 
     def frequency_of(self, variant: Patch) -> float:
         """The same for a slightly different patch: the closed form, tied to the full wave."""
-        return best_match(variant, self.model)[0] * self._full_wave_ratio
+        return best_match(variant, self.model)[0] * self.full_wave_ratio
 
     @cached_property
     def full_wave(self) -> Trace | None:
@@ -82,7 +93,8 @@ class Baseline:
         return self.solved is not None and self.solved.patch.feed == self.patch.feed
 
     @cached_property
-    def _full_wave_ratio(self) -> float:
+    def full_wave_ratio(self) -> float:
+        """The solver's frequency over the closed form's."""
         if self.solved is None:
             return 1.0
         closed_form_hz = best_match(self.solved.patch, self.model)[0]

@@ -1,26 +1,34 @@
-"""From what a board did to the permittivity and coupling that explain it, and the next patch."""
+"""From what a board did to the permittivity and coupling that explain it, and the next patch.
+
+Solving the model backward takes a hundred times as long as looking it up. So it is solved on a
+grid of measured frequency, measured β and feed size, which all the boards of a lot share.
+"""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
+import numpy as np
+
+from antbench.analysis.arrays import FloatArray
 from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.coupling_range import ANY_COUPLING, CouplingRange
-from antbench.design.laminates import FR4
-from antbench.design.patch.constraints import check_fit, feed_range, with_feed_in_range
+from antbench.design.diagnosis.grid import Grid
+from antbench.design.diagnosis.inverse import as_built, sized, with_permittivity, with_size
+from antbench.design.patch.constraints import check_fit, feed_range
 from antbench.design.patch.model import Patch
-from antbench.design.patch.predict import coupling
-from antbench.design.patch.resonance import ResonanceModel
-from antbench.design.patch.tolerances import DEFAULT_ETCH_TOLERANCE_M, frequency_spread
-from antbench.design.solve import find_minimum
+from antbench.design.patch.predict import best_match, coupling
+from antbench.design.patch.resonance import ResonanceModel, bare_frequency
 from antbench.errors import InputError
 
 # A feed is moved only if that brings β nearer to its aim by this factor.
 _MIN_IMPROVEMENT = 1.07
-_FACTOR_RANGE = (0.2, 5.0)
+# In ln β, for a move across the feed's whole range. Of two equal places the nearer is chosen.
+_COST_OF_MOVING = 0.3
 # Of the feed's range. The rest is left for the next change of size.
 _FARTHEST_SHARE = 0.95
+# The grid, in ln f, in ln β, and across the feed's range.
+_FREQUENCY_STEP, _COUPLING_STEP, _FEED_STEPS = 0.02, 0.1, 96
 
 
 @dataclass(frozen=True)
@@ -43,111 +51,109 @@ def correct(
     wanted: CouplingRange = ANY_COUPLING,
 ) -> Correction | None:
     """The feed is moved unless β is as `wanted` on both boards. None if no patch would do."""
-    patch = design.patch
-    with suppress(InputError):
-        built, exponent = _as_built(design, measured_hz, measured_coupling)
-        eps_r, change_m = built.substrate.eps_r, None
-        corrected = _sized(design, built, wanted_hz)
-        couplings = (
-            (measured_coupling, coupling(corrected, design.model)) if measured_coupling else ()
-        )
-        if not all(map(wanted.holds, couplings)):
-            # The feed and the size each move what the other is set by.
-            for _ in range(2):
-                refed = _with_coupling(corrected, design.model, wanted.aim)
-                corrected = _sized(design, refed, wanted_hz)
-            change_m = corrected.feed_size_m - patch.feed_size_m
-        check_fit(corrected)
-        factor = (1 + other_errors(design)) ** (-1 / exponent)
-        unetched = replace(built, substrate=patch.substrate)
+    ratio = design.full_wave_ratio
+    try:
+        table = _table(design.patch, design.model, wanted_hz / ratio, bool(measured_coupling))
+        return table.correct(measured_hz / ratio, measured_coupling, wanted, design.other_errors)
+    except InputError:
+        return None
+
+
+class _Table:
+    """One design's corrections, by the closed form. A board is a row and a column of the grid."""
+
+    def __init__(
+        self, patch: Patch, model: ResonanceModel, wanted_hz: float, has_coupling: bool
+    ) -> None:
+        self._patch, self._model, self._wanted_hz = patch, model, wanted_hz
+        self._frequency_hz = best_match(patch, model)[0]
+        self._coupling = coupling(patch, model) if has_coupling else None
+        low_m, high_m = movable_range(patch)
+        self._feed_step_m = (high_m - low_m) / _FEED_STEPS
+        self._built = lru_cache(maxsize=1024)(self._as_built)
+        self._curves = cache(self._coupling_curve)
+        size_step, coupling_step = 2 * _FREQUENCY_STEP, 6 * _COUPLING_STEP
+        self._causes = Grid(self._cause, (2 * size_step, coupling_step, size_step))
+        self._cures = Grid(self._cure, (size_step, coupling_step))
+
+    def correct(
+        self, measured_hz: float, measured: float | None, wanted: CouplingRange, error: float
+    ) -> Correction:
+        row = math.log(measured_hz / self._frequency_hz) / _FREQUENCY_STEP
+        column = math.log((measured or 1) / (self._coupling or 1)) / _COUPLING_STEP
+        eps_r, factor, etched_m = map(math.exp, self._causes(row, column))
+        size_m, next_coupling = map(math.exp, self._cures(row, column, 0))
+        before, moved_m = self._patch, None
+        if measured and not (wanted.holds(measured) and wanted.holds(next_coupling)):
+            moved_m = self._feed_move(round(row), round(column), wanted.aim / next_coupling)
+            size_m = math.exp(self._cures(row, column, moved_m / self._feed_step_m)[0])
+        patch = with_permittivity(before, round(eps_r, 4))
+        patch = replace(patch, coupling_factor=round(factor, 3))
+        reach = (1 + error) ** (-1 / _exponent(patch, self._model))
+        patch = patch.with_feed_size(before.feed_size_m + (moved_m or 0.0))
+        patch = with_size(patch, round(size_m, 6))
+        check_fit(patch)
+        eps_r = patch.substrate.eps_r
         return Correction(
             eps_r,
-            (max(eps_r / factor, 1.0), eps_r * factor),
-            _sized(design, unetched, measured_hz).shape.size_m - patch.shape.size_m,
-            corrected,
-            change_m,
+            (max(eps_r / reach, 1.0), eps_r * reach),
+            round(etched_m - before.shape.size_m, 6),
+            patch,
+            None if moved_m is None else patch.feed_size_m - before.feed_size_m,
         )
-    return None
+
+    def _measured_hz(self, row: float) -> float:
+        return self._frequency_hz * math.exp(row * _FREQUENCY_STEP)
+
+    def _as_built(self, row: float, column: float) -> Patch:
+        measured = self._coupling and self._coupling * math.exp(column * _COUPLING_STEP)
+        return as_built(self._patch, self._model, self._measured_hz(row), measured)
+
+    def _cause(self, row: float, column: float) -> list[float]:
+        """The logarithms of εr and the coupling factor, and of the size in place of that εr."""
+        built = self._built(row, column)
+        unetched = replace(built, substrate=self._patch.substrate)
+        size_m = sized(unetched, self._model, self._measured_hz(row)).shape.size_m
+        return list(map(math.log, (built.substrate.eps_r, built.coupling_factor, size_m)))
+
+    def _next(self, row: float, column: float, feed_steps: float) -> Patch:
+        feed_m = self._patch.feed_size_m + feed_steps * self._feed_step_m
+        return sized(self._built(row, column).with_feed_size(feed_m), self._model, self._wanted_hz)
+
+    def _cure(self, row: float, column: float, feed_steps: float) -> list[float]:
+        """The logarithms of the next board's size and β."""
+        patch = self._next(row, column, feed_steps)
+        return [math.log(patch.shape.size_m), math.log(coupling(patch, self._model))]
+
+    def _coupling_curve(self, row: int, column: int) -> tuple[FloatArray, FloatArray]:
+        """Feed sizes, and what each would add to the next board's ln β."""
+        patch = self._next(row, column, 0)
+        ends_m = movable_range(patch)
+        sizes_m = np.union1d(np.linspace(*ends_m, _FEED_STEPS // 3), [patch.feed_size_m])
+        found = [coupling(patch.with_feed_size(size_m), self._model) for size_m in sizes_m.tolist()]
+        fine_m = np.linspace(*ends_m, 1000)
+        # β falls to zero as the square of the distance from a null, so its root is the straighter.
+        roots = np.interp(fine_m, sizes_m, np.sqrt(np.divide(found, coupling(patch, self._model))))
+        return fine_m, 2 * np.log(roots)
+
+    def _feed_move(self, row: int, column: int, ratio: float) -> float:
+        """To the nearest place where β is larger by this ratio; 0 if none is much better."""
+        (sizes_m, gains), now_m = self._curves(row, column), self._patch.feed_size_m
+        misses, low_m, high_m = np.abs(gains - math.log(ratio)), sizes_m[0], sizes_m[-1]
+        best = np.argmin(misses + _COST_OF_MOVING * np.abs(sizes_m - now_m) / (high_m - low_m))
+        if abs(math.log(ratio)) - misses[best] < math.log(_MIN_IMPROVEMENT):
+            return 0.0
+        return float(min(max(round(sizes_m[best], 5), low_m), high_m) - now_m)
 
 
-def _as_built(
-    design: Baseline, measured_hz: float, measured_coupling: float | None
-) -> tuple[Patch, float]:
-    """The patch whose model does what the board did, and the exponent of εr in its frequency."""
-    patch = design.patch
-
-    def on(eps_r: float) -> Patch:
-        return replace(patch, substrate=replace(patch.substrate, eps_r=max(eps_r, 1.0)))
-
-    exponent = -0.5
-    for is_last in (False, False, True) if measured_coupling else (True,):
-        eps_r, exponent = _solve_for_frequency(
-            lambda value: design.frequency_of(on(value)),
-            patch.substrate.eps_r,
-            exponent,
-            measured_hz,
-        )
-        patch = on(round(eps_r, 4))
-        if measured_coupling and not is_last:
-            factor = patch.coupling_factor * measured_coupling / coupling(patch, design.model)
-            factor = min(max(factor, _FACTOR_RANGE[0]), _FACTOR_RANGE[1])
-            patch = replace(patch, coupling_factor=round(factor, 3))
-    return patch, exponent
+_table = lru_cache(maxsize=8)(_Table)
 
 
-def _sized(design: Baseline, patch: Patch, frequency_hz: float) -> Patch:
-    """The feed stays where it is, unless the patch shrinks past it."""
-
-    def resized(size_m: float) -> Patch:
-        moved = patch.resized(size_m)
-        is_past = moved.feed_size_m > feed_range(moved)[1]
-        return with_feed_in_range(moved, moved.feed_size_m) if is_past else moved
-
-    size_m, _ = _solve_for_frequency(
-        lambda size_m: design.frequency_of(resized(size_m)), patch.shape.size_m, -1.0, frequency_hz
-    )
-    return resized(round(size_m, 6))
-
-
-def other_errors(design: Baseline) -> float:
-    """The share of frequency that model, etching and thickness may account for, as an RSS."""
-    spread = frequency_spread(
-        design.patch, design.model, 0.0, FR4.height_tolerance_pct, DEFAULT_ETCH_TOLERANCE_M
-    )
-    return math.hypot(design.model_error, spread.combined_hz / design.frequency_hz)
-
-
-def _solve_for_frequency(
-    frequency_of: Callable[[float], float], value: float, exponent: float, wanted_hz: float
-) -> tuple[float, float]:
-    """The value that gives a frequency, by secants on f ∝ value^exponent, and that exponent."""
-    found_hz = frequency_of(value)
-    for _ in range(8):
-        miss = math.log(wanted_hz / found_hz)
-        if abs(miss) < 3e-6:
-            return value, exponent
-        step = miss / exponent
-        value, before_hz = value * math.exp(step), found_hz
-        found_hz = frequency_of(value)
-        if abs(step) > 1e-3:
-            exponent = min(math.log(found_hz / before_hz) / step, -0.1)
-    raise InputError("The model does not reach that frequency.")
-
-
-def _with_coupling(patch: Patch, model: ResonanceModel, aim: float) -> Patch:
-    """With the nearest feed at which the model has this β."""
-    now_m, (low_m, high_m) = patch.feed_size_m, movable_range(patch)
-
-    def mismatch(size_m: float) -> float:
-        return abs(math.log(coupling(patch.with_feed_size(size_m), model) / aim))
-
-    def cost(size_m: float) -> float:
-        return mismatch(size_m) + 0.3 * abs(size_m - now_m) / (high_m - low_m)
-
-    best_m = min(max(round(find_minimum(cost, low_m, high_m), 5), low_m), high_m)
-    if mismatch(now_m) - mismatch(best_m) < math.log(_MIN_IMPROVEMENT):
-        return patch
-    return patch.with_feed_size(best_m)
+def _exponent(patch: Patch, model: ResonanceModel) -> float:
+    """Of εr in the frequency. It is a little above -1/2, since some of the field is in air."""
+    denser = with_permittivity(patch, 1.01 * patch.substrate.eps_r)
+    before_hz, after_hz = (bare_frequency(patch.shape, p.stack, model) for p in (patch, denser))
+    return math.log(after_hz / before_hz) / math.log(1.01)
 
 
 def movable_range(patch: Patch) -> tuple[float, float]:

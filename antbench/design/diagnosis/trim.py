@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.trace import Trace
-from antbench.design.patch.first_guess import size_to_shift
+from antbench.design.diagnosis.inverse import trimmed_size
 from antbench.design.patch.model import Patch
 from antbench.design.shapes.shape import Shape
 from antbench.errors import InputError
@@ -54,7 +54,7 @@ def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = 
 def size_change(patch: Patch, ratio: float) -> float | None:
     """What to add to the size of a patch that resonates at `ratio` times its target."""
     try:
-        return size_to_shift(patch, ratio) - patch.shape.size_m
+        return trimmed_size(patch, ratio) - patch.shape.size_m
     except InputError:
         return None
 

@@ -20,6 +20,9 @@ from antbench.design.patch.model import SYSTEM_OHM, Patch
 from antbench.design.patch.radiation import radiator
 from antbench.design.patch.resonance import ResonanceModel, cavity_of, resonance
 
+# Up to this β, the way that Γ turns tells over- from under-coupling for certain.
+_MAX_CERTAIN_COUPLING = 2.0
+
 
 @dataclass(frozen=True)
 class Prediction:
@@ -84,14 +87,22 @@ def best_match(patch: Patch, model: ResonanceModel = None) -> tuple[float, float
 
 def coupling(patch: Patch, model: ResonanceModel = None) -> float:
     """β without the 50 Ω line, whose loss a circuit fit also leaves out."""
-    frequency = sweep_around(patch, model, 41)
-    for _ in range(3):
-        found = circuit(patch, frequency, model)
+
+    def at_feed(variant: Patch, frequency: FloatArray) -> ComplexArray:
+        found = circuit(variant, frequency, model)
         impedance = replace(found, sections=found.sections[:-1]).input_impedance()
-        gamma = gamma_from_impedance(impedance, SYSTEM_OHM)
-        best = int(np.argmin(np.abs(gamma)))
+        return gamma_from_impedance(impedance, SYSTEM_OHM)
+
+    frequency = whole = sweep_around(patch, model, 41)
+    for _ in range(2):
+        best = int(np.argmin(np.abs(at_feed(patch, frequency))))
         frequency = np.linspace(frequency[max(best - 1, 0)], frequency[min(best + 1, 40)], 41)
-    return coupling_of(gamma)
+    gamma = at_feed(patch, frequency)
+    if (beta := coupling_of(gamma)) < _MAX_CERTAIN_COUPLING:
+        return beta
+    # A faint dip on a long stub turns clockwise too, but less coupling would not deepen it.
+    weaker = at_feed(replace(patch, coupling_factor=patch.coupling_factor / beta), whole)
+    return beta if np.abs(weaker).min() < 0.9 * np.abs(gamma).min() else 1 / beta
 
 
 def coupling_of(gamma: ComplexArray) -> float:

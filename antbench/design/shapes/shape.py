@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import ClassVar, Self
 
 import numpy as np
@@ -46,6 +47,7 @@ class Shape(ABC):
     """The strip along `trim_edges` that tunes as much as a unit change of size."""
 
     @classmethod
+    @cache
     def size_names(cls) -> tuple[str, ...]:
         """As options and keys spell them, such as `side`."""
         return tuple(field.name.removesuffix("_m") for field in fields(cls))

@@ -148,3 +148,10 @@ def test_realized_gain_is_gain_times_the_power_that_a_50_ohm_source_delivers(off
     delivered = 4 * 50 * found.impedance_ohm.real / abs(found.impedance_ohm + 50) ** 2
     assert delivered < 0.95
     assert found.realized_gain_dbi == approx(found.gain_dbi + 10 * np.log10(delivered))
+
+
+def test_a_faint_dip_is_never_taken_for_over_coupling():
+    """This thin, lossy stack has a quarter of the resistance that a match needs, at best."""
+    patch = first_guess(replace(FR4, height_m=0.4e-3), frequency_hz=2.44e9)
+    overlaps_m = np.linspace(0, 31e-3, 32)
+    assert max(predict.coupling(patch.with_feed_size(each)) for each in overlaps_m) < 0.3
