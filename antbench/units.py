@@ -59,3 +59,11 @@ def format_impedance(ohm: complex | None) -> str:
     if not math.isfinite(abs(ohm)):
         return "open"
     return f"{ohm.real:z.1f} {'-' if ohm.imag < 0 else '+'} j{abs(ohm.imag):.1f} Ω"
+
+
+def format_part_value(value: float, component: str) -> str:
+    """An inductor's henry or a capacitor's farad, with the prefix that catalogues use."""
+    prefixes = (("m", 1e-3), ("µ", 1e-6), ("n", 1e-9), ("p", 1e-12))
+    usual, unit = (prefixes[:3], "H") if component == "inductor" else (prefixes[1:], "F")
+    prefix, size = next((pair for pair in usual if value >= 0.9995 * pair[1]), usual[-1])
+    return f"{value / size:.3g} {prefix}{unit}"

@@ -129,6 +129,8 @@ PERCENT = Quantity("a percentage", "2%", {"%": 1.0}, (0, 200))
 NUMBER = Quantity("a number", "4.4", {})
 PERMITTIVITY = Quantity("a relative permittivity", "4.4", {}, (1, 200))
 VELOCITY_FACTOR = Quantity("a velocity factor", "0.66", {"": 1.0, "%": 0.01}, (0.1, 1))
+PART_Q = Quantity("a part's Q", "50", {}, (1, 1e9))
+PART_TOLERANCE = Quantity("a tolerance", "2%", {"%": 1.0}, (0, 50))
 VSWR = Quantity("a VSWR", "2", {":1": 1.0}, (1, 1000))
 
 

@@ -8,6 +8,7 @@ from antbench.analysis.trace import NOT_IN_JSON, Trace
 from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import SubstrateChoice
+from antbench.design.layout.boards import Board
 from antbench.design.lines.networks import Network
 from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import Prediction
@@ -113,3 +114,8 @@ class MatchDesign:
     simulated: bool
     load_trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
     cautions: tuple[Caution, ...] = ()
+    band_hz: tuple[float, float] | None = None
+    e_series: str | None = None
+    """Both are None unless the networks are made of parts."""
+    files: tuple[Path, ...] = ()
+    boards: tuple[Board, ...] = field(default=(), metadata=NOT_IN_JSON, repr=False)

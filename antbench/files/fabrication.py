@@ -48,8 +48,9 @@ def board_files(board: Board) -> dict[str, bytes]:
         "F_Mask.gbr": _open_mask(board.outline, "Soldermask,Top", place),
         "B_Mask.gbr": _open_mask(board.outline, "Soldermask,Bot", place),
         "Edge_Cuts.gbr": _profile(board.outline, place),
-        "NPTH.drl": _drill(board.unplated, f"NonPlated,1,{last},NPTH", place),
     }
+    if board.unplated:
+        texts["NPTH.drl"] = _drill(board.unplated, f"NonPlated,1,{last},NPTH", place)
     if board.plated:
         texts["PTH.drl"] = _drill(board.plated, f"Plated,1,{last},PTH", place)
     if board.inner:

@@ -1,60 +1,120 @@
 """Matching networks side by side."""
 
-from collections import Counter
-from typing import TYPE_CHECKING
-
-from antbench.design.lines.networks import Element, Network
+from antbench.design.layout.connectors import landing_text
+from antbench.design.lines.lumped import LumpedNetwork
+from antbench.design.lines.microstrip import line_of_impedance
+from antbench.design.lines.networks import Element, Network, by_name
+from antbench.design.lines.parts import Part
 from antbench.design.results import MatchDesign
 from antbench.report.cautions import with_cautions
-from antbench.report.document import Block, Facts, Note, Plot, Report, Section, Table, VerdictBanner
-from antbench.report.plotting import LIMIT_COLOUR, MUTED_COLOUR, frequency_axis
-from antbench.units import format_frequency, format_impedance, format_length
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from antbench.report.document import Block, Facts, Note, Report, Section, Table, VerdictBanner
+from antbench.report.match_plots import board_plot, lumped_plot, s11_plot
+from antbench.units import (
+    format_frequency,
+    format_impedance,
+    format_length,
+    format_part_value,
+    format_span,
+)
 
 _FLOOR_DB = -50
 _DOUBTFUL_LOAD = VerdictBanner("The measured load may not be the antenna's own", "doubtful")
 
 
 def match_report(result: MatchDesign) -> Report:
-    named = _named(result.networks)
+    named = by_name(result.networks)
+    lumped = {name: one for name, one in named.items() if isinstance(one, LumpedNetwork)}
     load = f"{format_impedance(result.load_ohm)}, S11 {_level(result.load_s11_db)}"
     source = f"from {result.file}" if result.file else "taken as the same at every frequency"
-    facts = [("Load", f"{load}, {source}"), ("Substrate", result.substrate.description)]
-    outcomes = [
-        (name, _level(network.s11_db), _band(network), f"{network.loss_db:.2f} dB")
-        for name, network in named.items()
-    ]
-    parts = [
-        (name if index == 0 else "", *_part(element))
-        for name, network in named.items()
-        for index, element in enumerate(network.elements)
-    ]
-    summary: list[Block] = [
-        Facts(facts),
-        Table(("Network", "S11", "10 dB band", "Loss"), outcomes, "With the lines' losses"),
-        Table(("Network", "Part", "Z0", "Width", "Length", "λg", "Cut to"), parts, "From the load"),
-        *map(Note, _notes(result)),
-    ]
+    loaded = ("Load", f"{load}, {source}")
+    sections = [Section("The match that results", [s11_plot(result, named)])]
+    if lumped:
+        plots = [lumped_plot(result, name, network) for name, network in lumped.items()]
+        sections.append(Section("The networks", plots))
+    if result.boards:
+        sections.append(Section("The boards", [board_plot(board) for board in result.boards]))
+    where = f"at {format_frequency(result.frequency_hz)}"
+    if result.band_hz:
+        where = f"over {format_span(*result.band_hz)}"
     return Report(
-        title=f"Matching to {result.z0_ohm:g} Ω at {format_frequency(result.frequency_hz)}",
+        title=f"Matching to {result.z0_ohm:g} Ω {where}",
         verdict=with_cautions(_DOUBTFUL_LOAD, result.cautions) if result.cautions else None,
-        summary=summary,
-        sections=[Section("The match that results", [_plot(result, named)])],
+        summary=_of_parts(result, lumped, loaded) if lumped else _of_lines(result, named, loaded),
+        sections=sections,
         warnings=result.warnings,
         simulated=result.simulated,
     )
 
 
-def _named(networks: tuple[Network, ...]) -> dict[str, Network]:
-    totals, seen = Counter(network.kind for network in networks), Counter[str]()
-    named = {}
-    for network in networks:
-        seen[network.kind] += 1
-        number = f" {seen[network.kind]}" if totals[network.kind] > 1 else ""
-        named[network.kind + number] = network
-    return named
+def _of_lines(result: MatchDesign, named: dict[str, Network], load: tuple[str, str]) -> list[Block]:
+    facts = [load, ("Substrate", result.substrate.description)]
+    if result.files:
+        layer = result.substrate.layer
+        line_m = line_of_impedance(result.z0_ohm, layer).width_m
+        facts.append(("Connectors", landing_text(line_m, layer.height_m)))
+        facts += [("To order", str(path)) for path in result.files if path.suffix == ".zip"]
+    outcomes = [
+        (name, _level(network.s11_db), _band(network), f"{network.loss_db:.2f} dB")
+        for name, network in named.items()
+    ]
+    parts = [
+        (name if index == 0 else "", *_element(element))
+        for name, network in named.items()
+        for index, element in enumerate(network.elements)
+    ]
+    return [
+        Facts(facts),
+        Table(("Network", "S11", "10 dB band", "Loss"), outcomes, "With the lines' losses"),
+        Table(("Network", "Part", "Z0", "Width", "Length", "λg", "Cut to"), parts, "From the load"),
+        *map(Note, _notes(result)),
+    ]
+
+
+def _of_parts(
+    result: MatchDesign, named: dict[str, LumpedNetwork], load: tuple[str, str]
+) -> list[Block]:
+    outcomes = [
+        (
+            name,
+            _level(network.worst_s11_db),
+            _level(network.tolerance_s11_db),
+            _band(network),
+            f"{network.loss_db:.2f} dB",
+        )
+        for name, network in named.items()
+    ]
+    s11 = "Worst S11 in the band" if result.band_hz else "S11"
+    parts = [
+        (name if index == 0 else "", *_part(part))
+        for name, network in named.items()
+        for index, part in enumerate(network.parts)
+    ]
+    start = "the plane at which the file was measured" if result.file else "the load"
+    return [
+        Facts([load]),
+        Table(
+            ("Network", s11, "Parts at their limits", "10 dB band", "Loss"),
+            outcomes,
+            f"With {result.e_series} values and the parts' losses",
+        ),
+        Table(("Network", "Part", "Value", "Tolerance", "Q", "Ideal", ""), parts, "From the load"),
+        Note(
+            f"The first part stands at {start}. Pads, vias and self-resonance are not modelled, "
+            "so measure the board again with the parts on it."
+        ),
+    ]
+
+
+def _part(part: Part) -> tuple[str, ...]:
+    ideal = part.ideal_inductance_h or part.ideal_capacitance_f or 0.0
+    return (
+        f"{part.position} {part.component}",
+        format_part_value(part.value, part.component),
+        f"±{part.tolerance_pct:.2g} %",
+        f"{part.q:g}",
+        format_part_value(ideal, part.component),
+        part.remark or "",
+    )
 
 
 def _level(s11_db: float) -> str:
@@ -67,7 +127,7 @@ def _band(network: Network) -> str:
     return "past the sweep" if network.s11_db <= -10 else "none"
 
 
-def _part(element: Element) -> tuple[str, ...]:
+def _element(element: Element) -> tuple[str, ...]:
     return (
         element.role,
         f"{element.z0_ohm:.1f} Ω",
@@ -85,21 +145,16 @@ def _notes(result: MatchDesign) -> list[str]:
         if network.resistor_ohm
     ]
     start = "the plane at which the file was measured" if result.file else "the load"
-    caveats = f"Lengths start at {start}. Junctions and vias are not modelled."
+    left_out = "Junctions and vias are not modelled."
+    if any(board.top.pads for board in result.boards):
+        left_out = "Junctions are not modelled. The boards allow for the length that a via adds."
+    caveats = f"Lengths start at {start}. {left_out}"
     if any(e.role == "open stub" for network in result.networks for e in network.elements):
         caveats += "\nAn open stub is cut short because its end's fringing field adds the rest."
+    if result.boards and not notes:
+        caveats += (
+            "\nThe load must stand at the board's right edge. If a connector or a cable comes "
+            "between,\nmeasure the load through it. A line is half a wave longer where a stub "
+            "would touch the connector."
+        )
     return [*notes, caveats]
-
-
-def _plot(result: MatchDesign, named: dict[str, Network]) -> Plot:
-    def draw(figure: "Figure") -> None:
-        axes, load = figure.subplots(), result.load_trace
-        frequency = load.frequency_hz / frequency_axis(axes, load.frequency_hz[-1])
-        axes.plot(frequency, load.db, color=MUTED_COLOUR, linestyle=":", label="load alone")
-        for name, network in named.items():
-            axes.plot(frequency, network.trace.db, label=name)
-        axes.axhline(-10, color=LIMIT_COLOUR, linewidth=0.8, linestyle="--")
-        axes.set(ylabel="S11 (dB)", ylim=(-40, 0))
-        figure.legend(loc="outside right upper")
-
-    return Plot("match", "Predicted S11", draw)

@@ -115,7 +115,7 @@ def smith_plot(traces: Labelled, criterion: Criterion | None = None) -> Plot:
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
-        _draw_smith_grid(axes)
+        draw_smith_grid(axes)
         if criterion:
             circle = 10 ** (-criterion.return_loss_db / 20) * np.exp(2j * np.pi * _UNIT_STEPS)
             axes.plot(circle.real, circle.imag, color=MUTED_COLOUR, ls="--", lw=1)
@@ -242,7 +242,7 @@ def _mark_bands_and_best(
     axes.plot(frequency_hz / size, level, "o", ms=5, color=COLOURS[0], label=label)
 
 
-def _draw_smith_grid(axes: "Axes") -> None:
+def draw_smith_grid(axes: "Axes") -> None:
     reach = np.tan(np.pi / 2 * _UNIT_STEPS * 0.999)
     grid: dict[str, Any] = {"color": "#d1d5db", "lw": 0.6, "zorder": 0}
     text: dict[str, Any] = {"color": MUTED_COLOUR, "size": 7, "ha": "center", "va": "center"}

@@ -99,5 +99,5 @@ def test_a_band_by_name_and_region(name, span_mhz, is_warned):
 
 
 def test_a_misspelt_band_gets_a_hint():
-    with pytest.raises(InputError, match="wifi2.4"):
+    with pytest.raises(InputError, match=r"wifi2\.4"):
         antbench.analyze(pair(), band="wfi2.4")

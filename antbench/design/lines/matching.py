@@ -5,8 +5,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-NetworkKind = Literal["quarter-wave", "single-stub", "double-stub", "wilkinson"]
+NetworkKind = Literal["quarter-wave", "single-stub", "double-stub", "wilkinson", "lc"]
 NETWORK_KINDS: tuple[NetworkKind, ...] = get_args(NetworkKind)
+DEFAULT_KINDS = NETWORK_KINDS[:3]
 StubEnd = Literal["open", "short"]
 ElementRole = Literal["line", "transformer", "open stub", "shorted stub", "two arms"]
 
@@ -89,3 +90,11 @@ def _stub(susceptance: float, end: StubEnd) -> IdealElement:
     if end == "open":
         return IdealElement("open stub", _shortest(as_open))
     return IdealElement("shorted stub", _shortest(as_open + 0.25))
+
+
+def with_room(parts: IdealNetwork, wavelengths: float) -> IdealNetwork:
+    """The same match, with half waves added until no stub is nearer to the load than this."""
+    lead, rest = (parts[0].wavelengths, parts[1:]) if parts[0].role == "line" else (0.0, parts)
+    if lead >= wavelengths or "stub" not in rest[0].role:
+        return parts
+    return (IdealElement("line", lead + math.ceil(2 * (wavelengths - lead)) / 2), *rest)

@@ -1,6 +1,8 @@
 """A matching network in microstrip: its sizes, and the match that it gives with its losses."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,6 +45,21 @@ class Network:
     """At 10 dB return loss; None if that is not reached or the band runs off the sweep."""
     trace: Trace = field(metadata=NOT_IN_JSON, repr=False)
 
+    @property
+    def family(self) -> str:
+        return self.kind
+
+
+def by_name(networks: Sequence[Network]) -> dict[str, Network]:
+    """Those of one family are numbered."""
+    totals, seen = Counter(network.family for network in networks), Counter[str]()
+    named = {}
+    for network in networks:
+        seen[network.family] += 1
+        number = f" {seen[network.family]}" if totals[network.family] > 1 else ""
+        named[network.family + number] = network
+    return named
+
 
 @dataclass(frozen=True, eq=False)
 class MatchingProblem:
@@ -58,6 +75,12 @@ class MatchingProblem:
     @property
     def design_hz(self) -> float:
         return float(self.frequency_hz[self.design_index])
+
+    @property
+    def feed(self) -> Line:
+        """A line of the source's impedance."""
+        line = line_of_impedance(self.z0_ohm, self.substrate)
+        return line.dispersed(self.design_hz) if self.dispersion else line
 
     def trace(self, impedance_ohm: ComplexArray) -> Trace:
         gamma = gamma_from_impedance(impedance_ohm, self.z0_ohm)
