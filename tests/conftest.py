@@ -64,6 +64,15 @@ def run_json(run):
     return invoke
 
 
+@pytest.fixture
+def station(tmp_path):
+    """A real address whose antenna the test can swap."""
+    from tests.support.station import open_station
+
+    with open_station(tmp_path) as opened:
+        yield opened
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

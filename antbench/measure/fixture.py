@@ -3,6 +3,7 @@
 import numpy as np
 
 from antbench.analysis.production.sameness import is_same_antenna
+from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.limits import Limits
 from antbench.config.plan_tables import Fixture, FixturePolicy
 from antbench.errors import StationError
@@ -12,6 +13,11 @@ from antbench.measure.record import AttemptData, Measurement, Record, sweeps_of
 from antbench.units import format_number
 
 _LOAD_BELOW_GAMMA = 0.3
+_MIN_POINTS = 5
+_TOO_FEW_POINTS = (
+    f"With under {_MIN_POINTS} points a 50 Ω load cannot be told from an antenna. Sweep more "
+    'points, or give the match both sides: return_loss = { min = "10 dB", max = "30 dB" }.'
+)
 _FLAT = ' If good units read like this, add expected_cautions = ["no_antenna"] to the target.'
 
 
@@ -29,6 +35,15 @@ def answer_yes(bench: Bench, question: str) -> bool:
     return answer.startswith("y")
 
 
+def _is_matched_throughout(trace: Trace) -> bool:
+    """20 dB over a tenth of the frequency. A load's ripple can be taken for dips, but not this."""
+    return bool(trace.frequency_hz[-1] > 1.1 * trace.frequency_hz[0] and trace.db.max() < -20)
+
+
+def _fails_a_load(limits: Limits) -> bool:
+    return bool(limits.gains) or any(match.best is not None for match in limits.matches)
+
+
 class FixtureWatch:
     def __init__(self, rules: Fixture, bench: Bench) -> None:
         self._rules, self._bench = rules, bench
@@ -42,11 +57,16 @@ class FixtureWatch:
         if best_db < rules.empty_return_loss_db:
             sign = f"return loss{at} reaches only {format_number(best_db, 'dB')}"
             self._suspect_empty(sign, rules.when_empty)
-        elif any(each.kind == "no_antenna" and not each.expected for each in cautions):
+        elif "no_antenna" in limits.expected_cautions:
+            return
+        elif len(trace.values) < _MIN_POINTS:
+            if (rules.when_load or rules.when_empty) != "judge" and not _fails_a_load(limits):
+                evidence.warnings.append(_TOO_FEW_POINTS)
+        elif any(each.kind == "no_antenna" for each in cautions) or _is_matched_throughout(trace):
             is_load = np.median(np.abs(trace.values)) < _LOAD_BELOW_GAMMA
             policy = (is_load and rules.when_load) or rules.when_empty
             like = "a 50 Ω load" if is_load else "an open or shorted cable"
-            self._suspect_empty(f"the sweep{at} has no dip, like that of {like}", policy, _FLAT)
+            self._suspect_empty(f"the sweep{at} is like that of {like}", policy, _FLAT)
             if policy == "ask":
                 # It is seated, and would meet a match limit, but it is no antenna.
                 question = "Does it resonate like an antenna?"

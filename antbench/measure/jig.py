@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
+import numpy as np
+
 from antbench.analysis.arrays import FLOOR_DB
 from antbench.analysis.gain.readings import Reading
 from antbench.analysis.trace import Origin, Trace
@@ -29,7 +31,7 @@ from antbench.measure.plan_check import (
     sweep_settings,
 )
 from antbench.measure.receiver import Receiver, open_receiver
-from antbench.measure.record import AttemptData, Measurement, Record, pack_trace
+from antbench.measure.record import SWEPT, AttemptData, Measurement, Record, pack_trace
 from antbench.measure.standard import (
     LineStopped,
     Standard,
@@ -42,6 +44,7 @@ from antbench.measure.sweep_ports import PortSweep, bench_for, own_port, port_sw
 from antbench.measure.turntable import Turntable
 
 _STALE = "may be stale"
+_MIN_POINTS_TO_BE_STALE = 11
 _CABLES_IN_ISOLATION = (
     "The cable is taken out of reflections only, so the isolation reads too high by the loss of "
     "both cables. Calibrate at the antennas, or raise the limit by that loss."
@@ -59,6 +62,16 @@ class Mounted:
     """The last attempt on this station that was judged."""
     check_station: Callable[[AttemptData], None]
     """Raises StationChanged."""
+
+
+def _is_stale(trace: Trace, previous: Record | None) -> bool:
+    if any(_STALE in warning for warning in trace.warnings):
+        return True
+    earlier = (
+        (m.arrays["values"] for m in previous.measurements if m.kind in SWEPT) if previous else ()
+    )
+    is_long = len(trace.values) >= _MIN_POINTS_TO_BE_STALE
+    return is_long and any(np.array_equal(trace.values, each) for each in earlier)
 
 
 class JigStation:
@@ -107,6 +120,7 @@ class JigStation:
         steps, limits = mounted.variant.steps, mounted.variant.limits
         self._bench.arrange(Setup(serial=mounted.unit.serial), None)
         self._commands.begin(mounted.unit)
+        evidence.warnings += (text for each in mounted.variant.targets for text in each.warnings)
         for done, step in enumerate(steps, 1):
             self._bench.operator.check_cancelled()
             self._carry_out(step, mounted, evidence)
@@ -144,7 +158,7 @@ class JigStation:
     def _sweep(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
         limits = mounted.variant.limits.of_sweep(step.name or "")
         for each in port_sweeps(step, limits, self._bench.file):
-            swept = self._sweep_port(step, each, limits, evidence)
+            swept = self._sweep_port(step, each, mounted, evidence)
             origin = swept[0].trace.origin
             dated = origin.settings.get("calibrated_at") or None
             first = {"correction": origin.correction, "calibrated_at": dated}
@@ -156,9 +170,10 @@ class JigStation:
                 self._fixture.check_sweep(swept[0], limits, evidence)
 
     def _sweep_port(
-        self, step: Step, sweep: PortSweep, limits: Limits, evidence: AttemptData
+        self, step: Step, sweep: PortSweep, mounted: Mounted, evidence: AttemptData
     ) -> list[Measurement]:
         """The reflection comes first."""
+        limits = mounted.variant.limits.of_sweep(step.name or "")
         names_ports = bool(limits.ports or limits.couplings)
         labels = {
             "step": step.name,
@@ -168,7 +183,7 @@ class JigStation:
         }
         swept, file = [], bench_for(step, sweep.port, self._bench.file)
         with self._analyser_of(file):
-            traces = self._fresh_sweep(step, sweep.parameters)
+            traces = self._fresh_sweep(step, sweep.parameters, mounted.previous)
             for name in sweep.parameters:
                 trace, kind = traces[name], "sweep" if name == "S11" else "transmission"
                 if names_ports or step.port:
@@ -200,17 +215,23 @@ class JigStation:
         # Closing it put its panel back, and perhaps its RF on.
         bench.vna.rf_off()
 
-    def _fresh_sweep(self, step: Step, parameters: tuple[Parameter, ...]) -> dict[Parameter, Trace]:
-        """An analyser that has stopped sweeping would give every unit the last one's verdict."""
+    def _fresh_sweep(
+        self, step: Step, parameters: tuple[Parameter, ...], previous: Record | None
+    ) -> dict[Parameter, Trace]:
+        """An analyser that has stopped sweeping would give every unit the last one's verdict.
+
+        A driver that was just opened does not know the last trace, so the last record is asked too.
+        """
         self._bench.vna.configure(sweep_settings(step, parameters))
         for _ in range(2):
             traces = self._bench.vna.sweep()
-            is_stale = any(_STALE in warning for warning in traces[parameters[0]].warnings)
-            if not is_stale or self._file.fixture.when_unchanged == "judge":
+            if self._file.fixture.when_unchanged == "judge":
+                return traces
+            if not _is_stale(traces[parameters[0]], previous):
                 return traces
         raise InstrumentError(
             "The analyser gives the same trace again and again, in every digit, so it is not "
-            "sweeping. Restart it."
+            'sweeping. Restart it. For a mock-up with no noise, set fixture.when_unchanged = "judge".'
         )
 
     def _check_calibration(self, origin: Origin) -> None:

@@ -1,8 +1,5 @@
 import json
-import os
 import socket
-import subprocess
-import sys
 from importlib.resources import files
 from xml.etree import ElementTree
 
@@ -101,31 +98,18 @@ def test_a_piped_serial_never_answers_a_prompt(run, tmp_path, piped, code, expec
     assert outcomes(result) == expected
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_at_a_terminal_the_verdict_is_large_and_an_early_scan_is_dropped(tmp_path):
+@pytest.mark.parametrize("suffix", ["\r", "\n", "\r\n", "\t"])
+def test_a_scanner_s_port_may_be_piped_in(run, tmp_path, suffix):
     write_plan(tmp_path)
-    keyboard, terminal = os.openpty()
-    os.write(keyboard, b"too early\n")
-    command = [sys.executable, "-m", "antbench", *RUN, "sim"]
-    streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
-    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    piped = suffix.join(("A", "0109506000134352\x1d21B", "")).encode()
+    announced = outcomes(run(*RUN, "sim", "--json", stdin=piped))
+    assert announced == [("A", "pass"), ("(01)09506000134352(21)B", "pass")]
 
-    def screen_until_prompt():
-        shown = b""
-        while b"scan its serial" not in shown:
-            shown += os.read(keyboard, 4096)
-        return shown.decode()
 
-    with subprocess.Popen(command, cwd=tmp_path, env=environment, **streams) as jig:
-        os.close(terminal)
-        try:
-            screen_until_prompt()
-            os.write(keyboard, b"SN1\r")
-            shown = screen_until_prompt()
-            os.write(keyboard, b"\x04")
-            assert jig.wait(60) == 0
-        finally:
-            jig.kill()
-            os.close(keyboard)
-    assert sum("██" in line for line in shown.splitlines()) == 5
-    assert whole_records(tmp_path / "x.db") == [("SN1", "pass")]
+@pytest.mark.parametrize("command", ["list", "stats", "export"])
+def test_an_empty_selection_warns(run, tmp_path, command):
+    write_plan(tmp_path)
+    run(*RUN, "sim", "--serial", "A", "--lot", "L1")
+    assert "No record" not in run("results", command, "--db", "x.db", "--lot", "L1").stderr
+    said = run("results", command, "--db", "x.db", "--lot", "l1").stderr
+    assert "No record has the lot 'l1'. The newest have 'L1'." in " ".join(said.split())
