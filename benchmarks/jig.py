@@ -10,6 +10,7 @@ Records are written under --folder, which should be on the kind of disk that a s
 
 import argparse
 import gc
+import itertools
 import json
 import statistics
 import subprocess
@@ -80,16 +81,16 @@ class InstantAnalyser:
     identity = "antbench,Instant,SIMULATED,1"
 
     def __init__(self) -> None:
-        self._random = random = np.random.default_rng(1)
+        random = np.random.default_rng(1)
         self._hertz = hertz = np.linspace(2e9, 3e9, 401)
         resonance = random.normal(2.44e9, 6e6, (500, 1))
         impedance = 45 / (1 + 25j * (hertz / resonance - resonance / hertz))
-        self._sweeps = (impedance - 50) / (impedance + 50) + random.normal(0, 1e-4, (500, 401))
+        sweeps = (impedance - 50) / (impedance + 50) + random.normal(0, 1e-4, (500, 401))
+        self._sweeps = itertools.cycle(sweeps)
 
     def sweep(self):
         origin = Origin(None, self.identity, "2026-01-01T06:00:00Z", "on", True, self.settings())
-        values = self._sweeps[self._random.integers(len(self._sweeps))]
-        return {"S11": Trace(self._hertz, values, z0_ohm=50.0, origin=origin)}
+        return {"S11": Trace(self._hertz, next(self._sweeps), z0_ohm=50.0, origin=origin)}
 
     def settings(self):
         return {"start_hz": 2e9, "stop_hz": 3e9, "points": 401, "power_dbm": -5.0, "averages": 1}

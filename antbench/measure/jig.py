@@ -231,7 +231,7 @@ class JigStation:
                 return traces
         raise InstrumentError(
             "The analyser gives the same trace again and again, in every digit, so it is not "
-            'sweeping. Restart it. For a mock-up with no noise, set fixture.when_unchanged = "judge".'
+            'sweeping. Restart it. For a noiseless mock, set fixture.when_unchanged = "judge".'
         )
 
     def _check_calibration(self, origin: Origin) -> None:

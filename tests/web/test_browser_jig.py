@@ -12,7 +12,7 @@ from tests.support.station import GOLDEN, WITH_GAIN, antenna, behind_cable, resi
 def open_page(visit, station):
     def opened(rest="", **plan):
         plan = write_plan(station.folder, rest, **plan)
-        page = visit("jig", "--bench", station.bench_file, "--plan", plan, "--db", station.db)
+        page = visit("jig", "--bench", "bench.toml", "--plan", plan, "--db", str(station.db))
         expect(page.locator("#verdict")).to_contain_text("READY")
         return page
 

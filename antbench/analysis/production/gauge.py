@@ -105,15 +105,21 @@ def _anova(values: FloatArray) -> tuple[AnovaRow, ...]:
     between_units = operators * tries * float((of_unit**2).sum())
     if operators == 1:
         return _row("unit", units - 1, between_units, error), error
-    crossed = tries * float(((cell - of_unit - of_operator) ** 2).sum())
+    crossed = tries * _squares(cell - of_unit - of_operator, values)
     interaction = _row("interaction", (units - 1) * (operators - 1), crossed, error)
-    between_operators = units * tries * float((of_operator**2).sum())
+    between_operators = units * tries * _squares(of_operator, values)
     return (
         _row("unit", units - 1, between_units, interaction),
         _row("operator", operators - 1, between_operators, interaction),
         interaction,
         error,
     )
+
+
+def _squares(effects: FloatArray, values: FloatArray) -> float:
+    """What rounding leaves of no effect at all would be rated as an excellent gauge."""
+    is_rounding = abs(effects).max() <= 1e-13 * abs(values).max()
+    return 0.0 if is_rounding else float((effects**2).sum())
 
 
 def _row(

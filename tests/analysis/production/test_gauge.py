@@ -25,7 +25,7 @@ def statsmodels_anova(values, formula):
     from statsmodels.stats.anova import anova_lm
 
     unit, operator, _ = np.indices(values.shape).reshape(3, -1)
-    table = pandas.DataFrame({"y": values.ravel(), "u": unit, "o": operator})
+    table = pandas.DataFrame({"y": values.ravel(), "part": unit, "o": operator})
     return anova_lm(ols(formula, table).fit()), table
 
 
@@ -34,18 +34,18 @@ def test_the_table_is_that_of_statsmodels(shape):
     from statsmodels.stats.anova import AnovaRM
 
     values = drawn(1, shape)
-    found, (theirs, table) = study(values), statsmodels_anova(values, "y ~ C(u) * C(o)")
+    found, (theirs, table) = study(values), statsmodels_anova(values, "y ~ C(part) * C(o)")
     assert [row.degrees_of_freedom for row in found.anova] == list(theirs["df"])
     assert [row.sum_of_squares for row in found.anova] == pytest.approx(list(theirs["sum_sq"]))
     assert found.anova[2].p_value == pytest.approx(theirs["PR(>F)"].iloc[2])
     # With the units as subjects, it tests the operators against the interaction.
-    repeated = AnovaRM(table, "y", "u", ["o"], aggregate_func="mean").fit().anova_table
+    repeated = AnovaRM(table, "y", "part", ["o"], aggregate_func="mean").fit().anova_table
     assert found.anova[1].p_value == pytest.approx(repeated["Pr > F"].iloc[0])
 
 
 def test_a_small_interaction_is_pooled_as_in_the_model_without_one():
     values = drawn(2, (10, 3, 3), interaction=0.0)
-    found, (theirs, _) = study(values), statsmodels_anova(values, "y ~ C(u) + C(o)")
+    found, (theirs, _) = study(values), statsmodels_anova(values, "y ~ C(part) + C(o)")
     unit, operator, error = theirs["mean_sq"]
     grr = (error + (operator - error) / 30) ** 0.5
     assert found.interaction_pooled
