@@ -34,7 +34,7 @@ class Target:
     design: "Baseline | None"
     text: str = field(repr=False)
     warnings: tuple[str, ...] = ()
-    simulated: Path | None = None
+    simulated: str | None = None
     """A solver's sweep of the antenna."""
 
     @property

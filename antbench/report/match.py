@@ -52,7 +52,8 @@ def _of_lines(result: MatchDesign, named: dict[str, Network], load: tuple[str, s
         layer = result.substrate.layer
         line_m = line_of_impedance(result.z0_ohm, layer).width_m
         facts.append(("Connectors", landing_text(line_m, layer.height_m)))
-        facts += [("To order", str(path)) for path in result.files if path.suffix == ".zip"]
+        archives = [str(path) for path in result.files if path.suffix == ".zip"]
+        facts.append(("To order", ", ".join(archives)))
     outcomes = [
         (name, _level(network.s11_db), _band(network), f"{network.loss_db:.2f} dB")
         for name, network in named.items()

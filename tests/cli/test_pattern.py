@@ -80,7 +80,9 @@ def test_polarisation_from_a_typed_table_with_plots(run, tmp_path):
     level = -30 + 10 * np.log10(1 - 0.2 * np.sin(np.radians(angle - 25)) ** 2)
     table(tmp_path / "probe.txt", "", angle, level, separator="\t")
     shown = run("pattern", "polarisation", "probe.txt", "--plots", "plots").stdout
-    assert "Circular, axial ratio 0.97 ± 0.84 dB" in shown and "25.0°" in shown and "no phase" in shown
+    assert (
+        "Circular, axial ratio 0.97 ± 0.84 dB" in shown and "25.0°" in shown and "no phase" in shown
+    )
     assert len(list((tmp_path / "plots").iterdir())) == 2
 
 

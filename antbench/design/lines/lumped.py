@@ -184,7 +184,9 @@ class _Search:
         """The least power delivered over the band, in part with the values at their limits."""
 
         def least(candidates: FloatArray) -> FloatArray:
-            gamma, delivered = self._band.drive(ladder.positions, self._reactances(ladder, candidates))
+            gamma, delivered = self._band.drive(
+                ladder.positions, self._reactances(ladder, candidates)
+            )
             accepted = 1 - np.abs(gamma) ** 2
             return np.asarray((delivered * accepted ** (_MISMATCH_WEIGHT - 1)).min(axis=-1))
 

@@ -53,12 +53,14 @@ def cable_loss_caution(found: Survey) -> Caution | None:
     line = f", behind {_line_text(found.delay_s or 0.0)}" if found.has_cable else ""
     read = f"VSWR {float(vswr(best)):.2f}"
     if fit:
+        # Under ripple, `best` is not the figure that the user sees.
+        in_place = "" if found.echoes else f", not {read.removeprefix('VSWR ')}"
         return Caution(
             "cable_loss",
             f"Far from the resonance the return loss is still {floor_db:.1f} dB{line}. If a cable "
             f"loses that ({floor_db / 2:.1f} dB each way), the antenna's own return loss is "
             f"{floor_db:.1f} dB less than shown, and its best match is VSWR "
-            f"{float(vswr(best / floor)):.2f}, not {read.removeprefix('VSWR ')}. {_REMOVE_IT}",
+            f"{float(vswr(best / floor)):.2f}{in_place}. {_REMOVE_IT}",
         )
     own = f"up to VSWR {float(vswr(best / floor)):.2f}" if best < 0.9 * floor else "very poor"
     return Caution(

@@ -68,10 +68,11 @@ def explain_match(change: ResonanceChange, where: str) -> Iterator[Explanation]:
     loss = 1 / measured.q - 1 / simulated.q
     if is_other_q := abs(change.q_change_pct or 0.0) > _SAME_Q_PCT:
         more, thicker = ("more", "thicker") if loss > 0 else ("less", "thinner")
+        change_by = f"{abs(loss):.2g} {'higher' if loss > 0 else 'lower'}"
         yield Explanation(
-            f"{qs}. The antenna loses {more} than the model: tan δ {loss:+.2g} would do that. "
-            f"A {thicker} substrate would too, since it radiates {more}.",
-            f"Measure the thickness. If it is as modelled, change tan δ by {loss:+.2g}.",
+            f"{qs}. The antenna loses {more} than the model. A tan δ that is {change_by} would do "
+            f"that. A {thicker} substrate would too, since it radiates {more}.",
+            f"Measure the thickness. If it is as modelled, set tan δ {change_by}.",
         )
     feed_pct = 100 * (measured.coupling / measured.q * simulated.q / simulated.coupling - 1)
     betas = f"β is {measured.coupling:.2f}, against {simulated.coupling:.2f}"
