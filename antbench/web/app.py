@@ -1,56 +1,45 @@
 """The page's routes."""
 
 import contextlib
-import tempfile
+import re
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
-import msgspec
 from starlette.applications import Starlette
-from starlette.background import BackgroundTask
-from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import BaseRoute, Mount, Route, WebSocketRoute
 from starlette.staticfiles import StaticFiles
 
 from antbench.config.bench import BenchFile
 from antbench.config.plan import Plan
-from antbench.config.plan_commands import refuse_commands
 from antbench.config.target import Target
-from antbench.design.laminates import LAMINATES
-from antbench.errors import AntbenchError, InputError, StationError, explain
+from antbench.errors import AntbenchError, StationError, explain
 from antbench.files.confinement import reading_only_in
-from antbench.report.html import render_html
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.connections import Connections
 from antbench.web.controls import LiveControls
-from antbench.web.database_copy import copy_database, is_in_use
 from antbench.web.folder import DataFolder
-from antbench.web.forms import read_form
 from antbench.web.guard import Access, Guard
 from antbench.web.guided import GuidedJobs
 from antbench.web.jig import PageJig
 from antbench.web.live import LiveView
-from antbench.web.offline_jobs import OfflineJobs
+from antbench.web.records.routes import Page, record_routes
 from antbench.web.report_cache import ReportCache
 from antbench.web.restart import restore_session
+from antbench.web.routing import MAX_FORM_BYTES as MAX_FORM_BYTES
+from antbench.web.routing import action_route, json_response
 from antbench.web.run import Conflict
 from antbench.web.session import Session
 
-MAX_UPLOAD_BYTES = 32 * 2**20
-MAX_FORM_BYTES = 2**20
 _STATIC = Path(__file__).with_name("static")
 # Windows takes these from its registry, where .js is often plain text.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
-_REPORT_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
-)
 
 
 @dataclass(frozen=True)
@@ -69,7 +58,7 @@ class Site:
 
 def make_app(site: Site) -> Starlette:
     broadcaster, reports, folder = StateBroadcaster(), ReportCache(), DataFolder(site.folder)
-    live, offline = LiveView(broadcaster), OfflineJobs(folder, reports)
+    live = LiveView(broadcaster)
     worker = BenchWorker(site.bench or BenchFile(), broadcaster, live)
     session = Session(site.folder, broadcaster)
     controls = LiveControls(worker, live, broadcaster, folder, session)
@@ -88,7 +77,17 @@ def make_app(site: Site) -> Starlette:
         restore_session(
             session, {*site.named, *["bench"] * bool(site.bench)}, connections, controls
         )
-    broadcaster.publish("substrates", [laminate.name for laminate in LAMINATES])
+    page = Page(
+        folder=folder,
+        reports=reports,
+        broadcaster=broadcaster,
+        session=session,
+        jig=jig,
+        db=site.db,
+        named=site.named,
+        choose_target=controls.choose_target,
+        last_sweep=live._last_trace,
+    )
     actions: dict[str, Callable[[Any], object]] = {
         "POST bench": connections.connect,
         "POST bench/search": connections.search,
@@ -111,9 +110,6 @@ def make_app(site: Site) -> Starlette:
         "POST jig/resume": jig.resume,
         "POST answer": controls.answer,
         "POST stop": controls.stop,
-        "POST analyze": offline.analyze,
-        "POST compare": offline.compare,
-        "POST design": offline.design,
     }
 
     @contextlib.asynccontextmanager
@@ -126,14 +122,13 @@ def make_app(site: Site) -> Starlette:
             jig.close()
 
     routes: list[BaseRoute] = [
-        Route("/", lambda _: FileResponse(_STATIC / "index.html")),
+        Route("/", lambda _: HTMLResponse(_with_includes("index.html"))),
         Mount("/static", _Static(directory=_STATIC)),
         WebSocketRoute("/api/feed", broadcaster.feed),
-        Route("/api/state", lambda _: _json(broadcaster.snapshot())),
-        Route("/api/bench/ports", lambda _: _json(connections.ports())),
-        *(_action_route(name, action, site.folder) for name, action in actions.items()),
-        *_file_routes(folder),
-        *_report_routes(reports),
+        Route("/api/state", lambda _: json_response(broadcaster.snapshot())),
+        Route("/api/bench/ports", lambda _: json_response(connections.ports())),
+        *(action_route(name, action, site.folder) for name, action in actions.items()),
+        *record_routes(page),
     ]
     app = Starlette(
         routes=routes,
@@ -145,88 +140,18 @@ def make_app(site: Site) -> Starlette:
     return app
 
 
+def _with_includes(name: str) -> str:
+    """A file of markup, with each `<!-- include NAME -->` replaced by that file."""
+    markup = (_STATIC / name).read_text("utf-8")
+    return re.sub(r"<!-- include (\S+) -->", lambda found: _with_includes(found[1]), markup)
+
+
 class _Static(StaticFiles):
     def file_response(self, full_path: Any, *rest: Any, **keywords: Any) -> Response:
         response = super().file_response(full_path, *rest, **keywords)
         if media_type := _MEDIA_TYPES.get(Path(full_path).suffix):
             response.headers["content-type"] = f"{media_type}; charset=utf-8"
         return response
-
-
-def _action_route(name: str, action: Callable[[Any], object], folder: Path) -> Route:
-    method, path = name.split()
-    kind = get_type_hints(action)["form"]
-
-    def carry_out(body: bytes) -> object:
-        with reading_only_in(folder):
-            return action(read_form(body, kind))
-
-    async def endpoint(request: Request) -> Response:
-        return _json(await run_in_threadpool(carry_out, await _body(request, MAX_FORM_BYTES)) or {})
-
-    return Route(f"/api/{path}", endpoint, methods=[method])
-
-
-def _file_routes(folder: DataFolder) -> list[Route]:
-    async def upload(request: Request) -> Response:
-        content = await _body(request, MAX_UPLOAD_BYTES)
-        await run_in_threadpool(refuse_commands, content)
-        path = await run_in_threadpool(folder.store, request.path_params["name"], content)
-        return _json({"file": folder.name_of(path)})
-
-    def download(request: Request) -> Response:
-        path = folder.locate(request.path_params["name"])
-        if not path.is_file():
-            raise InputError(f"{path.name} is a folder.")
-        return _database_copy(path) if is_in_use(path) else _attachment(path)
-
-    return [
-        Route("/api/files", lambda _: _json(folder.names())),
-        Route("/api/files/{name}", upload, methods=["PUT"]),
-        Route("/api/files/{name:path}", download),
-    ]
-
-
-def _attachment(path: Path, then: BackgroundTask | None = None) -> Response:
-    """Never shown in the browser: an uploaded page would run with this one's rights."""
-    kind = "application/octet-stream"
-    return FileResponse(path, filename=path.name, media_type=kind, background=then)
-
-
-def _database_copy(path: Path) -> Response:
-    scratch = tempfile.TemporaryDirectory()
-    copy = copy_database(path, Path(scratch.name, path.name))
-    return _attachment(copy, BackgroundTask(scratch.cleanup))
-
-
-def _report_routes(reports: ReportCache) -> list[Route]:
-    def html(request: Request) -> Response:
-        page = render_html(reports.get(request.path_params["id"]))
-        return Response(page, 200, {"content-security-policy": _REPORT_POLICY}, "text/html")
-
-    def pdf(request: Request) -> Response:
-        from antbench.report.pdf import render_pdf
-
-        return Response(
-            render_pdf(reports.get(request.path_params["id"])), media_type="application/pdf"
-        )
-
-    return [Route("/reports/{id}.html", html), Route("/reports/{id}.pdf", pdf)]
-
-
-async def _body(request: Request, most_bytes: int) -> bytes:
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > most_bytes:
-            raise HTTPException(
-                413, f"The page takes up to {most_bytes >> 20} MB at once. Use the command line."
-            )
-    return bytes(body)
-
-
-def _json(value: object) -> Response:
-    return Response(msgspec.json.encode(value), media_type="application/json")
 
 
 def _failure(request: Request, error: Exception) -> Response:

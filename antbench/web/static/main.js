@@ -3,11 +3,10 @@
 import { $, $$, setText, showCause } from "./dom.js";
 import { connect, on, post, request, state, update } from "./server.js";
 import "./connect.js";
-import "./design.js";
-import "./files.js";
 import "./guided.js";
 import "./jig.js";
 import "./live.js";
+import "./records/views.js";
 
 const RUNS = { connect: "Connect", calibration: "Calibration", gain: "Gain", pattern: "Pattern", jig: "Jig" };
 const CORRECTIONS = {

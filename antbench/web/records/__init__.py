@@ -1,0 +1,1 @@
+"""The views that need no instruments: Files, Design, Target, Plan and Results."""

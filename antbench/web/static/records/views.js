@@ -1,0 +1,4 @@
+// The views that need no instruments.
+
+import "../design.js";
+import "../files.js";
