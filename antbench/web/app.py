@@ -85,6 +85,7 @@ def make_app(site: Site) -> Starlette:
         jig=jig,
         db=site.db,
         named=site.named,
+        target=site.target,
         choose_target=controls.choose_target,
         last_sweep=live._last_trace,
     )

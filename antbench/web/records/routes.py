@@ -8,6 +8,7 @@ from typing import Any
 from starlette.routing import Route
 
 from antbench.analysis.trace import Trace
+from antbench.config.target import Target
 from antbench.design.laminates import LAMINATES
 from antbench.web import forms
 from antbench.web.broadcaster import StateBroadcaster
@@ -32,6 +33,8 @@ class Page:
     db: str | Path
     named: Collection[str]
     """What was named on the command line, and so outranks the last session's."""
+    target: Target | None
+    """The one that the server started with."""
     choose_target: Callable[[forms.File], object]
     last_sweep: Callable[[], Trace]
     """Raises InputError if there is none."""
