@@ -210,9 +210,9 @@ def _stock(
         if any(value is not None for value in (band, series, inductor_q, capacitor_q, tolerance)):
             raise InputError("A band, an E series, and the parts' Q and tolerance need --kind lc.")
         return None
-    usual = Stock()
+    usual, named = Stock(), {name.lower(): name for name in E_SERIES}
     return Stock(
-        series=choose(series.upper(), E_SERIES, "E series") if series else usual.series,
+        series=named[choose(series, list(named), "E series")] if series else usual.series,
         inductor_q=PART_Q.optional(inductor_q) or usual.inductor_q,
         capacitor_q=PART_Q.optional(capacitor_q) or usual.capacitor_q,
         tolerance=None if tolerance is None else PART_TOLERANCE(tolerance) / 100,
