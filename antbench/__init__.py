@@ -6,11 +6,24 @@ from typing import TYPE_CHECKING
 from antbench.version import __version__
 
 if TYPE_CHECKING:
+    from antbench.analysis.gain.result import GainResult
+    from antbench.analysis.pattern.polarisation import PolarisationResult
+    from antbench.analysis.pattern.result import PatternResult
+    from antbench.analysis.production.gauge import GaugeStudy
+    from antbench.analysis.production.yields import Stats
+    from antbench.analysis.reflection.calibration import Calibration
+    from antbench.analysis.reflection.lot import Lot, RefusedFile
+    from antbench.analysis.reflection.summary import Analysis
+    from antbench.analysis.reflection.wheeler import Efficiency
+    from antbench.analysis.trace import Trace
+    from antbench.design.diagnosis.comparison import Comparison, Comparisons
+    from antbench.design.results import LineDesign, MatchDesign, PatchDesign
     from antbench.errors import AntbenchError, Cancelled, InputError, InstrumentError, StationError
     from antbench.files.json_text import to_json
     from antbench.files.sweep.networks import to_network
     from antbench.files.sweep.read import read_trace
     from antbench.instruments.bench import Bench
+    from antbench.instruments.discovery import AttachedInstruments
     from antbench.interaction import Operator
     from antbench.jobs.analyze import analyze, analyze_lot
     from antbench.jobs.calibrate import calibrate
@@ -41,16 +54,49 @@ if TYPE_CHECKING:
     from antbench.jobs.results_export import export_results, write_certificates
     from antbench.jobs.selftest import replay_selftest, selftest_instruments
     from antbench.jobs.sweep import sweep
+    from antbench.measure.bench_check import BenchCheck
+    from antbench.measure.outcomes import Attempts, Rejudgement, Synced, UnitResult
+    from antbench.measure.record import Attempt, Record
+    from antbench.measure.selftest.checklist import SelfTest
+    from antbench.measure.sweep import Sweep
+    from antbench.result import Result
 
 __all__ = [
+    "Analysis",
     "AntbenchError",
+    "AttachedInstruments",
+    "Attempt",
+    "Attempts",
     "Bench",
+    "BenchCheck",
+    "Calibration",
     "Cancelled",
+    "Comparison",
+    "Comparisons",
+    "Efficiency",
+    "GainResult",
+    "GaugeStudy",
     "InputError",
     "InstrumentError",
     "Jig",
+    "LineDesign",
+    "Lot",
+    "MatchDesign",
     "Operator",
+    "PatchDesign",
+    "PatternResult",
+    "PolarisationResult",
+    "Record",
+    "RefusedFile",
+    "Rejudgement",
+    "Result",
+    "SelfTest",
     "StationError",
+    "Stats",
+    "Sweep",
+    "Synced",
+    "Trace",
+    "UnitResult",
     "__version__",
     "absolute_gain",
     "analyze",
@@ -124,6 +170,25 @@ _MODULES = {
     "jobs.results_export": ("export_results", "write_certificates"),
     "jobs.selftest": ("replay_selftest", "selftest_instruments"),
     "jobs.sweep": ("sweep",),
+    "analysis.gain.result": ("GainResult",),
+    "analysis.pattern.polarisation": ("PolarisationResult",),
+    "analysis.pattern.result": ("PatternResult",),
+    "analysis.production.gauge": ("GaugeStudy",),
+    "analysis.production.yields": ("Stats",),
+    "analysis.reflection.calibration": ("Calibration",),
+    "analysis.reflection.lot": ("Lot", "RefusedFile"),
+    "analysis.reflection.summary": ("Analysis",),
+    "analysis.reflection.wheeler": ("Efficiency",),
+    "analysis.trace": ("Trace",),
+    "design.diagnosis.comparison": ("Comparison", "Comparisons"),
+    "design.results": ("LineDesign", "MatchDesign", "PatchDesign"),
+    "instruments.discovery": ("AttachedInstruments",),
+    "measure.bench_check": ("BenchCheck",),
+    "measure.outcomes": ("Attempts", "Rejudgement", "Synced", "UnitResult"),
+    "measure.record": ("Attempt", "Record"),
+    "measure.selftest.checklist": ("SelfTest",),
+    "measure.sweep": ("Sweep",),
+    "result": ("Result",),
 }
 
 if not TYPE_CHECKING:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db, interpolate
 from antbench.analysis.locus import follow_locus
+from antbench.result import Result
 
 ASSUMED_Z0_OHM = 50.0
 _NULL_STEP_DB = 30.0
@@ -44,7 +45,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(Result):
     """Finite values on a strictly rising frequency axis."""
 
     frequency_hz: FloatArray

@@ -1,12 +1,13 @@
 """A target: the limits that an antenna must meet and, where known, the design it was made to."""
 
 import difflib
+import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import msgspec
 
@@ -42,13 +43,39 @@ class Target:
         return self.design.patch if self.design else None
 
 
-def load_target(source: PathLike | Target) -> Target:
+TargetSource: TypeAlias = PathLike | Mapping[str, Any] | Target
+
+
+def load_target(source: TargetSource) -> Target:
+    """From a file, a folder with a target.toml, or a dict with the file's keys."""
     if isinstance(source, Target):
         return source
+    if isinstance(source, Mapping):
+        return parse_target(_as_toml(source), Path("the target"))
     path = Path(source)
     if path.is_dir() and (path / "target.toml").is_file():
         path /= "target.toml"
     return parse_target(read_config(path), path)
+
+
+def _as_toml(tables: Mapping[str, Any]) -> str:
+    """Stored records and corrected targets hold a target's text, so a dict gets one too."""
+    import tomli_w
+
+    try:
+        return tomli_w.dumps(_plain(tables))
+    except TypeError as error:
+        raise InputError(f"A target holds only text, numbers, lists and dicts: {error}.") from error
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def parse_target(text: str, path: Path) -> Target:

@@ -14,6 +14,7 @@ from antbench.design.patch.model import Feed, Patch
 from antbench.design.patch.predict import Prediction
 from antbench.design.patch.tolerances import FrequencySpread
 from antbench.design.shapes.sizes import Sizes
+from antbench.result import Result
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class ModelAnswer(Sizes):
 
 
 @dataclass(frozen=True)
-class PatchDesign(Sizes):
+class PatchDesign(Sizes, Result):
     shape: str
     frequency_hz: float
     """The one asked for, or the resonance of the sizes that were given."""
@@ -73,7 +74,7 @@ class PatchDesign(Sizes):
 
 
 @dataclass(frozen=True)
-class LineDesign:
+class LineDesign(Result):
     frequency_hz: float
     substrate: SubstrateChoice
     cover_m: float
@@ -100,7 +101,7 @@ class LineDesign:
 
 
 @dataclass(frozen=True)
-class MatchDesign:
+class MatchDesign(Result):
     frequency_hz: float
     z0_ohm: float
     load_ohm: complex

@@ -1,6 +1,6 @@
 """Results of `analyze` as CSV: one row a file, or one row a frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -61,13 +61,19 @@ def write_lot_csv(
     path: PathLike, results: Sequence[Analysis | RefusedFile], *, force: bool = False
 ) -> Path:
     """The best match and the band around it. An open edge, like all that is unknown, is empty."""
+    text = to_csv(*lot_table(results))
+    return write_file(check_export_path(path, force=force), text, overwrite=True)
+
+
+def lot_table(
+    results: Sequence[Analysis | RefusedFile],
+) -> tuple[list[str], Iterator[list[object]]]:
     first = next((_figures(result) for result in results if isinstance(result, Analysis)), {})
     header = [*_LOT_START, *(key for key in first if key not in _LOT_START), "error"]
     # Scripts that count columns find the released ones where they were.
     header.sort(key=lambda key: key in ("q", "cautions"))
     rows = (_figures(r) if isinstance(r, Analysis) else vars(r) for r in results)
-    text = to_csv(header, ([row.get(key) for key in header] for row in rows))
-    return write_file(check_export_path(path, force=force), text, overwrite=True)
+    return header, ([row.get(key) for key in header] for row in rows)
 
 
 def _figures(analysis: Analysis) -> dict[str, object]:
@@ -95,6 +101,11 @@ def _match(match: Match) -> dict[str, object]:
 
 def write_points_csv(path: PathLike, trace: Trace, *, force: bool = False) -> Path:
     """The derived values at each frequency. Those that need phase are empty without it."""
+    text = to_csv(*points_table(trace))
+    return write_file(check_export_path(path, force=force), text, overwrite=True)
+
+
+def points_table(trace: Trace) -> tuple[list[str], Iterator[list[object]]]:
     gamma, magnitude = trace.values, np.abs(trace.values)
     known = 1.0 if trace.has_phase else np.nan
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -105,5 +116,4 @@ def write_points_csv(path: PathLike, trace: Trace, *, force: bool = False) -> Pa
         *(np.angle(gamma, deg=True) * known, impedance.real, impedance.imag, loss_db),
     )
     rows = np.column_stack(columns)
-    text = to_csv(_POINTS, ([*row.tolist(), trace.origin.simulated] for row in rows))
-    return write_file(check_export_path(path, force=force), text, overwrite=True)
+    return list(_POINTS), ([*row.tolist(), trace.origin.simulated] for row in rows)

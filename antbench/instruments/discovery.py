@@ -13,6 +13,7 @@ from antbench.instruments.catalogue import driver_for
 from antbench.instruments.connect import ask_identity, open_transport, probe_serial
 from antbench.instruments.lock import locked
 from antbench.instruments.roles import ROLES, Role
+from antbench.result import Result
 
 # The NanoVNA and tinySA, which share theirs with other STM32 gadgets, and the V2.
 _PROBED_USB_IDS = ((0x0483, 0x5740), (0x04B4, 0x0008))
@@ -38,7 +39,7 @@ class FoundInstrument:
 
 
 @dataclass(frozen=True)
-class AttachedInstruments:
+class AttachedInstruments(Result):
     instruments: tuple[FoundInstrument, ...]
     searched_lan: bool
     warnings: tuple[str, ...]

@@ -1,5 +1,6 @@
 """The figures of saved sweeps: one, or a whole lot."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,8 +15,8 @@ from antbench.config import quantities
 from antbench.config.impedance import parse_reference
 from antbench.config.named_bands import NamedBand, find_band, named_band
 from antbench.config.quantities import Typed, is_range, parse_range
-from antbench.files.output import PathLike
 from antbench.files.paths import expand_paths
+from antbench.files.sweep.in_memory import listed_sweeps
 from antbench.files.sweep.read import TraceSource
 from antbench.interaction import Operator
 from antbench.jobs.lots import map_files
@@ -82,7 +83,7 @@ def analyze(source: TraceSource, **options: Unpack[AnalyzeOptions]) -> Analysis:
 
 
 def analyze_lot(
-    paths: PathLike | Iterable[PathLike],
+    paths: "TraceSource | Iterable[TraceSource]",
     *,
     operator: Operator | None = None,
     processes: int = 1,
@@ -92,11 +93,15 @@ def analyze_lot(
 
     A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
     """
-    analyser, files = _analyser(options), expand_paths(paths)
+    analyser, sweeps = _analyser(options), listed_sweeps(paths)
+    if all(isinstance(each, str | os.PathLike) for each in sweeps):
+        found = map_files(analyser, expand_paths(sweeps), operator, "Analysing", processes)
+    else:
+        found = map(analyser, sweeps)
     results: list[Analysis | RefusedFile] = []
     kept: list[tuple[int, Analysis]] = []
     spread, analysed, keep_every = None, 0, 1
-    for result in map_files(analyser, files, operator, "Analysing", processes):
+    for result in found:
         if isinstance(result, Analysis) and result.trace:
             spread = envelope_of([result.trace], spread)
             if not analysed % keep_every:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack, get_args
+from typing import TYPE_CHECKING, Unpack, get_args
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import CutFigures
@@ -19,7 +19,7 @@ from antbench.analysis.verdict.judge import against_reference, judge
 from antbench.analysis.verdict.limits import Limits, OnCaution, ReflectionLimit, Rule
 from antbench.analysis.verdict.verdicts import PASSING, Judgement
 from antbench.config.choices import choose
-from antbench.config.target import Target, load_target
+from antbench.config.target import Target, TargetSource, load_target
 from antbench.config.target_text import corrected_target
 from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.comparison import Comparison, Comparisons
@@ -28,6 +28,7 @@ from antbench.design.diagnosis.lot_shift import lot_shift
 from antbench.errors import InputError
 from antbench.files.output import PathLike, check_writable, write_file
 from antbench.files.paths import expand_paths
+from antbench.files.sweep.in_memory import listed_sweeps
 from antbench.files.sweep.read import TraceSource
 from antbench.interaction import Operator
 from antbench.jobs.analyze import MAX_TRACES_KEPT
@@ -140,7 +141,7 @@ def _port_to_diagnose(limits: Limits, judged: Judgement) -> int | None:
 
 def compare(
     sources: "TraceSource | Iterable[TraceSource]",
-    target: PathLike | Target | None = None,
+    target: TargetSource | None = None,
     *,
     gain: "GainSource | None" = None,
     pattern: PatternSource | Iterable[PatternSource] = (),
@@ -167,7 +168,7 @@ def compare(
 
     >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
     """
-    goal, sweeps = _target_or_none(target, simulated, out), _listed(sources)
+    goal, sweeps = _target_or_none(target, simulated, out), listed_sweeps(sources)
     solved = None
     if (simulated := goal.simulated if simulated is None else simulated) is not None:
         solved = read_simulated(simulated, simulated_trace, simulated_columns, freq_unit)
@@ -204,7 +205,7 @@ def compare(
 
 
 def _target_or_none(
-    target: PathLike | Target | None, simulated: "TraceSource | None", out: PathLike | None
+    target: TargetSource | None, simulated: "TraceSource | None", out: PathLike | None
 ) -> Target:
     """With no target, one that limits nothing."""
     if target is not None:
@@ -216,9 +217,8 @@ def _target_or_none(
     return Target("the simulation", "", Limits(), None, "")
 
 
-def _listed(given: Any) -> list[Any]:
-    is_one = isinstance(given, str | os.PathLike | Trace) or hasattr(given, "nports")
-    return [given] if is_one or not isinstance(given, Iterable) else list(given)
+def _listed(given: PatternSource | Iterable[PatternSource]) -> list[PatternSource]:
+    return [given] if isinstance(given, str | os.PathLike | PatternResult) else list(given)
 
 
 def _check_output_path(target: Target, out: PathLike, force: bool) -> None:
@@ -280,10 +280,10 @@ def _to_comparisons(results: list[Comparison | RefusedFile], comparer: _Comparer
     diagnoses = [(each.file, each.diagnosis) for each in results if isinstance(each, Comparison)]
     has_lot = len(diagnoses) > 1 and comparer.limits.each
     lot = lot_shift(diagnoses, comparer.limits, comparer.design) if has_lot else None
-    return Comparisons(
-        results=tuple(replace(r, lot=lot) if isinstance(r, Comparison) else r for r in results),
+    setting = Comparisons(
+        results=(),
         target=comparer.target,
-        lot=lot,
+        lot=None,
         corrected_target=None,
         warnings=tuple(comparer.radiation.unused(comparer.limits)),
         limits=comparer.limits,
@@ -291,6 +291,11 @@ def _to_comparisons(results: list[Comparison | RefusedFile], comparer: _Comparer
         gain=comparer.radiation.gain,
         cuts=comparer.radiation.cuts,
     )
+    placed = (
+        replace(each, lot=lot, setting=setting) if isinstance(each, Comparison) else each
+        for each in results
+    )
+    return replace(setting, results=tuple(placed), lot=lot)
 
 
 def _with_corrected_target(

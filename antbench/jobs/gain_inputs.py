@@ -35,6 +35,7 @@ from antbench.files.gain.links import read_link
 from antbench.files.gain.record import is_record, read_readings
 from antbench.files.gain.table import describes_gain
 from antbench.files.output import PathLike
+from antbench.files.sweep.in_memory import listed_sweeps
 from antbench.jobs.gain_geometry import Geometry
 
 LevelSources: TypeAlias = "ValueOrFile | Sequence[ValueOrFile]"
@@ -187,8 +188,8 @@ def saved_files(given: "LevelSources | None") -> list[PathLike]:
 
 
 def _repeats_of(given: "LevelSources | None") -> list[ValueOrFile]:
-    if isinstance(given, list | tuple | np.ndarray):
-        return list(given)
+    if isinstance(given, list | tuple | np.ndarray) or hasattr(given, "ntwk_set"):
+        return listed_sweeps(given)
     return [] if given is None else [cast("ValueOrFile", given)]
 
 

@@ -21,8 +21,8 @@ from antbench.jobs.selection import (
     real_or_simulated,
     selection_of,
 )
-from antbench.measure.outcomes import Rejudged, Rejudgement, Synced, UnitResult
-from antbench.measure.record import Attempt, Record
+from antbench.measure.outcomes import Attempts, Rejudged, Rejudgement, Synced, UnitResult
+from antbench.measure.record import Record
 from antbench.store.database import Database
 from antbench.store.history import count_cautions, count_held, load_history
 from antbench.store.location import locate
@@ -30,7 +30,7 @@ from antbench.store.queries import Selection, find_attempts, find_ids, load_reco
 from antbench.store.sync import push
 
 if TYPE_CHECKING:
-    from antbench.config.target import Target
+    from antbench.config.target import Target, TargetSource
 
 _SHORTEST_PAUSE_S = 0.1
 
@@ -42,7 +42,7 @@ def list_results(
     held: bool = False,
     operator: Operator | None = None,
     **filters: Unpack[Filters],
-) -> tuple[Attempt, ...]:
+) -> Attempts:
     """Oldest first; with `last`, only that many of the newest.
 
     `held` keeps the passes that a failed golden unit put in doubt. `operator` is warned of an
@@ -53,7 +53,7 @@ def list_results(
     _check_operator(operator)
     with Database(db) as database:
         selection = selection_of(filters)
-        found = tuple(find_attempts(database, selection, last, only_held=held))
+        found = Attempts(find_attempts(database, selection, last, only_held=held))
         if not found:
             warn_if_empty(database, selection, operator)
     return found
@@ -165,7 +165,7 @@ def _named(selection: Selection) -> dict[str, str]:
 
 def rejudge_results(
     db: PathLike,
-    target: "PathLike | Target",
+    target: "TargetSource",
     *,
     step: str | None = None,
     **filters: Unpack[Filters],

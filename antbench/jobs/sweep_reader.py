@@ -14,6 +14,7 @@ from antbench.config.quantities import Typed
 from antbench.errors import InputError
 from antbench.files.frequency_units import hertz_per
 from antbench.files.output import PathLike
+from antbench.files.sweep.in_memory import unwrapped
 from antbench.files.sweep.ports import measured_ports, ports_of, with_other_ports
 from antbench.files.sweep.read import TraceSource, chosen_trace, offered_traces
 
@@ -94,6 +95,7 @@ class SweepReader:
 
     def with_ports(self, source: TraceSource, *, wanted: bool = True) -> tuple[Trace, Ports]:
         """The chosen reflection and, if `wanted`, all that was measured with it."""
+        source = unwrapped(source, "reflection")
         if isinstance(source, Trace):
             trace = self._against_z0(self._corrected(source))
             return trace, ports_of(trace)

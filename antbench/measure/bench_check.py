@@ -8,6 +8,7 @@ from antbench.errors import AntbenchError, Cancelled, InputError
 from antbench.instruments.bench import Bench
 from antbench.instruments.roles import ROLES, OutOfRange, Role, SweepSettings
 from antbench.instruments.vnas.analyser import NeedsSpan
+from antbench.result import Result
 from antbench.units import format_frequency, format_number, format_span
 
 _TRIAL_HZ, _LOW_TRIAL_HZ = 1e9, 300e6
@@ -28,7 +29,7 @@ class InstrumentCheck:
 
 
 @dataclass(frozen=True)
-class BenchCheck:
+class BenchCheck(Result):
     ok: bool
     instruments: tuple[InstrumentCheck, ...]
     warnings: tuple[str, ...]

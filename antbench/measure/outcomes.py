@@ -4,6 +4,11 @@ from dataclasses import dataclass
 
 from antbench.analysis.verdict.verdicts import Check
 from antbench.measure.record import Attempt, Outcome, Record
+from antbench.result import Result
+
+
+class Attempts(tuple[Attempt, ...], Result):
+    """A list of results, oldest first."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +35,7 @@ class Rejudged:
 
 
 @dataclass(frozen=True)
-class Rejudgement:
+class Rejudgement(Result):
     target: str
     results: tuple[Rejudged, ...]
     passed_before: int
@@ -40,7 +45,7 @@ class Rejudgement:
 
 
 @dataclass(frozen=True)
-class Synced:
+class Synced(Result):
     destination: str
     """Without its password."""
     sent: int

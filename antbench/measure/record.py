@@ -14,6 +14,7 @@ from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.analysis.trace import NOT_IN_JSON, Origin, Trace
 from antbench.analysis.verdict.verdicts import Check
 from antbench.files.json_text import to_json, to_plain
+from antbench.result import Result
 
 Outcome = Literal["pass", "fail", "error", "aborted"]
 MeasurementKind = Literal["unit", "golden", "standard"]
@@ -91,7 +92,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Attempt(Result):
     """A line in a list of results."""
 
     serial: str

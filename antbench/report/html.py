@@ -1,6 +1,7 @@
-"""A report as one self-contained HTML file."""
+"""A report as self-contained HTML: a whole file, or a notebook's cell."""
 
 import base64
+from dataclasses import replace
 from datetime import datetime
 
 import jinja2
@@ -19,6 +20,16 @@ def footer() -> str:
 
 
 def render_html(report: Report) -> str:
+    return _render("report.html", report)
+
+
+def render_cell(report: Report) -> str:
+    """The summary and the main plot, as a fragment whose style touches nothing around it."""
+    words = [block for block in report.summary if not isinstance(block, Plot)]
+    return _render("cell.html", replace(report, summary=[*words, *report.plots[:1]]))
+
+
+def _render(template_name: str, report: Report) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("antbench.report"),
         autoescape=True,
@@ -27,5 +38,5 @@ def render_html(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(kind=lambda block: type(block).__name__, plot_uri=_plot_uri)
-    template = environment.get_template("report.html")
+    template = environment.get_template(template_name)
     return template.render(report=report, simulated_notice=SIMULATED_NOTICE, footer=footer())

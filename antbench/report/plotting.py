@@ -1,8 +1,10 @@
 """The house style, and plots as image bytes. matplotlib is loaded only when one is drawn."""
 
+import contextlib
 import io
 import threading
 import warnings
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from antbench.report.document import SIMULATED_NOTICE, Plot
@@ -17,7 +19,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 LIMIT_COLOUR = "#b3261e"
 GOOD_COLOUR = "#1b7f3b"
 MUTED_COLOUR = "#6b7280"
-_MARK_COLOUR = "#6d28d9"
+SIMULATED_COLOUR = "#6d28d9"
 _MARK_WIDTH_IN = 0.22
 
 _STYLE: dict[Any, Any] = {
@@ -38,23 +40,34 @@ _STYLE: dict[Any, Any] = {
 _DRAWING = threading.Lock()
 
 
-def render_plot(
-    plot: Plot, image_format: str, *, titled: bool = False, simulated: bool = False
-) -> bytes:
-    """The plot as `png`, `svg` or `pdf`. A picture travels alone, so it says if it is simulated."""
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
     import matplotlib
-    from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
 
     style: dict[Any, Any] = _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}
     with _DRAWING, matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def draw_plot(plot: Plot, figure: "Figure", *, titled: bool, simulated: bool) -> None:
+    plot.draw(figure)
+    if titled:
+        figure.suptitle(plot.title, fontweight="bold")
+    if simulated:
+        _mark_simulated(figure)
+
+
+def render_plot(
+    plot: Plot, image_format: str, *, titled: bool = False, simulated: bool = False
+) -> bytes:
+    """The plot as `png`, `svg` or `pdf`. A picture travels alone, so it says if it is simulated."""
+    from matplotlib.figure import Figure
+
+    with house_style():
         figure = Figure(figsize=plot.size_in, layout="constrained")
-        plot.draw(figure)
-        if titled:
-            figure.suptitle(plot.title, fontweight="bold")
-        if simulated:
-            _mark_simulated(figure)
+        draw_plot(plot, figure, titled=titled, simulated=simulated)
         image = io.BytesIO()
         described = {"Subject" if image_format == "pdf" else "Description": SIMULATED_NOTICE}
         figure.savefig(
@@ -69,11 +82,15 @@ def _mark_simulated(figure: "Figure") -> None:
     strip = _MARK_WIDTH_IN / figure.get_figwidth()
     engine.set(rect=(0, 0, 1 - strip, 1))
     style: dict[str, Any] = {"ha": "center", "va": "center", "fontweight": "bold"}
-    figure.text(1 - strip / 2, 0.5, "SIMULATED", rotation=90, color=_MARK_COLOUR, **style)
+    figure.text(1 - strip / 2, 0.5, "SIMULATED", rotation=90, color=SIMULATED_COLOUR, **style)
 
 
 def frequency_axis(axes: "Axes", highest_hz: float) -> float:
     """Label the x axis in a fitting unit, and return what to divide hertz by."""
     unit, size = frequency_unit(highest_hz)
+    # A second result on the same axes must keep the first one's unit.
+    for other_unit, other_size in map(frequency_unit, (1.0, 1e3, 1e6, 1e9)):
+        if axes.get_xlabel() == f"Frequency ({other_unit})":
+            unit, size = other_unit, other_size
     axes.set_xlabel(f"Frequency ({unit})")
     return size

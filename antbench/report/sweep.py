@@ -21,7 +21,7 @@ def sweep_report(sweep: Sweep) -> Report:
     if s21 := sweep.s21:
         peak = f"{format_number(s21.peak_db, 'dB')} at {format_frequency(s21.peak_frequency_hz)}"
         rows.insert(0, ("Highest S21", peak))
-        sections.insert(1, Section("Transmission", [_s21_plot(s21.trace)]))
+        sections.insert(1, Section("Transmission", [transmission_plot(s21.trace)]))
     return replace(report, summary=[*report.summary, Facts(rows)], sections=sections)
 
 
@@ -36,11 +36,11 @@ def _settings(origin: Origin) -> str:
     return ", ".join(parts)
 
 
-def _s21_plot(trace: Trace) -> Plot:
+def transmission_plot(trace: Trace) -> Plot:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         size = frequency_axis(axes, float(trace.frequency_hz[-1]))
         axes.plot(trace.frequency_hz / size, trace.db, marker="o" if len(trace.db) == 1 else "")
-        axes.set_ylabel("S21 (dB)")
+        axes.set_ylabel(f"{trace.parameter} (dB)")
 
     return Plot("s21", "Transmission", draw)

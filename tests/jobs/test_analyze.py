@@ -37,7 +37,7 @@ def test_two_ranges_are_not_taken_for_the_ends_of_one():
 def test_mistakes_in_a_call():
     with pytest.raises(TypeError, match="Unknown option bands"):
         analyze(NETWORK, bands="2.4:2.5GHz")
-    with pytest.raises(InputError, match="a path or a scikit-rf Network"):
+    with pytest.raises(InputError, match="A list is none of these"):
         analyze([1, 2])
 
 
@@ -45,8 +45,8 @@ def test_the_wrong_kind_of_argument_is_explained(tmp_path):
     result = analyze(save(tmp_path, touchstone()))
     with pytest.raises(InputError, match="takes a trace"):
         to_network(result)
-    with pytest.raises(InputError, match="given as paths"):
-        analyze_lot([to_network(result.trace)])
+    with pytest.raises(InputError, match="A dict is none of these"):
+        analyze_lot([{}])
 
 
 def test_a_large_lot_keeps_figures_and_spread_but_few_traces(tmp_path):

@@ -86,10 +86,14 @@ def signature(name, function):
 
 def members(name, kind):
     yield f"python {name}"
+    if dataclasses.is_dataclass(kind):
+        shown = (field for field in dataclasses.fields(kind) if field.metadata.get("json", True))
+        yield from (f"python {name}.{field.name}" for field in shown)
     named = {member: getattr(kind, member) for member in NAMED_MEMBERS.get(kind, ())}
     for member, value in {**named, **vars(kind)}.items():
         public = not member.startswith("_") and member in NAMED_MEMBERS.get(kind, [member])
-        if not public and member != "__init__":
+        # Users read a result, and never build one.
+        if not public and (member != "__init__" or dataclasses.is_dataclass(kind)):
             continue
         if inspect.isfunction(value) and value.__name__ == member:
             yield from signature(f"{name}.{member}", value)

@@ -11,6 +11,7 @@ from antbench.analysis.gain.gating import GatedLink
 from antbench.analysis.gain.readings import GainKind, Readings
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.analysis.uncertainty import BudgetLine
+from antbench.result import Result
 
 Method = Literal["comparison", "two-antenna", "three-antenna"]
 
@@ -48,7 +49,7 @@ class Extrapolation:
 
 
 @dataclass(frozen=True)
-class GainResult:
+class GainResult(Result):
     method: Method
     points: tuple[GainPoint, ...]
     """Of the test antenna, which is antenna A of the three-antenna method."""

@@ -15,6 +15,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
 from antbench.analysis.pattern.errors import Bounds, LevelBand, PatternErrors, Spread
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.errors import InputError
+from antbench.result import Result
 
 CIRCULAR_UP_TO_DB = 3.0
 LINEAR_FROM_DB = 20.0
@@ -77,7 +78,7 @@ class PolarisationPoint(Ellipse):
 
 
 @dataclass(frozen=True)
-class PolarisationResult:
+class PolarisationResult(Result):
     file: str | None
     points: tuple[PolarisationPoint, ...]
     """One a frequency."""

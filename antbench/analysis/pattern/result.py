@@ -10,10 +10,11 @@ from antbench.analysis.pattern.model import Pattern, PatternGate
 from antbench.analysis.pattern.sphere import SphereFigures, sphere_figures
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.errors import InputError
+from antbench.result import Result
 
 
 @dataclass(frozen=True)
-class PatternResult:
+class PatternResult(Result):
     file: str | None
     cuts: tuple[CutFigures, ...]
     spheres: tuple[SphereFigures, ...]

@@ -7,6 +7,7 @@ from typing import Literal
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.production.yields import Figure
 from antbench.analysis.trace import NOT_IN_JSON
+from antbench.result import Result
 
 KEEP_INTERACTION_BELOW_P = 0.25
 STUDY_SIGMAS = 6.0
@@ -57,7 +58,7 @@ class GaugeFigure(Figure):
 
 
 @dataclass(frozen=True)
-class GaugeStudy:
+class GaugeStudy(Result):
     by: str
     """What stands in the operators' place: operator, or station."""
     figures: tuple[GaugeFigure, ...]

@@ -12,6 +12,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.analysis.production import statistics
 from antbench.analysis.production.statistics import Flags, Indices, Yield
 from antbench.analysis.trace import NOT_IN_JSON
+from antbench.result import Result
 
 MIN_FOR_CAPABILITY = 30
 
@@ -124,7 +125,7 @@ class FigureStats(Figure):
 
 
 @dataclass(frozen=True)
-class Stats(Tally):
+class Stats(Tally, Result):
     scope: dict[str, str]
     """What was selected, and the product, variant, lot or station that all the units share."""
     groups: tuple[YieldGroup, ...]

@@ -15,6 +15,7 @@ from antbench.analysis.arrays import (
 )
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
 from antbench.errors import InputError
+from antbench.result import Result
 from antbench.units import format_span
 
 REFLECTS = ("open", "short", "load")
@@ -80,7 +81,7 @@ class ErrorTerms:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Result):
     points: int
     f_start_hz: float
     f_stop_hz: float

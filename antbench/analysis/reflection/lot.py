@@ -9,6 +9,7 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray, covers
 from antbench.analysis.reflection.summary import Analysis
 from antbench.analysis.trace import NOT_IN_JSON, Trace
+from antbench.result import Result
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def envelope_of(traces: Iterable[Trace], spread: Envelope | None = None) -> Enve
 
 
 @dataclass(frozen=True)
-class Lot:
+class Lot(Result):
     results: tuple[Analysis | RefusedFile, ...]
     """One a file, in order. In a large lot only a sample keeps its `trace`."""
     spread: Envelope | None = field(default=None, repr=False, metadata=NOT_IN_JSON)

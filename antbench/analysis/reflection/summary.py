@@ -30,6 +30,7 @@ from antbench.analysis.reflection.reference_plane import fixed_reference_ohm
 from antbench.analysis.reflection.resonance_fit import LOWEST_LOADED_Q
 from antbench.analysis.removed_cable import Removal
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Origin, Trace
+from antbench.result import Result
 from antbench.units import format_frequency, format_span
 
 MIN_POINTS_IN_BAND = 5
@@ -64,7 +65,7 @@ class Reflection:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Result):
     file: str | None
     parameter: str
     points: int

@@ -9,6 +9,7 @@ from antbench.analysis.reflection.gamma import Residuals
 from antbench.analysis.trace import ASSUMED_Z0_OHM, NOT_IN_JSON, Trace
 from antbench.analysis.uncertainty import COVERAGE_FACTOR, DIVISORS
 from antbench.errors import InputError
+from antbench.result import Result
 
 Resonance = Literal["parallel", "series"]
 _MAX_SHIFT_PCT = 3.0
@@ -28,7 +29,7 @@ class CapState:
 
 
 @dataclass(frozen=True)
-class Efficiency:
+class Efficiency(Result):
     efficiency_pct: float
     """Radiated over accepted power: 1 - β free / β capped."""
     expanded_uncertainty_pct: float

@@ -1,6 +1,6 @@
 """What `compare` found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from antbench.analysis.curve import Curve
@@ -14,10 +14,11 @@ from antbench.analysis.verdict.verdicts import PASSING, Check, Verdict
 from antbench.design.diagnosis.baseline import Baseline
 from antbench.design.diagnosis.diagnosis import Diagnosis
 from antbench.design.diagnosis.lot_shift import LotShift
+from antbench.result import Result
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     """One antenna against the target."""
 
     file: str
@@ -38,6 +39,15 @@ class Comparison:
     """The reflection that was judged; of several, the one that is diagnosed."""
     simulation: SimulationDifference | None = None
     """How it differs from a simulated sweep, where one was given."""
+    setting: "Comparisons | None" = field(
+        default=None, repr=False, compare=False, metadata=NOT_IN_JSON
+    )
+    """The target and all else that it was compared with, with no results."""
+
+    def alone(self) -> "Comparisons":
+        """As if it had been the only file."""
+        blank = Comparisons((), self.target, None, None, (), Limits(), None, None, ())
+        return replace(self.setting or blank, results=(self,))
 
     @property
     def passed(self) -> bool:
@@ -46,7 +56,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Comparisons:
+class Comparisons(Result):
     results: tuple[Comparison | RefusedFile, ...]
     """One a file, in order. This is what `--json` prints."""
     target: str

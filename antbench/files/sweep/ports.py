@@ -11,6 +11,7 @@ from antbench.analysis.reflection.multiport import Ports
 from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.files.sweep.candidates import Candidate, TraceKind
+from antbench.files.sweep.in_memory import unwrapped
 from antbench.files.sweep.read import TraceSource, chosen_trace, offered_traces
 
 # Analysers fill what they did not measure with zeros, or with about -200 dB.
@@ -19,6 +20,7 @@ _MAX_PORTS = 9
 
 
 def read_ports(source: TraceSource) -> Ports:
+    source = unwrapped(source, "reflection")
     if isinstance(source, Trace):
         return ports_of(source)
     name, offered = offered_traces(source, "reflection", None)

@@ -21,6 +21,7 @@ from antbench.files.sweep.candidates import (
     usual_parameter,
     with_warnings,
 )
+from antbench.files.sweep.in_memory import as_table_text, unwrapped
 from antbench.files.sweep.networks import network_candidates, network_name
 from antbench.files.sweep.origin_notes import correction_warnings
 from antbench.files.sweep.tidy import repeated_sweeps, tidy
@@ -29,9 +30,16 @@ from antbench.files.sweep.touchstone.text import has_touchstone_header
 from antbench.files.text import decode, is_workbook, read_bytes
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
     from skrf import Network
+    from skrf.networkSet import NetworkSet
 
-TraceSource: TypeAlias = "PathLike | Network | Trace"
+    from antbench.result import Result
+
+TraceSource: TypeAlias = (
+    "PathLike | Result | Network | NetworkSet | DataFrame | tuple[ArrayLike, ArrayLike]"
+)
 
 _HIGHEST_DB = 9.5
 _BARE_TOUCHSTONE = re.compile(r"(?:[ \t]*(?:[!#].*)?\n)*[ \t]*(?:[-+\d.,eE]+[ \t]+){2}[-+\d.]")
@@ -72,6 +80,7 @@ def read_transmission(
 
 
 def _read(source: TraceSource, wanted: str | None, options: ReadOptions) -> Trace:
+    source = unwrapped(source, options.kind)
     if isinstance(source, Trace):
         return source
     name, offered = _offered(source, options)
@@ -148,11 +157,13 @@ def offered_traces(
 
 @np.errstate(all="ignore")
 def _offered(source: TraceSource, options: ReadOptions) -> tuple[str, list[Candidate]]:
-    if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "nports"):
-            raise InputError(f"Give a path or a scikit-rf Network, not a {type(source).__name__}.")
+    if isinstance(source, str | os.PathLike):
+        name, data = os.fspath(source), read_bytes(source)
+    elif hasattr(source, "nports"):
         return network_name(source), network_candidates(source)
-    name, data = os.fspath(source), read_bytes(source)
+    else:
+        name, table = as_table_text(source, options.kind, options.freq_unit)
+        data = table.encode()
     text = None if is_workbook(data) else decode(data, name)
     if text and _is_touchstone(text.text, name, options):
         offered = touchstone_candidates(text, name, options.freq_unit)

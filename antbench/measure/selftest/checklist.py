@@ -7,6 +7,7 @@ from typing import Literal
 from antbench.errors import AntbenchError, Cancelled
 from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import Role
+from antbench.result import Result
 
 Standard = Literal["open", "short", "load", "through"]
 Outcome = Literal["held", "failed", "untested"]
@@ -46,7 +47,7 @@ class InstrumentSelfTest:
 
 
 @dataclass(frozen=True)
-class SelfTest:
+class SelfTest(Result):
     ok: bool
     """No check failed. Some may be untested."""
     instruments: tuple[InstrumentSelfTest, ...]
