@@ -20,6 +20,10 @@ def reading_only_in(folder: Path) -> Iterator[None]:
         _folder.reset(token)
 
 
+def is_confined() -> bool:
+    return _folder.get() is not None
+
+
 def check_readable(path: PathLike) -> None:
     folder = _folder.get()
     if folder is None:

@@ -4,12 +4,15 @@ import codecs
 import os
 import re
 import stat
+import sys
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from typing import TextIO
 
 from antbench.errors import InputError
 from antbench.files import size_limits
-from antbench.files.confinement import check_readable
+from antbench.files.confinement import check_readable, is_confined
 from antbench.files.output import PathLike
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -33,6 +36,7 @@ _NOT_TEXT = (
 )
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 4096
+_STANDARD_INPUT = "standard input"
 _TO_FULL_WIDTH = 0xFEE0
 _LOOKALIKES = str.maketrans(
     {chr(code + _TO_FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~"))}
@@ -53,12 +57,24 @@ class Text:
 
 
 def read_text(path: PathLike) -> Text:
-    return decode(read_bytes(path), os.fspath(path))
+    return decode(read_bytes(path), input_name(path))
+
+
+def is_standard_input(path: PathLike) -> bool:
+    """`-`, except from the web page, whose user has no part in the server's input."""
+    return os.fspath(path) == "-" and not is_confined()
+
+
+def input_name(path: PathLike) -> str:
+    """What messages and results call it."""
+    return _STANDARD_INPUT if is_standard_input(path) else os.fspath(path)
 
 
 def read_bytes(path: PathLike) -> bytes:
-    name = os.fspath(path)
+    name = input_name(path)
     try:
+        if is_standard_input(path):
+            return _piped_bytes(sys.stdin)
         check_readable(path)
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
@@ -76,6 +92,16 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from error
     size_limits.check_size(len(data), name)
     return data
+
+
+@lru_cache(maxsize=1)
+def _piped_bytes(stream: TextIO | None) -> bytes:
+    """Kept, because a pipe can be read only once and several readers may look at it."""
+    if stream is None:
+        raise InputError(f"Cannot read {_STANDARD_INPUT}: it is closed. Name a file instead of -.")
+    piped = getattr(stream, "buffer", stream).read(size_limits.MAX_BYTES + 1)
+    size_limits.check_size(len(piped), _STANDARD_INPUT)
+    return piped.encode() if isinstance(piped, str) else piped
 
 
 def is_workbook(data: bytes) -> bool:

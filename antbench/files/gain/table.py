@@ -1,6 +1,5 @@
 """Gains, losses and received powers against frequency, from typed tables."""
 
-import os
 import re
 from collections.abc import Sequence
 
@@ -34,7 +33,7 @@ from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.read import NoTableError, text_table, workbook_table
 from antbench.files.table.sideways import with_short_blocks_turned
 from antbench.files.table.words import in_english
-from antbench.files.text import decode, is_workbook, read_bytes
+from antbench.files.text import decode, input_name, is_workbook, read_bytes
 from antbench.units import format_frequency, format_span
 
 __all__ = [
@@ -64,8 +63,8 @@ def read_gain(
     """A saved result's realized gain, a certificate, or a table: frequency, gain or antenna
     factor, and optionally U at k = 2."""
     if is_record(path):
-        return read_result(path).curve(os.fspath(path))
-    data, name = read_bytes(path), os.fspath(path)
+        return read_result(path).curve(input_name(path))
+    data, name = read_bytes(path), input_name(path)
     # `8,15` is one gain where the user gives the frequencies, and else two cells.
     bare = bare_table(data, name) if axis_step_hz and "," not in (columns or "") else None
     table = bare or with_short_blocks_turned(_gain_table(data, name, columns is not None))

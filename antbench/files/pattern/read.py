@@ -41,7 +41,7 @@ from antbench.files.table.bare import bare_table
 from antbench.files.table.model import DataTable
 from antbench.files.table.read import NoTableError, text_table, workbook_table
 from antbench.files.table.spreadsheet import read_sheets
-from antbench.files.text import decode, is_workbook, plain_signs, read_bytes
+from antbench.files.text import decode, input_name, is_workbook, plain_signs, read_bytes
 
 
 class _Format(NamedTuple):
@@ -72,7 +72,7 @@ _CutOrSphere = TypeVar("_CutOrSphere", Cut, Sphere)
 def read_pattern(
     path: PathLike, options: TableOptions | None = None, gate: Gate | None = None
 ) -> Pattern:
-    name, options = os.fspath(path), options or TableOptions()
+    name, options = input_name(path), options or TableOptions()
     is_folder = Path(path).is_dir()
     if Path(path).name in (SESSION_FILE, POINTS_FILE) and not is_folder:
         return _measured(Path(path).parent, options, gate)
@@ -200,7 +200,7 @@ def read_probe_turns(
     path: PathLike, options: TableOptions
 ) -> tuple[list[ProbeTurn], Origin, tuple[str, ...]]:
     """A table of the probe's angle, the level and perhaps phase and frequency; with warnings."""
-    table = _table(read_bytes(path), os.fspath(path))
+    table = _table(read_bytes(path), input_name(path))
     all_series, warnings = read_series(table, options)
     turns = []
     for series in all_series:

@@ -27,7 +27,7 @@ from antbench.files.sweep.origin_notes import correction_warnings
 from antbench.files.sweep.tidy import repeated_sweeps, tidy
 from antbench.files.sweep.touchstone.read import ports_in_name, touchstone_candidates
 from antbench.files.sweep.touchstone.text import has_touchstone_header
-from antbench.files.text import decode, is_workbook, read_bytes
+from antbench.files.text import decode, input_name, is_workbook, read_bytes
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -158,7 +158,7 @@ def offered_traces(
 @np.errstate(all="ignore")
 def _offered(source: TraceSource, options: ReadOptions) -> tuple[str, list[Candidate]]:
     if isinstance(source, str | os.PathLike):
-        name, data = os.fspath(source), read_bytes(source)
+        name, data = input_name(source), read_bytes(source)
     elif hasattr(source, "nports"):
         return network_name(source), network_candidates(source)
     else:

@@ -1,6 +1,5 @@
 """The one reader of tables: blocks, columns and units from the content of CSV, text or xlsx."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +16,15 @@ from antbench.files.table.plain import LINES_AT_EACH_END, with_rows_between
 from antbench.files.table.rows import Row, find_separator, split_rows
 from antbench.files.table.spreadsheet import read_sheets
 from antbench.files.table.words import has_known_word
-from antbench.files.text import Text, decode, is_workbook, plain_signs, read_bytes, split_lines
+from antbench.files.text import (
+    Text,
+    decode,
+    input_name,
+    is_workbook,
+    plain_signs,
+    read_bytes,
+    split_lines,
+)
 from antbench.files.truncation import cut_number_warning, cut_off_error, last_number_is_cut
 
 _BYTES_SAMPLED = 20_000
@@ -28,7 +35,7 @@ class NoTableError(InputError):
 
 
 def read_table(path: PathLike) -> DataTable:
-    data, name = read_bytes(path), os.fspath(path)
+    data, name = read_bytes(path), input_name(path)
     return workbook_table(data, name) if is_workbook(data) else text_table(decode(data, name), name)
 
 

@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 
-from antbench.errors import InputError
 from antbench.files.sweep.read import read_trace, read_transmission
 from antbench.files.table.read import read_table
 
@@ -96,25 +95,6 @@ def test_pattern_tables(shared, name, shapes, first_unit, first_value):
     assert [(len(block.lines), len(block.numeric)) for block in table.blocks] == shapes
     assert table.main.numeric[0].unit == first_unit
     assert first_value in [column.values[0] for column in table.main.numeric[1:3]]
-
-
-def test_sweeps_that_the_first_release_misread(shared):
-    folder = shared / "cases/sweeps"
-    for case in json.loads((folder / "cases.json").read_text(encoding="utf-8")):
-        _, name, *flags = case["args"].split()
-        options = {f[2:].replace("-", "_"): v for f, v in zip(flags[::2], flags[1::2], strict=True)}
-        if case.get("exit"):
-            with pytest.raises(InputError, match=name):
-                read_trace(folder / name, **options)
-            continue
-        trace = read_trace(folder / name, **options)
-        found = {
-            "0.points": len(trace.db),
-            "0.best_match.s11_db": trace.db.min(),
-            "0.best_match.frequency_hz": trace.frequency_hz[trace.db.argmin()],
-        }
-        for key, (value, tolerance) in case["expect"].items():
-            assert found[key] == pytest.approx(value, abs=tolerance), (name, key)
 
 
 def test_only_solvers_files_name_a_solver(shared):

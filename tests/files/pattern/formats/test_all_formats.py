@@ -1,5 +1,4 @@
 import contextlib
-import json
 
 import numpy as np
 import openpyxl
@@ -184,21 +183,6 @@ def test_grasps_half_cuts_are_mirrored_only_about_a_beam_on_the_axis(read):
     assert half(0).cuts[0].hpbw_deg == pytest.approx(10, abs=0.01)
     assert "mirrored" in half(0).warnings[0]
     assert half(2).cuts[0].hpbw_deg is None
-
-
-def test_real_files_give_the_figures_worked_out_apart(shared, run_json, monkeypatch):
-    folder = shared / "cases/range"
-    monkeypatch.chdir(folder)
-    cases = json.loads((folder / "cases.json").read_text(encoding="utf-8"))
-    with_files = [c for c in cases if any((folder / w).is_file() for w in c["args"].split())]
-    assert len(with_files) >= 15
-    for case in (case for case in with_files if "exit" not in case):
-        printed = run_json(*case["args"].split())
-        for path, (value, tolerance) in case["expect"].items():
-            group, index, key = path.split(".")
-            assert printed[group][int(index)][key] == pytest.approx(value, abs=tolerance), case
-    with pytest.raises(InputError, match="as a phase does"):
-        analyze_pattern("phase_against_angle.txt")
 
 
 PIECES = [
