@@ -24,10 +24,12 @@ def main() -> int:
     kinds = {
         **{name: partial(ranges.cut_trial, kind) for name, kind in ranges.CUT_RANGES.items()},
         **{name: partial(ranges.sphere_trial, kept) for name, kept in ranges.SPHERE_RANGES.items()},
+        "crossed Yagis, circular": partial(ranges.crossed_trial, True),
+        "crossed Yagis, linear": partial(ranges.crossed_trial, False),
         "probe with phase": partial(ranges.probe_trial, True),
         "probe without phase": partial(ranges.probe_trial, False),
     }
-    print(f"{'Range':29}{'Figure':22}{'Given':>6}{'Covered':>9}{'Open':>7}", end="")
+    print(f"{'Range':29}{'Figure':30}{'Given':>6}{'Covered':>9}{'Open':>7}", end="")
     print(f"{'Median half-width':>19}{'Error, 95 %':>13}")
     missed = False
     for name, trial in kinds.items():
@@ -40,7 +42,7 @@ def main() -> int:
             errors = [min(abs(each.value - each.truth), 999) for each in closed] or [np.nan]
             missed |= covered < TARGET_PCT
             print(
-                f"{name:29}{figure:22}{len(readings):6}{covered:7.1f} %"
+                f"{name:29}{figure:30}{len(readings):6}{covered:7.1f} %"
                 f"{100 - 100 * len(closed) / len(readings):5.0f} %{np.median(widths):19.2f}"
                 f"{np.percentile(errors, 95):13.2f}{'  MISSED' * bool(covered < TARGET_PCT)}",
                 flush=True,

@@ -61,6 +61,7 @@ def compute_gain(
     columns: str | Sequence[str] | None = None,
     axis_start: Typed | None = None,
     axis_step: Typed | None = None,
+    stray_signal: Typed | None = None,
 ) -> GainResult:
     """Gain by comparison with a standard antenna: Gt = Gs + Pt - Ps, in dB.
 
@@ -111,6 +112,7 @@ def compute_gain(
         noise_floor=noise_floor,
         receiver=receiver,
         gate=gate,
+        stray_signal=stray_signal,
         cable_losses=losses,
     )
     readings = Readings(links, range_reflections(file) | reader.reflections(s11))
@@ -152,6 +154,7 @@ def absolute_gain(
     height: Typed | None = None,
     receiver: ReceiverKind | None = None,
     columns: str | None = None,
+    stray_signal: Typed | None = None,
 ) -> GainResult:
     """Gain without a standard, by Friis: G1 + G2 = S21 + 20 log10(4πR/λ).
 
@@ -176,6 +179,7 @@ def absolute_gain(
         noise_floor=noise_floor,
         receiver=receiver,
         gate=gate,
+        stray_signal=stray_signal,
         cable_losses=reader.losses({"links": cable_loss, "through": through_loss}),
     )
     is_pair = "pair" in links

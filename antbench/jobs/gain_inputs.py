@@ -21,6 +21,7 @@ from antbench.analysis.gain.readings import (
     Reflection,
 )
 from antbench.config.antenna_range import (
+    STRAY_SIGNAL,
     GainSource,
     ValueOrFile,
     gain_curve,
@@ -132,10 +133,16 @@ def overridden(
     receiver: ReceiverKind | None = None,
     gate: Typed | tuple[Typed, Typed] | None,
     cable_losses: Mapping[str, Curve],
+    stray_signal: Typed | None = None,
 ) -> RangeConditions:
     """An option takes the place of what the bench file says."""
+    limits = stated.limits
+    if stray_signal is not None:
+        given = limits.stated | {"stray_signal_db"}
+        limits = replace(limits, stray_signal_db=STRAY_SIGNAL(stray_signal), stated=given)
     return replace(
         geometry.over(stated),
+        limits=limits,
         receiver=checked_receiver(receiver),
         noise_floor_db=None if noise_floor is None else parse_level(noise_floor)[0],
         gate=None if gate is None else parse_gate(gate),

@@ -57,6 +57,7 @@ def measure_gain(
     columns: str | None = None,
     axis_start: Typed | None = None,
     axis_step: Typed | None = None,
+    stray_signal: Typed | None = None,
 ) -> GainResult:
     """Lead the operator through a gain measurement. However it ends, the generator is off.
 
@@ -100,6 +101,7 @@ def measure_gain(
         geometry,
         noise_floor=noise_floor,
         gate=gate,
+        stray_signal=stray_signal,
         cable_losses=reader.losses({"through": through_loss}),
     )
     given = {"a" if method == "three-antenna" else "test": test_s11, "standard": standard_s11}

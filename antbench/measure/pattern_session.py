@@ -5,6 +5,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from antbench.analysis.gain.echoes import floor_delay_s, floor_echo, strongest_echo
+from antbench.analysis.gain.evidence import standard_curve
+from antbench.analysis.gain.range_length import RangeLength
 from antbench.analysis.gain.range_warnings import distance_warning
 from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import Pattern
@@ -89,7 +91,7 @@ def _begin(
             )
         zero(bench, receiver)
         reading = take_reading(bench, receiver, None, floor=True)
-        offset_db, uncertainty_db, echo = None, None, None
+        offset_db, uncertainty_db, echo, standard_dbi = None, None, None, None
         warnings = tuple(
             distance_warning(wanted_hz, stated.distance_m, stated.size_m, wanted_hz * 0)
         )
@@ -102,6 +104,7 @@ def _begin(
         offset_db = tuple(reference.offset_db.tolist())
         uncertainty_db = float(reference.expanded_uncertainty_db.max())
         echo = None if gating else strongest_echo(reading)
+        standard_dbi = float(standard_curve(reference.conditions).at(wanted_hz).min())
     origin = replace(
         reading.origin,
         instrument=f"{reading.origin.instrument}; {table.positioner.identity}",
@@ -112,8 +115,12 @@ def _begin(
     if gating:
         gating, offset_db = replace(gating, offset_db=offset_db), None
     floor_db = reading.noise_floor_db
+    length = None
+    if stated.distance_m is not None:
+        is_placed = stated.phase_centre_m is not None or bench.simulated
+        length = RangeLength(stated.distance_m, stated.size_m, standard_dbi, is_placed)
     session = Session(
-        scan, receiver.unit, origin, offset_db, uncertainty_db, floor_db, errors, gating
+        scan, receiver.unit, origin, offset_db, uncertainty_db, floor_db, errors, gating, length
     )
     return session, warnings
 

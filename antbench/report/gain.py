@@ -23,6 +23,8 @@ from antbench.units import MISSING, format_frequency, format_length, format_numb
 
 _MAX_SUMMARY_ROWS = 11
 _MAX_ROWS = 41
+# A floor's echo comes a few nanoseconds late, and a narrower sweep cannot tell it apart.
+_SPAN_FOR_FLOOR_HZ = 1e9
 _TITLES = {
     "comparison": "Gain by comparison",
     "two-antenna": "Gain by the two-antenna method",
@@ -106,11 +108,15 @@ def budget_blocks(result: GainResult) -> list[Block]:
 
 
 def _needs_height(result: GainResult) -> bool:
-    """A sweep with phase shows an echo by itself, and a gate removes it."""
-    links = result.readings.links.values()
-    return not result.simulated and not all(
-        link.phase_deg is not None and is_even_sweep(link.frequency_hz) for link in links
+    """A wide sweep with phase shows an echo by itself, and a gate removes it."""
+    is_stated = any(line.term == "Stray signal" and not line.assumed for line in result.budget)
+    shows_echo = all(
+        link.phase_deg is not None
+        and is_even_sweep(link.frequency_hz)
+        and link.frequency_hz[-1] - link.frequency_hz[0] >= _SPAN_FOR_FLOOR_HZ
+        for link in result.readings.links.values()
     )
+    return not (result.simulated or result.gates or is_stated or shows_echo)
 
 
 def _at(frequency_hz: float | None) -> str:

@@ -56,7 +56,7 @@ def _side_lobe(cut: CutFigures) -> str:
 
 def _circular_width(cut: CutFigures) -> str:
     ratios = cut.axial_ratio_against_angle
-    return format_number(ratios.beamwidth_deg if ratios else None, "°", 0)
+    return bounded(ratios.beamwidth_deg, ratios.beamwidth_bounds_deg, "°", 0) if ratios else MISSING
 
 
 def _polarisation(cut: CutFigures) -> str:
@@ -104,7 +104,7 @@ def pattern_report(result: PatternResult) -> Report:
             about,
         ],
         result.warnings,
-        result.simulated,
+        result.simulated or result.origin.solver is not None,
     )
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.analysis.pattern.cut_figures import CutFigures, cut_figures
-from antbench.analysis.pattern.cut_spreads import band_db, level_band
+from antbench.analysis.pattern.cut_spreads import band_db
 from antbench.analysis.pattern.lobes import HALF_POWER_DB
 from antbench.analysis.pattern.model import Cut, Sphere, wrap_deg
 from antbench.analysis.pattern.polarisation import (
     CIRCULAR_UP_TO_DB,
+    HIGHEST_AXIAL_RATIO_DB,
     LINEAR_FROM_DB,
-    axial_ratio_spread,
 )
 from antbench.report.document import Plot
 from antbench.report.plotting import COLOURS, MUTED_COLOUR
@@ -187,17 +187,13 @@ def _axial_ratios(figures: CutFigures) -> FloatArray:
     """Rows of angles, ratios, and their lower and upper bounds; broken at the cut's gaps."""
     cut, ratios = figures.cut, figures.axial_ratio_against_angle
     assert ratios is not None
-    band, rows = cut.errors and level_band(cut, cut.errors), []
-    levels_db = cut.at(ratios.angle_deg)
-    for angle, ratio_db, level_db in zip(
-        ratios.angle_deg, ratios.axial_ratio_db, levels_db, strict=True
-    ):
-        low_db = high_db = ratio_db
-        if band:
-            weaker = 10 ** ((band.peak_db - level_db) / 20)
-            spread = axial_ratio_spread(ratio_db, band.field * weaker, band.scale_db)
-            low_db, high_db = ratio_db - spread.below, min(ratio_db + spread.above, 99.0)
-        rows.append((angle, ratio_db, low_db, high_db))
+    bounds = ratios.axial_ratio_bounds_db or [(each, each) for each in ratios.axial_ratio_db]
+    rows = [
+        (angle, ratio_db, low_db, HIGHEST_AXIAL_RATIO_DB if high_db is None else high_db)
+        for angle, ratio_db, (low_db, high_db) in zip(
+            ratios.angle_deg, ratios.axial_ratio_db, bounds, strict=True
+        )
+    ]
     rows += [(angle + 1e-3, math.nan, math.nan, math.nan) for angle in cut.angle_deg[cut.gap_after]]
     table = np.array(rows)
     table[:, 0] = wrap_deg(table[:, 0])

@@ -10,6 +10,7 @@ from antbench.analysis.pattern.polarisation import (
     Ellipse,
     PolarisationPoint,
     PolarisationResult,
+    discrimination_bounds_db,
 )
 from antbench.report.bounded import bounded, errors_text
 from antbench.report.document import Block, Facts, Plot, Report, Section, Table, VerdictBanner
@@ -36,8 +37,8 @@ def polarisation_report(result: PolarisationResult) -> Report:
             format_frequency(point.frequency_hz),
             _kind(point),
             _axial_ratio(point),
-            format_number(point.tilt_deg, "°", 1),
-            format_number(point.cross_polar_discrimination_db, "dB", 1),
+            _tilt(point),
+            _discrimination(point),
             format_number(point.misfit_pct, "%", 1),
         )
         for point in points
@@ -67,7 +68,7 @@ def polarisation_report(result: PolarisationResult) -> Report:
         summary,
         sections,
         result.warnings,
-        result.simulated,
+        result.simulated or result.origin.solver is not None,
     )
 
 
@@ -80,6 +81,18 @@ def _axial_ratio(ellipse: Ellipse) -> str:
         least_db = (ellipse.axial_ratio_bounds_db or [None])[0] or ellipse.axial_ratio_db
         return f"over {np.floor(least_db):.0f} dB"
     return bounded(ellipse.axial_ratio_db, ellipse.axial_ratio_bounds_db, "dB", 2)
+
+
+def _tilt(ellipse: Ellipse) -> str:
+    tilt_deg, within_deg = ellipse.tilt_deg, ellipse.tilt_uncertainty_deg
+    if tilt_deg is None or within_deg is None:
+        return bounded(tilt_deg, ellipse.axial_ratio_bounds_db and (None, None), "°")
+    return bounded(tilt_deg, (tilt_deg - within_deg, tilt_deg + within_deg), "°")
+
+
+def _discrimination(ellipse: Ellipse) -> str:
+    bounds = discrimination_bounds_db(ellipse)
+    return bounded(ellipse.cross_polar_discrimination_db, bounds, "dB")
 
 
 def _ellipse_plot(point: PolarisationPoint, at: str) -> Plot:

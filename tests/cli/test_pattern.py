@@ -81,7 +81,7 @@ def test_polarisation_from_a_typed_table_with_plots(run, tmp_path):
     table(tmp_path / "probe.txt", "", angle, level, separator="\t")
     shown = run("pattern", "polarisation", "probe.txt", "--plots", "plots").stdout
     assert (
-        "Circular, axial ratio 0.97 ± 0.84 dB" in shown and "25.0°" in shown and "no phase" in shown
+        "Circular, axial ratio 0.97 ± 0.59 dB" in shown and "25.0°" in shown and "no phase" in shown
     )
     assert len(list((tmp_path / "plots").iterdir())) == 2
 

@@ -46,6 +46,7 @@ class CutRange:
 CUT_RANGES = {
     "one echo at -30 dB": CutRange(),
     "six echoes, -30 dB in all": CutRange(echoes=6),
+    "the same, noise not stated": CutRange(echoes=6, tells_noise=False),
     "one echo at -20 dB": CutRange(-20),
     "leakage at -30 dB": CutRange(echoes=0),
     "chamber, -45 dB": CutRange(-45, 6, angle_deg=0.1),
@@ -83,6 +84,12 @@ def _noise(random, shape):
     return random.normal(0, np.sqrt(0.5), (*np.atleast_1d(shape), 2)) @ [1, 1j]
 
 
+def _finer(field, times):
+    """From one sample a degree to this many."""
+    spectrum = np.fft.fft(field)
+    return np.fft.ifft(np.r_[spectrum[:180], np.zeros(360 * (times - 1)), spectrum[180:]]) * times
+
+
 @cache
 def _antenna_cut(seed):
     """The field at any angle, and the figures of its cut in steps of 0.1°."""
@@ -91,8 +98,7 @@ def _antenna_cut(seed):
     antenna = draw(random)
     plane = "E" if draw is wire_antennas.dipole else random.choice(["E", "H"])
     coarse, aim_deg = antenna.cut(plane), random.uniform(-10, 10)
-    spectrum = np.fft.fft(coarse)
-    fine = np.fft.ifft(np.r_[spectrum[:180], np.zeros(35640), spectrum[180:]]) * 100
+    fine = _finer(coarse, 100)
 
     def field(angle_deg):
         return fine[np.rint((angle_deg - aim_deg) * 100).astype(int) % 36000]
@@ -216,9 +222,75 @@ def probe_trial(has_phase, seed):
     )
     wave, echo = np.array([1, 1j * 10 ** (-true_db / 20)]), _noise(random, 2)
     wave = wave / np.linalg.norm(wave) + 10 ** (-30 / 20) * echo / np.linalg.norm(echo)
-    turned = angle - random.uniform(0, np.pi)
+    tilt = random.uniform(0, np.pi)
+    turned = angle - tilt + np.radians(random.uniform(-0.5, 0.5))
     voltage = wave @ [np.cos(turned), np.sin(turned)] + 0.01 * _noise(random, len(angle))
     phase_deg = np.angle(voltage, deg=True) if has_phase else None
     turn = ProbeTurn(np.degrees(angle), power_db(np.abs(voltage) ** 2), phase_deg)
     (point,) = summarise_polarisation([turn], Origin(), errors=PatternErrors()).points
-    return {"axial_ratio_db": Reading(point.axial_ratio_db, true_db, point.axial_ratio_bounds_db)}
+    readings = {
+        "axial_ratio_db": Reading(point.axial_ratio_db, true_db, point.axial_ratio_bounds_db)
+    }
+    if within := point.tilt_uncertainty_deg:
+        off_deg = (point.tilt_deg - np.degrees(tilt) + 90) % 180 - 90
+        readings["tilt_deg"] = Reading(off_deg, 0.0, (off_deg - within, off_deg + within))
+    return readings
+
+
+@cache
+def _crossed_yagis(seed):
+    """The two components of a Yagi and its twin, rolled by 90°, at each tenth of a degree."""
+    antenna = wire_antennas.yagi(np.random.default_rng([seed, 6]), 4)
+    return np.column_stack([_finer(antenna.cut(plane), 10) for plane in "EH"])
+
+
+def _two_components(angle_deg, fields, errors=None):
+    co_db, cross_db = power_db(np.abs(fields.T) ** 2)
+    cross = make_cut("cross", angle_deg, cross_db)
+    return cut_figures(
+        make_cut("co", angle_deg, co_db, cross=cross, components=fields, errors=errors)
+    )
+
+
+def crossed_trial(is_circular, seed):
+    """The twin is fed in quadrature, or 12 to 35 dB down. An echo at -30 dB comes in any
+    polarisation, and the noise lies at -50 dB."""
+    random = np.random.default_rng([seed, 7])
+    level_db, phase_deg = (
+        (random.uniform(-2, 0), random.uniform(78, 102))
+        if is_circular
+        else (random.uniform(-35, -12), random.uniform(0, 360))
+    )
+    fields = _crossed_yagis(seed) * [1, 10 ** (level_db / 20) * np.exp(1j * np.radians(phase_deg))]
+    fields[:, 1] *= np.exp(-1j * np.angle(_crossed_yagis(seed)[0, 1] / fields[0, 0]))
+    truth = _two_components(np.arange(3600) / 10, fields)
+    angle_deg = np.arange(0, 360, random.choice([2, 5, 10]))
+    at = 10 * angle_deg + random.integers(-5, 6)
+    way, offset = random.integers(3600), np.exp(random.uniform(np.log(0.1), np.log(5)))
+    path = np.exp(2j * np.pi * offset * np.cos(np.radians(angle_deg - way / 10)))
+    turning = np.linalg.qr(_noise(random, (2, 2)))[0]
+    echo = fields[(at - way) % 3600] @ turning * path[:, None]
+    read = (
+        fields[at % 3600] + 10 ** (-30 / 20) * echo + 10 ** (-50 / 20) * _noise(random, echo.shape)
+    )
+    found = _two_components(angle_deg, read, PatternErrors(angle_deg=0.5, noise_floor_db=-50))
+    if not is_circular:
+        names = "cross_polar_level_db", "cross_polar_discrimination_db"
+        return {n: Reading(getattr(found, n), getattr(truth, n), found.bounds[n]) for n in names}
+    ellipse, ratios = found.polarisation, found.axial_ratio_against_angle
+    true_ratios, off_axis = truth.axial_ratio_against_angle, 30 // (angle_deg[1])
+    readings = {
+        "axial_ratio_db": Reading(
+            ellipse.axial_ratio_db, truth.polarisation.axial_ratio_db, ellipse.axial_ratio_bounds_db
+        ),
+        "axial_ratio_db, at 30°": Reading(
+            ratios.axial_ratio_db[off_axis],
+            true_ratios.axial_ratio_db[300],
+            ratios.axial_ratio_bounds_db[off_axis],
+        ),
+    }
+    if ratios.beamwidth_deg:
+        readings["its beamwidth_deg"] = Reading(
+            ratios.beamwidth_deg, true_ratios.beamwidth_deg or 0.0, ratios.beamwidth_bounds_deg
+        )
+    return readings

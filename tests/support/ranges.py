@@ -47,6 +47,9 @@ KINDS = {
     "horns, extrapolated": RangeKind("horns", (0.7, 1.5), _TOO_NEAR, (0.3, 0.5, 0.75, 1)),
     "dipoles over a floor": RangeKind("dipoles", (1, 4), ("floor",), floor=True),
     "Yagis over a floor": RangeKind("Yagis", (1, 3), ("floor",), floor=True),
+    "dipoles over a floor, height not given": RangeKind(
+        "dipoles", (1, 4), ("floor",), floor=True, tells_height=False
+    ),
     "Yagis over a floor, height not given": RangeKind(
         "Yagis", (1, 3), ("floor",), floor=True, tells_height=False
     ),

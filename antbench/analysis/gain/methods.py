@@ -15,7 +15,7 @@ from antbench.analysis.gain.evidence import (
     standard_curve,
 )
 from antbench.analysis.gain.far_field import in_far_field, range_length_db
-from antbench.analysis.gain.range_length import Gains
+from antbench.analysis.gain.range_length import MOST_HIDDEN_DB, Gains
 from antbench.analysis.gain.readings import RangeConditions, Readings
 from antbench.analysis.gain.result import Extrapolation, GainPoint, GainResult, Method
 from antbench.analysis.gain.warnings import gain_warnings
@@ -26,8 +26,6 @@ from antbench.errors import InputError
 
 _EXTRAPOLATION_PASSES = 4
 _HIDDEN_GAIN_PASSES = 3
-# Beyond this the near field tells nothing of the gain, and the warning is certain.
-_MOST_HIDDEN_DB = 3.0
 _SETTLED_DB = 0.1
 
 
@@ -107,7 +105,7 @@ def _with_hidden_gain(evidence: GainEvidence, estimates: list[Estimate]) -> Gain
             e.antenna: range_length_db(evidence, e.weights, largest_dbi) for e in estimates
         }
         largest_dbi = read_dbi | {
-            antenna: read_dbi[antenna] + np.minimum(each_db, _MOST_HIDDEN_DB)
+            antenna: read_dbi[antenna] + np.minimum(each_db, MOST_HIDDEN_DB)
             for antenna, each_db in hidden_db.items()
         }
         if max(each_db.max() for each_db in hidden_db.values()) < _SETTLED_DB:

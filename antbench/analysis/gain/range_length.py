@@ -21,6 +21,10 @@ _DEEPEST_PHASE_CENTRE = 1.4
 MIN_DISTANCE_RATIO = 1.5
 """Readings at distances closer together than this cannot be extrapolated, and are averaged."""
 _FIT_STEPS = 12
+MOST_HIDDEN_DB = 3.0
+"""Beyond this the near field tells nothing of the gain, and the warning is certain."""
+_HIDDEN_PASSES = 3
+_LONGEST_RAYLEIGH = 1.75
 
 _ANTENNAS = {
     "test": ("test", "source"),
@@ -48,6 +52,32 @@ class FarFieldLevel:
     is_extrapolated: bool = False
     misfit_db: FloatArray | None = None
     """The standard deviation of the readings about the fit. It needs three distances."""
+
+
+@dataclass(frozen=True)
+class RangeLength:
+    """How a pattern's range stands. Its standard is read before the antenna's gain is known."""
+
+    distance_m: float
+    size_m: float | None = None
+    standard_dbi: float | None = None
+    """The lowest over the band. None for relative levels."""
+    knows_phase_centre: bool = False
+
+    def hidden_db(self, frequency_hz: float, gain_dbi: float) -> float:
+        """How much more of this gain than of the standard's the range may hide."""
+        if self.standard_dbi is None or gain_dbi <= self.standard_dbi:
+            return 0.0
+        hertz, gains_dbi = np.array(frequency_hz), np.array([self.standard_dbi, gain_dbi])
+        for _ in range(_HIDDEN_PASSES):
+            depth_m = deepest_phase_centre_m(hertz, gains_dbi, self.size_m)
+            standard_db, own_db = shortfall_db(
+                np.array([self.distance_m]),
+                0.0 if self.knows_phase_centre else depth_m,
+                _LONGEST_RAYLEIGH * rayleigh_length_m(hertz, gains_dbi),
+            )[0]
+            gains_dbi[1] = gain_dbi + min(own_db - standard_db, MOST_HIDDEN_DB)
+        return float(own_db - standard_db)
 
 
 def setup_of(link: str) -> str:

@@ -17,6 +17,7 @@ _LARGE_LIMIT_DB = 0.75
 _NEEDS_DISTANCE_DBI = 15.0
 _STRONG_ECHO_DB = -20.0
 _POOR_FIT_DB = 0.5
+_ABSORBER_WORKS_FROM_HZ = 1e9
 
 
 def range_warnings(evidence: GainEvidence, gains_dbi: Gains, terms: list[Term]) -> Iterator[str]:
@@ -36,7 +37,7 @@ def range_warnings(evidence: GainEvidence, gains_dbi: Gains, terms: list[Term]) 
             f"{limits_db[FLOOR].max():.1f} dB. Raise the antennas, lay absorber between them, or "
             "use --gate."
         )
-    yield from _seen_echo(evidence)
+    yield from list(_seen_echo(evidence)) or _unknown_floor(evidence)
     yield from _poor_fit(evidence)
 
 
@@ -92,6 +93,21 @@ def _seen_echo(evidence: GainEvidence) -> Iterator[str]:
             f"The sweep of the {LINK_TITLES[link]} shows an echo of {echo.level_db:+.0f} dB, "
             f"{echo.delay_s * 1e9:.3g} ns after the direct signal: a reflection from the floor, a "
             "wall or a cable's ends. The budget counts it as stray signal; --gate can remove it."
+        )
+
+
+def _unknown_floor(evidence: GainEvidence) -> Iterator[str]:
+    """Readings at one frequency show no echo, and at long waves the assumed one is rarely true."""
+    conditions = evidence.conditions
+    is_described = conditions.height_m or not conditions.limits.assumes("stray_signal_db")
+    is_simulated = any(link.origin.simulated for link in evidence.readings.links.values())
+    if is_described or is_simulated or conditions.gate or conditions.distance_m is None:
+        return
+    if evidence.frequency_hz[0] < _ABSORBER_WORKS_FROM_HZ:
+        yield (
+            f"The budget assumes echoes of {conditions.limits.stray_signal_db:g} dB. Below "
+            f"{format_frequency(_ABSORBER_WORKS_FROM_HZ)} the floor or ground usually reflects far "
+            "more. Give --height if it is bare, or your chamber's --stray-signal."
         )
 
 

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB
-from antbench.analysis.pattern.cut_spreads import CutSpreads
+from antbench.analysis.pattern.axial_ratio_cut import AxialRatioCut, axial_ratio_cut
+from antbench.analysis.pattern.cut_spreads import MIN_STEPS_IN_BEAM, CutSpreads
 from antbench.analysis.pattern.errors import Bounds, PatternErrors, Spread
 from antbench.analysis.pattern.lobes import (
     HALF_POWER_DB,
@@ -27,30 +28,13 @@ from antbench.analysis.pattern.model import (
     power_db,
     wrap_deg,
 )
-from antbench.analysis.pattern.polarisation import (
-    CIRCULAR_UP_TO_DB,
-    Ellipse,
-    axial_ratios_db,
-    ellipse_of,
-    with_uncertainty,
-)
+from antbench.analysis.pattern.polarisation import Ellipse, ellipse_of
 from antbench.analysis.trace import NOT_IN_JSON
 
 OMNIDIRECTIONAL_RIPPLE_DB = 6.0
-_MIN_STEPS_IN_BEAM = 4
 _LONE_PEAK_DB = 15.0
 _MAX_RIVALS = 3
 _MAX_LOBES_BOUNDED = 50
-
-
-@dataclass(frozen=True)
-class AxialRatioCut:
-    """The axial ratio against angle, where both components were read."""
-
-    angle_deg: tuple[float, ...]
-    axial_ratio_db: tuple[float, ...]
-    beamwidth_deg: float | None
-    """Of the directions around the peak in which it stays within 3 dB."""
 
 
 @dataclass(frozen=True)
@@ -129,20 +113,26 @@ def _with_uncertainties(figures: CutFigures, own: CutSpreads) -> CutFigures:
                 apart = getattr(rival, name) - getattr(figures, name)
                 is_angle = name == "peak_angle_deg"
                 spreads[name] |= spread.moved(float(wrap_deg(apart)) if is_angle else apart)
-    turn = spreads["peak_angle_deg"]
-    spreads["peak_angle_deg"] = Spread(min(turn.below, 180.0), min(turn.above, 180.0))
+    if max(spreads["peak_angle_deg"].below, spreads["peak_angle_deg"].above) >= 180:
+        spreads["peak_angle_deg"] = Spread(180.0, 180.0)
     stated: dict[str, Any] = {uncertainty_key(n): each.uncertainty for n, each in spreads.items()}
     lobes = tuple(
         replace(lobe, uncertainty_db=own.lobe(lobe).uncertainty) if n < _MAX_LOBES_BOUNDED else lobe
         for n, lobe in enumerate(figures.side_lobes)
     )
+    bounds = {name: each.bounds(getattr(figures, name)) for name, each in spreads.items()}
+    if not lobes and figures.shape == "directional" and own.hidden_lobe_db > FLOOR_DB:
+        bounds["side_lobe_level_db"] = None, own.hidden_lobe_db
     return replace(
         figures,
         **stated,
         half_power_angles_uncertainty_deg=(own.edge(0).uncertainty, own.edge(1).uncertainty),
         side_lobes=lobes,
-        polarisation=figures.polarisation and with_uncertainty(figures.polarisation, own.band),
-        bounds={name: each.bounds(getattr(figures, name)) for name, each in spreads.items()},
+        polarisation=figures.polarisation and own.polarisation(figures.polarisation),
+        axial_ratio_against_angle=(
+            figures.axial_ratio_against_angle and axial_ratio_cut(figures.cut, own.top, own.band)
+        ),
+        bounds=bounds,
         errors=own.errors,
     )
 
@@ -157,7 +147,7 @@ def _spreads(figures: CutFigures, of: CutSpreads) -> dict[str, Spread]:
         "front_to_rear_db": of.front_to_rear,
         "side_lobe_level_db": lambda: of.side_lobe_level(figures.side_lobes),
         "ripple_db": of.ripple,
-        "cross_polar_level_db": lambda: of.against_peak(float(cross.level_db.max())),
+        "cross_polar_level_db": lambda: of.cross_polar_level(cross),
         "cross_polar_discrimination_db": lambda: of.discrimination(cross),
     }
     return {name: way() for name, way in ways.items() if getattr(figures, name) is not None}
@@ -205,7 +195,7 @@ def _figures_about(cut: Cut, top: int) -> CutFigures:
         ),
         cut=cut,
         axial_ratio_against_angle=(
-            _axial_ratio_cut(cut, top) if ellipse and ellipse.kind != "linear" else None
+            axial_ratio_cut(cut, top) if ellipse and ellipse.kind != "linear" else None
         ),
     )
 
@@ -233,24 +223,6 @@ def _polarisation(cut: Cut, top: int) -> Ellipse | None:
     return ellipse if cut.components_have_tilt else replace(ellipse, tilt_deg=None)
 
 
-def _axial_ratio_cut(cut: Cut, top: int) -> AxialRatioCut | None:
-    if cut.components is None:
-        return None
-    ratio_db = axial_ratios_db(cut.components)
-    known = np.isfinite(ratio_db)
-    width_deg = None
-    if ratio_db[top] < CIRCULAR_UP_TO_DB:
-        upside_down = replace(cut, level_db=-ratio_db)
-        walks = [flank(upside_down, top, way) for way in (-1, 1)]
-        left, right = (walk.falls_to(ratio_db[top] - CIRCULAR_UP_TO_DB) for walk in walks)
-        if left and right and np.isfinite(left[0] + right[0]):
-            width_deg = left[0] + right[0]
-        elif cut.full_circle and known.all():
-            width_deg = 360.0
-    angles, ratios = (tuple(each[known].tolist()) for each in (cut.angle_deg, ratio_db))
-    return AxialRatioCut(angles, ratios, width_deg)
-
-
 def _isolated_peak_warnings(peak_deg: float, walks: tuple[Flank, Flank]) -> list[str]:
     beside_db = max((walk.level_db[1] for walk in walks if len(walk.level_db) > 1), default=0.0)
     if beside_db > -_LONE_PEAK_DB:
@@ -274,7 +246,7 @@ def _warnings(cut: Cut, walks: tuple[Flank, Flank], back_db: float, cross_db: fl
         warnings.append("The highest reading is at an end, so the true peak may lie beyond it.")
     if len(edges) == 2:
         width, step = edges[0][0] + edges[1][0], max(edges[0][1], edges[1][1])
-        if width < _MIN_STEPS_IN_BEAM * step:
+        if width < MIN_STEPS_IN_BEAM * step:
             warnings.append(f"Steps of {step:.3g}° are coarse for this beam: its width is rough.")
         elif any(_ends_in_null(walk) for walk in walks):
             warnings.append(f"The beam ends at a null, so its width is known only to {step:.3g}°.")

@@ -17,10 +17,16 @@ from antbench.analysis.pattern.lobes import (
     flank,
     highest_behind,
     missed_crest_db,
+    shoulder_db,
 )
 from antbench.analysis.pattern.model import Cut, wrap_deg
+from antbench.analysis.pattern.polarisation import Ellipse, axial_ratios_db, with_uncertainty
 
 _UNBOUNDED = Spread(math.inf, math.inf)
+MIN_STEPS_IN_BEAM = 4
+_COARSEST = 0.9
+# An echo lifts a crest and deepens the dip beside it by this share of its band at each.
+_RIPPLE_SHARE = 0.57
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,8 @@ class CutSpreads:
     def rivals(self) -> list[int]:
         """The tops of other lobes that may in truth be the highest."""
         levels, found = self.cut.level_db, []
-        near = levels > self._peak_db - (self._peak & -self._peak).below
+        missed_db = HALF_POWER_DB * self._coarseness**2
+        near = levels > self._peak_db - (self._peak & -self._peak).below - missed_db
         free = near & ~self._in_beam(self.top)
         while free.any():
             found.append(int(np.where(free, levels, -np.inf).argmax()))
@@ -108,7 +115,8 @@ class CutSpreads:
         )
         if self.cut.level_db[nearest] <= np.nanmin(around_db) + 1e-9:
             turned |= Spread(self._missed_depth_db(nearest), 0.0)
-        return self._peak & -(self.band.spread(back_db) & turned)
+        between = Spread(self._unresolved_db, self._unresolved_db)
+        return self._peak & -(self.band.spread(back_db) & (turned | between))
 
     def front_to_rear(self) -> Spread:
         turn_deg = min(max(self.peak_angle.below, self.peak_angle.above), 80.0)
@@ -119,13 +127,13 @@ class CutSpreads:
         turned = Spread(max(rear_db - least_db, 0.0), max(most_db - rear_db, 0.0))
         behind = np.abs(wrap_deg(self.cut.angle_deg - self._peak_deg)) > 90
         crest = int(np.where(behind, self.cut.level_db, -np.inf).argmax())
-        missed = Spread(0.0, self._missed_db(crest))
-        return self._peak & -((self.band.spread(rear_db) & turned) + missed)
+        missed = Spread(0.0, max(self._missed_db(crest), self._unresolved_db))
+        return self._peak & -((self._highest(rear_db) & turned) + missed)
 
     def lobe(self, lobe: Lobe) -> Spread:
         crest = self._index(lobe)
-        own = self.band.spread(float(self.cut.level_db[crest]))
-        return (own + Spread(0.0, self._missed_db(crest))) & -self._peak
+        own = self._highest(float(self.cut.level_db[crest]))
+        return (own + Spread(0.0, max(self._missed_db(crest), self._unresolved_db))) & -self._peak
 
     def side_lobe_level(self, lobes: tuple[Lobe, ...]) -> Spread:
         """Echoes raise ripples that pass for lobes, and fill the dips that mark true ones."""
@@ -134,15 +142,33 @@ class CutSpreads:
         below_db = math.inf
         if sure is not None:
             below_db = highest.level_db - sure.level_db + self.lobe(sure).below
-        return Spread(below_db, self.lobe(highest).above)
+        above_db = max(self.lobe(highest).above, self.hidden_lobe_db - highest.level_db)
+        return Spread(below_db, above_db)
+
+    @cached_property
+    def hidden_lobe_db(self) -> float:
+        """The most that a lobe may reach which shows only as a shoulder of the main beam, since
+        its dip fell between two samples. Against the peak, and -inf where there is none."""
+        least_rise_db = LOBE_PROMINENCE_DB - 2 * self._unresolved_db - self.band.scale_db
+        found = [shoulder_db(walk, least_rise_db) for walk in self._flanks]
+        if (level_db := max(found)) == -math.inf:
+            return level_db
+        return level_db + self._unresolved_db + self.against_peak(self._peak_db + level_db).above
 
     def ripple(self) -> Spread:
         lowest = int(self.cut.level_db.argmin())
         own = self.band.spread(float(self.cut.level_db[lowest]))
-        return self._peak & -(own + Spread(self._missed_depth_db(lowest), 0.0))
+        own |= Spread(0.0, self._among(float(self.cut.level_db[lowest])).above)
+        is_coarse = self._coarseness > 1 / MIN_STEPS_IN_BEAM
+        missed_db = math.inf if is_coarse else self._missed_depth_db(lowest)
+        return self._peak & -(own + Spread(missed_db, 0.0))
 
     def against_peak(self, level_db: float) -> Spread:
         return self.band.spread(level_db) & -self._peak
+
+    def cross_polar_level(self, cross: Cut) -> Spread:
+        level_db = float(cross.level_db.max())
+        return self._highest(level_db, cross) & -self._peak
 
     def discrimination(self, cross: Cut) -> Spread:
         """A cross-polar pattern often has a null at the peak, so the angle matters."""
@@ -152,6 +178,16 @@ class CutSpreads:
         around_db = np.append(around_db, on_peak_db)
         turned = Spread(on_peak_db - np.nanmin(around_db), np.nanmax(around_db) - on_peak_db)
         return -(self.against_peak(on_peak_db) & turned)
+
+    def polarisation(self, ellipse: Ellipse) -> Ellipse:
+        """If the peak lies elsewhere, the axial ratio there counts."""
+        turn, turned = self.peak_angle, Spread()
+        if self.cut.components is not None:
+            ratios = replace(self.cut, level_db=axial_ratios_db(self.cut.components))
+            around_db = ratios.at(self._peak_deg + np.linspace(-turn.below, turn.above, 21))
+            apart_db = np.nan_to_num(around_db - ratios.level_db[self.top])
+            turned = Spread(max(-apart_db.min(), 0.0), max(apart_db.max(), 0.0))
+        return with_uncertainty(ellipse, self.band, self.errors, turned)
 
     @property
     def _peak_db(self) -> float:
@@ -164,12 +200,32 @@ class CutSpreads:
     @cached_property
     def _peak(self) -> Spread:
         """The highest of many noisy samples is too high, and all of them may miss the crest."""
-        count = (self.cut.level_db > self._peak_db - self.band.spread(self._peak_db).below).sum()
-        luckiest = max(math.sqrt(2 * math.log(max(count, 1))) / 2, 1.0)
-        lifted = replace(self.band, noise=self.band.noise * luckiest).spread(self._peak_db)
-        return (self.band.spread(self._peak_db) | Spread(lifted.below, 0.0)) + Spread(
-            0.0, self._missed_db(self.top)
-        )
+        return self._highest(self._peak_db) + Spread(0.0, self._missed_db(self.top))
+
+    def _highest(self, level_db: float, cut: Cut | None = None) -> Spread:
+        return self.band.spread(level_db) | Spread(self._among(level_db, cut).below, 0.0)
+
+    def _among(self, level_db: float, cut: Cut | None = None) -> Spread:
+        """For a level that was picked out from all the readings that noise could have put there."""
+        own = replace(self.band, stray=0.0, scale_db=0.0).spread(level_db)
+        apart_db = (cut or self.cut).level_db - level_db
+        count = int(((apart_db >= -2 * own.below) & (apart_db <= own.above)).sum())
+        return self.band.among(count).spread(level_db)
+
+    @cached_property
+    def _coarseness(self) -> float:
+        """The step over the beamwidth. 0 for a cut with no beam."""
+        edges = [edge for walk in self._flanks if (edge := walk.half_power())]
+        if not edges:
+            return 0.0
+        width_deg = 2 * float(np.mean([away_deg for away_deg, _ in edges]))
+        return min(max(step_deg for _, step_deg in edges) / width_deg, _COARSEST)
+
+    @property
+    def _unresolved_db(self) -> float:
+        """What a lesser lobe may do between two samples. It spans about a beamwidth from null to
+        null, as half a period of a cosine."""
+        return -20 * math.log10(math.cos(math.pi / 2 * self._coarseness))
 
     @cached_property
     def _flanks(self) -> tuple[Flank, Flank]:
@@ -215,7 +271,9 @@ class CutSpreads:
     def _is_sure(self, lobe: Lobe) -> bool:
         """Whether no error could have made it, or parted it from the main or the back lobe."""
         crest = self._index(lobe)
-        top = 10 ** (lobe.level_db / 20)
+        top_db = float(self.cut.level_db[crest])
+        band = self.band.among(len(self.cut.level_db))
+        band = replace(band, stray=_RIPPLE_SHARE * band.stray, scale_db=0.0)
         off_back_deg = wrap_deg(self._peak_deg + 180 - lobe.angle_deg)
         for way in (-1, 1):
             walk = flank(self.cut, crest, way)
@@ -224,8 +282,8 @@ class CutSpreads:
             if 0 <= way * off_back_deg <= BACK_LOBE_WITHIN_DEG:
                 until &= walk.away_deg <= abs(off_back_deg)
                 needed_db = HALF_POWER_DB
-            dip = top * 10 ** (walk.level_db[until].min() / 20)
-            if top * 10 ** (-needed_db / 20) - dip < self.band.field:
+            dip_db = top_db + float(walk.level_db[until].min())
+            if top_db - band.spread(top_db).below - dip_db - band.spread(dip_db).above < needed_db:
                 return False
         return True
 

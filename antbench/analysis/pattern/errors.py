@@ -25,6 +25,9 @@ _MIN_ROUNDED = 6
 _DIFFERENCE_ORDER, _DIFFERENCE_GAIN = 4, math.sqrt(70)
 _MEDIAN_OF_NORMAL = 0.6745
 _MIN_FOR_SCATTER = 12
+_MIN_FOR_NOISE, _LONG_CUT = 7, 36
+# Noise alone scatters a magnitude this many times less than noise on a signal does.
+_RAYLEIGH_GAIN = 1.53
 _STRONG_WITHIN_DB = 6.0
 
 
@@ -153,6 +156,18 @@ class LevelBand:
     def field(self) -> float:
         return math.hypot(self.stray, self.noise)
 
+    @property
+    def vector(self) -> float:
+        """Of a field with two components. An echo spreads over both and over their phases, so its
+        own size bounds what it does to any one figure."""
+        return math.hypot(self.stray / _U_SHAPED, self.noise)
+
+    def among(self, count: int) -> Self:
+        """For the highest or the lowest of this many readings, which noise has had as many
+        chances to move."""
+        luck = math.sqrt(1 + math.log(max(count, 1)) / _NOISE_RADIUS**2)
+        return replace(self, noise=self.noise * luck, meter_noise=self.meter_noise * luck)
+
     def spreads_db(self, level_db: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Below and above each level. Below is infinite where the truth may be a null."""
         read = 10 ** ((np.asarray(level_db, dtype=np.float64) - self.peak_db) / 20)
@@ -177,10 +192,14 @@ def _resolution_db(level_db: FloatArray) -> float:
 
 
 def _noise_seen(level_db: FloatArray) -> float:
-    """The rms noise field, from the roughness of the whole cut. Half of it shows in a level."""
-    if (level_db > -_STRONG_WITHIN_DB).sum() < _MIN_FOR_SCATTER:
+    """The rms noise field, from the roughness of the whole cut. Half of it shows in a level, and
+    less where the noise is all that is read. In coarse steps the lobes would pass for noise."""
+    strong = int((level_db > -_STRONG_WITHIN_DB).sum())
+    if strong < (_MIN_FOR_NOISE if len(level_db) >= _LONG_CUT else _MIN_FOR_SCATTER):
         return 0.0
-    return math.sqrt(2) * _deviation(np.diff(10 ** (level_db / 20), _DIFFERENCE_ORDER))
+    field = 10 ** (level_db / 20)
+    noise = math.sqrt(2) * _deviation(np.diff(field, _DIFFERENCE_ORDER))
+    return noise * (1 + (_RAYLEIGH_GAIN - 1) * float(np.mean(field < 2 * noise)))
 
 
 def _scatter_db(level_db: FloatArray) -> float:

@@ -109,6 +109,18 @@ def side_lobes(cut: Cut, top: int) -> tuple[Lobe, ...]:
     return tuple(sorted(lobes, key=lambda lobe: -lobe.level_db))
 
 
+def shoulder_db(walk: Flank, least_rise_db: float) -> float:
+    """The highest level at which the main beam's fall eases into a rise of at least this much,
+    which may be negative. -inf where it reaches a true dip first."""
+    level_db = walk.level_db[walk.away_deg <= 180 - BACK_LOBE_WITHIN_DEG]
+    lowest_db = np.minimum.accumulate(level_db)
+    rise_db = level_db[2:] - lowest_db[1:-1]
+    on_skirt = np.cumprod(rise_db < LOBE_PROMINENCE_DB).astype(bool)
+    eases = (rise_db > 0) | (np.diff(level_db, 2) > 0)
+    found = on_skirt & eases & (lowest_db[1:-1] < -HALF_POWER_DB) & (rise_db >= least_rise_db)
+    return float(level_db[2:][found].max(initial=-math.inf))
+
+
 def _local_maxima(level_db: FloatArray) -> list[int]:
     """The maxima that the level both climbs to and falls from by LOBE_PROMINENCE_DB."""
     crests, climbing, extreme = [], False, 0

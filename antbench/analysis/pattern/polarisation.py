@@ -12,10 +12,11 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray, amplitude_db
-from antbench.analysis.pattern.errors import Bounds, LevelBand, PatternErrors, Spread
+from antbench.analysis.pattern.errors import RECTANGULAR, Bounds, LevelBand, PatternErrors, Spread
 from antbench.analysis.trace import NOT_IN_JSON, Origin
 from antbench.errors import InputError
 from antbench.result import Result
+from antbench.units import DB_PER_NEPER
 
 CIRCULAR_UP_TO_DB = 3.0
 LINEAR_FROM_DB = 20.0
@@ -47,6 +48,10 @@ class Ellipse:
     """The wider side of the bounds. None where the wave may be linear."""
     axial_ratio_bounds_db: Bounds | None = field(default=None, kw_only=True)
     """They hold the truth at about 95 %. None where the errors are unknown."""
+    tilt_uncertainty_deg: float | None = field(default=None, kw_only=True)
+    """None where the ellipse is too round for its axes to be found."""
+    cross_polar_discrimination_uncertainty_db: float | None = field(default=None, kw_only=True)
+    errors_are_assumed: bool = field(default=True, kw_only=True, metadata=NOT_IN_JSON)
 
 
 _AnyEllipse = TypeVar("_AnyEllipse", bound=Ellipse)
@@ -122,15 +127,53 @@ def axial_ratio_spread(axial_ratio_db: float, field_error: float, scale_db: floa
     return Spread(min(spread.below, axial_ratio_db), spread.above)
 
 
-def with_uncertainty(ellipse: _AnyEllipse, band: LevelBand) -> _AnyEllipse:
-    spread = axial_ratio_spread(ellipse.axial_ratio_db, band.field, band.scale_db)
-    if ellipse.axial_ratio_is_lower_bound:
-        spread = Spread(spread.below, math.inf)
-    return replace(
+def with_uncertainty(
+    ellipse: _AnyEllipse, band: LevelBand, errors: PatternErrors, further: Spread | None = None
+) -> _AnyEllipse:
+    """`further` is an independent error of the axial ratio."""
+    ratio_db = ellipse.axial_ratio_db
+    spread = axial_ratio_spread(ratio_db, band.vector, band.scale_db) & (further or Spread())
+    above_db = math.inf if ellipse.axial_ratio_is_lower_bound else spread.above
+    spread = Spread(min(spread.below, ratio_db), above_db)
+    ellipse = replace(
         ellipse,
         axial_ratio_uncertainty_db=spread.uncertainty,
-        axial_ratio_bounds_db=spread.bounds(ellipse.axial_ratio_db),
+        axial_ratio_bounds_db=spread.bounds(ratio_db),
+        errors_are_assumed=errors.assumed,
+        tilt_uncertainty_deg=_tilt_uncertainty_deg(ellipse, band, errors),
     )
+    value_db, ends_db = ellipse.cross_polar_discrimination_db, discrimination_bounds_db(ellipse)
+    if value_db is None or ends_db is None or ends_db[0] is None or ends_db[1] is None:
+        return ellipse
+    widest_db = max(value_db - ends_db[0], ends_db[1] - value_db)
+    return replace(ellipse, cross_polar_discrimination_uncertainty_db=widest_db)
+
+
+def _tilt_uncertainty_deg(ellipse: Ellipse, band: LevelBand, errors: PatternErrors) -> float | None:
+    """The tilt is half of the phase between the two circular components, so the weaker of them
+    decides. None where the errors could cancel it."""
+    ratio = 10 ** (-ellipse.axial_ratio_db / 20)
+    error = math.hypot(band.vector, band.scale_db / DB_PER_NEPER) * math.sqrt(2 * (1 + ratio**2))
+    if ellipse.tilt_deg is None or error >= 1 - ratio:
+        return None
+    turns_rad = [math.asin(error / size) for size in (1 - ratio, 1 + ratio)]
+    return math.hypot(
+        math.degrees(math.hypot(*turns_rad)) / 2, RECTANGULAR * errors.angle_limit_deg(math.inf)
+    )
+
+
+def discrimination_bounds_db(ellipse: Ellipse) -> Bounds | None:
+    """They follow from those of the axial ratio."""
+    bounds = ellipse.axial_ratio_bounds_db
+    if bounds is None or ellipse.kind == "linear":
+        return bounds
+    roundest, thinnest = (0.0 if each is None else 10 ** (-each / 20) for each in bounds)
+    return _between_senses_db(thinnest), _between_senses_db(roundest)
+
+
+def _between_senses_db(minor_over_major: float) -> float | None:
+    ratio = minor_over_major
+    return 20 * math.log10((1 + ratio) / (1 - ratio)) if ratio < 1 else None
 
 
 def summarise_polarisation(
@@ -142,7 +185,7 @@ def summarise_polarisation(
     points = tuple(fit_probe_turn(turn) for turn in turns)
     if errors is not None:
         points = tuple(
-            with_uncertainty(point, _band_of_fit(point, turn, errors))
+            with_uncertainty(point, _band_of_fit(point, turn, errors), errors)
             for point, turn in zip(points, turns, strict=True)
         )
     worst = max(point.misfit_pct or 0.0 for point in points)
@@ -235,7 +278,7 @@ def _ellipse(
     kind: PolarisationKind = (
         "circular" if axial_ratio_db <= CIRCULAR_UP_TO_DB + 1e-9 else "elliptical"
     )
-    discrimination_db = 20 * math.log10((1 + ratio) / (1 - ratio)) if ratio < 1 else None
+    discrimination_db = _between_senses_db(ratio)
     if axial_ratio_db >= LINEAR_FROM_DB - 1e-9:
         kind, sense, discrimination_db = "linear", None, axial_ratio_db
     return Ellipse(

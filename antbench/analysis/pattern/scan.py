@@ -3,15 +3,20 @@
 The field names are those of the measurement folder's files.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from antbench.analysis.arrays import FLOOR_DB, ComplexArray, FloatArray, amplitude_db
+from antbench.analysis.gain.formulas import wavelength_m
+from antbench.analysis.gain.range_length import MOST_HIDDEN_DB, RangeLength
+from antbench.analysis.gain.range_warnings import distance_warning
 from antbench.analysis.gain.readings import Gate, is_power_meter
-from antbench.analysis.pattern.errors import PatternErrors
+from antbench.analysis.pattern.errors import RECTANGULAR, PatternErrors
 from antbench.analysis.pattern.gating import gate_sweeps, gate_warnings
+from antbench.analysis.pattern.lobes import flank, peak_index
 from antbench.analysis.pattern.model import (
     Cut,
     Pattern,
@@ -28,6 +33,8 @@ from antbench.errors import InputError
 
 _PLANES: dict[float, Plane] = {0.0: "E", 90.0: "H"}
 _NEAR_FLOOR_DB = 15.0
+# Of an aperture one wavelength across, evenly lit.
+_NARROWEST_BEAM_DEG = 51.0
 
 
 @dataclass(frozen=True)
@@ -110,6 +117,8 @@ class Session:
     errors: PatternErrors | None = None
     """What the bench file says of the range. Without it, the defaults are assumed."""
     gating: Gating | None = None
+    range_length: RangeLength | None = None
+    """None where the bench file gives no distance."""
 
     @property
     def scale(self) -> Scale:
@@ -167,17 +176,19 @@ def assemble_pattern(progress: Progress, gate: Gate | None = None) -> Pattern:
     whole = scan.sphere and progress.complete
     smear_deg = max((point.smear_deg for point in progress.points.values()), default=0.0)
     errors = [_errors(session, passes, index, smear_deg) for index in indices if passes]
+    cuts = tuple(
+        replace(_cut(session, passes, turn, index), errors=errors[index])
+        for index in indices
+        for turn in co_polar
+    )
+    too_near = [] if any("far field" in t for t in progress.warnings) else _too_near(session, cuts)
     return Pattern(
-        tuple(
-            replace(_cut(session, passes, turn, index), errors=errors[index])
-            for index in indices
-            for turn in co_polar
-        ),
+        cuts,
         tuple(replace(_sphere(session, passes, n), errors=errors[n]) for n in indices if whole),
         session.origin,
-        (*progress.warnings, *_warnings(progress, co_polar, smear_deg)),
+        (*progress.warnings, *too_near, *_warnings(progress, co_polar, smear_deg)),
         progress.complete,
-        session.expanded_uncertainty_db,
+        max(filter(None, (e.gain_db for e in errors)), default=session.expanded_uncertainty_db),
         smear_deg if scan.continuous else None,
     )
 
@@ -220,13 +231,36 @@ def _errors(
     if smear_deg:
         angle_deg = errors.angle_limit_deg(session.scan.step_deg) + smear_deg / 2
         errors = replace(errors, angle_deg=angle_deg)
+    peak_db = max(float(each.level_db[:, index].max()) for each in passes.values())
+    gain_db = session.expanded_uncertainty_db
+    if gain_db is not None and session.range_length:
+        hidden_db = session.range_length.hidden_db(session.scan.frequency_hz[index], peak_db)
+        gain_db = math.hypot(gain_db, RECTANGULAR * hidden_db)
     return replace(
         errors,
         noise_floor_db=floor_db,
         noise_adds_as_power=is_power_meter(session.origin),
-        gain_db=session.expanded_uncertainty_db,
-        main_beam_db=max(float(each.level_db[:, index].max()) for each in passes.values()),
+        gain_db=gain_db,
+        main_beam_db=peak_db,
     )
+
+
+def _too_near(session: Session, cuts: tuple[Cut, ...]) -> list[str]:
+    """Only now does the antenna show how large it is, by its gain and by its beam."""
+    length, found = session.range_length, []
+    if length is None:
+        return []
+    for cut in sorted(cuts, key=lambda each: -each.level_db.max()):
+        hertz, top = np.array([cut.frequency_hz]), peak_index(cut)
+        edges = [edge[0] for way in (-1, 1) if (edge := flank(cut, top, way).half_power())]
+        size_m, gain_dbi = length.size_m or 0.0, 0.0
+        if len(edges) == 2 and sum(edges) > session.scan.step_deg:
+            size_m = max(size_m, _NARROWEST_BEAM_DEG / sum(edges) * wavelength_m(hertz)[0])
+        if session.offset_db is not None:
+            gain_dbi = float(cut.level_db[top])
+            gain_dbi += min(length.hidden_db(hertz[0], gain_dbi), MOST_HIDDEN_DB)
+        found += distance_warning(hertz, length.distance_m, size_m, np.array([gain_dbi]))
+    return found[:1]
 
 
 def _passes(progress: Progress) -> dict[Turn, _Pass]:

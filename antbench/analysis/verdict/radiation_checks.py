@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -114,30 +115,49 @@ def _check_cut(limit: PatternLimit, unit: str, cut: CutFigures, limits: Limits) 
     is_about_lobes = limit.figure == "side_lobe_level"
     if value is None:
         if is_about_lobes and cut.shape == "directional" and cut.full_circle:
-            verdict: Verdict = "pass" if limit.minimum is None else "fail"
-            return unjudged(limit, unit, f"{cut.name} has no side lobe", verdict)
+            return _check_no_lobe(limit, cut, limits)
         return unjudged(limit, unit, f"{cut.name} does not show it")
     bounds, where = cut.bounds.get(_KEYS[limit.figure]), f"in {cut.name}"
     is_assumed = cut.errors is None or cut.errors.assumed
-    uncertainty = _uncertainty(limit, value, bounds, is_assumed, limits)
-    check = check_value(limit, unit, value, uncertainty, limits.decision, where, cut.frequency_hz)
+    check = _check_bounded(limit, unit, value, bounds, is_assumed, limits, where, cut.frequency_hz)
     if is_about_lobes and not cut.full_circle:
         return check.unproven(f"{cut.name} is not a full circle")
     return check
 
 
-def _uncertainty(
-    limit: PatternLimit, value: float, bounds: Bounds | None, is_assumed: bool, limits: Limits
-) -> float | None:
-    """Toward the nearest limit. The target's own figure goes before one that rests on defaults."""
+def _check_no_lobe(limit: PatternLimit, cut: CutFigures, limits: Limits) -> Check:
+    hidden_db = cut.bounds.get("side_lobe_level_db", (None, None))[1]
+    is_guarded = limits.decision.rule != "simple" and limit.maximum is not None
+    if is_guarded and hidden_db is not None and hidden_db > (limit.maximum or 0.0):
+        return unjudged(limit, "dB", f"the steps of {cut.name} may hide a lobe; take finer ones")
+    verdict: Verdict = "pass" if limit.minimum is None else "fail"
+    return unjudged(limit, "dB", f"{cut.name} has no side lobe", verdict)
+
+
+def _check_bounded(
+    limit: PatternLimit,
+    unit: str,
+    value: float,
+    bounds: Bounds | None,
+    is_assumed: bool,
+    limits: Limits,
+    where: str,
+    frequency_hz: float | None,
+) -> Check:
+    """Bounds are lopsided, so each side of the limit gets its own guard band. The target's own
+    figure goes before one that rests on defaults."""
     stated = limits.uncertainties.get(limit.figure)
     if bounds is None or (stated is not None and is_assumed):
-        return stated
-    ends = (end for end in (limit.minimum, limit.maximum) if end is not None)
-    nearest = min(ends, key=lambda end: abs(end - value))
-    is_upwards = nearest > value or (nearest == value and nearest == limit.maximum)
-    bound = bounds[is_upwards]
-    return max(math.inf if bound is None else abs(bound - value), stated or 0.0)
+        return check_value(limit, unit, value, stated, limits.decision, where, frequency_hz)
+    sides = []
+    for side, sign in ((replace(limit, maximum=None), -1), (replace(limit, minimum=None), 1)):
+        if (end := side.maximum if sign > 0 else side.minimum) is not None:
+            bound = bounds[end > value or (end == value and sign > 0)]
+            reach = max(math.inf if bound is None else abs(bound - value), stated or 0.0)
+            sides.append(
+                check_value(side, unit, value, reach, limits.decision, where, frequency_hz)
+            )
+    return replace(worst_check(sides), minimum=limit.minimum, maximum=limit.maximum)
 
 
 def _check_axial_ratio(
@@ -159,20 +179,21 @@ def _check_axial_ratio(
     ]
     if not counted:
         return unjudged(limit, "dB", f"it was not measured at {format_frequency(low_hz)}")
-    check = worst_check(
-        check_value(
-            limit,
-            "dB",
-            each.axial_ratio_db,
-            _uncertainty(limit, each.axial_ratio_db, each.axial_ratio_bounds_db, True, limits),
-            limits.decision,
-            f"at {format_frequency(hz)}" if hz else "",
-            hz,
-        )
-        for hz, each in counted
-    )
+    check = worst_check(_check_ellipse(limit, *each, limits) for each in counted)
     if low_hz < high_hz and not is_spanned:
         return check.unproven("it was not measured over the whole band")
+    return check
+
+
+def _check_ellipse(
+    limit: PatternLimit, frequency_hz: float | None, ellipse: Ellipse, limits: Limits
+) -> Check:
+    where = f"at {format_frequency(frequency_hz)}" if frequency_hz else ""
+    ratio_db, bounds = ellipse.axial_ratio_db, ellipse.axial_ratio_bounds_db
+    is_assumed = ellipse.errors_are_assumed
+    check = _check_bounded(limit, "dB", ratio_db, bounds, is_assumed, limits, where, frequency_hz)
+    if ellipse.axial_ratio_is_lower_bound and limit.maximum is not None:
+        return check.unproven("noise hides the minor axis, so it may be higher")
     return check
 
 

@@ -99,6 +99,7 @@ _through_loss = click.option(
 _range = combined(
     _phase_centre("", "The test antenna's phase centre lies this far behind its front."),
     click.option("--height", metavar="H", help="The antennas stand this high above a bare floor."),
+    click.option("--stray-signal", metavar="X", help="All echoes."),
     click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
     click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
     click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),

@@ -76,6 +76,8 @@ def _checked(session: Session) -> Session:
         raise ValueError("its scan is empty")
     if session.offset_db is not None and len(session.offset_db) != len(scan.frequency_hz):
         raise ValueError("it needs one offset for each frequency")
+    if session.range_length and not session.range_length.distance_m > 0:
+        raise ValueError("its range has no length")
     gating = session.gating
     if gating and gating.offset_db and len(gating.offset_db) != len(gating.frequency_hz or ()):
         raise ValueError("its gate needs one offset for each frequency")
