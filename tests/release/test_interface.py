@@ -9,7 +9,8 @@ def offered():
 
 
 def test_nothing_that_was_released_is_gone(offered):
-    assert sorted(pinned() - offered) == []
+    made_optional = {line.replace("=)", ")") for line in offered if line.startswith("python ")}
+    assert sorted(pinned() - offered - made_optional) == []
 
 
 def test_all_that_is_offered_is_pinned(offered):

@@ -18,6 +18,8 @@ _MAX_POINTS = 48
 _TRIED_SLOPES_RAD = np.linspace(-1.1 * math.pi, 0.6 * math.pi, 18)
 # Of the circle's radius.
 POOR_RESIDUAL = 0.08
+_MAX_NOISE_OVER_MAGNITUDES = 4.0
+_SMALL_NOISE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,11 @@ class FitWindow:
         bend = np.diff(gamma, 2) * (1 - 1 / math.ceil(len(self.gamma) / max_points) ** 2) / 24
         gamma -= np.concatenate((bend[:1], bend, bend[-1:]))
         return FitWindow(self.centre_hz, relative, gamma * np.exp(-turn * (relative - 1)))
+
+    def noise_in(self, misses: ComplexArray) -> float:
+        """Behind a long line a misfit turns so fast that it looks like noise. |Γ| does not turn."""
+        most = max(_MAX_NOISE_OVER_MAGNITUDES * noise_rms(np.abs(self.gamma)), _SMALL_NOISE)
+        return min(noise_rms(misses), most)
 
     @cached_property
     def mean_slope_rad(self) -> float:
@@ -108,8 +115,10 @@ class Circle:
 
     @property
     def is_good(self) -> bool:
+        # A fit that has gone astray draws a huge circle, beside which any residual looks small.
+        radius = min(self.radius, float(np.abs(self.window.gamma).max()))
         """Whether it turns as a passive resonance does, and follows the samples."""
-        allowed = math.hypot(POOR_RESIDUAL * self.radius, 1.3 * self.noise)
+        allowed = math.hypot(POOR_RESIDUAL * radius, 1.3 * self.noise)
         is_clear = self.radius > 4 * self.noise
         return self.pole.imag > 0 and self.rms_residual < allowed and is_clear
 
@@ -130,7 +139,7 @@ def fit_circle(whole: FitWindow) -> Circle:
 
     found = least_squares(errors, [*start, slopes[best]], tolerance=0.01)
     detuned, residue, pole = found.values[:6].view(np.complex128).tolist()
-    noise = noise_rms(errors(found.values)) if math.isfinite(found.rms) else 0.0
+    noise = window.noise_in(errors(found.values)) if math.isfinite(found.rms) else 0.0
     spread, along = found.uncertainties(noise), detuned / (abs(detuned) or 1)
     return Circle(
         window=window,

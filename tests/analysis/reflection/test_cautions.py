@@ -115,3 +115,22 @@ def test_auto_finds_the_resonance_behind_an_adapter():
     benches = [bench for _ in range(20) if (bench := random_bench(random, "adapter")).has_phase]
     errors = [auto_error(bench) for bench in benches]
     assert sum(error is None or error > 0.1 for error in errors) <= 1
+
+
+def two_resonances(kind, q, hertz):
+    x = q * (hertz / 2.44e9 - 2.44e9 / hertz)
+    ohm = {
+        "circular polarisation": 40 / (1 + 1j * (x + 1)) + 40 / (1 + 1j * (x - 1)),
+        "double tuning": 75 / (1 + 1j * x) + 25j * x,
+    }[kind]
+    return (ohm - 50) / (ohm + 50)
+
+
+@pytest.mark.parametrize("kind", ["circular polarisation", "double tuning"])
+@pytest.mark.parametrize(("q", "half_span"), [(24, 0.17), (13, 0.35), (10, 0.42), (15, 0.6)])
+def test_two_coupled_resonances_are_no_ripple_and_hide_no_cable(kind, q, half_span):
+    hertz = 2.44e9 * np.linspace(1 - half_span, 1 + 0.9 * half_span, 801)
+    noise = np.random.default_rng(q).normal(0, 1e-3, (801, 2)) @ [1, 1j]
+    own = behind(two_resonances(kind, q, hertz), 0.3, 0.1e-9, hertz)
+    assert kinds(own + noise, hertz) == []
+    assert kinds(behind(own, 3.5, 16e-9, hertz) + noise, hertz) == ["cable_loss"]

@@ -110,11 +110,15 @@ def test_real_files_are_fitted_or_doubted(shared, name, is_one_resonance):
         assert fit.match_hz == pytest.approx(trace.frequency_hz[np.argmin(trace.db)], rel=0.004)
 
 
-def test_magnitude_alone_gives_the_loaded_q():
+# The fit takes the loss for a line's, which grows as √f. A pad's is flat, and costs a little.
+@pytest.mark.parametrize(("growth", "q_error"), [(0.5, 1e-3), (0.0, 3e-3)], ids=["line", "pad"])
+def test_magnitude_alone_gives_the_loaded_q(growth, q_error):
     trace = resonator(q=30, r_ohm=100)
-    bare = replace(trace, values=0.9 * np.abs(trace.values) + 0j, has_phase=False)
+    loss = 0.9 ** ((trace.frequency_hz / 2.44e9) ** growth)
+    bare = replace(trace, values=loss * np.abs(trace.values) + 0j, has_phase=False)
     fit = fit_magnitude(bare)
-    assert (fit.loaded_q, fit.match_hz) == pytest.approx((10, 2.44e9), rel=1e-3)
+    assert fit.loaded_q == pytest.approx(10, rel=q_error)
+    assert fit.match_hz == pytest.approx(2.44e9, rel=1e-3)
     with pytest.raises(InputError, match="no phase"):
         fit_circuit(bare)
 

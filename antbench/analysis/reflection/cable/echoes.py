@@ -24,6 +24,9 @@ _LONGEST_FEED_S = 1.5e-9
 _LONGEST_FEED_WAVELENGTHS = 0.5
 # Delays repeat every 1 / step. This share of them is taken as lying before the reference plane.
 _EARLY_SHARE = 0.125
+_RIM = 0.8
+# Ripple of |Γ| 0.2 moves the group delay by up to a third of the line's.
+_MIN_SHARE_AT_RIM = 0.45
 
 
 def longest_feed_s(frequency_hz: float) -> float:
@@ -127,7 +130,27 @@ def _window(count: int) -> FloatArray:
     return np.asarray(weights / weights.sum())
 
 
-def find_reflections(profile: DelayProfile) -> Reflections:
+def rim_delay_s(trace: Trace) -> float:
+    """The one-way group delay where |Γ| is highest; infinite if that is not near the rim.
+
+    Away from its resonances an antenna turns the phase little, so a line before it shows there.
+    """
+    magnitude, steps_hz = np.abs(trace.values), np.diff(trace.frequency_hz)
+    if not len(steps_hz) or magnitude.max() < _RIM:
+        return math.inf
+    is_high = np.minimum(magnitude[1:], magnitude[:-1]) > 0.9 * magnitude.max()
+    if not is_high.any():
+        return math.inf
+    turn = np.angle(np.sum((trace.values[:-1] * trace.values[1:].conj())[is_high])) / math.tau
+    return float(((turn + _EARLY_SHARE) % 1 - _EARLY_SHARE) / (2 * steps_hz[is_high].mean()))
+
+
+def is_too_far_to_be_a_line(delay_s: float, rim_s: float) -> bool:
+    """Two coupled resonances ring on after their first reflection, as if from a line's far end."""
+    return delay_s > 0 and rim_s < _MIN_SHARE_AT_RIM * delay_s
+
+
+def find_reflections(profile: DelayProfile, rim_s: float) -> Reflections:
     level, centre_hz = profile.magnitude, float(profile.frequency_hz[len(profile.windowed) // 2])
     feed_s, strongest = longest_feed_s(centre_hz), int(np.argmax(level))
     apart = max(MIN_RESOLVED_CYCLES * profile.per_cycle, feed_s / profile.step_s)
@@ -138,11 +161,17 @@ def find_reflections(profile: DelayProfile) -> Reflections:
         peaks = [peak for peak in peaks if level[peak] > noise]
     antenna = strongest
     # Near a good match, an adapter at the analyser reflects more than the antenna does.
-    later = [peak for peak in peaks if peak - strongest >= apart]
+    later = [
+        peak
+        for peak in peaks
+        if peak - strongest >= apart and not is_too_far_to_be_a_line(profile.delay_s(peak), rim_s)
+    ]
     is_at_plane = abs(profile.delay_s(strongest)) < max(feed_s, profile.resolution_s / 2)
     if later and is_at_plane and _is_early_echo(profile, strongest):
         antenna = max(later, key=lambda peak: level[peak])
     found = [peak for peak in peaks if antenna - peak >= apart and _is_early_echo(profile, peak)]
+    if is_too_far_to_be_a_line(profile.delay_s(antenna), rim_s):
+        found = []
     # The harmonics of a long wire echo too, but not within half of the lowest frequency.
     late = max(1.5 * apart, 1 / (max(float(profile.frequency_hz[0]), 1.0) * profile.step_s))
     found += [p for p in peaks if p - antenna >= late and _is_late_echo(profile, p, antenna)]

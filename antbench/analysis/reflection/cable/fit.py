@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from antbench.analysis.arrays import ComplexArray, FloatArray, noise_rms
+from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.analysis.fitting import least_squares
 from antbench.analysis.reflection.cable.echoes import MAX_ECHO, Echo
 from antbench.analysis.reflection.calibration import ErrorTerms
@@ -127,7 +127,7 @@ def _fit_with_echo(
         return None
     detuned, residue, pole, rho, bounce = found.values[:10].view(np.complex128).tolist()
     left = misses(found.values)
-    noise = noise_rms(left)
+    noise = window.noise_in(left)
     spread = found.uncertainties(noise)
     circle = Circle(
         window=window,

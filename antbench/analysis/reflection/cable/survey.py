@@ -12,7 +12,9 @@ from antbench.analysis.reflection.cable.echoes import (
     Reflections,
     delay_profile,
     find_reflections,
+    is_too_far_to_be_a_line,
     longest_feed_s,
+    rim_delay_s,
 )
 from antbench.analysis.reflection.cable.fit import LineFit, adapter_terms, fit_line
 from antbench.analysis.reflection.cable.scalar_ripple import find_scalar_ripple
@@ -65,7 +67,8 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     if not trace.has_phase:
         return _survey_magnitude(trace)
     profile = delay_profile(trace)
-    seen = find_reflections(profile) if profile else Reflections(0.0, False, ())
+    rim_s = rim_delay_s(trace)
+    seen = find_reflections(profile, rim_s) if profile else Reflections(0.0, False, ())
     found = _survey_smooth(_without(trace, seen.echoes), seen)
     feed_s = longest_feed_s(found.frequency_hz)
     is_suspect = seen.echoes or (found.delay_s or 0.0) > feed_s or found.resonance is None
@@ -77,7 +80,7 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     # Whoever asks for the fit says that there is a cable, so a shorter line is believed.
     shortest_s = feed_s / 3 if always_fit and found.resonance is None else feed_s
     fit = fit_line(rest, found.antenna, found.dip, next(iter(early), None), shortest_s)
-    if fit is None:
+    if fit is None or (fit.echo and is_too_far_to_be_a_line(fit.circle.delay_s, rim_s)):
         return found
     if fit.echo is None:
         return replace(found if found.resonance else _with_circle(found, fit.circle), line_fit=fit)

@@ -20,6 +20,8 @@ _OWN_FLOOR_WITHOUT_CABLE_DB = 2.2
 _OWN_FLOOR_BEHIND_CABLE_DB = 0.4
 # With no line to be seen, a broad match that never nears the rim is a lossy or wideband antenna's.
 _MIN_Q_BEHIND_A_PAD = 6.0
+_MAX_FLOOR_OVER_SEEN = 1.15
+_EXACT_FIT = 0.01
 _MIN_POINTS = 5
 _FLAT = 0.012
 _SHALLOW = 0.08
@@ -36,6 +38,8 @@ _REMOVE_IT = "Calibrate at the antenna, or take the cable out with --cable or --
 
 def cable_loss_caution(found: Survey) -> Caution | None:
     allowed_db, fit = _allowed_floor_db(found), found.resonance
+    if fit and found.has_cable and not _tells_its_floor(found):
+        fit = None
     if fit is None and not found.has_cable:
         return None
     if fit and _is_short(found) and fit.loaded_q < _MIN_Q_BEHIND_A_PAD:
@@ -69,6 +73,15 @@ def cable_loss_caution(found: Survey) -> Caution | None:
         f"{floor_db / 2:.1f} dB each way, so the best match, which reads {read}, may be {own} at "
         f"the antenna. {_REMOVE_IT}",
     )
+
+
+def _tells_its_floor(found: Survey) -> bool:
+    """One circle through two close resonances puts its floor far above all that was seen."""
+    fit = found.resonance
+    if fit is None or Removal.of(found.antenna).loss_db:
+        return True
+    is_far_above = fit.floor > _MAX_FLOOR_OVER_SEEN * _highest_seen(found)
+    return not (is_far_above and fit.rms_residual > max(3 * fit.noise, _EXACT_FIT))
 
 
 def _allowed_floor_db(found: Survey) -> float:
