@@ -44,6 +44,7 @@ _LINEAR = re.compile(
 _OTHER_TITLE = re.compile(r"\b(?:S[12]{2}|(?:return|cable|insertion) loss)\b", re.IGNORECASE)
 _LENGTH_UNITS = ("m", "cm", "mm", "um", "mil", "in")
 _CONDITION = re.compile(r"solid angle|(?:@|\bat\b)[^(\[]*(?:distance|angle|temperature)")
+_COMPONENT = re.compile(r"[lr]hcp|theta|phi|l3[xy]|co.?pol|cross|x.?pol")
 _GAIN_WORD = re.compile(r"gain|guadagno|^g\b")
 # G = 4π η / (R λ² AF²), with R = 50 Ω and the frequency in MHz.
 _ANTENNA_FACTOR_DB = 10 * math.log10(4 * math.pi * 376.730313 / 50 / 299.792458**2)
@@ -108,6 +109,9 @@ def likeliest_gains(columns: list[Column], axis: Column) -> list[Column]:
     for pattern in (r"gain|dbi|dbd|^g\b", "gain", r"reali[sz]ed", r"db", "dbi"):
         matching = [c for c in possible if re.search(pattern, _label(c))]
         possible = matching or possible
+    wholes = [c for c in possible if not _COMPONENT.search(_label(c))]
+    if len(wholes) == 1 and "total" in _label(wholes[0]):
+        return wholes
     return [
         column
         for at, column in enumerate(possible)
@@ -161,7 +165,8 @@ def _may_be_another_gain(column: Column, gain: Column) -> bool:
     is_setting = np.ptp(column.values) == 0 < np.ptp(gain.values) or column.unit in _LENGTH_UNITS
     if is_setting and not _GAIN_WORD.search(label):
         return False
-    if _GAIN_WORD.search(label) and re.search("reali[sz]ed", _label(gain)):
+    is_part = _COMPONENT.search(label) and "total" in _label(gain)
+    if _GAIN_WORD.search(label) and re.search("reali[sz]ed", _label(gain)) and not is_part:
         return False
     twins = column.values, 10 * np.log10(np.abs(column.values)), column.values + DIPOLE_GAIN_DBI
     return not any(np.allclose(each, gain.values, atol=0.1, equal_nan=True) for each in twins)

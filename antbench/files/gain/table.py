@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,9 +23,11 @@ from antbench.files.gain.columns import (
     stated_unit,
     titled_quantity,
 )
+from antbench.files.gain.folded import unfolded
 from antbench.files.gain.record import is_record, read_result
 from antbench.files.gain.spikes import spike_checks
 from antbench.files.output import PathLike
+from antbench.files.sweep.columns.notes import noted_axis_unit
 from antbench.files.sweep.origin_notes import read_origin
 from antbench.files.table.bare import bare_table
 from antbench.files.table.column_flag import SKIP, Role, columns_flag, first_rows, refusal
@@ -72,6 +75,7 @@ def read_gain(
     with np.errstate(all="ignore"):
         axis = _given_axis(table, axis_start_hz, axis_step_hz)
         if columns is None:
+            table = replace(table, blocks=tuple(map(unfolded, table.blocks)))
             chosen = _guessed(table, axis, freq_unit)
         else:
             chosen = described_columns(columns, table.main, axis, table.name)
@@ -121,8 +125,9 @@ def _guessed(table: DataTable, given: Column | None, freq_unit: str | None) -> G
     if not given:
         refuse_angles(table, freq_unit)
     gains = likeliest_gains(others, axis)
-    headers = ", ".join(f"'{column.header[:40]}'" for column in others[:5] if column.header)
-    listed = f" ({headers}{', …' * (len(others) > 5)})" if headers else ""
+    named = gains or others
+    headers = ", ".join(f"'{column.header[:40]}'" for column in named[:5] if column.header)
+    listed = f" ({headers}{', …' * (len(named) > 5)})" if headers else ""
     if not gains:
         raise InputError(
             f"{name} has no column that is the gain{listed}. Its first rows are:\n"
@@ -155,7 +160,9 @@ def _asking(
     if np.nanmax(gain.values) > _PLAUSIBLE_DBI[1] and np.nanmin(gain.values) > 0:
         unit = "linear"
     guessed = (
-        _stated_frequency_unit(axis) or freq_unit or likely_frequency_unit(np.nanmax(axis.values))
+        _stated_frequency_unit(axis, block)
+        or freq_unit
+        or likely_frequency_unit(np.nanmax(axis.values))
     )
     roles = {c: Role("u") for c in block.numeric if is_uncertainty(c)}
     roles = dict(list(roles.items())[:1])
@@ -265,7 +272,7 @@ def sorted_rows(
     whole = np.isfinite([axis.values, *columns]).all(axis=0) & (axis.values > 0)
     if not whole.any():
         raise InputError(f"{table.name} has no row with both a frequency and a value.")
-    unit = _stated_frequency_unit(axis) or freq_unit
+    unit = _stated_frequency_unit(axis, table.main) or freq_unit
     assumed = likely_frequency_unit(axis.values[whole].max())
     hertz, _ = to_hertz(axis.values[whole], unit or assumed, None, table.name)
     if not 0 < hertz.min() <= hertz.max() <= HIGHEST_FREQUENCY_HZ:
@@ -288,6 +295,7 @@ def sorted_rows(
     return rows[:, 0].copy(), [column.copy() for column in rows.T[1:]], tuple(warnings)
 
 
-def _stated_frequency_unit(axis: Column) -> str | None:
-    found = re.search(r"(?<![a-z])[kmg]?hz(?![a-z])", f"{axis.unit} {axis.header}", re.IGNORECASE)
+def _stated_frequency_unit(axis: Column, block: DataBlock) -> str | None:
+    said = f"{axis.unit} {axis.header} {noted_axis_unit(block)}"
+    found = re.search(r"(?<![a-z])[kmg]?hz(?![a-z])", said, re.IGNORECASE)
     return found[0] if found else None

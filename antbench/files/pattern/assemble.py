@@ -23,6 +23,7 @@ from antbench.analysis.trace import Origin
 from antbench.errors import InputError
 from antbench.files import size_limits
 from antbench.files.pattern.checks import reconciled, with_pole_checked
+from antbench.files.pattern.polarisations import SUMMED, is_one_polarisation, sphere_totals
 from antbench.files.pattern.series import PAIRS, Axis, Component, Series, check_count
 
 # Of two components, the weaker is the cross-polar one only where it is clearly weaker.
@@ -33,9 +34,6 @@ _MIN_LINES_IN_A_SPHERE = 4
 _MAX_PLANES_LISTED = 5
 _MAX_DEG = 3600.0
 _MAX_DB = 1000.0
-_A_POLARISATION = re.compile(
-    r"(?<![a-z])(?:(?:[hvx]|co|cross)(?:pol)?|hor|ver|horiz\w*|vert\w*|theta|phi|[lr]hcp)(?![a-z=])"
-)
 _PLANE = re.compile(r"(?<![a-z])([eh])[-_ ]?plane|^([eh])(?:[-_ ](?:co|cross|x[-_ ]?pol)\S*)?$")
 
 
@@ -48,6 +46,8 @@ def assemble(found: Sequence[Series], origin: Origin, warnings: Iterable[str] = 
     said, left_out = list(warnings), []
     for whole in found:
         _check_sizes(whole, name)
+    totals = sphere_totals(found)
+    for whole in found:
         series, contradictions = reconciled(_upright(whole))
         doubts += contradictions
         series = series.rows(~np.isnan(_main_db(series)))
@@ -56,9 +56,11 @@ def assemble(found: Sequence[Series], origin: Origin, warnings: Iterable[str] = 
         if len(series.axes) == 1:
             own = [_cut(series, series.name or PurePath(name).stem, series.axes[0].angle_deg)]
         else:
-            sphere = _sphere(series, name, said)
-            spheres += [sphere] if sphere else []
-            own = list(_cuts_of_two_axes(series, sphere is not None, name))
+            is_sphere = _is_sphere(series)
+            own = list(_cuts_of_two_axes(series, is_sphere, name))
+            if is_sphere and (summed := totals.get(whole, series)):
+                spheres.append(_sphere(_upright(summed), name, said))
+                said += [SUMMED] * (summed is not series)
         own = [cut for cut in own if len(cut.angle_deg) >= _MIN_IN_A_CUT]
         left_out += [] if own else [series]
         cuts += own
@@ -190,27 +192,21 @@ def _lines(held: Axis, fewest: int = _MIN_IN_A_LINE) -> list[float]:
     return [float(value) for value in values[counts >= fewest]]
 
 
-def _sphere(series: Series, name: str, warnings: list[str]) -> Sphere | None:
-    if np.isnan(_total_db(series)).all():
-        return None
-    if min(len(_lines(axis)) for axis in series.axes) < _MIN_LINES_IN_A_SPHERE:
-        return None
+def _is_sphere(series: Series) -> bool:
+    lines = min(len(_lines(axis)) for axis in series.axes)
+    return lines >= _MIN_LINES_IN_A_SPHERE and not np.isnan(_total_db(series)).all()
+
+
+def _sphere(series: Series, name: str, warnings: list[str]) -> Sphere:
     first, second = (axis.grid_deg for axis in series.axes)
     size_limits.check_points(len(np.unique(first)) * len(np.unique(second)) // 4, name)
     theta, phi = (first, second) if series.axes[0].kind == "theta" else (90 - second, first)
     sphere = make_sphere(theta, phi, _total_db(series), series.frequency_hz, series.scale)
-    if _is_one_polarisation(series):
+    if is_one_polarisation(series):
         return replace(sphere, one_polarisation=True)
     sphere, doubts = with_pole_checked(sphere, theta, _total_db(series))
     warnings += doubts
     return sphere
-
-
-def _is_one_polarisation(series: Series) -> bool:
-    parts = series.level_db.keys()
-    if parts == {"plain"}:
-        return bool(_A_POLARISATION.search(series.name.lower()))
-    return not (parts & {"total", "plain"} or any(parts >= set(pair) for pair in PAIRS))
 
 
 def _cuts_of_two_axes(series: Series, is_sphere: bool, name: str) -> Iterator[Cut]:
@@ -219,6 +215,9 @@ def _cuts_of_two_axes(series: Series, is_sphere: bool, name: str) -> Iterator[Cu
         held_second, held_first = _principal(series)
     elif np.ptp(first.grid_deg) and np.ptp(second.grid_deg):
         held_second, held_first = _lines(second), _lines(first)
+        if not (held_second or held_first) and _is_whole_grid(first, second):
+            held_second = _lines(second, _MIN_IN_A_CUT)
+            held_first = [] if held_second else _lines(first, _MIN_IN_A_CUT)
     else:
         held_second, held_first = _lines(second, 2)[:1], _lines(first, 2)[:1]
     halves = first.kind == "theta" and first.grid_deg.min() >= 0 and first.grid_deg.max() <= 180
@@ -242,6 +241,10 @@ def _cuts_of_two_axes(series: Series, is_sphere: bool, name: str) -> Iterator[Cu
         rows = (first.grid_deg == value) | opposite
         angle_deg = second.angle_deg + 180 * opposite
         yield _cut(series.rows(rows), named(first, value).strip(), angle_deg[rows])
+
+
+def _is_whole_grid(first: Axis, second: Axis) -> bool:
+    return len(set(first.grid_deg)) * len(set(second.grid_deg)) == len(first.grid_deg)
 
 
 def _far_first(phi_deg: list[float]) -> list[float]:

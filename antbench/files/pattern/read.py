@@ -21,6 +21,7 @@ from antbench.files.pattern.checks import with_levels_checked
 from antbench.files.pattern.folder import POINTS_FILE, SESSION_FILE, read_folder
 from antbench.files.pattern.formats.cst_source import is_cst_source, read_cst_source
 from antbench.files.pattern.formats.cst_text import is_cst_text, read_cst_text
+from antbench.files.pattern.formats.edx import is_edx, read_edx
 from antbench.files.pattern.formats.emquest import is_emquest, read_emquest
 from antbench.files.pattern.formats.feko import is_feko, read_feko
 from antbench.files.pattern.formats.grasp import is_grasp, read_grasp
@@ -59,6 +60,7 @@ _FORMATS = (
     _Format(is_nec, read_nec),
     _Format(is_mininec, read_mininec),
     _Format(is_nsma, read_nsma),
+    _Format(is_edx, read_edx),
     _Format(is_emquest, read_emquest),
     _Format(is_grasp, read_grasp),
     _Format(is_hfss_ffd, read_hfss_ffd),

@@ -55,7 +55,7 @@ class Candidate:
     """The same for two readings of one column."""
     is_unheaded: bool = False
     is_setting: bool = False
-    """A constant without a header, which is read only when it is asked for or stands alone."""
+    """A constant that names nothing, which is read only when it is asked for or stands alone."""
     is_plausible: Callable[[], bool] | None = None
     """Whether a menu should offer it, judged by its values."""
     ask: Ask | None = None

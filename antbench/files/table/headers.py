@@ -27,13 +27,15 @@ _SPACED_HEADER = re.compile(
     re.IGNORECASE,
 )
 _AXIS_NAME = re.compile(r"freq|stimulus|angle|theta|phi\b|azim", re.IGNORECASE)
+# These begin as a header does.
+_SETTING = re.compile(r"(?:freq\w*|angle) ?(?:units?|interpolation)\b", re.IGNORECASE)
 _ROWS_SEARCHED = 3
 _LONGEST_HEADER = 20_000
 
 
 def find_headers(above: Sequence[Row], width: int) -> list[str]:
     """At least `width` headers, empty where there is none."""
-    rows = [row for row in above[-20:] if not is_rule(row)]
+    rows = [row for row in above[-20:] if not (is_rule(row) or _SETTING.match(row.text))]
     headers = _fieldfox_headers(rows) or _nearest_headers(rows[::-1][:_ROWS_SEARCHED], width)
     return headers + [""] * (width - len(headers))
 

@@ -11,6 +11,7 @@ from antbench.files.output import PathLike
 from antbench.files.table.blocks import RowRun, filled_width, find_runs
 from antbench.files.table.cells import complex_halves, is_number, read_numbers
 from antbench.files.table.headers import find_headers, names_an_axis, split_unit
+from antbench.files.table.labelled import labelled_rows
 from antbench.files.table.model import Column, DataBlock, DataTable
 from antbench.files.table.plain import LINES_AT_EACH_END, with_rows_between
 from antbench.files.table.rows import Row, find_separator, split_rows
@@ -52,7 +53,12 @@ def text_table(text: Text, name: str) -> DataTable:
         return table
     if len(lines) > size_limits.MAX_POINTS:
         size_limits.check_points(sum(line.lstrip(' \t"+')[:1].isdigit() for line in lines), name)
-    return _table_of_rows(split_rows(lines), len(lines), text, name)
+    try:
+        return _table_of_rows(split_rows(lines), len(lines), text, name)
+    except NoTableError:
+        if rows := labelled_rows(lines):
+            return _table_of_rows(rows, len(lines), text, name)
+        raise
 
 
 def _in_its_code_page(text: Text, name: str) -> Text:
@@ -134,6 +140,9 @@ def _transposed_if_sideways(run: RowRun) -> RowRun:
     """A table typed with its points across the page, turned to have them down it."""
     first = run.rows[0]
     if not (run.key and names_an_axis([first.cells[run.key - 1]]) and len(run.rows) > 1):
+        return run
+    # A label that many rows share, such as the polarisation `Theta`, heads no axis.
+    if run.rows[1].cells[run.key - 1 : run.key] == [first.cells[run.key - 1]]:
         return run
     header, *rows = (
         Row(first.line, "\t".join(cells), list(cells))

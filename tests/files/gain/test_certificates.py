@@ -222,10 +222,10 @@ def test_frequencies_that_end_at_360_are_no_turn(tmp_path):
     assert read_gain(table(tmp_path / "bicone.txt", "", mhz, mhz / 20 - 16)).at(2e8) == -6
 
 
-def test_the_guess_among_components_is_their_total(read):
-    header = "f (GHz),dB(RealizedGainRHCP),dB(RealizedGainTotal),dB(GainTotal)"
+def test_the_guess_among_unclear_columns_is_the_total(read):
+    header = "f (GHz),Gain H (dBi),Gain total (dBi),Gain V (dBi)"
     with pytest.raises(InputError, match="--columns freq:GHz,-,gain:dBi,-"):
-        read(f"{header}\n2,5,6,7\n3,6,7,8\n")
+        read(f"{header}\n2,5,6,-1\n3,6,7,0\n")
 
 
 @pytest.mark.parametrize("filler", [0, -99, -999])
@@ -252,3 +252,33 @@ def test_another_quantity_that_only_the_title_names_is_no_gain(tmp_path, title):
     with pytest.raises(InputError, match="names no gain"):
         read_gain(path)
     assert read_gain(path, columns="freq:Hz,gain:dBi").at(2e9) == -8
+
+
+def test_a_table_that_goes_on_in_further_columns(read):
+    curve = read("MHz,Gain (dBi),MHz,Gain (dBi)\n1000,5,2500,8\n1500,6,3000,9\n2000,7,,\n")
+    assert curve.frequency_hz.tolist() == [1e9, 1.5e9, 2e9, 2.5e9, 3e9]
+    assert curve.at(np.array([2e9, 3e9])).tolist() == [7, 9]
+    assert not curve.warnings
+
+
+def test_two_antennas_side_by_side_are_asked_about(read):
+    with pytest.raises(InputError, match="several columns"):
+        read("MHz,Gain (dBi),MHz,Gain (dBi)\n1000,5,1100,8\n1500,6,1600,9\n2000,7,2100,9.5\n")
+
+
+def test_the_total_is_read_beside_its_components(read):
+    head = "freq_GHz,dB(RealizedGainRHCP),dB(RealizedGainLHCP),dB(RealizedGainTotal),dB(GainTotal)"
+    curve = read(f"{head}\n2,5,5,8.01,9\n3,6,-4,6.41,7\n")
+    assert curve.at(np.array([2e9, 3e9])).tolist() == [8.01, 6.41]
+    assert "RealizedGainLHCP" in curve.warnings[0]
+
+
+def test_a_refusal_lists_only_the_columns_that_could_be_the_gain(read):
+    with pytest.raises(InputError, match=r"the gain \('Gain 1 m', 'Gain 3 m'\)"):
+        read("MHz,VSWR,Gain 1 m,Gain 3 m\n1000,1.5,5,5.5\n2000,1.4,6,6.5\n")
+
+
+def test_an_analysers_settings_are_no_headers(read):
+    curve = read("Frequency Unit,MHz\nFrequency Interpolation,Linear\nDATA\n30,4\n60,5\n90,6\n")
+    assert curve.at(np.array([30e6, 90e6])).tolist() == [4, 6]
+    assert not any("frequency unit" in warning for warning in curve.warnings)

@@ -14,6 +14,7 @@ from antbench.files.sweep.read import read_trace, read_transmission
 from antbench.report.reflection import analysis_report
 from tests.files.sweep.formats import test_solver_tables, test_wire_solvers
 from tests.files.sweep.guessed import test_read as table_tests
+from tests.files.sweep.guessed import test_workbooks
 from tests.files.sweep.touchstone import test_read_and_write as touchstone_tests
 from tests.support.sweeps import rows, save, touchstone
 
@@ -111,7 +112,7 @@ def test_damaged_tables_that_the_user_describes(tmp_path, template, options):
 
 
 def with_sheet(change):
-    original = table_tests.workbook(data=table_tests.SHEETS["title and margin"])
+    original = test_workbooks.workbook(data=test_workbooks.SHEETS["title and margin"])
     content = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(original)) as old, zipfile.ZipFile(content, "w", 8) as new:
         for name in old.namelist():

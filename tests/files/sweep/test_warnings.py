@@ -1,9 +1,11 @@
 """What `analyze` says of a file: nothing twice, and nothing that is not true of the result."""
 
 import numpy as np
+import pytest
 import skrf
 
 from antbench import analyze
+from antbench.errors import InputError
 from tests.support.sweeps import FREQUENCY_HZ, GAMMA, patch_gamma, rows, save, touchstone
 
 
@@ -30,3 +32,13 @@ def test_the_usual_step_between_two_clusters_is_no_gap(tmp_path):
 def test_power_waves_from_a_tag(shared):
     result = analyze(shared / "cases/setups/rfid_tag_power_waves.s1p", z0=50, at="916MHz")
     assert abs(result.at[0].impedance_ohm - (18 + 170.6j)) < 0.2
+
+
+def test_a_setting_that_stays_the_same_is_no_other_trace(tmp_path):
+    text = "Freq (MHz),SWR,Elev.\n" + rows("{mhz},{vswr},0")
+    assert not analyze(save(tmp_path, text)).warnings
+
+
+def test_an_abbreviated_efficiency_is_no_reflection(tmp_path):
+    with pytest.raises(InputError, match="no S-parameter"):
+        analyze(save(tmp_path, "Freq (MHz),Tot. Effic. (dB)\n" + rows("{mhz},{db}")))

@@ -9,7 +9,13 @@ import numpy as np
 
 from antbench.analysis.arrays import FloatArray
 from antbench.errors import InputError
-from antbench.files.pattern.guessed.values import UnclearTableError, is_flat, is_grid, may_be_angles
+from antbench.files.pattern.guessed.values import (
+    UnclearTableError,
+    counts_rows,
+    is_flat,
+    is_grid,
+    may_be_angles,
+)
 from antbench.files.pattern.series import Axis, AxisKind, unrounded_deg
 from antbench.files.table.frequency_column import is_frequency
 from antbench.files.table.model import Column, DataBlock
@@ -31,11 +37,12 @@ _PAIRS: dict[tuple[AxisKind, AxisKind], tuple[AxisKind, AxisKind]] = {
 }
 _NOT_AN_AXIS = re.compile(
     r"step|count|phase|cang|ang_deg|arg\b|gain|level|power|tilt|abs ?\(|mag ?\(|db"
-    r"|\b[eh][ _](?:theta|phi)",
+    r"|\b[eh][ _](?:theta|phi)|(?<![a-z])s\(?[12],?[12](?!\d)",
     re.IGNORECASE,
 )
 _READ_BACK = re.compile(r"actual|measured|read", re.IGNORECASE)
 _TIME_NOTE = re.compile(r"x-unit\W+s\b", re.IGNORECASE)
+_COUNTER_WORDS = {"step", "steps", "index", "no", "nr", "n", "id", "count", "point", "sample"}
 _SECONDS = {"s": 1.0, "ms": 1e-3}
 _JITTER_DEG = 0.5
 _MAX_UNNAMED_CUTS = 10
@@ -51,6 +58,10 @@ class Axes:
 def words(column: Column) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", column.header.partition(" - ")[0])
     return re.findall(r"[^\W\d_]+", in_english(spaced).lower())
+
+
+def is_counter(column: Column) -> bool:
+    return counts_rows(column.values) and bool(_COUNTER_WORDS & set(words(column)))
 
 
 def reads_back(column: Column) -> bool:
@@ -262,6 +273,8 @@ def _unnamed(block: DataBlock, name: str) -> Axes:
             "like frequency. `antbench gain compute` and `antbench analyze` read sweeps."
         )
     is_turn = _spans(first.values, 180.0, 0.0)
+    if is_counter(first) and not is_turn:
+        raise UnclearTableError(f"{name} names no angle, and '{first.header}' counts its rows.")
     if first.header:
         two_angles = not (is_turn or is_frequency(second)) and is_grid(first.values, second.values)
     else:

@@ -14,6 +14,8 @@ from antbench.files.pattern.guessed.meaning import FixedVariables, LevelMeaning
 from antbench.files.pattern.series import PAIRS, Axis, AxisKind, Component, Series
 from antbench.files.table.model import Column
 
+_H_OR_V = re.compile(r"(?<![a-z/(])(?:[hv](?:pol)?|hori\w*|vert\w*)(?![a-z/)])", re.IGNORECASE)
+
 
 def column_series(
     meanings: list[LevelMeaning],
@@ -41,8 +43,10 @@ def column_series(
             unread += _lone_components(bundle)
             first = next((each for each in bundle if each.part == "total"), bundle[0])
             title = first.column.name.partition(" - ")[0] or f"level {meanings.index(first) + 1}"
+            is_telling = len(alike) > 1 or "plane" in title.lower()
+            is_telling |= len(axes) == 2 and bool(_H_OR_V.search(title))
             yield Series(
-                f"{title * (len(alike) > 1 or 'plane' in title.lower())} {held.others}".strip(),
+                f"{title * is_telling} {held.others}".strip(),
                 _with_fixed_angle(axes, held),
                 {part: each.level_db for part, each in levels.items()},
                 phases,

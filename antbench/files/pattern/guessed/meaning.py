@@ -26,7 +26,8 @@ _PARTS: dict[Component, str] = {
     "total": r"total|(?<![a-z])tot(?![a-z])|abs ?\((?:dir|gain|grlz|[eph] *\))",
 }
 _FORMS: dict[LevelForm, str] = {
-    "phase": r"phase(?!d)|(?<![a-z])pha(?![a-z])|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])",
+    "phase": r"phase(?!d)|(?<![a-z])pha(?![a-z])|ang_(?:deg|rad)|(?<![a-z])arg(?![a-z])"
+    r"|s(?:21|12)[\W_]*(?:deg|rad)",
     "real": r"(?<![a-z])(?:real|re)(?![a-z]|\.? gain)",
     "imaginary": r"(?<![a-z])(?:imag(?:inary)?|im)(?![a-z])",
 }

@@ -20,10 +20,19 @@ _STATED_FREQUENCY = re.compile(r"\W*freq(?:uency)?\.?[\s:=,;]+([\d.,]+ ?[kmg]?hz
 
 def find_labels(block: DataBlock, axes: Axes) -> dict[Column, str]:
     """The columns that tell cuts apart, each with what leads its cells in a cut's name."""
-    labels = {c: "" for c in block.columns if c not in axes.used and _is_label(c)}
+    labels = {
+        c: f"{c.name}=" * (c.is_numeric and len(axes.axes) == 2)
+        for c in block.columns
+        if c not in axes.used and _is_label(c)
+    }
     if len(axes.axes) == 1 and len(block.numeric) > 2 and not labels:
         angle_deg = axes.axes[0].grid_deg
         return {c: f"{c.name}=" for c in block.numeric if _is_setting(c, angle_deg)}
+    if len(axes.axes) == 2 and len(block.numeric) > 3 and not labels:
+        first, second = (axis.grid_deg for axis in axes.axes)
+        distinct, directions = np.unique(first + 1j * second, return_inverse=True)
+        if len(distinct) < len(directions):
+            return {c: f"{c.name}=" for c in block.numeric if _is_setting(c, directions * 1.0)}
     return labels
 
 

@@ -18,6 +18,7 @@ from antbench.files.pattern.guessed.side_by_side import side_by_side
 from antbench.files.pattern.guessed.suggestion import bare_flags, suggested_flags
 from antbench.files.pattern.guessed.values import UnclearTableError
 from antbench.files.pattern.options import TableOptions
+from antbench.files.pattern.polarisations import is_one_polarisation
 from antbench.files.pattern.series import Series, check_count, concatenated
 from antbench.files.table.column_flag import refusal
 from antbench.files.table.model import DataBlock, DataTable
@@ -25,7 +26,8 @@ from antbench.files.table.sideways import with_short_blocks_turned
 
 __all__ = ["TableOptions", "read_series"]
 
-_STATED_UNIT = re.compile(r"y-unit\W+(dBm|dB)\b", re.IGNORECASE)
+# From Rohde & Schwarz and from EZNEC.
+_STATED_UNIT = re.compile(r"(?:y-unit\W+|Reference = 0 (?=dBi))(dB[mi]?)\b", re.IGNORECASE)
 _MIN_ROWS = 5
 _MAX_DEG = 3600.0
 _MAX_DB = 300.0
@@ -41,7 +43,9 @@ def read_series(table: DataTable, options: TableOptions) -> tuple[list[Series], 
     for block in table.blocks:
         if block is not main and len(block.lines) < _MIN_ROWS and not _is_like(block, main):
             # A few rows of another shape are settings or totals.
-            if len(block.lines) > 2 and len(block.numeric) == len(main.numeric):
+            is_named_by_row = not block.columns[0].is_numeric and main.columns[0].is_numeric
+            is_as_wide = len(block.numeric) == len(main.numeric)
+            if len(block.lines) > 2 and is_as_wide and not is_named_by_row:
                 left_out.append((block, "They are too few for a cut."))
             continue
         try:
@@ -158,7 +162,7 @@ def _series(
                 own = series.rows(rows[usable[rows]])
                 yield replace(
                     without_filler(own, warnings),
-                    name=f"{label} {series.name * (named or _names_a_plane(series))}".strip(),
+                    name=f"{label} {series.name * (named or _is_telling(series))}".strip(),
                     frequency_hz=series.frequency_hz or frequency_hz,
                 )
 
@@ -176,8 +180,9 @@ def _check_sizes(series: Series, block: DataBlock, name: str) -> None:
             raise UnclearTableError(where)
 
 
-def _names_a_plane(series: Series) -> bool:
-    return "plane" in series.name.lower()
+def _is_telling(series: Series) -> bool:
+    """Whether its name matters even where it is the only series."""
+    return "plane" in series.name.lower() or (len(series.axes) == 2 and is_one_polarisation(series))
 
 
 def _joined(found: list[Series]) -> list[Series]:

@@ -1,6 +1,7 @@
 """The best guess at a pattern table's columns, as flags that a refusal can offer."""
 
 import math
+import re
 from itertools import combinations, permutations
 
 import numpy as np
@@ -9,7 +10,7 @@ from antbench.analysis.arrays import FloatArray
 from antbench.files.frequency_units import HERTZ
 from antbench.files.gain.table import likely_frequency_unit
 from antbench.files.pattern.checks import HIGHEST_LEVEL
-from antbench.files.pattern.guessed.angles import kind_of
+from antbench.files.pattern.guessed.angles import is_counter, kind_of
 from antbench.files.pattern.guessed.levels import stated_unit
 from antbench.files.pattern.guessed.meaning import holds_frequencies, may_be_level, meaning_of
 from antbench.files.pattern.guessed.values import (
@@ -25,6 +26,8 @@ from antbench.files.table.column_flag import SKIP, Role, columns_flag
 from antbench.files.table.model import Column, DataBlock
 
 _MAX_COLUMNS_TRIED = 12
+_NOTES_SEARCHED = 10
+_SAYS_FIELD = re.compile(r"voltage|relative field|E ?/ ?E_?max", re.IGNORECASE)
 _MAX_RADIANS = 2 * math.pi + 0.1
 
 
@@ -62,7 +65,12 @@ def _columns_flag(block: DataBlock, angles: dict[Column, Role]) -> str:
         roles[column] = Role(
             "freq", "" if is_stated else likely_frequency_unit(np.nanmax(column.values))
         )
-    roles |= _level_roles([column for column in others if column not in roles])
+    levels = _level_roles([column for column in others if column not in roles])
+    if any(_SAYS_FIELD.search(note[:200]) for note in block.notes[-_NOTES_SEARCHED:]):
+        levels = {
+            c: Role(r.name, "voltage") if r.unit == "linear" else r for c, r in levels.items()
+        }
+    roles |= levels
     return columns_flag([roles.get(column, SKIP) for column in block.columns])
 
 
@@ -72,12 +80,14 @@ def _axis_flags(block: DataBlock) -> str:
     if columns > _MAX_COLUMNS_TRIED and 1.8 < max(rows, columns) / min(rows, columns) < 2.1:
         return f"--axis-start 0deg --axis-step {180 / (min(rows, columns) - 1):.6g}deg"
     step_deg = 360 / (rows - 1 if rows > 1 and 3600 % rows and not 3600 % (rows - 1) else rows)
-    peaks_midway = 0.4 < np.nanargmax(block.numeric[0].values) / rows < 0.6
+    levels = next((c for c in block.numeric if not is_counter(c)), block.numeric[0])
+    peaks_midway = 0.4 < np.nanargmax(levels.values) / rows < 0.6
     return f"--axis-start{'=-180' if peaks_midway else ' 0'}deg --axis-step {step_deg:.6g}deg"
 
 
 def _possible_angles(columns: list[Column]) -> list[Column]:
-    return [c for c in columns if not holds_frequencies(c) and np.nanmax(np.abs(c.values)) <= 3600]
+    possible = (c for c in columns if not (holds_frequencies(c) or is_counter(c)))
+    return [c for c in possible if np.nanmax(np.abs(c.values)) <= 3600]
 
 
 def _sphere_roles(columns: list[Column]) -> dict[Column, Role]:

@@ -140,8 +140,9 @@ def _is_plausible(group: ColumnGroup, options: ReadOptions) -> bool:
 
 
 def _is_setting(group: ColumnGroup) -> bool:
-    """A column with no header that holds one value."""
-    is_unnamed = group.label.startswith(UNHEADED) and len(group.block.lines) > 2
+    """A column that names no parameter and holds one value."""
+    is_unnamed = group.label.startswith(UNHEADED) or (group.ports is None and None in group.parts)
+    is_unnamed &= len(group.block.lines) > 2
     return is_unnamed and all(low == high for low, high in map(extent, group.parts.values()))
 
 

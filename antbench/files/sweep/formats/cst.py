@@ -19,7 +19,9 @@ from antbench.files.table.model import Column, DataBlock, DataTable
 
 _AXIS = re.compile(r"Frequency / ([kMGT]?Hz)")
 _RULE = re.compile(r"#?-{10,}\W*")
-_KEY = re.compile(r"(Curvelabel|Xlabel|Title|X/Label|X/Unit|Result type|Plot type)\s*=\s*(.*)")
+_KEY = re.compile(
+    r"(Curvelabel|Xlabel|Title|X/Label|X/Unit|Result type|Plot type|Npoints)\s*=\s*(.*)"
+)
 _PORT = r"(\d{1,2}|Zm(?:in|ax))(?:\((\d{1,3})\))?"
 _MATRIX_ELEMENT = re.compile(rf"([SZ]){_PORT},{_PORT}(?!\d)")
 _VSWR = re.compile(r"VSWR ?(\d{0,2})")
@@ -47,7 +49,17 @@ def is_cst(table: DataTable) -> bool:
 def cst_groups(table: DataTable) -> list[ColumnGroup] | None:
     """None if a curve has a name of the user's own, which is left to the guesser."""
     curves = [curve for block in table.blocks for curve in _curves(block, table)]
-    return None if None in curves else collect(filter(None, curves))
+    if None in curves:
+        return None
+    groups = collect(filter(None, curves))
+    return [replace(group, warnings=_count_warnings(group.block)) for group in groups]
+
+
+def _count_warnings(block: DataBlock) -> tuple[str, ...]:
+    announced, found = _keys(block).get("Npoints", "")[:20], len(block.lines)
+    if not announced.isdecimal() or int(announced) <= found:
+        return ()
+    return (f"The curve announces {announced} points and has {found}, so it may be cut off.",)
 
 
 def _keys(block: DataBlock) -> dict[str, str]:

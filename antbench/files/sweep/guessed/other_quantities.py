@@ -10,7 +10,7 @@ from antbench.files.table.words import whole_word
 _ALWAYS = whole_word(
     r"limit|spec|mask|margin|tolerance|target|uncertainty|bounds?|mismatch|delay|efficiency"
     r"|front.?to.?back|f/b|f.?b.?ratio|ecc|antenna.?factor|eirp|trp|permittivity|permeability"
-    r"|eff|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
+    r"|eff(?:ic?)?|directivity|axial.?ratio|rcs|rssi|noise.?(?:figure|floor)|db(?:[micdw]|ic|sm|[mμu]v)"
     r"|admittance|conductance|susceptance|capacitance|inductance|y(?:in|\d\d|(?=\(\d|<-| re| im))"
     r"|ref\W*imp\w*|z\d(?![\d,])|[(\[](?:[mnpu]?s|mu|%)[)\]]"
     # Levels on another scale, from HFSS and Anritsu.

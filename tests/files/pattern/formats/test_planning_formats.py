@@ -1,3 +1,6 @@
+import contextlib
+import random
+
 import numpy as np
 import pytest
 
@@ -70,3 +73,46 @@ def test_nsma_gain_is_not_added_to_levels_that_hold_it(tmp_path):
     result = analyze_pattern(nsma(tmp_path / "a.adf", "DBI/DBR", ("H", "V/V", beam_db(ANGLE) + 15)))
     assert (result.cuts[0].peak_db, result.cuts[0].unit) == (15, "dB")
     assert "not added" in result.warnings[0]
+
+
+def edx(kind="1", slices=(0,)):
+    def values(level_db):
+        return 10 ** (level_db / 20) if kind == "1" else level_db
+
+    elevation = np.arange(90, -91, -2)
+    vertical = rows(elevation, values(beam_db(elevation, -6, 20)), separator=", ")
+    return (
+        f"'Sector, 65', 16.5, {kind}\n{rows(ANGLE % 360, values(beam_db(ANGLE)), separator=', ')}"
+        f"999\n{len(slices)}, {len(elevation) * bool(slices)}\n"
+    ) + "".join(f"{azimuth},\n{vertical}" for azimuth in slices)
+
+
+@pytest.mark.parametrize(("kind", "slices"), [("1", [0]), ("2", [0, 180]), ("1", [])])
+def test_edx(tmp_path, kind, slices):
+    (tmp_path / "sector.pat").write_text(edx(kind, slices), encoding="utf-8")
+    cuts = analyze_pattern(tmp_path / "sector.pat").cuts
+    found = [(cut.peak_db, cut.unit, cut.peak_angle_deg, round(cut.hpbw_deg, 2)) for cut in cuts]
+    assert found == [(16.5, "dBi", 0, 60), *[(16.5, "dBi", -6, 20)] * len(slices)]
+    assert len({cut.name for cut in cuts}) == len(cuts)
+
+
+@pytest.mark.parametrize(
+    "text", [edx()[:900], edx()[:-200], edx("2").replace("16.5, 2", "16.5, 1")], ids=range(3)
+)
+def test_a_damaged_edx_file(tmp_path, text):
+    (tmp_path / "sector.pat").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="cut off or damaged"):
+        analyze_pattern(tmp_path / "sector.pat")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_mistyped_edx_file_gives_figures_or_a_refusal(tmp_path):
+    chance, text, read = random.Random(0), edx("2", [0, 180]), 0
+    for _ in range(40):
+        at = chance.choice([0, text.index("999\n")]) + chance.randrange(30)
+        piece = chance.choice(["", "\n", "0", "-", "nan", "1e308", "99999999999", ","])
+        (tmp_path / "a.pat").write_text(text[:at] + piece + text[at + 1 :], encoding="utf-8")
+        with contextlib.suppress(InputError):
+            assert all(np.isfinite(c.peak_db) for c in analyze_pattern(tmp_path / "a.pat").cuts)
+            read += 1
+    assert 5 < read < 40

@@ -222,3 +222,11 @@ def test_a_broken_first_frequency_costs_only_its_row(tmp_path, case, cell):
     trace = read_trace(save(tmp_path, text))
     np.testing.assert_allclose(trace.values, GAMMA[1:])
     assert ["left out" in warning for warning in trace.warnings] == [True]
+
+
+def test_a_cst_curve_with_fewer_points_than_it_announces(tmp_path):
+    whole = EXCHANGE + exchanged("S1,1", "{re},{im},50,0")
+    assert not read_trace(save(tmp_path, whole)).warnings
+    shorter = "".join(whole.splitlines(keepends=True)[:-5])
+    (warning,) = read_trace(save(tmp_path, shorter)).warnings
+    assert "announces 31 points and has 26" in warning

@@ -4,7 +4,7 @@ import pytest
 
 from antbench.errors import InputError
 from antbench.files.sweep.read import read_trace, read_transmission
-from tests.files.sweep.guessed.test_read import LEVELS, workbook
+from tests.files.sweep.guessed.test_workbooks import LEVELS, workbook
 from tests.support.sweeps import assert_is_patch, rows, save
 
 OTHER = (
