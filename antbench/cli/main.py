@@ -82,7 +82,7 @@ def cli() -> None:
     """Design an antenna, measure it, judge it and learn what to change.
 
     Start with `antbench demo`, or `antbench analyze FILE` on a saved sweep. Values take units:
-    2.44GHz, 1.6mm, -42dBm.
+    2.44GHz, 1.6mm, -42dBm. In place of a file, - means standard input or output.
 
     \b
     Exit codes: 0 done or passed, 1 limits failed, 2 bad input,

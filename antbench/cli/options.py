@@ -8,11 +8,13 @@ from typing import Any
 import click
 
 from antbench.cli.output import Output
+from antbench.cli.standard_output import FileToWrite, FolderToWrite, claim_stdout
 from antbench.config.quantities import FREQUENCY, Quantity, parse_range
 from antbench.errors import InputError
 from antbench.report.save import PLOT_FORMATS, check_report_path
 
 Command = Callable[..., Any]
+BENCH_HELP = "Use the bench that this file describes. `sim` is the simulated bench."
 PATH = click.Path(path_type=Path)
 
 
@@ -39,17 +41,29 @@ def combined(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
     return lambda command: functools.reduce(lambda done, add: add(done), decorators[::-1], command)
 
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+def _json_takes_stdout(ctx: click.Context, param: click.Parameter, is_set: bool) -> bool:
+    if is_set:
+        claim_stdout(ctx, param)
+    return is_set
+
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, callback=_json_takes_stdout, help="Print the result as JSON."
+)
 force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 
 
 def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Add --bench, and --record, which the command need not know of."""
-    help_text = "A bench file, or `sim` for the simulated bench."
 
     def add_options(command: Callable[..., Any]) -> Callable[..., Any]:
-        @click.option("--bench", metavar="FILE", required=required, help=help_text)
-        @click.option("--record", type=PATH, metavar="FILE", help="Save the instruments' traffic.")
+        @click.option("--bench", metavar="FILE", required=required, help=BENCH_HELP)
+        @click.option(
+            "--record",
+            type=PATH,
+            metavar="FILE",
+            help="Record all that is sent to and from the instruments.",
+        )
         @functools.wraps(command)
         def with_record(record: Path | None, **rest: Any) -> Any:
             if record is None:
@@ -69,11 +83,17 @@ def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Cal
 
 analyser_options = combined(
     bench_option(required=False),
-    click.option("--vna", metavar="RESOURCE", help="An analyser's address, in place of --bench."),
-    click.option("--driver", metavar="NAME", help="For a model that is not recognised."),
-    click.option("--start", type=Value(FREQUENCY), help="The lowest frequency, such as 2GHz."),
-    click.option("--stop", type=Value(FREQUENCY), help="The highest."),
-    click.option("--points", type=int, help="How many frequencies, the two ends included."),
+    click.option(
+        "--vna", metavar="RESOURCE", help="Use the analyser at this address, in place of --bench."
+    ),
+    click.option(
+        "--driver", metavar="NAME", help="Use this driver, for a model that is not recognised."
+    ),
+    click.option(
+        "--start", type=Value(FREQUENCY), help="Start the sweep at this frequency, such as 2GHz."
+    ),
+    click.option("--stop", type=Value(FREQUENCY), help="Stop the sweep at this frequency."),
+    click.option("--points", type=int, help="Take this many frequencies, the two ends included."),
 )
 
 
@@ -81,13 +101,15 @@ def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add --json, --report, --plots and --plot-format, and pass them as one `output`."""
 
     @json_option
-    @click.option("--report", type=PATH, metavar="FILE", help="Write a report: .html or .pdf.")
-    @click.option("--plots", type=PATH, metavar="DIR", help="Save each plot in this folder.")
+    @click.option(
+        "--report", type=FileToWrite(".html"), help="Write a report to this .html or .pdf file."
+    )
+    @click.option("--plots", type=FolderToWrite(), help="Save each plot in this folder.")
     @click.option(
         "--plot-format",
         type=click.Choice(PLOT_FORMATS, case_sensitive=False),
         default="png",
-        help="For --plots.  [default: png]",
+        help="Save the plots of --plots in this format.  [default: png]",
     )
     @functools.wraps(command)
     def with_output(

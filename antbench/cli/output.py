@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from antbench.cli.standard_output import without_stand_in
 from antbench.files.json_text import to_json
 from antbench.report.document import Report
 from antbench.report.save import save_plots, save_report
@@ -36,7 +37,7 @@ class Output:
 
 
 def tell(message: str) -> None:
-    click.echo(printable(message), err=True)
+    click.echo(printable(without_stand_in(message)), err=True)
 
 
 def warn(message: str) -> None:

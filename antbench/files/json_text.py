@@ -37,7 +37,22 @@ def to_plain(value: object) -> Any:
 
 
 def to_json(value: object, *, indent: int | None = 2) -> str:
-    """The text that `--json` prints for a result."""
+    """Give the text that `--json` prints for a result.
+
+    Args:
+        value: A result, or a list of them. `analyze` and `compare` print their `.results`.
+        indent: How many spaces to indent by. None gives one line.
+
+    Returns:
+        Strict JSON: null stands for what is not finite, and [real, imaginary] for a complex number.
+
+    Raises:
+        TypeError: The value is not a result, and has no JSON form.
+
+    Example:
+        >>> antbench.to_json(antbench.analyze("examples/patch.s1p").points)
+        '61'
+    """
     if indent and value and isinstance(value, list | tuple):
         # Item by item, since encoding a large lot at once takes several times its memory.
         items = (textwrap.indent(to_json(item, indent=indent), " " * indent) for item in value)

@@ -30,22 +30,14 @@ class FigureOptions(TypedDict, total=False):
     """The keywords that say which figures to give."""
 
     trace: str | None
-    """Which trace, where a file holds several: "S22", "Sdd11", its number, or part of its name."""
     freq_unit: str | None
-    """For files that state no frequency unit."""
     return_loss: Typed | None
-    """The band criterion; 10 dB unless this or `vswr` is given."""
     vswr: Typed | None
     at: Typed | Iterable[Typed] | None
-    """Frequencies at which to give the figures."""
     band: TypedRange | Iterable[TypedRange] | None
-    """Ranges, such as "2.4GHz:2.4835GHz" or "wifi2.4", over which to give the worst match."""
     z0: Typed | complex | None
-    """Renormalise to this resistance, or with power waves to an impedance such as "16-170j"."""
     velocity_factor: Typed | None
-    """Of the cable, to turn delays into distances; 0.66 unless given."""
     directivity: Typed | None
-    """With the next two: the errors that calibration leaves, in dB."""
     source_match: Typed | None
     tracking: Typed | None
 
@@ -75,9 +67,43 @@ class _Analyser:
 
 
 def analyze(source: TraceSource, **options: Unpack[AnalyzeOptions]) -> Analysis:
-    """Best match, resonances and bands of a file, a scikit-rf Network or a Trace.
+    """Give the return loss, VSWR, impedance, resonances and bands of one sweep.
 
-    >>> analyze("patch.s1p", at="2.44GHz", band="2.4:2.4835GHz").best_match.return_loss_db
+    Args:
+        source: The sweep: a file, another job's result, a scikit-rf Network, a DataFrame, or a pair
+            of arrays (frequency in Hz, complex Γ).
+        return_loss: The least return loss that counts as a band. The default is 10 dB.
+        vswr: The highest VSWR that counts as a band, in place of `return_loss`.
+        at: One or more frequencies at which to give the figures too.
+        band: One or more ranges over which to give the worst match, such as "2.4:2.5GHz" or
+            "wifi2.4".
+        z0: Renormalise to this resistance, or with power waves to an impedance such as "16-170j".
+        velocity_factor: The cable's, which turns delays into distances. The default is 0.66.
+        directivity: The directivity after calibration, for the bounds. 40 dB is assumed.
+        source_match: The source match after calibration. 34 dB is assumed.
+        tracking: The reflection tracking after calibration. 0.043 dB is assumed.
+        trace: Which of several traces to read: "S22", "Sdd11", its number or part of its name.
+        freq_unit: The frequency unit, such as "MHz", of data that state none.
+        calibration: A calibration that corrects a raw sweep: a file from `calibrate`, or
+            NanoVNA-Saver's .cal.
+        cable: The cable to take out: its two-port, a sweep with its end open or shorted, or "auto".
+        cable_end: Whether that sweep's end was "open" or "short", if the sweep does not show it.
+        cable_loss: The one-way loss of a cable to take out, at the sweep's centre, such as "3dB".
+        port_extension: The one-way delay of a line to take out, such as "120ps".
+        columns: What each column of a table is, as in "freq:GHz,-,re,im".
+        axis_start: The first frequency of a table that holds only levels.
+        axis_step: The step between the frequencies of such a table.
+
+    Returns:
+        An `Analysis`. Read its `cautions` and `warnings` before you trust its figures.
+
+    Raises:
+        InputError: The sweep cannot be read, or an option cannot be used.
+
+    Example:
+        >>> found = antbench.analyze("examples/patch.s1p", at="2.44GHz", band="wifi2.4")
+        >>> round(found.at[0].vswr, 2), found.worst_cases[0].meets_criterion
+        (1.15, True)
     """
     return _analyser(options)(source)
 
@@ -89,9 +115,47 @@ def analyze_lot(
     processes: int = 1,
     **options: Unpack[AnalyzeOptions],
 ) -> Lot:
-    """As `analyze`, for files, folders and wildcards. A bad file is recorded and the rest go on.
+    """Analyse many sweeps. A file that cannot be read is recorded, and the rest go on.
 
-    A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
+    Args:
+        paths: Files, folders or wildcards. A NetworkSet, or a list of the sweeps that `analyze`
+            takes, serves too.
+        operator: Who is told of the progress, and may stop the job.
+        processes: How many cores to use on files. With more than one, a script needs the guard
+            `if __name__ == "__main__":`.
+        return_loss: The least return loss that counts as a band. The default is 10 dB.
+        vswr: The highest VSWR that counts as a band, in place of `return_loss`.
+        at: One or more frequencies at which to give the figures too.
+        band: One or more ranges over which to give the worst match, such as "2.4:2.5GHz" or
+            "wifi2.4".
+        z0: Renormalise to this resistance, or with power waves to an impedance such as "16-170j".
+        velocity_factor: The cable's, which turns delays into distances. The default is 0.66.
+        directivity: The directivity after calibration, for the bounds. 40 dB is assumed.
+        source_match: The source match after calibration. 34 dB is assumed.
+        tracking: The reflection tracking after calibration. 0.043 dB is assumed.
+        trace: Which of several traces to read: "S22", "Sdd11", its number or part of its name.
+        freq_unit: The frequency unit, such as "MHz", of data that state none.
+        calibration: A calibration that corrects a raw sweep: a file from `calibrate`, or
+            NanoVNA-Saver's .cal.
+        cable: The cable to take out: its two-port, a sweep with its end open or shorted, or "auto".
+        cable_end: Whether that sweep's end was "open" or "short", if the sweep does not show it.
+        cable_loss: The one-way loss of a cable to take out, at the sweep's centre, such as "3dB".
+        port_extension: The one-way delay of a line to take out, such as "120ps".
+        columns: What each column of a table is, as in "freq:GHz,-,re,im".
+        axis_start: The first frequency of a table that holds only levels.
+        axis_step: The step between the frequencies of such a table.
+
+    Returns:
+        A `Lot`, with `analyses` and `refused`. Of more than 24 sweeps, only a sample keeps its
+        `trace`.
+
+    Raises:
+        InputError: No file is named, an option cannot be used, or a sweep in memory is faulty.
+
+    Example:
+        >>> lot = antbench.analyze_lot("examples/lot", vswr=2)
+        >>> len(lot.analyses), lot.refused
+        (3, ())
     """
     analyser, sweeps = _analyser(options), listed_sweeps(paths)
     if all(isinstance(each, str | os.PathLike) for each in sweeps):

@@ -159,14 +159,50 @@ def compare(
     simulated_columns: str | None = None,
     **options: Unpack[SweepFileOptions],
 ) -> Comparisons:
-    """Judge and diagnose sweeps: files, folders, wildcards, scikit-rf Networks or Traces.
+    """Judge measurements against a target or a simulation, and say what to change.
 
-    `gain` (realized), `pattern` and `polarisation` belong to one antenna, so they go with one sweep
-    or none. `out` names the corrected target. A file that cannot be read is recorded as refused.
-    `decision` and `on_caution` replace the target's own. `options` are as for `analyze`.
-    A script that asks for several `processes` needs an `if __name__ == "__main__":` guard.
+    Args:
+        sources: One sweep, or several as a lot, in any form that `analyze_lot` takes. Give an
+            empty list to judge only gain, pattern or polarisation.
+        target: The limits: a target file, or a dict with the same keys.
+        gain: The realized gain of this one antenna: a result, a file or a value such as "4dBi".
+        pattern: Its patterns, as results or files.
+        polarisation: Its polarisation, as a result or the file of a probe's turn.
+        decision: How uncertainty counts, in place of the target's rule: "simple", "guarded" or
+            "conditional".
+        on_caution: With "incomplete", a sweep that draws a caution cannot pass. With "warn", it
+            can. This replaces the target's own choice.
+        simulated: A solver's sweep of the antenna, to compare each sweep with.
+        simulated_trace: Which of several traces in that file to read.
+        simulated_columns: What each column of that file is.
+        out: Write the corrected target for the next board to this .toml file.
+        force: Replace that file if it exists.
+        operator: Who is told of the progress, and may stop the job.
+        processes: How many cores to use on files. With more than one, a script needs the guard
+            `if __name__ == "__main__":`.
+        trace: Which of several traces to read: "S22", "Sdd11", its number or part of its name.
+        freq_unit: The frequency unit, such as "MHz", of data that state none.
+        calibration: A calibration that corrects a raw sweep: a file from `calibrate`, or
+            NanoVNA-Saver's .cal.
+        cable: The cable to take out: its two-port, a sweep with its end open or shorted, or "auto".
+        cable_end: Whether that sweep's end was "open" or "short", if the sweep does not show it.
+        cable_loss: The one-way loss of a cable to take out, at the sweep's centre, such as "3dB".
+        port_extension: The one-way delay of a line to take out, such as "120ps".
+        columns: What each column of a table is, as in "freq:GHz,-,re,im".
+        axis_start: The first frequency of a table that holds only levels.
+        axis_step: The step between the frequencies of such a table.
 
-    >>> compare("board.s1p", "target.toml").compared[0].diagnosis.corrected_side_m
+    Returns:
+        `Comparisons`, with `passed`, `compared` and `refused`. A failed antenna is a result, and
+        so is a file that cannot be read.
+
+    Raises:
+        InputError: The target or an option cannot be used, or there is nothing to compare.
+
+    Example:
+        >>> found = antbench.compare("examples/patch.s1p", {"band": "wifi2.4", "vswr": 2})
+        >>> found.compared[0].verdict
+        'pass'
     """
     goal, sweeps = _target_or_none(target, simulated, out), listed_sweeps(sources)
     solved = None

@@ -23,24 +23,17 @@ _MIXED_MODE = re.compile(r"s?(dd|cc)[ _(]*([1-4]),?\2\)?", re.IGNORECASE)
 
 class CableOptions(TypedDict, total=False):
     cable: "TraceSource | None"
-    """The cable to take out: its .s2p, a sweep with its end open or shorted, or "auto"."""
     cable_end: str | None
-    """Whether that sweep's end was "open" or "short", where it does not show."""
     cable_loss: Typed | None
-    """The one-way loss of a line to take out, in dB at the sweep's centre."""
     port_extension: Typed | None
-    """The one-way delay of a line to take out."""
 
 
 class SweepFileOptions(CableOptions, total=False):
     """The keywords of every job that reads saved sweeps."""
 
     calibration: PathLike | None
-    """A calibration to correct a raw sweep with: from `calibrate`, or NanoVNA-Saver's .cal."""
     columns: str | None
-    """What each column of a table is, as in "freq:GHz,-,re,im"."""
     axis_start: Typed | None
-    """With the next: the frequencies of a table that holds only levels."""
     axis_step: Typed | None
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from antbench.cli.options import PATH, Value, force_option, output_options
+from antbench.cli.options import Value, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.standard_output import FileToWrite
 from antbench.cli.sweep_options import sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
@@ -18,10 +19,19 @@ _DECIBELS = Value(quantities.DECIBELS)
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @sweep_file_options
-@click.option("--return-loss", type=_DECIBELS, help="A band's least return loss.  [default: 10dB]")
-@click.option("--vswr", type=Value(quantities.VSWR), help="A band's highest VSWR, instead.")
 @click.option(
-    "--at", type=Value(quantities.FREQUENCY), multiple=True, help="Give the figures here too."
+    "--return-loss",
+    type=_DECIBELS,
+    help="Count as a band what has at least this return loss.  [default: 10dB]",
+)
+@click.option(
+    "--vswr", type=Value(quantities.VSWR), help="Count as a band what has at most this VSWR."
+)
+@click.option(
+    "--at",
+    type=Value(quantities.FREQUENCY),
+    multiple=True,
+    help="Give the figures at this frequency too.",
 )
 @click.option(
     "--band",
@@ -39,11 +49,23 @@ _DECIBELS = Value(quantities.DECIBELS)
     type=Value(quantities.VELOCITY_FACTOR),
     help="Turn delays into distances with this factor of the cable.  [default: 0.66]",
 )
-@click.option("--directivity", type=_DECIBELS, help="Residual, for the bounds.  [assumed: 40dB]")
-@click.option("--source-match", type=_DECIBELS, help="Residual.  [assumed: 34dB]")
-@click.option("--tracking", type=_DECIBELS, help="Residual, in reflection.  [assumed: 0.043dB]")
-@click.option("--csv", type=PATH, metavar="FILE", help="Write one row for each file.")
-@click.option("--points-csv", type=PATH, metavar="FILE", help="Write one row for each frequency.")
+@click.option(
+    "--directivity",
+    type=_DECIBELS,
+    help="State the directivity after calibration, for the bounds.  [assumed: 40dB]",
+)
+@click.option(
+    "--source-match",
+    type=_DECIBELS,
+    help="State the source match after calibration, for the bounds.  [assumed: 34dB]",
+)
+@click.option(
+    "--tracking",
+    type=_DECIBELS,
+    help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
+)
+@click.option("--csv", type=FileToWrite(".csv"), help="Write one row for each file.")
+@click.option("--points-csv", type=FileToWrite(".csv"), help="Write one row for each frequency.")
 @force_option
 @output_options
 def command(

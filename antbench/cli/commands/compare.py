@@ -6,6 +6,7 @@ import click
 
 from antbench.cli.options import PATH, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.standard_output import FileToWrite, without_stand_in
 from antbench.cli.sweep_options import sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.errors import InputError
@@ -23,13 +24,22 @@ from antbench.errors import InputError
 @click.option(
     "--simulated-columns", metavar="ROLES", help="Say what each column of the simulated file is."
 )
-@click.option("--gain", metavar="G", help="Realized gain: a saved result, a table or a value.")
-@click.option("--pattern", metavar="FILE", multiple=True, help="A pattern; may be repeated.")
-@click.option("--polarisation", metavar="FILE", help="The turn of a probe, for axial ratio.")
+@click.option(
+    "--gain", metavar="G", help="Judge this realized gain: a saved result, a table or a value."
+)
+@click.option(
+    "--pattern",
+    metavar="FILE",
+    multiple=True,
+    help="Judge this pattern. You may repeat the option.",
+)
+@click.option(
+    "--polarisation", metavar="FILE", help="Judge the axial ratio from this turn of a probe."
+)
 @click.option(
     "--decision",
     type=click.Choice(("simple", "guarded", "conditional"), case_sensitive=False),
-    help="How uncertainty counts, in place of the target's rule.",
+    help="Say how uncertainty counts, in place of the target's rule.",
 )
 @click.option(
     "--on-caution",
@@ -37,7 +47,9 @@ from antbench.errors import InputError
     help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
 )
 @sweep_file_options
-@click.option("--out", type=PATH, metavar="FILE", help="Write the target for the next board.")
+@click.option(
+    "--out", type=FileToWrite(".toml", in_place=True), help="Write the target for the next board."
+)
 @force_option
 @output_options
 def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
@@ -65,7 +77,8 @@ def command(paths: tuple[str, ...], output: Output, **options: Any) -> None:
         click.echo(to_json(found.results))
     if found.corrected_target:
         path = found.corrected_target
-        tell(f"Wrote {path}. For its board files: antbench design --target {path} --out DIR")
+        named = path if without_stand_in(str(path)) == str(path) else "FILE"
+        tell(f"Wrote {path}. For its board files: antbench design --target {named} --out DIR")
     for refused in found.refused:
         tell(f"Error: {refused.error}")
     if not found.passed:
