@@ -216,4 +216,6 @@ def _measurement_facts(result: PatternResult) -> list[tuple[str, str]]:
     facts += [("Uncertainty", t) for t in dict.fromkeys(errors_text(e) for e, _ in bounded_cuts)]
     if any(e.gain_db is None and e.reference_db(quantity) for e, quantity in bounded_cuts):
         facts.append(("Reference", f"± {ASSUMED_GAIN_UNCERTAINTY_DB:g} dB (assumed)"))
+    elif result.expanded_uncertainty_db is not None:
+        facts.append(("Reference", f"± {result.expanded_uncertainty_db:.2f} dB at k = 2"))
     return facts

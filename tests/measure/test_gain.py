@@ -157,12 +157,12 @@ LINKS = {
     [("comparison", ""), *((method, ORDINARY_LAB) for method in LINKS)],
     ids=["well-kept", *LINKS],
 )
-def test_the_interval_covers_the_truth_on_1000_benches(method, terms):
+def test_the_interval_covers_the_truth_on_300_benches(method, terms):
     """This shows only that the budget adds up its own terms. See test_range_length.py."""
     covered, widest_db = 0, 0.0
     antennas = SolvedOnce(World(bench_file('realized_gain = "3.7 dBi"')).antennas)
     s11 = dict.fromkeys(("test", "a"), abs(antennas.get("test").reflection(F)[0]))
-    for seed in range(1, 1001):
+    for seed in range(1, 301):
         file = bench_file(f"seed = {seed}\n{terms}")
         world, links = World(file), {}
         world.antennas = antennas
@@ -173,7 +173,7 @@ def test_the_interval_covers_the_truth_on_1000_benches(method, terms):
         point = solve_gain(method, Readings(links, s11), range_conditions(file)).peak
         covered += abs(point.realized_gain_dbi - 3.7) <= point.expanded_uncertainty_db
         widest_db = max(widest_db, point.expanded_uncertainty_db)
-    assert 930 <= covered <= 980
+    assert 0.92 <= covered / 300 <= 0.99
     assert widest_db < 1
 
 

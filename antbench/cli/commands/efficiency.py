@@ -11,23 +11,46 @@ from antbench.config import quantities
 
 
 @click.command()
-@click.option("--free", metavar="X", required=True, help="In the open: a sweep, or R as 50ohm.")
-@click.option("--capped", metavar="X", required=True, help="The same under the cap.")
-@click.option("--freq", type=Value(quantities.FREQUENCY), help="Take the dip nearest to this.")
+@click.option(
+    "--free", metavar="X", required=True, help="Give the sweep in the open, or R there as 50ohm."
+)
+@click.option("--capped", metavar="X", required=True, help="Give the same under the cap.")
+@click.option(
+    "--freq",
+    type=Value(quantities.FREQUENCY),
+    help="Give the efficiency at this frequency, or at a dip near it.",
+)
 @click.option(
     "--resonance",
     type=click.Choice(["parallel", "series"], case_sensitive=False),
-    help="For resistances: a patch is parallel, a monopole series.",
+    help="Name the circuit where no dip is fitted. A patch is parallel, and a monopole series.",
+)
+@click.option(
+    "--directivity",
+    type=Value(quantities.DECIBELS),
+    help="State the analyser's residual directivity.  [assumed: 40dB]",
+)
+@click.option(
+    "--source-match",
+    type=Value(quantities.DECIBELS),
+    help="State its residual source match.  [assumed: 34dB]",
+)
+@click.option(
+    "--tracking",
+    type=Value(quantities.DECIBELS),
+    help="State its residual reflection tracking.  [assumed: 0.043dB]",
 )
 @sweep_file_options
 @output_options
 def command(output: Output, **options: Any) -> None:
     """Radiation efficiency by Wheeler cap.
 
-    Sweep S11 in the open, then under a metal cap that is sealed to the ground plane.
+    Sweep S11 in the open, then under a metal cap that is sealed to the ground plane. A small
+    antenna needs no resonance in the sweep.
 
     \b
     antbench efficiency --free open.s1p --capped cap.s1p
+    antbench efficiency --free open.s1p --capped cap.s1p --freq 433MHz
     antbench efficiency --free 50ohm --capped 125ohm --resonance parallel
     """
     from antbench.jobs.efficiency import wheeler_efficiency

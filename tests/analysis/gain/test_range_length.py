@@ -9,6 +9,7 @@ from antbench.analysis.trace import Trace
 from antbench.errors import InputError
 from antbench.jobs.gain import absolute_gain, compute_gain
 from tests.support import horns
+from tests.support.cases import cases_in, misses
 from tests.support.ranges import KINDS, METHODS, trial
 
 WAVELENGTH_M = 0.0299792458
@@ -105,6 +106,39 @@ def test_a_sweep_shows_the_floor_without_being_told():
     assert warned(echoing, "echo of -10 dB") and not clean.warnings
     for true, read in zip(clean.points, echoing.points, strict=True):
         assert abs(read.realized_gain_dbi - true.realized_gain_dbi) < read.expanded_uncertainty_db
+
+
+def test_the_sums_of_the_shared_cases(shared):
+    folder = shared / "cases/range"
+    sums = [
+        c for c in cases_in(folder) if not any((folder / w).is_file() for w in c["args"].split())
+    ]
+    assert len(sums) >= 4
+    assert {case["args"]: found for case in sums if (found := misses(case))} == {}
+
+
+def test_a_vnas_noise_weighs_far_more_than_a_meters():
+    def noise_db(**options):
+        result = compute_gain("-59dB", "-40dB", 10, noise_floor="-80dB", **options)
+        return next(line.contribution_db for line in result.budget if line.term == "Noise floor")
+
+    noise = np.random.default_rng(1).normal(0, 10 ** (-21 / 20) / 2**0.5, (9999, 2)) @ [1, 1j]
+    scatter_db = np.std(20 * np.log10(np.abs(1 + noise)))
+    assert noise_db() == noise_db(receiver="vna") == approx(scatter_db, rel=0.1)
+    assert noise_db(receiver="power-meter") < 0.03
+
+
+def test_below_1_ghz_the_floor_must_be_described():
+    def at(freq, **options):
+        return absolute_gain(pair=-34, distance=5, freq=freq, cable_loss=0, **options)
+
+    assert warned(at("433MHz"), "the floor or ground usually reflects")
+    assert not at("1.3GHz").warnings
+    assert not warned(at("433MHz", height="2m"), "usually")
+    stated = at("433MHz", stray_signal="-20dB")
+    (line,) = (line for line in stated.budget if line.term == "Stray signal")
+    assert (line.limit_db, line.assumed) == (approx(0.869, abs=0.002), False)
+    assert not stated.warnings
 
 
 def test_an_amplified_range_is_no_lost_minus_sign():

@@ -7,10 +7,12 @@ from pytest import approx
 
 from antbench.analysis.curve import Curve
 from antbench.analysis.pattern.cut_figures import cut_figures
+from antbench.analysis.pattern.errors import PatternErrors
 from antbench.analysis.pattern.model import make_cut
 from antbench.jobs.gain import compute_gain
 from tests.support.boards import SWEEP_HZ, levels, worst_gamma_error
 from tests.support.judging import AT, BAND, beam, ellipse, judged, only
+from tests.support.patterns import beam_db
 
 BEAM = AT + "beamwidth = { min = 70 }"
 
@@ -91,3 +93,50 @@ def test_half_a_circle_can_pass_a_beamwidth_but_no_side_lobe_level():
     width, lobes = judged("beamwidth = { min = 20 }\nside_lobe_level = -10", cuts=half).checks
     assert (width.verdict, lobes.verdict) == ("pass", "incomplete")
     assert lobes.value == approx(-13.26, abs=0.01)
+
+
+GUARDED = 'decision = "guarded"\n'
+
+
+def measured_beam(step_deg=1, level_db=beam_db, **errors):
+    angle = np.arange(-180.0, 180, step_deg)
+    return cut_figures(make_cut("cut", angle, level_db(angle), errors=PatternErrors(**errors)))
+
+
+def test_a_guard_band_is_the_bound_on_the_side_of_the_limit():
+    cut = measured_beam()
+    low_db, high_db = cut.bounds["front_to_back_db"]
+    assert high_db - 25 > 2 * (25 - low_db)
+    for least_db, verdict in ((low_db - 0.1, "pass"), (low_db + 0.1, "fail")):
+        check = only(f"{AT}front_to_back = {least_db}\n{GUARDED}", cuts=[cut])
+        assert (check.verdict, check.uncertainty) == (verdict, approx(25 - low_db))
+
+
+def test_the_farther_end_of_a_limit_may_lie_in_its_guard_band():
+    cut = measured_beam(20, stray_signal_db=-80, angle_deg=0)
+    low_deg, high_deg = cut.bounds["hpbw_deg"]
+    assert cut.hpbw_deg - low_deg + 0.1 < high_deg - 0.1 - cut.hpbw_deg
+    text = f"{AT}beamwidth = {{ min = {low_deg - 0.1}, max = {high_deg - 0.1} }}\n{GUARDED}"
+    check = only(text, cuts=[cut])
+    assert (check.verdict, check.limit, check.minimum) == ("fail", high_deg - 0.1, low_deg - 0.1)
+
+
+def test_the_targets_uncertainty_goes_before_assumed_errors_but_not_before_stated_ones():
+    text = f"{AT}beamwidth = {{ min = 58 }}\n{GUARDED}[uncertainty]\nbeamwidth = 1\n"
+    assert only(text, cuts=[measured_beam()]).verdict == "pass"
+    assert only(text, cuts=[measured_beam(assumed=False)]).verdict == "fail"
+
+
+def test_a_shoulder_in_coarse_steps_may_be_a_side_lobe():
+    def shouldered_db(angle):
+        return np.interp(np.abs(angle), [0, 15, 30, 45, 60, 180], [0, -2, -11, -11.5, -20, -40])
+
+    cut, text = measured_beam(15, shouldered_db), f"{AT}side_lobe_level = -15\n"
+    assert only(text, cuts=[cut]).verdict == "pass"
+    assert only(text + GUARDED, cuts=[cut]).verdict == "incomplete"
+
+
+def test_an_axial_ratio_that_noise_hides_passes_no_maximum():
+    hidden = replace(ellipse(12, 2.44e9), axial_ratio_is_lower_bound=True)
+    assert only(AT + "axial_ratio = 15", ellipses=[hidden]).verdict == "incomplete"
+    assert only(AT + "axial_ratio = 3", ellipses=[hidden]).verdict == "fail"
