@@ -11,21 +11,25 @@ import sqlalchemy as sa
 from antbench.measure.record import FAILING, Record, Run
 from antbench.store import arrays
 from antbench.store.database import Database
+from antbench.store.prepared import Prepared
 from antbench.store.schema import attempts, checks, evidence, limits, runs
 
 DatabaseRow = dict[str, Any]
 
-# Built once: making a statement costs more than running it.
-_LAST_ID = {table: sa.select(sa.func.max(table.c.id)) for table in (runs, attempts, limits)}
-_INSERT = {table: table.insert() for table in (runs, limits, attempts, checks, evidence)}
-_RUN = sa.select(
-    runs.c.id,
-    sa.select(sa.func.max(attempts.c.number))
-    .where(attempts.c.run_id == runs.c.id)
-    .scalar_subquery(),
-).where(runs.c.uuid == sa.bindparam("uuid"))
-_LIMITS = sa.select(limits).where(limits.c.product == sa.bindparam("product"))
-_EARLIER = (
+_LAST_ID = {
+    table: Prepared(sa.select(sa.func.max(table.c.id))) for table in (runs, attempts, limits)
+}
+_INSERT = {table: Prepared(table.insert()) for table in (runs, limits, attempts, checks, evidence)}
+_RUN = Prepared(
+    sa.select(
+        runs.c.id,
+        sa.select(sa.func.max(attempts.c.number))
+        .where(attempts.c.run_id == runs.c.id)
+        .scalar_subquery(),
+    ).where(runs.c.uuid == sa.bindparam("uuid"))
+)
+_LIMITS = Prepared(sa.select(limits).where(limits.c.product == sa.bindparam("product")))
+_EARLIER = Prepared(
     sa.select(sa.func.count(), sa.func.max(attempts.c.sorted_at))
     .join_from(attempts, runs)
     .where(*(attempts.c[name] == sa.bindparam(name) for name in ("serial", "kind", "simulated")))
@@ -38,7 +42,7 @@ def append(database: Database, record: Record) -> Record:
     unit = {name: getattr(record, name) for name in ("serial", "kind", "simulated", "product")}
     with database.writing() as connection:
         batch = _Batch(connection)
-        earlier, latest = connection.execute(_EARLIER, unit).one()
+        ((earlier, latest),) = _EARLIER.rows(connection, **unit)
         not_before = latest + timedelta(microseconds=1) if latest else record.finished_at
         stored = replace(
             record,
@@ -78,7 +82,7 @@ class _Batch:
 
     def records_of(self, run: Run) -> int:
         if run.id not in self._run_ids:
-            found = self._connection.execute(_RUN, {"uuid": run.id}).first()
+            found = next(iter(_RUN.rows(self._connection, uuid=run.id)), None)
             key, length = found or (self._new(runs, _row(runs, run) | {"uuid": run.id}), 0)
             self._run_ids[run.id], self._run_lengths[run.id] = key, length or 0
         return self._run_lengths[run.id]
@@ -86,9 +90,9 @@ class _Batch:
     def add(self, record: Record) -> None:
         self._run_lengths[record.run.id] = record.number
         sloping = record.run.sloping_limits(record.variant)
-        limit_ids, packed = [], []
+        limit_ids, packed, of_unit = [], [], _row(limits, record)
         for check in record.checks:
-            limit, value = _row(limits, record) | _row(limits, check), check.value
+            limit, value = of_unit | _row(limits, check), check.value
             if check.name in sloping:
                 limit, value = limit | {"minimum": None, "maximum": None}, check.margin
             limit_ids.append(self._limit_id(limit))
@@ -110,11 +114,11 @@ class _Batch:
     def insert(self) -> None:
         for table, rows in self._rows.items():
             if rows:
-                self._connection.execute(_INSERT[table], rows)
+                _INSERT[table].run_for_each(self._connection, rows)
 
     def _new(self, table: sa.Table, row: DatabaseRow) -> int:
         if table not in self._last_ids:
-            self._last_ids[table] = self._connection.scalar(_LAST_ID[table]) or 0
+            self._last_ids[table] = _LAST_ID[table].rows(self._connection)[0][0] or 0
         self._last_ids[table] += 1
         self._rows[table].append(row | {"id": self._last_ids[table]})
         return self._last_ids[table]
@@ -122,8 +126,8 @@ class _Batch:
     def _limit_id(self, limit: DatabaseRow) -> int:
         product = limit["product"]
         if product not in self._limit_ids:
-            found = self._connection.execute(_LIMITS, {"product": product})
-            self._limit_ids[product] = {tuple(row[1:]): row.id for row in found}
+            found = _LIMITS.rows(self._connection, product=product)
+            self._limit_ids[product] = {row[1:]: row[0] for row in found}
         known, key = self._limit_ids[product], tuple(limit[name] for name in _NAMES[limits][1:])
         if key not in known:
             known[key] = self._new(limits, limit)

@@ -7,7 +7,7 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
@@ -15,11 +15,14 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from antbench.errors import AntbenchError, InputError, StationError
 from antbench.files.output import PathLike, check_writable
 from antbench.store.location import Location, locate
+from antbench.store.prepared import Prepared
 from antbench.store.schema import REVISION, metadata
 
 LOCK_WAIT_S = 10.0
 MIGRATIONS = Path(__file__).with_name("migrations")
 _WRITER_LOCK = int.from_bytes(b"antbench")
+_BEGIN = Prepared(sa.text("BEGIN IMMEDIATE"))
+_STAMP = Prepared(sa.text("SELECT version_num FROM alembic_version"))
 _SERVER_DEFAULTS = {
     "connect_timeout": "5",
     "keepalives_idle": "10",
@@ -29,6 +32,7 @@ _SERVER_DEFAULTS = {
     "client_encoding": "utf8",
     "application_name": "antbench",
 }
+_json = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 _ADVICE = {
     "SQLITE_BUSY": "Another program is writing to it: close that, or let it finish.",
     "SQLITE_FULL": "Free some space on that disk.",
@@ -94,7 +98,7 @@ class Database:
     def _locked(self) -> Iterator[sa.Connection]:
         with self.reading() as connection:
             if self.location.path:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                _BEGIN.rows(connection)
             else:
                 # The second setting frees the lock of a station that drops off the network.
                 connection.exec_driver_sql(
@@ -188,7 +192,7 @@ def _digits(revision: str | None) -> str:
 
 
 def stamp(connection: sa.Connection) -> str | None:
-    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    return next((row[0] for row in _STAMP.rows(connection)), None)
 
 
 def _sqlite_code(error: SQLAlchemyError) -> str:
@@ -203,10 +207,6 @@ def _migrate(connection: sa.Connection) -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     command.upgrade(config, "head")
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 
 def _sqlite(path: Path, write: bool) -> sa.Engine:
