@@ -36,6 +36,10 @@ _MAX_WARNINGS_REMEMBERED = 1000
 class JigOperator(TerminalOperator):
     """Serials and answers share stdin, so a serial must never pass for an answer."""
 
+    @property
+    def is_piped(self) -> bool:
+        return not sys.stdin.isatty()
+
     def instruct(self, message: str) -> None:
         while answer := self.ask(f"{message} Then press Enter."):
             self._refuse_in_pipe(answer, "an empty line")
@@ -48,7 +52,7 @@ class JigOperator(TerminalOperator):
         return answer
 
     def _refuse_in_pipe(self, answer: str, wanted: str) -> None:
-        if not sys.stdin.isatty():
+        if self.is_piped:
             raise InputError(
                 f"A prompt was waiting for {wanted}, and the input holds '{answer}'. Run this plan "
                 "at a terminal, or put each answer on its own line after the serial."
@@ -110,7 +114,7 @@ class VerdictPrinter:
         click.echo(f"{word} {printable(rest)}")
 
 
-def show_refusal(serial: str) -> None:
+def show_untested(serial: str = "") -> None:
     """Or the last large word on the screen would be the verdict of the unit before."""
     if sys.stderr.isatty():
         tell("")

@@ -115,8 +115,11 @@ class Fixture(TomlTable, frozen=True):
     when_empty: FixturePolicy = "error"
     when_load: FixturePolicy | None = None
     """For what looks like a 50 Ω load. None is as `when_empty`."""
-    when_unchanged: Literal["error", "ask", "warn", "judge"] = "warn"
-    """For a unit whose sweep is, within noise, that of the unit before."""
+    when_unchanged: Literal["error", "ask", "warn", "judge"] | None = None
+    """For a sweep that is, within noise, that of the unit or the antenna before.
+
+    None asks where the instruments are real and someone can answer, and else warns.
+    """
 
 
 class PlanFile(TomlTable, frozen=True):

@@ -102,7 +102,7 @@ class Jig:
     @property
     def recent(self) -> tuple[Record, ...]:
         """The last attempts of this run, newest first."""
-        return tuple(self._attempts.recent)
+        return tuple(self._ledger.holds.marked(tuple(self._attempts.recent)))
 
     @property
     def stop_reason(self) -> str | None:
@@ -194,7 +194,7 @@ class Jig:
             raise
         finally:
             if junit:
-                marked = self._attempts.golden.with_holds(cases)
+                marked = self._ledger.holds.marked(cases)
                 write_file(junit, junit_xml(self.plan.name, marked, problems), overwrite=True)
         return RunSummary(*(counts[k] for k in ("pass", "fail", "error", "refused", "follow-up")))
 

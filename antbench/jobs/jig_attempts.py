@@ -69,8 +69,6 @@ class Attempts:
         self.golden.note(record)
         if record.outcome == "fail":
             self.halt(self.golden.failure(record))
-            marked = self.golden.with_holds(self.recent)
-            self.recent = deque(marked, maxlen=RECENT)
         return record
 
     def _attempt(

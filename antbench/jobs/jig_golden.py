@@ -1,19 +1,17 @@
 """The golden unit: when it is due, what it is compared with, and what its failure means."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from datetime import datetime
-from typing import Any, TypeVar
+from collections.abc import Mapping
 
-import msgspec
+import numpy as np
 
+from antbench.analysis.removed_cable import Removal
+from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.verdicts import Check
-from antbench.config.bench import VnaConnection
 from antbench.config.plan import Plan
 from antbench.interaction import Operator
 from antbench.jobs.jig_records import AttemptLog, is_due
 from antbench.measure import findings
-from antbench.measure.record import Attempt, AttemptData, Record, sweeps_of
+from antbench.measure.record import AttemptData, Record, sweeps_of
 from antbench.measure.station_state import (
     State,
     StationChanged,
@@ -21,11 +19,10 @@ from antbench.measure.station_state import (
     state_of,
     tells_its_calibration,
 )
-from antbench.report.results import local_time, some_of
-from antbench.store.holds import held_by_last_failure
+from antbench.report.results import local_time
 
-A = TypeVar("A", bound=Attempt)
-_MOST_NAMED = 100
+_HISTORY = "its last good check"
+_SAME_CABLE_DB = 0.05
 
 
 class GoldenUnit:
@@ -38,7 +35,6 @@ class GoldenUnit:
         self._recall, self._new_baseline = True, False
         self._passed: Record | None = None
         self._state: State = {}
-        self._held: set[tuple[str, datetime]] = set()
 
     def forget(self, new_baseline: bool = False) -> None:
         self._passed, self._recall = None, False
@@ -79,39 +75,28 @@ class GoldenUnit:
         self._new_baseline &= self._passed is None
 
     def differences(self, evidence: AttemptData) -> list[Check]:
-        """Limits alone do not show a wrong calibration that makes every unit look better."""
+        """Limits alone do not show a wrong calibration that makes every unit look better.
+
+        Most analysers do not tell of a new calibration, so every check is compared.
+        """
         assert self._rules is not None
-        earlier, checks = self._last_pass_before_change(evidence), []
+        earlier, tolerance, checks = self._last_pass(), self._rules.tolerance, []
         for place, (name, trace) in enumerate(sweeps_of(evidence.measurements).items()):
-            reference, basis = self._plan.golden_reference, "its reference"
-            if place or reference is None:
-                reference = earlier.traces.get(name) if earlier else None
-                basis = "its last good check"
-            if reference:
-                tolerance = self._rules.tolerance
-                checks.append(findings.golden_check(trace, reference, tolerance, name, basis))
+            if not place and (reference := self._plan.golden_reference):
+                checks.append(findings.golden_check(trace, reference, tolerance, name))
+            elif earlier and (before := earlier.traces.get(name)):
+                # The coarser sweep is not interpolated, or its dip would seem to have changed.
+                pair = sorted((trace, before), key=_step_hz, reverse=True)
+                check = findings.golden_check(pair[0], pair[1], tolerance, name, _HISTORY)
+                if check.value is not None and not _had_cable_taken_out(trace, before):
+                    checks.append(check)
         return checks
 
     def failure(self, record: Record) -> str:
-        held = held_by_last_failure(self._ledger.database, record)
-        self._held.update(held)
-        serials = list(dict.fromkeys(serial for serial, _ in held))
         text = f"The golden unit failed: {record.reason}. Check the fixture and calibrate."
-        if any("last good check" in c.reason and c.verdict == "fail" for c in record.checks):
+        if any(_HISTORY in c.reason and c.verdict == "fail" for c in record.checks):
             text += " If the station is right now and was wrong before, use --new-baseline."
-        if not serials:
-            return text
-        return (
-            f"{text} Units that passed since its last good check are held, and get no certificate "
-            f"until they pass again ({len(serials)}): {some_of(serials, _MOST_NAMED)}. "
-            "`antbench results list --held` lists them."
-        )
-
-    def with_holds(self, attempts: Iterable[A]) -> list[A]:
-        return [
-            replace(each, held=True) if (each.serial, each.finished_at) in self._held else each
-            for each in attempts
-        ]
+        return text + self._ledger.holds.after(record)
 
     def _recall_last_check(self) -> bool:
         record = self._ledger.last_good_check("golden", self._plan.golden_variant().name)
@@ -120,20 +105,21 @@ class GoldenUnit:
             self.note(record)
         return record is not None
 
-    def _last_pass_before_change(self, evidence: AttemptData) -> Record | None:
-        """If the same sweeps were then made on a station that differed."""
-        variant, run = self._plan.golden_variant().name, self._ledger.run
-        last = next(self._ledger.latest("golden", variant, "pass"), None)
-        if last is None or self._new_baseline or last.serial != self.serial:
+    def _last_pass(self) -> Record | None:
+        """None if the unit is another one, or someone vouched for the station as it is now."""
+        if self._new_baseline:
             return None
-        same_steps = all(last.run.plan.get(key) == run.plan[key] for key in ("steps", "variants"))
-        same_bench = _but_calibration(last.run.bench) == _but_calibration(run.bench)
-        changed = change_between(state_of(last, variant), state_of(evidence, variant))
-        return last if same_steps and same_bench and changed else None
+        passes = self._ledger.latest("golden", self._plan.golden_variant().name, "pass")
+        last = next((each for each in passes if each.serial == self.serial), None)
+        simulation = self._ledger.run.bench.get("simulation")
+        return last if last and last.run.bench.get("simulation") == simulation else None
 
 
-def _but_calibration(bench: Mapping[str, Any]) -> object:
-    """Another cable, say, rightly changes the golden unit's sweep. A calibration does not."""
-    instruments = bench["instruments"]
-    vna = (instruments["vna"] or msgspec.to_builtins(VnaConnection())) | {"calibration": None}
-    return {**bench, "instruments": {**instruments, "vna": vna}}
+def _step_hz(trace: Trace) -> float:
+    return float(np.ptp(trace.frequency_hz)) / len(trace.frequency_hz) or np.inf
+
+
+def _had_cable_taken_out(now: Trace, before: Trace) -> bool:
+    """That rightly changes the sweep. It is no risk as long as the match now reads poorer."""
+    is_other_cable = abs(Removal.of(now).loss_db - Removal.of(before).loss_db) > _SAME_CABLE_DB
+    return is_other_cable and np.abs(now.values).mean() > np.abs(before.values).mean()

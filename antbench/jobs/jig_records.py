@@ -15,15 +15,16 @@ from antbench.config.plan import Plan
 from antbench.config.serials import checked_text
 from antbench.errors import AntbenchError, StationError
 from antbench.instruments.bench import Bench
+from antbench.jobs.jig_holds import Holds
 from antbench.measure.commands import UnitInfo
 from antbench.measure.record import AttemptData, MeasurementKind, Outcome, Record, Run
 from antbench.measure.station_state import FILES, BenchFiles
 from antbench.store.append import append
 from antbench.store.database import Database
-from antbench.store.queries import Selection, find_attempts, find_ids, load_records
+from antbench.store.queries import Selection, find_ids, find_outcomes, load_records
 from antbench.version import __version__
 
-_LOOK_BACK = 20
+_LOADED_AT_ONCE = 20
 
 
 def new_run(plan: Plan, bench: Bench, lot: str, station: str | None, operator: str | None) -> Run:
@@ -62,6 +63,7 @@ class AttemptLog:
         self.database, self.run, self._plan, self._bench = database, run, plan, bench
         self._bench_file, self._files = bench.file, BenchFiles(plan, bench.file)
         self._digest = self._files.digest()
+        self.holds = Holds(database)
         self._judged: list[Record | None] = []
 
     def follow_bench(self) -> bool:
@@ -138,8 +140,8 @@ class AttemptLog:
     def failures_since_pass(self, serial: str) -> int:
         unit = Selection(serial=serial, product=self.run.product, simulated=self._bench.simulated)
         failures = 0
-        for attempt in find_attempts(self.database, unit):
-            failures = 0 if attempt.outcome == "pass" else failures + (attempt.outcome == "fail")
+        for outcome in find_outcomes(self.database, unit):
+            failures = 0 if outcome == "pass" else failures + (outcome == "fail")
         return failures
 
     def last_judged(self) -> Record | None:
@@ -151,7 +153,7 @@ class AttemptLog:
     def latest(
         self, kind: MeasurementKind | None, variant: str | None = None, outcome: str | None = None
     ) -> Iterator[Record]:
-        """This station's last few, newest first."""
+        """This station's, newest first. They are loaded a few at a time, as they are asked for."""
         here = Selection(
             kind=kind,
             outcome=outcome,
@@ -160,8 +162,10 @@ class AttemptLog:
             station=self.run.station,
             simulated=self._bench.simulated,
         )
-        ids = find_ids(self.database, here, _LOOK_BACK)
-        return load_records(self.database, sorted(ids, reverse=True))
+        seen: set[int] = set()
+        while ids := set(find_ids(self.database, here, len(seen) + _LOADED_AT_ONCE)) - seen:
+            yield from load_records(self.database, sorted(ids, reverse=True))
+            seen |= ids
 
     def last_good_check(self, kind: MeasurementKind, variant: str) -> Record | None:
         """This station's latest of that kind, if it passed with today's plan, limits and bench."""

@@ -10,14 +10,15 @@ from antbench.measure import findings
 from antbench.measure.commands import Commands
 from antbench.measure.jig import JigStation
 from antbench.measure.plan_check import link_frequencies
+from antbench.measure.record import STANDARD_SERIAL
 from antbench.measure.standard import (
     DEFAULT_TOLERANCE_DB,
+    LineStopped,
     Standard,
     StandardDoubted,
+    StandardRose,
     check_standard,
 )
-
-_SERIAL = "standard"
 
 
 class StandardReadings:
@@ -49,7 +50,7 @@ class StandardReadings:
         owner = self._owner.get(variant.name, "")
         if self._held.pop(owner, None):
             evidence = self._ledger.new_evidence()
-            self._ledger.add("standard", _SERIAL, owner, ("error", reason), evidence)
+            self._ledger.add("standard", STANDARD_SERIAL, owner, ("error", reason), evidence)
 
     def for_variant(self, variant: Variant) -> Standard | None:
         """Measured now if it is due. None for a variant without a gain step."""
@@ -77,7 +78,7 @@ class StandardReadings:
 
     def _read(self, owner: str, variant: Variant, step: Step) -> Standard:
         ledger, evidence = self._ledger, self._ledger.new_evidence()
-        unit = ledger.unit("standard", _SERIAL, variant.name)
+        unit = ledger.unit("standard", STANDARD_SERIAL, variant.name)
         try:
             reference = self._station.read_standard(unit, variant, evidence)
         finally:
@@ -87,14 +88,17 @@ class StandardReadings:
             confirmed = owner in self._vouched_for or check_standard(
                 reference.reading, self._history(owner), self._last_unit(), tolerance_db
             )
+        except StandardRose as error:
+            failed = ledger.add("standard", STANDARD_SERIAL, owner, ("fail", str(error)), evidence)
+            raise LineStopped(f"{error}{ledger.holds.after(failed)}") from None
         except StandardDoubted as error:
-            ledger.add("standard", _SERIAL, owner, ("error", str(error)), evidence)
+            ledger.add("standard", STANDARD_SERIAL, owner, ("error", str(error)), evidence)
             raise
         stored = evidence.measurements[0]
         evidence.measurements[0] = replace(
             stored, details={**stored.details, "confirmed": confirmed}
         )
-        record = ledger.add("standard", _SERIAL, owner, ("pass", ""), evidence)
+        record = ledger.add("standard", STANDARD_SERIAL, owner, ("pass", ""), evidence)
         self._vouched_for.discard(owner)
         return Standard(reference, record.finished_at, confirmed)
 

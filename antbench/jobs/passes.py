@@ -7,7 +7,7 @@ from antbench.jobs.results import with_history
 from antbench.measure.record import Attempt
 from antbench.report.results import some_of
 from antbench.store.database import Database
-from antbench.store.queries import Selection, find_ids, load_records
+from antbench.store.queries import Selection, find_attempts, find_ids, load_records
 
 
 @dataclass
@@ -17,31 +17,61 @@ class Passes:
     held: list[Attempt] = field(default_factory=list)
     overturned: list[Attempt] = field(default_factory=list)
     """The unit's last attempt is a later one, which did not pass."""
+    retested: list[Attempt] = field(default_factory=list)
+    """The unit's last attempt is a later pass, which was not selected."""
+    unchanged: list[Attempt] = field(default_factory=list)
+    """They stand, though another antenna may have been measured."""
+    failed_in_other_case: list[Attempt] = field(default_factory=list)
+    """Later attempts that did not pass, under a standing serial as Caps Lock would type it."""
     void: list[Attempt] = field(default_factory=list)
     """Every pass that is held or overturned, also where the unit has passed again."""
 
     def notes(self) -> Iterator[str]:
-        reasons = {
-            "the golden unit failed at its next check": self.held,
-            "a later attempt did not pass": self.overturned,
+        sentences = {
+            "No certificate for {}: the station failed its next check. Test again.": self.held,
+            "No certificate for {}: a later attempt did not pass. Test again.": self.overturned,
+            "No certificate for {}: the last attempt is outside this selection.": self.retested,
+            "The sweep of {} was just like the one before it, so another antenna may have been "
+            "measured. Test again before you ship.": self.unchanged,
+            "A later attempt under the serial {} did not pass. If Caps Lock changed that serial, "
+            "its unit must not ship with the certificate.": self.failed_in_other_case,
         }
-        for reason, attempts in reasons.items():
+        for sentence, attempts in sentences.items():
             if serials := list(dict.fromkeys(each.serial for each in attempts)):
-                yield f"No certificate for {some_of(serials)}: {reason}. Test again."
+                yield sentence.format(some_of(serials))
 
 
 def sort_passes(database: Database, selection: Selection) -> Passes:
-    passes, ids = Passes(), find_ids(database, selection)
+    passes, ids, last_selected = Passes(), find_ids(database, selection), {}
     for key, record in zip(ids, load_records(database, ids, raw=False), strict=True):
         if record.outcome != "pass":
             continue
         line, later = record.line(), with_history(database, record).superseded_by
+        last_selected[record.product, record.serial] = line, later
         if overturned := later is not None and later.outcome != "pass":
             passes.overturned.append(line)
         elif later is None and record.held:
             passes.held.append(line)
         elif later is None:
             passes.standing[key] = line
+            passes.unchanged += [line] * record.may_be_another_antenna
+            passes.failed_in_other_case += _failed_in_other_case(database, line)
         if overturned or record.held:
             passes.void.append(line)
+    for line, later in last_selected.values():
+        if later and later.outcome == "pass":
+            passes.retested.append(line)
     return passes
+
+
+def _failed_in_other_case(database: Database, passed: Attempt) -> list[Attempt]:
+    """A scanner types through the keyboard's Caps Lock, which swaps the case of every letter."""
+    other = Selection(
+        serial=passed.serial.swapcase(),
+        product=passed.product,
+        simulated=passed.simulated,
+        since=passed.finished_at,
+    )
+    if other.serial == passed.serial or not find_ids(database, other, last=1):
+        return []
+    return [each for each in find_attempts(database, other, last=1) if each.outcome != "pass"]

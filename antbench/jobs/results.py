@@ -124,8 +124,8 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
     stats = summarise_line(history, simulated=bool(selection.simulated))
     if held:
         notes += (
-            f"{held} of the passes are held, because the golden unit then failed, so the yield may "
-            "be too high. `antbench results list --held` lists them.",
+            f"{held} of the passes are held, because the station failed its next check, so the "
+            "yield may be too high. `antbench results list --held` lists them.",
         )
     if cautions:
         counts = ", ".join(f"{count} with {kind}" for kind, count in cautions.items())

@@ -85,6 +85,8 @@ def write_certificates(
         )
         if stale := [path.name for path in earlier if path.is_file()]:
             notes += (f"{out} holds certificates that no longer stand: {some_of(stale)}.",)
+        if not passes.standing and single and Path(out).is_file():
+            notes += (f"{out} was left as it is. If it is this unit's, it no longer stands.",)
         if not passes.standing:
             raise InputError(
                 " ".join(

@@ -131,6 +131,7 @@ class JigStation:
                 break
         if mounted.unit.kind == "unit":
             self._fixture.check_changed(mounted.unit.serial, evidence, mounted.previous)
+        self._fixture.check_switched(steps, evidence)
 
     def _carry_out(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
         if step.kind == "sweep":

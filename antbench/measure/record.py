@@ -21,6 +21,9 @@ MeasurementKind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
 SWEPT = ("sweep", "transmission")
+STANDARD_SERIAL = "standard"
+UNCHANGED, CONFIRMED = "reads just as", "The operator said yes."
+"""Words in the warning about a sweep that did not change, by which it is found again."""
 JSON_VERSION = 1
 
 
@@ -110,7 +113,7 @@ class Attempt(Result):
     finished_at: datetime
     simulated: bool
     held: bool = field(default=False, kw_only=True)
-    """A pass that came between a good check of the golden unit and a failed one."""
+    """A pass that came between a good check of the station and a failed one."""
     cautions: tuple[Caution, ...] = field(default=(), kw_only=True)
 
     @property
@@ -133,6 +136,11 @@ class Record(Attempt):
     """Its place in the run, from 1, given when it is stored."""
     sorted_at: datetime | None = field(default=None, metadata=NOT_IN_JSON)
     """`finished_at`, unless a clock set back would put a retest before the attempt it follows."""
+
+    @property
+    def may_be_another_antenna(self) -> bool:
+        """Its sweep was that of the unit or the antenna before, and nobody was asked."""
+        return any(UNCHANGED in each and not each.endswith(CONFIRMED) for each in self.warnings)
 
     def line(self) -> Attempt:
         return Attempt(**{each.name: getattr(self, each.name) for each in fields(Attempt)})

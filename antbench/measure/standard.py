@@ -34,6 +34,10 @@ class StandardDoubted(LineStopped):
         super().__init__(f"{finding} {_CURE}")
 
 
+class StandardRose(StandardDoubted):
+    """It reads higher than before, so the gains that came from its last reading may be too high."""
+
+
 @dataclass
 class Standard:
     reference: Reference
@@ -69,19 +73,20 @@ def check_standard(
     tolerance_db: float,
 ) -> bool:
     """Raises StandardDoubted, or returns whether its history confirms it."""
-    change_db = None
+    change_db, is_like_unit = None, last_unit is not None and reads_alike(reading, last_unit[1])
     if history and _comparable(reading, history) and link_state(reading) == link_state(history):
         changes_db = _change_db(reading, history)
         worst = int(np.abs(changes_db).argmax())
         change_db = abs(float(changes_db[worst]))
         if change_db > tolerance_db:
-            raise StandardDoubted(
+            has_risen = changes_db.max() > tolerance_db and not is_like_unit
+            raise (StandardRose if has_risen else StandardDoubted)(
                 f"The standard antenna reads {changes_db[worst]:+.1f} dB from its last reading at "
                 f"{format_frequency(reading.frequency_hz[worst])}, and the plan allows "
                 f"{tolerance_db:g} dB."
             )
     confirmed = change_db is not None and change_db <= _CONFIRMED_WITHIN_DB
-    if last_unit and not confirmed and reads_alike(reading, last_unit[1]):
+    if last_unit and is_like_unit and not confirmed:
         raise StandardDoubted(f"The standard antenna reads just as the unit {last_unit[0]} did.")
     return confirmed
 

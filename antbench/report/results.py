@@ -14,7 +14,10 @@ OUTCOME_TONES: dict[Outcome, Tone] = {
     "aborted": "neutral",
 }
 ROWS_IN_SUMMARY = 50
-HELD = "The golden unit failed at its next check, so this pass may be wrong. Test the unit again."
+HELD = (
+    "The golden unit or the standard antenna failed at its next check, so this pass may be wrong. "
+    "Test the unit again."
+)
 _REJUDGED_HEADER = ("Serial", "Attempt", "Recorded", "Now", "Reason")
 
 

@@ -114,6 +114,13 @@ def find_ids(database: Database, selection: Selection, last: int | None = None) 
         return list(connection.scalars(query))[::-1]
 
 
+def find_outcomes(database: Database, selection: Selection) -> list[str]:
+    """Oldest first."""
+    query = _chosen(sa.select(attempts.c.outcome).join_from(attempts, runs), selection, None)
+    with database.reading() as connection:
+        return list(connection.scalars(query))[::-1]
+
+
 def stored_names(database: Database, name: str) -> list[str]:
     """Each lot, station or the like that has a record, the newest first."""
     column = _column(name)

@@ -74,6 +74,10 @@ def test_a_shift_with_an_early_scan_a_load_a_caution_and_a_failed_golden_unit(st
             shown = screen.until(SCAN)
             assert "caution: cable_loss" in shown
             assert ("Far from the resonance" in shown) == explained
+        screen.scan("E\r\n")
+        screen.until("E reads just as D did, within the noise. Is E in the fixture? [y/n]")
+        screen.type("n\r")
+        assert "Take D out, and mount E." in screen.until(SCAN)
         station.mount(antenna(2.5e9))
         screen.scan("GOLD\r\n")
         screen.until("(3): A, C, D.")
@@ -83,4 +87,5 @@ def test_a_shift_with_an_early_scan_a_load_a_caution_and_a_failed_golden_unit(st
         ("A", "pass", True),
         ("B", "error", False),
         *[(s, "pass", True) for s in "CD"],
+        ("E", "error", False),
     ]

@@ -26,6 +26,7 @@ from tests.support.people import Person
 WITH_GAIN = {"steps": SWEEP + ', { kind = "gain" }', "target": TARGET + 'realized_gain = "0 dBi"'}
 DOUBTFUL = 'decision = "conditional"\nuncertainty.directivity = "18.5 dB"\n'
 GOLDEN = '[golden]\nserial = "GOLD"\n'
+NOISE = np.random.default_rng(1)
 
 
 class Line:
@@ -62,7 +63,8 @@ def line(tmp_path, monkeypatch):
 
 
 def detuned(world, hertz):
-    return world.antennas.get("test").reflection(hertz * 1.03)
+    """With noise, since the same digits twice are those of an analyser that has frozen."""
+    return world.antennas.get("test").reflection(hertz * 1.03) + NOISE.normal(0, 1e-4, len(hertz))
 
 
 def empty(world, hertz):

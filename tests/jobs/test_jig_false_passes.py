@@ -7,12 +7,14 @@ from xml.etree import ElementTree
 import pytest
 
 from antbench.errors import InputError, StationError
+from antbench.jobs import jig_records
 from antbench.jobs.compare import compare
+from antbench.jobs.jig import Jig
 from antbench.jobs.results import list_results, rejudge_results, result_stats, show_result
 from antbench.jobs.results_export import export_results, write_certificates
 from antbench.report.html import render_html
 from antbench.report.unit import unit_report
-from tests.support.jig import SWEEP, TARGET
+from tests.support.jig import SWEEP, TARGET, write_plan
 from tests.support.station import GOLDEN, WITH_GAIN, antenna, behind_cable, resistor
 
 VSWR = 'frequency = "2.44 GHz"\nvswr = 2\n'
@@ -135,7 +137,7 @@ def test_passes_before_a_failed_golden_unit_are_held_until_they_pass_again(start
     jig.resume()
     hands.test(jig, "C")
     assert certified(station, hands) == ["A_1", "C_2"]
-    assert "No certificate for B: the golden unit failed" in hands.warnings[-1]
+    assert "No certificate for B: the station failed" in hands.warnings[-1]
 
 
 def test_a_unit_that_later_reads_as_open_loses_its_certificate(start, hands, station):
@@ -172,6 +174,19 @@ def test_a_load_with_ripple_is_no_antenna_but_a_wide_band_one_is(start, hands):
     jig = start(target=VSWR)
     assert "like that of a 50 Ω load" in hands.test(jig, "A", rippling).reason
     assert hands.test(jig, "B", antenna(ohm=50, q=2)).outcome == "pass"
+
+
+def test_a_sweep_that_is_matched_throughout_says_that_a_load_would_pass(start, hands):
+    def padded(hertz):
+        return resistor(0.2, 3e-9)(hertz) + resistor(0.05, 0.1e-9)(hertz)
+
+    for rule, gamma, warned in (
+        ("", padded, True),
+        ("", antenna(), False),
+        ('fixture.when_load = "judge"', antenna(ohm=50, q=2), False),
+    ):
+        record = hands.test(start(rule, target=VSWR), "A", gamma)
+        assert any("cannot be told from an antenna" in each for each in record.warnings) == warned
 
 
 def test_a_sweep_too_short_to_show_a_load_says_so(start, hands):
@@ -217,6 +232,118 @@ def test_cautions_are_stored_and_honoured(start, hands, station, target, option,
     is_doubtful_pass = not (target or option)
     assert result_stats(station.db).cautions == ({"cable_loss": 1} if is_doubtful_pass else {})
     assert hands.test(jig, "B").cautions == ()
+
+
+@pytest.mark.parametrize(("answer", "outcome"), [("n", "error"), ("y", "pass")])
+def test_the_operator_is_asked_whether_the_golden_unit_is_still_in(start, hands, answer, outcome):
+    hands.answers = [answer]
+    record = hands.test(start(GOLDEN), "A", hands.golden[0])
+    assert hands.heard[-1].startswith("A reads just as GOLD did")
+    assert (record.outcome, record.may_be_another_antenna) == (outcome, False)
+
+
+def test_where_nobody_can_be_asked_the_certificate_comes_with_a_warning(hands, station):
+    with Jig(write_plan(station.folder), bench=station.bench_file, db=station.db) as jig:
+        assert jig.run("AB").passed == 2
+    assert certified(station, hands) == ["A_1", "B_1"]
+    assert hands.warnings[0].startswith("The sweep of B was just like the one before")
+    assert "A may still be in" in (station.folder / "out" / "B_1.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("is_stuck", "outcome"), [(True, "error"), (False, "fail")])
+def test_a_stuck_switch_does_not_pass_one_antenna_for_two(start, hands, station, is_stuck, outcome):
+    left, right = (SWEEP.replace("{", f'{{ name = "{name}",') for name in ("left", "right"))
+    steps = f'{left}, {{ kind = "command", name = "switch" }}, {right}'
+    commands = {"switch": lambda unit: None if is_stuck else station.mount(POOR)}
+    hands.answers = ["n"]
+    record = hands.test(start(steps=steps, options={"commands": commands}), "A")
+    assert (record.outcome, "Check the switch" in record.reason) == (outcome, is_stuck)
+
+
+def test_a_change_that_no_instrument_reports_fails_the_golden_unit(start, hands, station):
+    jig = start(GOLDEN, target=VSWR)
+    hands.test(jig, "A")
+    assert hands.test(jig, "B", behind_cable(POOR, 1.5)).outcome == "pass"
+    assert hands.test(jig, "GOLD", behind_cable(hands.golden[0], 1.5)).outcome == "fail"
+    assert "(2): A, B." in jig.stop_reason
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "outcome"),
+    [("", "cable_loss = '1 dB'", "pass"), ("cable_loss = '1 dB'", "", "fail")],
+)
+def test_a_bench_file_may_not_flatter_the_golden_unit(
+    start, hands, station, before, after, outcome
+):
+    golden = behind_cable(hands.golden[0], 1.0)
+    for vna, expected in ((before, "pass"), (after, outcome)):
+        station.describe(vna)
+        assert hands.test(start(GOLDEN), "GOLD", golden).outcome == expected
+
+
+def test_other_points_do_not_fail_the_golden_unit(start, hands):
+    for points in ("21", "401", "21"):
+        jig = start(GOLDEN, steps=SWEEP.replace("61", points), target=VSWR)
+        record = hands.test(jig, "GOLD", behind_cable(antenna(q=15), 0.0))
+        assert record.outcome == "pass", record.reason
+    assert record.checks[-1].value < 0.005
+
+
+def test_gains_from_a_standard_that_then_reads_higher_are_held(start, hands, station):
+    mount_standard = station.mount_standard
+    station.mount_standard = lambda: station.mount(antenna(), -6.9)
+    jig = start(**WITH_GAIN)
+    assert hands.test(jig, "A", gain_dbi=-5.0).checks[-1].value == pytest.approx(9.9, abs=0.1)
+    station.mount_standard = mount_standard
+    jig.resume()
+    assert hands.test(jig, "B").outcome == "error"
+    assert "+14.9 dB from its last reading" in jig.stop_reason
+    assert "(1): A." in jig.stop_reason
+    assert [each.serial for each in jig.recent if each.held] == ["A"]
+    jig.resume(new_baseline=True)
+    hands.test(jig, "B")
+    assert certified(station, hands) == ["B_2"]
+
+
+def test_trying_a_wrong_standard_again_and_again_does_not_wear_out_its_history(
+    start, hands, monkeypatch
+):
+    monkeypatch.setattr(jig_records, "_LOADED_AT_ONCE", 2)
+    jig = start(**WITH_GAIN)
+    hands.test(jig, "A")
+    hands.mounts_standard = False
+    for _ in range(4):
+        jig.resume()
+        assert "from its last reading" in hands.test(jig, "B", gain_dbi=-6.9).reason
+    assert not any(each.held for each in jig.recent)
+
+
+def test_another_bench_of_the_same_name_does_not_vouch_for_this_one(start, hands, station):
+    jig = start(GOLDEN)
+    hands.test(jig, "A")
+    jig._bench.close()
+    with Jig(jig.plan, bench=station.bench_file, db=station.db, operator=hands) as other:
+        assert hands.test(other, "GOLD", hands.golden[0]).outcome == "pass"
+    hands.test(jig, "GOLD", POOR)
+    assert "(1): A." in jig.stop_reason
+
+
+def test_a_failed_retest_with_caps_lock_on_is_named_with_the_certificate(start, hands, station):
+    jig = start()
+    hands.test(jig, "SN1")
+    hands.test(jig, "sn1", POOR)
+    assert certified(station, hands) == ["SN1_1"]
+    assert "under the serial sn1 did not pass" in hands.warnings[-1]
+
+
+def test_a_lot_s_certificates_name_a_unit_that_passed_again_in_another(start, hands, station):
+    for lot, serials in (("L1", "ABB"), ("L2", "A")):
+        jig = start(options={"lot": lot})
+        for serial in serials:
+            hands.test(jig, serial)
+    paths = write_certificates(station.db, station.folder, format="html", lot="L1", operator=hands)
+    assert [path.stem for path in paths] == ["B_2"]
+    assert hands.warnings == ["No certificate for A: the last attempt is outside this selection."]
 
 
 @pytest.mark.parametrize(("rule", "outcome"), [("warn", "pass"), ("error", "error")])

@@ -58,6 +58,9 @@ def test_a_scan_that_lands_in_the_lot_field(open_page, station):
 
     page.keyboard.press("Escape")
     expect_verdict(page, "READY")
+    page.reload()
+    expect(page.locator("#recent")).to_contain_text("SN003")
+    expect_verdict(page, "READY")
     station.mount(antenna(2.43e9))
     scan(page, "0109506000134352", "Control+]", *"217", "Control+m", "Control+j")
     expect_verdict(page, "PASS(01)09506000134352(21)7")

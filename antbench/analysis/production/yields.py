@@ -134,7 +134,7 @@ class Stats(Tally, Result):
     warnings: tuple[str, ...]
     simulated: bool
     held: int = 0
-    """Passes that came between a good check of the golden unit and a failed one."""
+    """Passes that came between a good check of the station and a failed one."""
     cautions: dict[str, int] = field(default_factory=dict)
     """How many passes drew each kind of caution that their target does not expect."""
 

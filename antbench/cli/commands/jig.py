@@ -58,7 +58,7 @@ def run(
     antbench jig run plan.toml --bench bench.toml --db results.db --lot L42
     antbench jig run plan.toml --bench sim --db trial.db --serial SN001 --json
     """
-    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter, show_refusal
+    from antbench.cli.jig_terminal import JigOperator, VerdictPrinter, show_untested
     from antbench.jobs.jig import Jig
     from antbench.report.stats import attempts_line, yield_line
 
@@ -70,8 +70,11 @@ def run(
                 serials or operator.serials(),
                 junit=junit,
                 on_record=VerdictPrinter(as_json),
-                on_refusal=show_refusal,
+                on_refusal=show_untested,
             )
+        except StationError:
+            show_untested()
+            raise
         finally:
             with contextlib.suppress(StationError):
                 if len(jig.recent) > 1:

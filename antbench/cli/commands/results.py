@@ -63,7 +63,7 @@ def command() -> None:
 @db_option
 @click.option("--last", type=click.IntRange(min=1), metavar="N", help="List only the newest N.")
 @click.option(
-    "--held", is_flag=True, help="List only passes that a failed golden unit put in doubt."
+    "--held", is_flag=True, help="List only passes that a failed station check put in doubt."
 )
 @_filters()
 @json_option

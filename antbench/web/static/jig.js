@@ -12,6 +12,7 @@ const OUTCOMES = {
   held: ["trouble", "! HELD", "doubtful"],
   aborted: ["trouble", "ABORTED", "doubtful"],
 };
+const NO_KEYBOARD = "This window does not have the keyboard, so it would miss a scan. Click it first.";
 const [form, change, panel] = [$("#unit"), $("#name-change"), $("#jig .run")];
 const { serial, lot, variant, operator_name: operator } = form.elements;
 const NAMES = new Map([[lot, "lot"], [operator, "operator"], [variant, "variant"]]);
@@ -20,10 +21,11 @@ const confirmed = { lot: "", operator_name: "", variant: "" };
 let lastNamed = {};
 // From a scan until the server takes it up, the last unit's verdict must not stand for this one.
 let scanned = null;
-// The run whose verdict a key has cleared.
-let cleared = null;
+// The run whose verdict a key has cleared. Loading the page again must not bring it back.
+let cleared = sessionStorage.getItem("jig.cleared");
 // Whether the text in the serial field was begun before the last unit was done.
 let isEarly = false;
+let endedScan = false;
 let promptId = null;
 
 const isBusy = () => Boolean(scanned && !scanned.error) || state["run.jig"]?.status === "running";
@@ -52,12 +54,14 @@ function showVerdict() {
   [...$("#verdict").children].forEach((line, index) => setText(line, texts[index]));
   const run = state["run.jig"];
   const warnings = (!scanned && run?.id !== cleared && run?.record_warnings) || [];
-  $("#unit-warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
+  const lines = document.hasFocus() ? warnings : [NO_KEYBOARD, ...warnings];
+  $("#unit-warnings").replaceChildren(...lines.map((text) => element("li", {}, text)));
 }
 
 // A key may be a scan that went astray, and the last unit's PASS would be taken for that one's.
 function clearVerdict() {
-  if (!isBusy()) cleared = state["run.jig"]?.id ?? null;
+  if (!isBusy()) cleared = state["run.jig"]?.id ?? cleared;
+  sessionStorage.setItem("jig.cleared", cleared);
   showVerdict();
 }
 
@@ -149,7 +153,9 @@ function keepFocus(isScanning) {
 }
 
 function takeKey(key, event, isFirst) {
-  clearVerdict();
+  // The LF of a CR LF belongs to the scan before it, whose verdict may be here already.
+  if (!(endedScan && !isFirst && key === "Enter")) clearVerdict();
+  endedScan = false;
   if (key.length === 1 && key !== " ") keepFocus(true);
   const field = document.activeElement;
   if (field === serial) {
@@ -161,6 +167,7 @@ function takeKey(key, event, isFirst) {
   const ends = key === "Enter" || (key === "Tab" && !event.shiftKey && serial.value);
   if (field === serial && ends) {
     event.preventDefault();
+    endedScan = Boolean(serial.value.trim());
     test();
   } else if (NAMES.has(field) && key === "Enter") {
     event.preventDefault();
@@ -207,6 +214,8 @@ onKey(takeKey);
 addEventListener("click", ({ target }) => variant.contains(target) || keepFocus(false));
 // The next scan would go to another window.
 addEventListener("blur", clearVerdict);
+addEventListener("focus", showVerdict);
+addEventListener("keydown", () => state.view === "jig" || clearVerdict(), true);
 form.oninput = () => {
   clearVerdict();
   if (!change.hidden) askAboutNames();
