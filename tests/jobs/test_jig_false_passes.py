@@ -178,7 +178,7 @@ def test_a_load_with_ripple_is_no_antenna_but_a_wide_band_one_is(start, hands):
 
 def test_a_sweep_that_is_matched_throughout_says_that_a_load_would_pass(start, hands):
     def padded(hertz):
-        return resistor(0.2, 3e-9)(hertz) + resistor(0.05, 0.1e-9)(hertz)
+        return resistor(0.2, 1e-9)(hertz) + resistor(0.09, 0.1e-9)(hertz)
 
     for rule, gamma, warned in (
         ("", padded, True),
