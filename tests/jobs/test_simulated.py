@@ -40,7 +40,7 @@ def test_more_loss_is_not_blamed_on_the_feed():
     q = 1 / (1 / 50 + 0.01)
     found = difference(sweep_of(replace(MODEL, q=q, coupling=q / 50)))
     assert found.q_change_pct == pytest.approx(-33.3, abs=0.5)
-    assert "tan δ +0.01 " in words(found)
+    assert "set tan δ 0.01 higher" in words(found)
     assert "The feed is as modelled" in words(found)
 
 

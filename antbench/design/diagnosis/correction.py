@@ -85,7 +85,7 @@ class _Table:
         size_m, next_coupling = map(math.exp, self._cures(row, column, 0))
         before, moved_m = self._patch, None
         if measured and not (wanted.holds(measured) and wanted.holds(next_coupling)):
-            moved_m = self._feed_move(round(row), round(column), wanted.aim / next_coupling)
+            moved_m = self._best_move(row, column, wanted.aim, next_coupling)
             size_m = math.exp(self._cures(row, column, moved_m / self._feed_step_m)[0])
         patch = with_permittivity(before, round(eps_r, 4))
         patch = replace(patch, coupling_factor=round(factor, 3))
@@ -135,6 +135,18 @@ class _Table:
         # β falls to zero as the square of the distance from a null, so its root is the straighter.
         roots = np.interp(fine_m, sizes_m, np.sqrt(np.divide(found, coupling(patch, self._model))))
         return fine_m, 2 * np.log(roots)
+
+    def _best_move(self, row: float, column: float, aim: float, unmoved: float) -> float:
+        """A moved feed calls for another size, which changes β again. So there are two tries."""
+
+        def miss(move_m: float) -> float:
+            return self._cures(row, column, move_m / self._feed_step_m)[1] - math.log(aim)
+
+        first_m = self._feed_move(round(row), round(column), aim / unmoved)
+        if not first_m or abs(missed := miss(first_m)) < math.log(_MIN_IMPROVEMENT):
+            return first_m
+        second_m = self._feed_move(round(row), round(column), aim / unmoved / math.exp(missed))
+        return second_m if abs(miss(second_m)) < abs(missed) else first_m
 
     def _feed_move(self, row: int, column: int, ratio: float) -> float:
         """To the nearest place where β is larger by this ratio; 0 if none is much better."""

@@ -146,7 +146,7 @@ def _diagnose_band(trace: Trace, limits: Limits, design: Baseline | None) -> Dia
         return _with_correction(found, design, dip.frequency_hz, wanted_hz, limits)
     poor_coupling = coupling_to_correct(found.coupling, limits, found.q)
     ratio = dip.frequency_hz / wanted_hz
-    steps = [trim.scale_text(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
+    steps = [trim.length_text(ratio)] if abs(ratio - 1) > trim.ON_FREQUENCY else []
     steps += [advice.general_feed_advice(poor_coupling)] if poor_coupling else []
     return replace(found, advice=tuple(steps))
 

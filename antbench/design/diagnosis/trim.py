@@ -16,6 +16,7 @@ ON_FREQUENCY = 0.0005
 LARGEST_SHIFT = 0.2
 # What a knife and a rule can do.
 NARROWEST_STRIP_M = 0.2e-3
+_SMALLEST_MEASURED_CUT = 0.003
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def trim_advice(trace: Trace, frequency_hz: float | None, patch: Patch | None = 
     elif abs(ratio - 1) > ON_FREQUENCY:
         change_m = size_change(patch, ratio) if patch else None
         text += " " + (
-            trim_text(patch.shape, change_m) if patch and change_m else scale_text(ratio)
+            trim_text(patch.shape, change_m) if patch and change_m else length_text(ratio)
         )
     return Trim(text, found_hz, found_hz - frequency_hz, 100 * (ratio - 1), change_m)
 
@@ -85,6 +86,15 @@ def trim_text(shape: Shape, size_change_m: float) -> str:
     if width_m > 0:
         return f"Scrape a little copper off {place}, and measure after each stroke."
     return f"Stick a small tab of copper tape on {place}, and shorten it until it is on target."
+
+
+def length_text(ratio: float) -> str:
+    """For an antenna of unknown shape that is to be changed by hand."""
+    if abs(ratio - 1) >= _SMALLEST_MEASURED_CUT:
+        return scale_text(ratio)
+    if ratio < 1:
+        return "Scrape or file a little off its open end, and measure after each stroke."
+    return "Add a small tab of metal at its open end, and shorten it until it is on target."
 
 
 def scale_text(ratio: float) -> str:

@@ -10,7 +10,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.design.constants import ETA0_OHM, MU0_H_PER_M
 from antbench.design.lines.microstrip import Line, line_of_width, stripline
 from antbench.design.patch.constraints import fork_setback
-from antbench.design.patch.inset import joint_position, notch_shift
+from antbench.design.patch.inset import joint_inductance, joint_position, notch_shift
 from antbench.design.patch.losses import mode_losses
 from antbench.design.patch.model import Patch
 from antbench.design.patch.resonance import ResonanceModel, cavity_of
@@ -62,7 +62,9 @@ def circuit(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel) -> Ci
     if feed.kind == "inset":
         x_m = joint_position(patch)
         seen = cavity_impedance(patch, frequency_hz, model, x_m, 0.0, _field_width(line))
-        return Circuit(frequency_hz, seen, 0.0, ((line, patch.margin_m + feed.size("inset_m")),))
+        joint_ohm = 2j * np.pi * frequency_hz * joint_inductance(patch)
+        run_m = patch.margin_m + feed.size("inset_m")
+        return Circuit(frequency_hz, seen, np.asarray(joint_ohm), ((line, run_m),))
     transformer = line_of_width(feed.size("transformer_width_m"), patch.substrate)
     length_m = feed.size("transformer_length_m")
     seen = cavity_impedance(patch, frequency_hz, model, 0.0, 0.0, _field_width(transformer))
@@ -76,22 +78,53 @@ def _proximity(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel) ->
     The two meet only at the edge. There half of the line's current returns on the patch, and the
     line floats at half of the patch's voltage: a 2:1 transformer in series with the stub.
     """
-    feed, substrate, layer_m = patch.feed, patch.substrate, patch.substrate.height_m
-    line = line_of_width(feed.size("width_m"), substrate, layer_m)
-    sections: tuple[LineSection, ...] = ((line, patch.margin_m),)
-    strip, branches, x_m, y_m = stripline(line.width_m, substrate), 1, 0.0, 0.0
+    feed, substrate = patch.feed, patch.substrate
+    line = line_of_width(feed.size("width_m"), substrate, substrate.height_m)
     if feed.fork_spacing_m is not None:
-        branch = line_of_width(feed.size("fork_width_m"), substrate, layer_m)
-        strip, branches, y_m = stripline(branch.width_m, substrate), 2, feed.fork_spacing_m / 2
-        pair = Line(2 * branch.width_m, branch.z0_ohm / 2, branch.eps_eff, substrate)
-        setback_m, x_m = fork_setback(patch), patch.shape.chord(y_m)[0]
-        pair_m = setback_m + x_m + y_m - line.width_m / 2
-        sections = ((pair, pair_m), (line, patch.margin_m - setback_m))
-    fringe_m = 2 * layer_m * math.log(2) / math.pi
-    stub_m = feed.size("overlap_m") - x_m + fringe_m
-    stub_ohm = strip.z0_ohm / branches / np.tanh(strip.propagation(frequency_hz) * stub_m)
-    seen = cavity_impedance(patch, frequency_hz, model, x_m, y_m, strip.width_m + 2 * fringe_m)
-    return Circuit(frequency_hz, seen / 4, np.asarray(stub_ohm), sections)
+        return _fork(patch, frequency_hz, model, line)
+    cavity_ohm, stub_ohm = _under_patch(patch, frequency_hz, model, line.width_m, 0.0)
+    return Circuit(frequency_hz, cavity_ohm / 4, stub_ohm, ((line, patch.margin_m),))
+
+
+def _under_patch(
+    patch: Patch, frequency_hz: FloatArray, model: ResonanceModel, width_m: float, y_m: float
+) -> tuple[ComplexArray, ComplexArray]:
+    """The cavity's impedance where a buried strip passes its edge, and that of the strip's stub."""
+    strip, x_m = stripline(width_m, patch.substrate), patch.shape.chord(y_m)[0]
+    fringe_m = 2 * patch.substrate.height_m * math.log(2) / math.pi
+    stub_m = patch.feed.size("overlap_m") - x_m + fringe_m
+    return (
+        cavity_impedance(patch, frequency_hz, model, x_m, y_m, width_m + 2 * fringe_m),
+        np.asarray(strip.z0_ohm / np.tanh(strip.propagation(frequency_hz) * stub_m)),
+    )
+
+
+def _fork(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel, line: Line) -> Circuit:
+    """Two stubs in parallel, behind a crossbar that lies in the patch's fringing field.
+
+    So the line reaches half of the patch's voltage in two steps: one at the junction, and the rest
+    at the edge. The current differs between the two places, which weakens the coupling.
+    """
+    substrate, y_m = patch.substrate, patch.feed.size("fork_spacing_m") / 2
+    branch = line_of_width(patch.feed.size("fork_width_m"), substrate, substrate.height_m)
+    pair = Line(2 * branch.width_m, branch.z0_ohm / 2, branch.eps_eff, substrate)
+    setback_m = fork_setback(patch)
+    pair_m = setback_m + patch.shape.chord(y_m)[0] + y_m - line.width_m / 2
+    cavity_ohm, stub_ohm = _under_patch(patch, frequency_hz, model, branch.width_m, y_m)
+    # The potential halfway up the slab, one slab's height outside a wide plate at 1 V.
+    at_junction = 0.1 + 0.08 / substrate.eps_r
+    at_edge = 0.5 - at_junction
+
+    # With 1 A into the stubs, all else is linear in the patch's voltage.
+    one = np.ones_like(cavity_ohm)
+    voltage, current = pair.carry(stub_ohm / 2, one, pair_m, frequency_hz)
+    voltage_per_volt, current_per_volt = pair.carry(at_edge * one, 0 * one, pair_m, frequency_hz)
+    drive = (at_edge + at_junction * current) / (1 - at_junction * current_per_volt * cavity_ohm)
+    voltage += (voltage_per_volt + at_junction) * cavity_ohm * drive
+    current += current_per_volt * cavity_ohm * drive
+    patch_ohm = cavity_ohm * np.abs(drive / current) ** 2
+    sections = ((line, patch.margin_m - setback_m),)
+    return Circuit(frequency_hz, patch_ohm, voltage / current - patch_ohm, sections)
 
 
 def _field_width(line: Line) -> float:
@@ -113,8 +146,10 @@ def cavity_impedance(
     coupling, modal, rest = _modes(cavity, x_m - patch.shape.centre_m, y_m, width_m)
     working = _lowest_places(cavity)[0]
     coupling, modal = coupling.copy(), modal.copy()
-    coupling[working] *= patch.coupling_factor
-    modal[working] *= (1 + notch_shift(patch, cavity)) ** 2
+    # A notch raises the resonance, and leaves the resistance there as it was.
+    raised = 1 + notch_shift(patch, cavity)
+    coupling[working] *= patch.coupling_factor * raised
+    modal[working] *= raised**2
     omega = 2 * np.pi * frequency_hz
     driven = stack.eps_r * (omega[:, None] / SPEED_OF_LIGHT_M_PER_S) ** 2
     resonant = 1 / (modal - driven * (1 - 1j * _damping(patch, model, cavity, len(modal))))

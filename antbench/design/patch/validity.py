@@ -26,11 +26,12 @@ _SMA_PIN_REACH_M = 4e-3
 _MIN_BREADTH_PER_EXTENT = 0.5
 _MIN_MODE_SPACING = 0.08
 _MAX_PROBE_OHM = 40.0
+_MAX_NOTCH_PER_BREADTH = 0.42
 _GLUE_EPS_R, _NOTABLE_GLUE_SHIFT = 3.5, 0.003
 _BETTER_MATCH = {
     "proximity": "Try another --overlap, a thicker substrate or --feed probe.",
     "probe": "Try another --offset, a thinner substrate or --feed proximity.",
-    "edge": "Try a thinner substrate or --feed probe.",
+    "edge": "Try --feed inset or --feed probe.",
     "inset": "Try another --inset, or --feed edge.",
 }
 
@@ -60,6 +61,13 @@ def _line_share(patch: Patch) -> float:
     return 4 * max(width_m or 0.0 for width_m in widths_m) / patch.shape.breadth_m
 
 
+def _notch_share(patch: Patch) -> float:
+    """An inset's notch, over the widest that the model was fitted to."""
+    if patch.feed.kind != "inset":
+        return 0.0
+    return patch.feed.notch_width_m / (_MAX_NOTCH_PER_BREADTH * patch.shape.breadth_m)
+
+
 def _models_apart(patch: Patch, model: ResonanceModel) -> float:
     return resonance(patch, model) / resonance(patch) - 1
 
@@ -70,7 +78,7 @@ def closed_form_error(patch: Patch, model: ResonanceModel = None) -> float:
     ground_m = max(ground_beyond(patch), patch.total_height_m)
     excesses = (
         (patch.total_height_m / _thickest(patch)) ** 1.5,
-        _line_share(patch),
+        max(_line_share(patch), _notch_share(patch) ** 2),
         math.sqrt(_MIN_GROUND_HEIGHTS * patch.total_height_m / ground_m),
         math.sqrt(max(low / eps_r, eps_r / high)),
         probe_reactance(patch) / _MAX_PROBE_OHM,
@@ -149,6 +157,11 @@ def _feed_warnings(patch: Patch) -> Iterator[str]:
         yield (
             "The feed line is wider than a quarter of the patch, so it disturbs the patch more "
             "than the model allows for. Use a thinner substrate or --feed probe."
+        )
+    elif _notch_share(patch) > 1:
+        yield (
+            f"The notch is {format_length(feed.notch_width_m, 1)} wide, which is more of the patch "
+            "than the model allows for. Use a smaller --inset-gap or --full-wave."
         )
     if feed.transformer_length_m and patch.margin_m - feed.transformer_length_m < _SMA_PIN_REACH_M:
         yield (

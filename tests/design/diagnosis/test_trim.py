@@ -8,7 +8,14 @@ from tests.support.boards import resonator
 
 @pytest.mark.parametrize(
     ("offset_pct", "words"),
-    [(0.04, "on target"), (-0.07, "% shorter"), (19, "19 % longer"), (21, "too far to trim")],
+    [
+        (0.04, "on target"),
+        (-0.07, "Scrape"),
+        (0.2, "small tab"),
+        (-0.4, "0.4 % shorter"),
+        (19, "19 % longer"),
+        (21, "too far to trim"),
+    ],
 )
 def test_the_offset_and_what_to_do_about_it(offset_pct, words):
     trace = resonator(2e9 * (1 + offset_pct / 100), frequency_hz=np.linspace(1.5e9, 3e9, 3001))

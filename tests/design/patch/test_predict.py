@@ -20,6 +20,7 @@ from tests.support.reference import REFERENCE, known_answers
 
 FR4 = Substrate(4.4, 1.6e-3, 0.02)
 FEEDS = [("proximity", False), ("proximity", True), ("probe", False), ("edge", False)]
+FEEDS += [("inset", False)]
 
 
 @pytest.fixture(params=["probe", "proximity"])
@@ -93,9 +94,12 @@ def test_a_probe_at_the_centroid_does_not_couple():
     assert predict.best_match(patch.with_feed(offset_m=patch.shape.extent_m / 3))[1] > 0.95
 
 
-def test_the_model_couples_a_fork_more_strongly():
-    plain, forked = (first_guess(FR4, frequency_hz=2.44e9, fork=fork) for fork in (False, True))
-    assert predict.predict(forked).bandwidth_hz > 1.15 * predict.predict(plain).bandwidth_hz
+def test_a_fork_against_full_wave():
+    """openEMS gives 2457.8 MHz and a band of 53.4 MHz."""
+    feed = Feed("proximity", overlap_m=10.433e-3, fork_spacing_m=18.314e-3)
+    found = predict.predict(first_guess(FR4, feed, sizes_m={"side": 36.627e-3}))
+    assert found.frequency_hz == approx(2457.8e6, rel=0.005)
+    assert found.bandwidth_hz == approx(53.4e6, rel=0.17)
 
 
 @settings(max_examples=12)
