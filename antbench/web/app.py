@@ -28,7 +28,9 @@ from antbench.web.folder import DataFolder
 from antbench.web.guard import Access, Guard
 from antbench.web.guided import GuidedJobs
 from antbench.web.jig import PageJig
-from antbench.web.live import LiveView
+from antbench.web.live.export import LiveExport
+from antbench.web.live.tools import LiveTools
+from antbench.web.live.view import LiveView
 from antbench.web.records.routes import Page, record_routes
 from antbench.web.report_cache import ReportCache
 from antbench.web.restart import restore_session
@@ -62,6 +64,7 @@ def make_app(site: Site) -> Starlette:
     worker = BenchWorker(site.bench or BenchFile(), broadcaster, live)
     session = Session(site.folder, broadcaster)
     controls = LiveControls(worker, live, broadcaster, folder, session)
+    tools, export = LiveTools(live, folder, session), LiveExport(live, folder, reports)
     guided = GuidedJobs(worker, controls, folder, reports)
     jig = PageJig(worker, broadcaster, site.plan, site.db, site.folder)
 
@@ -74,9 +77,8 @@ def make_app(site: Site) -> Starlette:
     )
     live.set_target(site.target, None)
     with reading_only_in(site.folder):
-        restore_session(
-            session, {*site.named, *["bench"] * bool(site.bench)}, connections, controls
-        )
+        named = {*site.named, *["bench"] * bool(site.bench)}
+        restore_session(session, named, connections, controls, tools)
     page = Page(
         folder=folder,
         reports=reports,
@@ -87,7 +89,7 @@ def make_app(site: Site) -> Starlette:
         named=site.named,
         target=site.target,
         choose_target=controls.choose_target,
-        last_sweep=live._last_trace,
+        last_sweep=live.last_trace,
     )
     actions: dict[str, Callable[[Any], object]] = {
         "POST bench": connections.connect,
@@ -97,11 +99,18 @@ def make_app(site: Site) -> Starlette:
         "DELETE alert": controls.dismiss_alert,
         "DELETE notice": session.dismiss,
         "POST live": controls.sweep,
-        "POST live/markers": controls.add_marker,
-        "DELETE live/markers": controls.clear_markers,
-        "POST live/held": controls.hold,
-        "DELETE live/held": controls.clear_held,
-        "POST live/save": controls.save,
+        "POST live/markers": tools.add_marker,
+        "POST live/markers/change": tools.change_marker,
+        "DELETE live/markers": tools.clear_markers,
+        "POST live/held": tools.hold,
+        "DELETE live/held": tools.clear_held,
+        "POST live/simulation": tools.choose_simulation,
+        "POST live/aim": tools.choose_aim,
+        "POST live/cable": controls.cable.choose,
+        "POST live/cable/measure": controls.cable.measure,
+        "POST live/save": export.touchstone,
+        "POST live/csv": export.csv,
+        "POST live/report": export.report,
         "POST target": controls.choose_target,
         "POST calibration": controls.choose_calibration,
         "POST runs/calibration": guided.calibrate,

@@ -5,16 +5,21 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from antbench.analysis.trace import Origin
 from antbench.config.bench import BenchFile, VnaConnection
 from antbench.errors import AntbenchError, Cancelled, InputError, explain
+from antbench.files.calibration import read_calibration
 from antbench.instruments.bench import Bench, use_bench
+from antbench.instruments.cable import with_cable
 from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import ROLES, Setup, SweepSettings
 from antbench.web.broadcaster import StateBroadcaster
-from antbench.web.live import LiveView
+from antbench.web.live.sweep import MeasuredSweep
+from antbench.web.live.view import LiveView
+from antbench.web.live.wording import in_page_words
 from antbench.web.run import Conflict, GuidedRun, PageOperator
 
 Work = Callable[[Bench, GuidedRun], None]
@@ -37,6 +42,7 @@ class BenchWorker:
         """The live sweep; None while paused."""
         self._user: object = None
         """What the analyser was last set up for."""
+        self._as_sweep: Callable[..., MeasuredSweep] | None = None
         self._calibration = (file.instruments.vna or VnaConnection()).calibration
         self._stopping = self._closing = self._rf_may_be_on = False
         self._thread = threading.Thread(target=self._serve, name="bench")
@@ -55,6 +61,9 @@ class BenchWorker:
     def sweep(self, settings: SweepSettings) -> None:
         with self._lock:
             self._refuse_if_busy()
+            if self._wanted not in (None, settings):
+                # With many averages, the sweep that is under way could take minutes.
+                self.operator.set_cancelled(True)
             self._wanted = settings
             self._show_live("starting")
         self._wake.set()
@@ -121,7 +130,7 @@ class BenchWorker:
             self._show_live("paused")
 
     def _show_live(self, status: str, failure: Exception | None = None) -> None:
-        error, detail = failure and explain(failure), None
+        error, detail = failure and in_page_words(explain(failure)), None
         if isinstance(failure, LinkError):
             error, detail = _NO_ANSWER, error
         self._broadcaster.publish("live", {"status": status, "error": error, "detail": detail})
@@ -154,6 +163,7 @@ class BenchWorker:
             self.bench.release("vna")
             if self.bench.has("vna"):
                 self.bench.file = self.bench.file.with_vna(calibration=self._calibration)
+            self._as_sweep = None
             self.bench.arrange(Setup(), None)
 
     def _carry_out(self, run: GuidedRun, work: Work) -> None:
@@ -181,10 +191,12 @@ class BenchWorker:
             with use_bench(self.bench):
                 self._reset_analyser_for(settings)
                 self.bench.vna.configure(settings)
-                trace = self.bench.vna.sweep()["S11"]
+                traces = with_cable(self.bench.vna).sweep()
             self.operator.alerts.clear("vna")
-            self.show_origin(trace.origin)
-            self._live.show(trace, time.monotonic() - started)
+            self.show_origin(traces["S11"].origin)
+            self._as_sweep = self._as_sweep or _with_bench_facts(self.bench.file)
+            sweep_s = time.monotonic() - started
+            self._live.show(self._as_sweep(traces["S11"], traces.get("S21"), sweep_s))
         except Cancelled:
             return 0.0
         except Exception as error:
@@ -207,3 +219,15 @@ class BenchWorker:
         except AntbenchError as error:
             self.operator.alerts.add(f"The analyser's RF MAY STILL BE ON. {error}", "vna")
             self.bench.release("vna")
+
+
+def _with_bench_facts(file: BenchFile) -> Callable[..., MeasuredSweep]:
+    """Its files are read once, and not for each sweep."""
+    vna = file.instruments.vna or VnaConnection()
+    calibration = read_calibration(vna.calibration) if vna.calibration else None
+    return partial(
+        MeasuredSweep,
+        bench_cable=vna.named_cable(),
+        residuals=vna.residuals(),
+        calibrated_span_hz=calibration and (calibration.f_start_hz, calibration.f_stop_hz),
+    )

@@ -12,9 +12,16 @@ import time
 from collections.abc import Callable
 
 import msgspec
+import numpy as np
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 HEARTBEAT_S = 0.5
+
+
+def _plain_number(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise NotImplementedError(f"A {type(value).__name__} cannot be sent to the page.")
 
 
 class StateBroadcaster:
@@ -29,7 +36,7 @@ class StateBroadcaster:
 
     def publish(self, topic: str, value: object) -> None:
         """From any thread."""
-        encoded = msgspec.Raw(msgspec.json.encode(value))
+        encoded = msgspec.Raw(msgspec.json.encode(value, enc_hook=_plain_number))
         with self._lock:
             if self._topics.get(topic) != encoded:
                 self._topics[topic] = encoded

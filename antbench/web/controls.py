@@ -1,12 +1,13 @@
-"""The live view's buttons."""
+"""The buttons that set the bench up: the sweep, the target, the calibration, and Stop."""
+
+from pathlib import Path
 
 from msgspec import structs
 
-from antbench.config.quantities import FREQUENCY
+from antbench.config.quantities import FREQUENCY, IF_BANDWIDTH
 from antbench.config.target import load_target
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
-from antbench.files.sweep.read import read_trace
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.checks import check_request
 from antbench.web import forms
@@ -14,10 +15,10 @@ from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.connections import SIMULATOR, analyser_of, own_calibration
 from antbench.web.folder import DataFolder
-from antbench.web.live import LiveView
+from antbench.web.live.cable import CableChoice
+from antbench.web.live.remedies import MAX_LIVE_POINTS
+from antbench.web.live.view import LiveView
 from antbench.web.session import Session
-
-MAX_LIVE_POINTS = 20_001
 
 
 class LiveControls:
@@ -32,6 +33,7 @@ class LiveControls:
         self._worker, self._live, self._folder = worker, live, folder
         self._broadcaster, self._session = broadcaster, session
         self._analyser = analyser_of(worker.bench.file)
+        self.cable = CableChoice(live, broadcaster, folder, session)
 
     def sweep(self, form: forms.Sweep) -> None:
         self._worker.sweep(self._settings(form))
@@ -45,11 +47,18 @@ class LiveControls:
     def fit_sweep_to(self, calibrated: forms.Calibrate) -> None:
         """Any other span would be refused or interpolated."""
         span = {name: getattr(calibrated, name) for name in ("start", "stop", "points")}
-        self.set_sweep(structs.replace(self._session.choices.sweep or forms.Sweep(), **span))
+        last = self._session.choices.sweep or forms.Sweep()
+        self.set_sweep(structs.replace(last, s21=last.s21 and calibrated.through, **span))
 
     def _settings(self, form: forms.Sweep) -> SweepSettings:
-        start_hz, stop_hz = FREQUENCY.optional(form.start), FREQUENCY.optional(form.stop)
-        settings = SweepSettings(start_hz, stop_hz, form.points)
+        settings = SweepSettings(
+            FREQUENCY.optional(form.start),
+            FREQUENCY.optional(form.stop),
+            form.points,
+            IF_BANDWIDTH.optional(form.if_bandwidth),
+            averages=form.averages,
+            parameters=("S11", "S21") if form.s21 else ("S11",),
+        )
         check_request(settings, self._worker.bench.file.instruments.max_level_dbm)
         if (form.points or 0) > MAX_LIVE_POINTS:
             raise InputError(f"The live view shows up to {MAX_LIVE_POINTS} points.")
@@ -64,27 +73,10 @@ class LiveControls:
     def answer(self, form: forms.Answer) -> None:
         self._worker.operator.answer(form.prompt, form.text)
 
-    def add_marker(self, form: forms.Marker) -> None:
-        self._live.add_marker(FREQUENCY(form.frequency))
-
-    def clear_markers(self, form: forms.Nothing) -> None:
-        self._live.clear_markers()
-
-    def hold(self, form: forms.File) -> None:
-        self._live.hold(read_trace(self._folder.existing(form.file)) if form.file else None)
-
-    def clear_held(self, form: forms.Nothing) -> None:
-        self._live.clear_held()
-
-    def save(self, form: forms.Save) -> dict[str, str]:
-        name = self._folder.named(form.name, ".s1p")
-        path = self._folder.new(name) if name else self._folder.stamped("sweep", ".s1p")
-        return {"file": self._folder.name_of(self._live.save(path))}
-
     def choose_target(self, form: forms.File) -> None:
         target = load_target(self._folder.existing(form.file)) if form.file else None
         self._live.set_target(target, form.file)
-        self._session.keep(target=form)
+        self._session.keep(target=form, aim=None)
 
     def choose_calibration(self, form: forms.File) -> None:
         path = self._folder.existing(form.file) if form.file else None
@@ -93,9 +85,19 @@ class LiveControls:
         self._worker.use_calibration(path)
         self._session.keep(calibration=form, analyser=self._analyser)
         self._session.report_lost_calibration(None)
+        self._check_cable()
 
     def carry_calibration_over(self) -> str | None:
         """To a new bench or a new start. Returns what is kept; what is lost is reported."""
+        kept = self._carry_calibration_over()
+        self._check_cable()
+        return kept
+
+    def _check_cable(self) -> None:
+        calibration = Path(self._worker.calibration or "its own calibration").name
+        self.cable.move_plane(f"{self._analyser}, {calibration}")
+
+    def _carry_calibration_over(self) -> str | None:
         file, last = self._worker.bench.file, self._session.choices
         self._analyser, own = analyser_of(file), own_calibration(file)
         self._worker.use_calibration(own)

@@ -33,10 +33,48 @@ class Sweep(Form):
     start: str | None = None
     stop: str | None = None
     points: int | None = None
+    averages: int | None = None
+    if_bandwidth: str | None = None
+    s21: bool = False
 
 
 class Marker(Form):
     frequency: str
+    track: bool = False
+    """Follow the nearest dip."""
+
+
+class MarkerName(Form):
+    name: str | None = None
+
+
+class ChangeMarker(Form):
+    name: str
+    frequency: str | None = None
+    track: bool | None = None
+    reference: bool | None = None
+    """Show the other markers' differences from this one."""
+
+
+class Aim(Form):
+    frequency: str | None = None
+
+
+class Cable(Form, omit_defaults=True):
+    cable: str | None = None
+    """A name in the data folder, or `auto`."""
+    cable_end: Literal["open", "short"] | None = None
+    cable_loss: str | None = None
+    port_extension: str | None = None
+
+
+class MeasureCable(Form):
+    cable_end: Literal["open", "short"] = "open"
+
+
+class Simulation(Form, omit_defaults=True):
+    file: str | None = None
+    trace: str | None = None
 
 
 class File(Form):

@@ -7,13 +7,18 @@ from antbench.errors import AntbenchError
 from antbench.web import forms
 from antbench.web.connections import Connections
 from antbench.web.controls import LiveControls
+from antbench.web.live.tools import LiveTools
 from antbench.web.session import Session
 
 F = TypeVar("F", bound=forms.Form)
 
 
 def restore_session(
-    session: Session, named: Collection[str], connections: Connections, controls: LiveControls
+    session: Session,
+    named: Collection[str],
+    connections: Connections,
+    controls: LiveControls,
+    tools: LiveTools,
 ) -> None:
     """What was `named` on the command line stays as it was named."""
     last = session.choices
@@ -40,3 +45,7 @@ def restore_session(
     target = last.target and (f"the target {last.target.file}" if last.target.file else "no target")
     restore("target", last.target, controls.choose_target, target or "")
     restore("sweep", last.sweep, controls.set_sweep)
+    # Not `last`: the cable is dropped above if its calibration was.
+    restore("cable", session.choices.cable, controls.cable.choose, "the cable that is taken out")
+    restore("simulation", last.simulation, tools.choose_simulation)
+    restore("aim", None if "target" in named else last.aim, tools.choose_aim)

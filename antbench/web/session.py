@@ -14,7 +14,7 @@ from antbench.web.broadcaster import StateBroadcaster
 # No upload can have a name that starts with a dot.
 FILE_NAME = ".session.json"
 FORMAT = "antbench session"
-VERSION = 1
+VERSION = 2
 
 
 class _Header(msgspec.Struct):
@@ -32,6 +32,11 @@ class Choices(msgspec.Struct, kw_only=True, omit_defaults=True):
     target: forms.File | None = None
     plan: forms.File | None = None
     sweep: forms.Sweep | None = None
+    cable: forms.Cable | None = None
+    cable_plane: str | None = None
+    """The analyser and the calibration that the cable was chosen for."""
+    simulation: forms.Simulation | None = None
+    aim: forms.Aim | None = None
 
 
 class Session:
@@ -97,7 +102,7 @@ class Session:
         try:
             content = self._path.read_bytes()
             header = msgspec.json.decode(content, type=_Header)
-            if (header.format, header.version) == (FORMAT, VERSION):
+            if header.format == FORMAT and 1 <= header.version <= VERSION:
                 return msgspec.json.decode(content, type=Choices)
             problem, self._is_kept = "is from a newer antbench, and is left as it is", False
         except FileNotFoundError:

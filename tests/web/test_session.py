@@ -11,7 +11,7 @@ from antbench.config.plan import load_plan
 from antbench.config.target import load_target
 from tests.release.interface import SAMPLES
 from tests.support.jig import TARGET, write_plan
-from tests.support.page import carried_out, refusal, started, swept, topic
+from tests.support.page import SWEEP, carried_out, refusal, started, swept, topic
 
 SPAN = {"start": "2.3GHz", "stop": "2.6GHz", "points": 31}
 
@@ -88,6 +88,28 @@ def test_the_first_format_of_a_session_opens(data):
         assert topic(client, "bench")["calibration"] == "calibration.json"
         assert topic(client, "target")["file"] == "target.toml"
         assert topic(client, "sweep")["start"] == "2.3 GHz"
+
+
+def test_the_second_format_of_a_session_opens(data):
+    shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+    Path("session-2.json").rename(".session.json")
+    Path("model.s1p").write_bytes(SWEEP)
+    with started() as client:
+        assert topic(client, "notice")["lost"] == []
+        assert "the cable" in topic(client, "notice")["restored"]
+        assert topic(client, "cable") == {"cable_loss": "1 dB", "port_extension": "2 ns"}
+        assert topic(client, "simulation")["file"] == "model.s1p"
+        assert topic(client, "aim")["typed"] == "2.45 GHz"
+        assert topic(client, "sweep")["averages"] == 4
+
+
+def test_a_cable_is_not_taken_out_again_after_a_new_calibration(client):
+    client.post("/api/live/cable", json={"cable_loss": "1 dB"})
+    with started("sim") as again:
+        assert topic(again, "cable")
+        calibrated(again)
+        assert "no longer taken out" in topic(again, "notice")["lost"][0]
+        assert swept(again, **SPAN)["cable_notes"] == []
 
 
 def test_a_database_in_use_is_downloaded_whole(data):

@@ -27,6 +27,11 @@ export function fillFacts(list, rows) {
   );
 }
 
+export function fillList(list, texts) {
+  while (list.children.length > texts.length) list.lastChild.remove();
+  texts.forEach((text, index) => setText(list.children[index] ?? list.appendChild(element("li")), text));
+}
+
 export function showError(place, message) {
   $(":scope > .error", place)?.remove();
   if (message) place.append(element("p", { className: "error", role: "alert" }, message));

@@ -17,12 +17,17 @@ for (const kind of ["calibration", "gain", "pattern"]) {
 function takeLiveSpan() {
   if (state.view !== "calibration" || state["run.calibration"]?.status === "running") return;
   const [live, own] = [$("#sweep").elements, $("#view-calibration > form").elements];
+  // What a remedy's button asked for.
+  const asked = state.calibrate;
+  state.calibrate = null;
   const axis = state.frame?.frequency_hz;
   const swept = axis ? { start: exactly(axis[0]), stop: exactly(axis.at(-1)), points: axis.length } : {};
   for (const name of ["start", "stop", "points"]) {
-    const value = `${live[name].value || (swept[name] ?? "")}`;
-    if (own[name].defaultValue !== value) own[name].value = own[name].defaultValue = value;
+    const value = `${asked?.[name] ?? (live[name].value || (swept[name] ?? ""))}`;
+    if (asked || own[name].defaultValue !== value) own[name].value = own[name].defaultValue = value;
   }
+  own.through.checked ||= Boolean(asked?.through || state.sweep?.s21);
+  if (asked) $("#view-calibration > form button").focus();
 }
 
 on("view", takeLiveSpan);

@@ -91,4 +91,5 @@ $("#notice button").onclick = () => request("DELETE", "notice").catch(() => {});
 $("#stop").onclick = stop;
 addEventListener("keydown", (event) => event.key === "Escape" && hasBench() && stop());
 addEventListener("hashchange", showView);
+new ResizeObserver(() => document.body.style.setProperty("--header", `${$("header").offsetHeight}px`)).observe($("header"));
 connect();

@@ -1,6 +1,6 @@
 // Dots on a curve, each named where the name covers neither the curve nor another marker.
 
-import { INK, font } from "./canvas.js";
+import { INK, font } from "../canvas.js";
 
 const SIDES = [[0, 1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1], [0, -1]];
 const PLACES = [6, 14, 24].flatMap((gap) => SIDES.map((side) => [...side, gap]));
