@@ -52,7 +52,7 @@ function show() {
   const { frame } = state;
   const judged = frame?.judgement;
   showVerdict($("#live-verdict"), judged);
-  $(".key .limit").hidden = !state.target;
+  $(".plot-key .limit").hidden = !state.target;
   $("#no-target").hidden = Boolean(state.target);
   setText($("#advice"), frame?.advice ?? "No sweep yet.");
   setText($("#sweep-facts"), frame?.sweep);
