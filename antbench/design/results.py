@@ -35,6 +35,8 @@ class ModelAnswer(Sizes):
 
 @dataclass(frozen=True)
 class PatchDesign(Sizes, Result):
+    """A patch with its feed, and what is predicted of it. `design_patch` returns it."""
+
     shape: str
     frequency_hz: float
     """The one asked for, or the resonance of the sizes that were given."""
@@ -75,6 +77,8 @@ class PatchDesign(Sizes, Result):
 
 @dataclass(frozen=True)
 class LineDesign(Result):
+    """A microstrip line with its wavelength and losses. `design_line` returns it."""
+
     frequency_hz: float
     substrate: SubstrateChoice
     cover_m: float
@@ -102,6 +106,8 @@ class LineDesign(Result):
 
 @dataclass(frozen=True)
 class MatchDesign(Result):
+    """The networks that match one load. `design_match` returns them."""
+
     frequency_hz: float
     z0_ohm: float
     load_ohm: complex

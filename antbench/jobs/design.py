@@ -133,7 +133,10 @@ def design_patch(
         InputError: The options contradict each other, or no such patch can be built.
         StationError: openEMS failed, or ran out of time.
 
-    >>> design_patch(freq="2.44GHz", shape="rectangle", feed="inset").length_m
+    Example:
+        >>> design = antbench.design_patch(freq="2.44GHz", shape="rectangle", feed="inset")
+        >>> round(design.length_m * 1000), round(design.width_m * 1000)
+        (29, 37)
     """
     typed = {"side": side, "length": length, "width": width, "radius": radius}
     sizes_m = {name: SIZE(size) for name, size in typed.items() if size is not None}

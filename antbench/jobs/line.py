@@ -21,7 +21,31 @@ def design_line(
     cover: Typed | None = None,
     dispersion: bool = False,
 ) -> LineDesign:
-    """Give `z0` or `width`. `cover` buries the line under that much of the same laminate."""
+    """Find a microstrip line's width or impedance, with its wavelength and losses.
+
+    Give `z0` or `width`. Quantities are SI numbers, or text such as "1.6mm".
+
+    Args:
+        freq: The frequency for the wavelength and the losses.
+        z0: The impedance to find the width for.
+        width: The width to find the impedance of.
+        substrate: The name of a laminate. The default is FR-4.
+        er: The relative permittivity, in place of the laminate's.
+        height: The laminate's thickness under the line.
+        tand: The loss tangent, in place of the laminate's.
+        cover: The thickness of the same laminate on top of a buried line.
+        dispersion: Whether to use εeff at the frequency, and not the static one.
+
+    Returns:
+        The line's width, impedance, wavelength and losses, and any warnings.
+
+    Raises:
+        InputError: The options contradict each other, or no such line can be made.
+
+    Example:
+        >>> round(antbench.design_line(z0=50, freq="2.44GHz").width_m * 1000, 2)
+        3.06
+    """
     frequency_hz, cover_m = DESIGN_FREQUENCY(freq), LAYER_HEIGHT.optional(cover) or 0.0
     choice = choose_substrate(substrate, er, height, tand)
     if cover_m and dispersion:

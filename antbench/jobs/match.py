@@ -107,7 +107,7 @@ def design_match(
         InputError: If the load cannot be read or matched, or an option does not fit the kind.
 
     Example:
-        >>> best = design_match(28 - 8j, freq="2.44GHz", kind="lc").networks[0]
+        >>> best = antbench.design_match(28 - 8j, freq="2.44GHz", kind="lc").networks[0]
         >>> [part.value for part in best.parts]
         [2.2e-09, 1.1e-12]
     """

@@ -56,7 +56,7 @@ def drawing(design: PatchDesign) -> Plot:
         _plan(panels["plan"], design.patch, boards)
         _stack(panels["stack"], design.patch)
         notes = (
-            textwrap.fill(f"{number}. {note}", 62, subsequent_indent="    ")
+            textwrap.fill(f"{number}. {note}", 62, subsequent_indent="    ", break_on_hyphens=False)
             for number, note in enumerate(_notes(design, boards), start=1)
         )
         panels["notes"].text(0, 1, "\n".join(notes), va="top", size=8.5, linespacing=1.5)
@@ -152,16 +152,22 @@ def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
         _across(axes, base, (feed.size("offset_m"), 0), below, "offset ")
         return
     on_line = (-0.72 * patch.margin_m, feed.size("width_m") / 2)
-    _callout(axes, on_line, step, "line", feed.width_m, landing_y_m)
+    if feed.kind == "edge":
+        on_line = (-(patch.margin_m + feed.size("transformer_length_m")) / 2, on_line[1])
+    if feed.stack == "bonded":
+        _across(axes, (-patch.margin_m, 0), (FLANGE_INSET_M - patch.margin_m, 0), -2 * step)
+        on_line = ((FLANGE_INSET_M - patch.margin_m) / 2, on_line[1])
+    _callout(axes, on_line, step, "line", feed.width_m, landing_y_m + 1.2 * step)
     if feed.kind == "inset":
         end_m, gap_m = feed.size("inset_m"), feed.size("inset_gap_m")
         _across(axes, base, (end_m, -feed.notch_width_m / 2), below, "inset ")
-        _callout(axes, (0.8 * end_m, (feed.notch_width_m - gap_m) / 2), step, "gap", gap_m)
+        in_gap = (0.8 * end_m, (feed.notch_width_m - gap_m) / 2)
+        _callout(axes, in_gap, step, "gap", gap_m, patch.shape.breadth_m / 2)
         return
     if feed.kind == "edge":
         length_m, width_m = feed.size("transformer_length_m"), feed.size("transformer_width_m")
         _across(axes, (-length_m, 0), base, below)
-        _callout(axes, (-length_m / 2, width_m / 2), step, "transformer", width_m)
+        _callout(axes, (-0.4 * length_m, width_m / 2), step, "transformer", width_m)
         return
     end_m, branch_y_m = feed.size("overlap_m"), (feed.fork_spacing_m or 0.0) / 2
     _across(axes, base, (end_m, -branch_y_m), below, "overlap ")
@@ -217,6 +223,8 @@ def _stack(axes: "Axes", patch: Patch) -> None:
         axes.text(right, (low + high) / 2, f"{high - low:.3f} ", ha="right", va="center")
     for copper in geometry.copper:
         xs, z = [x * 1e3 for shape in copper.polygons for x, _ in shape], copper.z_m * 1e3
+        if copper.name == "feed" and patch.feed.stack == "bonded":
+            xs = [left + FLANGE_INSET_M * 1e3, max(xs)]
         colour = _BURIED if copper.name == "feed" else _COPPER
         axes.plot([min(xs), max(xs)], [z, z], color=colour, linewidth=4, solid_capstyle="butt")
         axes.text(right, z, f"  {copper.name}", va="center")

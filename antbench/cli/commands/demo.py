@@ -4,19 +4,19 @@ from pathlib import Path
 
 import click
 
-from antbench.cli.options import PATH, force_option, json_option
+from antbench.cli.options import force_option, json_option
 from antbench.cli.output import Output
+from antbench.cli.standard_output import FolderToWrite
 from antbench.cli.terminal import TerminalOperator
 
 
 @click.command()
 @click.option(
     "--out",
-    type=PATH,
-    metavar="DIR",
+    type=FolderToWrite(),
     default="antbench-demo",
     show_default=True,
-    help="For the report and the raw data.",
+    help="Write the report and the raw data to this folder.",
 )
 @force_option
 @json_option

@@ -7,10 +7,10 @@ import click
 
 from antbench.cli.options import PATH, Value, force_option, output_options
 from antbench.cli.output import Output, tell
-from antbench.cli.substrate import substrate_options
+from antbench.cli.substrate import board_folder_option, design_frequency_option, substrate_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION, LENGTH
-from antbench.config.substrate import DESIGN_FREQUENCY, EPS_R_TOLERANCE, ETCH_TOLERANCE, SIZE
+from antbench.config.substrate import EPS_R_TOLERANCE, ETCH_TOLERANCE, SIZE
 from antbench.design.patch.model import FeedKind, StackKind
 from antbench.design.shapes.catalogue import MODELS, SHAPES
 
@@ -20,7 +20,7 @@ def _one_of(words: Iterable[str]) -> "click.Choice[str]":
 
 
 @click.command("design")
-@click.option("--freq", type=Value(DESIGN_FREQUENCY), help="Size the patch for this frequency.")
+@design_frequency_option()
 @click.option(
     "--shape", type=_one_of(SHAPES), help="Choose the patch's shape.  [default: triangle]"
 )
@@ -28,7 +28,9 @@ def _one_of(words: Iterable[str]) -> "click.Choice[str]":
 @click.option("--length", type=Value(SIZE), help="Analyse a rectangle this long, along its feed.")
 @click.option("--width", type=Value(SIZE), help="Make the rectangle this wide, across its feed.")
 @click.option("--radius", type=Value(SIZE), help="Analyse a circle with this radius.")
-@click.option("--target", type=PATH, metavar="FILE", help="Build the patch that a target holds.")
+@click.option(
+    "--target", type=PATH, metavar="FILE", help="Build the patch that this target file holds."
+)
 @substrate_options
 @click.option(
     "--feed",
@@ -86,7 +88,7 @@ def _one_of(words: Iterable[str]) -> "click.Choice[str]":
     "--time-limit", type=Value(DURATION), help="Stop openEMS after this time.  [default: 1h]"
 )
 @click.option("--openems", metavar="PROGRAM", help="Run this openEMS, if none is on PATH.")
-@click.option("--out", type=PATH, metavar="DIR", help="Write target.toml and the board files.")
+@board_folder_option
 @force_option
 @output_options
 def command(output: Output, **options: Any) -> None:

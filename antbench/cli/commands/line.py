@@ -6,18 +6,18 @@ import click
 
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
-from antbench.cli.substrate import substrate_options
+from antbench.cli.substrate import design_frequency_option, dispersion_option, substrate_options
 from antbench.config.quantities import RESISTANCE
-from antbench.config.substrate import DESIGN_FREQUENCY, LAYER_HEIGHT, SIZE
+from antbench.config.substrate import LAYER_HEIGHT, SIZE
 
 
 @click.command("line")
 @click.option("--z0", type=Value(RESISTANCE), help="Find the width for this impedance.")
 @click.option("--width", type=Value(SIZE), help="Find the impedance of this width.")
-@click.option("--freq", type=Value(DESIGN_FREQUENCY), required=True, help="For lengths and losses.")
+@design_frequency_option(required=True)
 @substrate_options
 @click.option("--cover", type=Value(LAYER_HEIGHT), help="Bury the line under this much laminate.")
-@click.option("--dispersion", is_flag=True, help="Use εeff at the frequency, not the static one.")
+@dispersion_option
 @output_options
 def command(output: Output, **options: Any) -> None:
     """Size a microstrip line and find its losses.

@@ -4,19 +4,23 @@ from typing import Any
 
 import click
 
-from antbench.cli.options import Value, output_options
+from antbench.cli.options import Value, force_option, output_options
 from antbench.cli.output import Output
-from antbench.cli.substrate import substrate_options
+from antbench.cli.substrate import (
+    board_folder_option,
+    design_frequency_option,
+    dispersion_option,
+    substrate_options,
+)
 from antbench.cli.sweep_options import sweep_file_options
 from antbench.config.quantities import NUMBER, PART_Q, PART_TOLERANCE, RESISTANCE
-from antbench.config.substrate import DESIGN_FREQUENCY
 from antbench.design.lines.matching import NETWORK_KINDS
 from antbench.design.lines.parts import E_SERIES
 
 
 @click.command("match")
 @click.argument("load", required=False)
-@click.option("--freq", type=Value(DESIGN_FREQUENCY), help="Match at this frequency.")
+@design_frequency_option()
 @click.option(
     "--kind",
     type=click.Choice(NETWORK_KINDS, case_sensitive=False),
@@ -60,10 +64,10 @@ from antbench.design.lines.parts import E_SERIES
     type=Value(PART_TOLERANCE),
     help="Each part may be off by this much.  [default: 5%, and at least 0.1 nH or 0.1 pF]",
 )
-@click.option("--out", type=click.Path(), help="Write each network's board files to this folder.")
-@click.option("--force", is_flag=True, help="Replace files that exist already.")
+@board_folder_option
+@force_option
 @substrate_options
-@click.option("--dispersion", is_flag=True, help="Use εeff at the frequency, not the static one.")
+@dispersion_option
 @sweep_file_options
 @output_options
 def command(output: Output, load: str | None, **options: Any) -> None:

@@ -19,7 +19,7 @@ from antbench.result import Result
 
 @dataclass(frozen=True)
 class Comparison(Result):
-    """One antenna against the target."""
+    """One antenna against the target or a simulation, with its verdict and diagnosis."""
 
     file: str
     target: str
@@ -57,6 +57,8 @@ class Comparison(Result):
 
 @dataclass(frozen=True)
 class Comparisons(Result):
+    """Each antenna against the target, and what the lot has in common. `compare` returns it."""
+
     results: tuple[Comparison | RefusedFile, ...]
     """One a file, in order. This is what `--json` prints."""
     target: str

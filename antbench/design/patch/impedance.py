@@ -108,12 +108,15 @@ def _fork(patch: Patch, frequency_hz: FloatArray, model: ResonanceModel, line: L
     substrate, y_m = patch.substrate, patch.feed.size("fork_spacing_m") / 2
     branch = line_of_width(patch.feed.size("fork_width_m"), substrate, substrate.height_m)
     pair = Line(2 * branch.width_m, branch.z0_ohm / 2, branch.eps_eff, substrate)
-    setback_m = fork_setback(patch)
-    pair_m = setback_m + patch.shape.chord(y_m)[0] + y_m - line.width_m / 2
+    setback_m, x_m = fork_setback(patch), patch.shape.chord(y_m)[0]
+    # The current cuts the corners, which saves about half a layer's height.
+    pair_m = setback_m + x_m + y_m - (line.width_m + substrate.height_m) / 2
     cavity_ohm, stub_ohm = _under_patch(patch, frequency_hz, model, branch.width_m, y_m)
-    # The potential halfway up the slab, one slab's height outside a wide plate at 1 V.
-    at_junction = 0.1 + 0.08 / substrate.eps_r
-    at_edge = 0.5 - at_junction
+    # The crossbar's share of the voltage beside it: electrostatics, and a fifth more by full wave.
+    floating = 1.2 * (0.1 + 0.08 / substrate.eps_r)
+    cavity, edge_m = cavity_of(patch.shape, patch.stack, model), -patch.shape.centre_m
+    on_axis, at_branch = cavity.field(*cavity.lowest_modes[0], [edge_m, edge_m + x_m], [0.0, y_m])
+    at_junction, at_edge = floating * float(on_axis / at_branch), 0.5 - floating
 
     # With 1 A into the stubs, all else is linear in the patch's voltage.
     one = np.ones_like(cavity_ohm)

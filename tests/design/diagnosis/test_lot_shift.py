@@ -7,7 +7,8 @@ from scipy import stats
 
 from antbench.design.diagnosis.diagnosis import Diagnosis
 from antbench.design.diagnosis.lot_shift import lot_shift
-from tests.support.boards import target_of
+from antbench.jobs.compare import compare
+from tests.support.boards import resonator, target_of
 from tests.support.diagnosing import designed
 from tests.support.judging import AT
 
@@ -91,4 +92,26 @@ def test_a_lot_too_far_off_for_its_board_gets_a_change_in_percent():
     cramped = replace(design, patch=replace(design.patch, board_m=0.046))
     assert lot([10.0, 10.2], design=cramped).advice == (
         "Make the resonant length about 10 % longer.",
+    )
+
+
+def test_a_lot_is_diagnosed_in_every_band_even_where_some_boards_pass():
+    hertz = np.linspace(2e9, 6e9, 2001)
+
+    def board(low_pct, high_pct):
+        low, high = (
+            resonator(f0_hz * (1 + pct / 100), q=20, frequency_hz=hertz)
+            for f0_hz, pct in ((2.44e9, low_pct), (5.5e9, high_pct))
+        )
+        return replace(low, values=low.values * high.values)
+
+    bands = [{"frequency": f"{ghz} GHz", "tolerance": "1 %"} for ghz in (2.44, 5.5)]
+    boards = [board(*errors) for errors in ((-0.6, 0.9), (-0.5, 1.2), (-0.4, 1.5))]
+    found = compare(boards, {"band": bands}).lot
+    (other,) = found.other_bands
+    assert (found.shift_pct, other.shift_pct) == approx((-0.5, 1.2), abs=0.02)
+    assert (other.target_hz, other.boards, other.spread_pct) == (5.5e9, 3, approx(0.3, abs=0.02))
+    assert found.advice == (
+        "In the band at 2.44 GHz: Make the resonant length about 0.5 % shorter.",
+        "In the band at 5.5 GHz: Make the resonant length about 1.2 % longer.",
     )

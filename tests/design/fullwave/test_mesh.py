@@ -9,12 +9,15 @@ from hypothesis import strategies as st
 
 from antbench.design.fullwave.mesh import mesh_pair
 from antbench.design.fullwave.model import build_model
+from antbench.design.fullwave.staircase import patch_outline
 from antbench.design.laminates import Substrate
 from antbench.design.layout.geometry import build_geometry
 from antbench.design.patch.constraints import feed_range
 from antbench.design.patch.first_guess import first_guess
+from antbench.design.shapes.catalogue import SHAPES
 from antbench.errors import InputError
 from tests.support.full_wave import F0, FR4, PROBE, PROXIMITY
+from tests.support.gerber import area
 
 DESIGNS = {
     "probe": (F0, FR4, "probe", False),
@@ -96,3 +99,14 @@ def test_the_laminate_carries_its_own_loss_and_the_coppers():
 def test_a_board_too_large_for_memory_is_refused():
     with pytest.raises(InputError, match=r"million cells.*smaller board"):
         mesh_pair(replace(PROBE, board_m=3.0), F0)
+
+
+@pytest.mark.parametrize("shape", ["rectangle", "circle"])
+@pytest.mark.parametrize("feed", ["probe", "proximity", "edge", "inset"])
+def test_both_meshes_hold_one_outline_with_the_patchs_area(shape, feed):
+    patch = first_guess(FR4, feed, shape=SHAPES[shape], frequency_hz=F0)
+    coarse, fine = mesh_pair(patch, F0)
+    drawn = area(build_geometry(patch).layer("patch").polygons[0])
+    assert patch_outline(patch, coarse) == patch_outline(patch, fine)
+    assert area(patch_outline(patch, fine)) == pytest.approx(drawn, rel=0.01)
+    assert fine.cells < 1_000_000

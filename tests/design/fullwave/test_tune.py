@@ -9,6 +9,7 @@ from antbench.design.laminates import Substrate
 from antbench.design.patch.first_guess import first_guess
 from antbench.design.patch.model import Feed
 from antbench.design.patch.predict import predict, reflection
+from antbench.design.shapes.catalogue import SHAPES
 from tests.support.full_wave import F0, FR4, on_laminate, stand_in
 
 LOW_LOSS = Substrate(3.55, 1.524e-3, 0.0027)
@@ -66,3 +67,15 @@ def test_a_match_out_of_reach_is_centred_and_reported_as_not_met(monkeypatch):
     assert "did not reach a match of 15 dB" in result.warnings[-1]
     assert "--fork" in result.warnings[-1]
     assert runs.count(48) <= 3
+
+
+@pytest.mark.parametrize(
+    ("shape", "feed", "size"), [("rectangle", "inset", "inset_m"), ("circle", "probe", "offset_m")]
+)
+def test_other_shapes_are_tuned_by_their_own_size(monkeypatch, shape, feed, size):
+    truth = distorted(size, 0.7)
+    stand_in(monkeypatch, truth)
+    start = first_guess(FR4, feed, shape=SHAPES[shape], frequency_hz=F0)
+    patch, result = tune_patch(start, F0, Solver())
+    assert result.tuning.met and abs(reflection(truth(patch), F0)[0]) < 0.18
+    assert result.tuning.steps[-1].main_size == (patch.shape.size_name, patch.shape.size_m)

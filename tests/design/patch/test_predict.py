@@ -99,7 +99,7 @@ def test_a_fork_against_full_wave():
     feed = Feed("proximity", overlap_m=10.433e-3, fork_spacing_m=18.314e-3)
     found = predict.predict(first_guess(FR4, feed, sizes_m={"side": 36.627e-3}))
     assert found.frequency_hz == approx(2457.8e6, rel=0.005)
-    assert found.bandwidth_hz == approx(53.4e6, rel=0.17)
+    assert found.bandwidth_hz == approx(53.4e6, rel=0.1)
 
 
 @settings(max_examples=12)
