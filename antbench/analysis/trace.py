@@ -22,6 +22,8 @@ NOT_IN_JSON = {"json": False}
 CorrectionState = Literal["on", "interpolated", "doubtful", "off", "unknown"]
 BEST_TO_WORST: tuple[CorrectionState, ...] = ("on", "interpolated", "unknown", "doubtful", "off")
 Settings = Mapping[str, str | float | int | bool]
+CORRECTION_NOTE_KEY = "correction_note"
+"""Among an origin's settings: why a correction that is switched on is not called "on"."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,19 @@ class Origin:
     """As read back from the instrument; keys end in their unit."""
     solver: str | None = None
     """The field solver that computed it. Such a trace has no analyser, cable or calibration."""
+
+    @property
+    def correction_note(self) -> str:
+        """Empty once a later calibration has settled the matter."""
+        is_unsure = self.correction in ("unknown", "doubtful")
+        return str(self.settings.get(CORRECTION_NOTE_KEY, "")) if is_unsure else ""
+
+    @property
+    def is_corrected(self) -> bool | None:
+        """Whether any correction was switched on, however good. None if that is not known."""
+        if self.correction == "unknown":
+            return True if self.correction_note else None
+        return self.correction != "off"
 
     @property
     def name(self) -> str:

@@ -9,13 +9,14 @@ from pathlib import Path
 from antbench.analysis.arrays import covers
 from antbench.analysis.reflection.calibration import Calibration
 from antbench.analysis.reflection.standards import SYSTEM_Z0_OHM
-from antbench.analysis.trace import Origin, Settings, Trace
+from antbench.analysis.trace import CORRECTION_NOTE_KEY, Origin, Settings, Trace
 from antbench.config.bench import VnaConnection
 from antbench.errors import InputError
 from antbench.files.calibration import read_calibration
 from antbench.instruments.cable import with_cable
 from antbench.instruments.roles import Parameter, SweepSettings, Vna
 from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
+from antbench.instruments.vnas.correction import NOTES, STATES
 from antbench.units import format_span
 
 _POWER_TOLERANCE_DB = 1.0
@@ -69,6 +70,8 @@ class CalibratedVna:
         raw = self.raw.sweep()
         self._check_own_correction(raw["S11"].origin)
         terms, origin = self._calibration.for_sweep(raw["S11"], Path(self._path).name)
+        kept = {key: value for key, value in origin.settings.items() if key != CORRECTION_NOTE_KEY}
+        origin = replace(origin, settings=kept)
         values = {"S11": terms.correct_reflection(raw["S11"].values)}
         if "S21" in raw:
             values["S21"] = terms.correct_transmission(raw["S21"].values, values["S11"])
@@ -96,7 +99,11 @@ class CalibratedVna:
     def _remaining_warnings(self, raw: Trace) -> Iterator[str]:
         """Its warnings, less those about a state of correction that this calibration replaces."""
         states = (self._calibration.origin.correction, "interpolated")
-        irrelevant = [text for state, text in CORRECTION_WARNINGS.items() if state in states]
+        irrelevant = [
+            text
+            for finding, text in CORRECTION_WARNINGS.items()
+            if STATES[finding] in states or finding in NOTES
+        ]
         return (w for w in raw.warnings if w not in (t.format(raw.parameter) for t in irrelevant))
 
     def _check_own_correction(self, now: Origin) -> None:

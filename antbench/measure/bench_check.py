@@ -83,7 +83,8 @@ def _try_vna(bench: Bench) -> TrialOutcome:
     trace = bench.vna.sweep()["S11"]
     axis = trace.frequency_hz
     swept = f"swept {len(axis)} points, {format_span(axis[0], axis[-1])}"
-    return f"{swept}, correction {trace.origin.correction}", trace.warnings
+    correction = trace.origin.correction_note or trace.origin.correction
+    return f"{swept}, correction {correction}", trace.warnings
 
 
 def _try_generator(bench: Bench) -> TrialOutcome:

@@ -43,7 +43,7 @@ def calibrate(bench: Bench, settings: SweepSettings, kit: CalKit, port: int) -> 
         tracking = solver.transmission_tracking(terms, raw["S11"], raw["S21"], ideal_s21)
         terms = replace(terms, transmission_tracking=tracking)
     warnings = [warning] if (warning := solver.offset_warning(terms, bare.values)) else []
-    if bare.origin.correction not in ("off", "unknown"):
+    if bare.origin.is_corrected:
         warnings.append(
             "The analyser's own correction is on, and this calibration sits on top of it. "
             "It holds only until the analyser is calibrated again."

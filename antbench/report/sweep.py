@@ -26,7 +26,7 @@ def sweep_report(sweep: Sweep) -> Report:
 
 
 def _settings(origin: Origin) -> str:
-    parts, settings = [f"correction {origin.correction}"], origin.settings
+    parts, settings = [f"correction {origin.correction_note or origin.correction}"], origin.settings
     if "if_bandwidth_hz" in settings:
         parts.append(f"IF bandwidth {format_frequency(float(settings['if_bandwidth_hz']))}")
     if "power_dbm" in settings:

@@ -27,7 +27,7 @@ def test_what_it_prints_is_a_working_bench_file(run_json):
 
 def test_a_fault_strikes_the_trace():
     with serve_simulator(vna="ena", fault=["drop"], instant=True) as resources:
-        (warning,) = sweep(vna=resources["vna"]).warnings
+        _, warning = sweep(vna=resources["vna"]).warnings
     assert "DATA?" in warning
     assert "closed the connection" in warning
 

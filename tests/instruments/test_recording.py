@@ -14,7 +14,7 @@ SPAN = {"start": 2.3e9, "stop": 2.6e9, "points": 61}
 def test_a_replay_gives_the_same_trace_through_the_same_fault(family, tmp_path):
     path = tmp_path / "traffic.jsonl"
     with record(path), rig(family) as lab:
-        lab.strike("drop")
+        lab.strike("drop", from_bytes=400)
         live = lab.sweep(parameters=BOTH)["S21"]
     again = sweep(vna=f"replay:{path}", s21=True, **SPAN).s21.trace
     assert list(again.values) == list(live.values)

@@ -80,8 +80,7 @@ def test_another_grid_inside_the_span_is_interpolated(saved):
 def test_a_coarse_calibration_is_warned_about_when_interpolated(tmp_path):
     with raw_bench(tmp_path / "cal.json") as bench:
         calibrate(bench, out=tmp_path / "cal.json", **SWEEP | {"points": 6})
-        bench.vna.configure(SweepSettings(points=201))
-        assert "too far apart" in bench.vna.sweep()["S11"].warnings[-1]
+        assert "undersampled" in [each.code for each in sweep(bench, points=201).cautions]
 
 
 @pytest.mark.parametrize(
@@ -184,3 +183,11 @@ def test_the_command_never_replaces_a_calibration_unasked(run, run_json):
     refused = run("calibrate", "--bench", "sim", "--out", "cal.json", code=2)
     assert "--force" in refused.stderr
     assert "OPEN" not in refused.stderr
+
+
+def test_one_on_top_of_a_correction_of_unknown_span_settles_that_doubt(tmp_path):
+    with raw_bench(tmp_path / "cal.json", calibrated=True, driver="ena") as bench:
+        assert "sits on top" in calibrate(bench, out=tmp_path / "cal.json", **SWEEP).warnings[-1]
+        trace = bench.vna.sweep()["S11"]
+    assert (trace.origin.correction, "correction_note" in trace.origin.settings) == ("on", False)
+    assert "calibrated_span" not in " ".join(trace.warnings)

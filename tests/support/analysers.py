@@ -15,6 +15,7 @@ from antbench.instruments.links.tcp import TcpTransport
 from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, BufferedTransport, LinkTimeout
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.sim.bench import families, make_device
+from antbench.instruments.sim.refusals import refuse
 from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
 from antbench.interaction import Operator
@@ -22,10 +23,13 @@ from antbench.interaction import Operator
 ALL = tuple(families("vna"))
 SCPI = ("pna", "ena", "fieldfox", "rs", "cmt", "anritsu")
 WITH_PANEL = (*SCPI, "librevna")
-SHELL = ("nanovna", "nanovna-original")
+HP = ("hp87xx", "hp87xx-8720")
+SHELL = ("nanovna", "nanovna-original", "nanovna-f", "nanovna-f-v2")
 RAW = ("nanovna-v2", "litevna")
 BOTH = ("S11", "S21")
 TRACE_BYTES = 600
+# Above the noise. The error terms, a stale trace or a shifted axis are ten times as much.
+CLOSE = 3e-3
 
 
 class Listener(Operator):
@@ -154,9 +158,35 @@ def rig(family, *, timed=False, max_level_dbm=10.0, **connection):
 
 def panel(device):
     """Everything that the person at a simulated analyser could see."""
-    unseen = ("sweeps_taken", "highest_power_swept_dbm", "selected", "suffixes")
+    unseen = ("sweeps_taken", "highest_power_swept_dbm", "selected", "queries", "commands")
     return {
         name: dict(value) if isinstance(value, dict) else value
         for name, value in vars(device).items()
         if isinstance(value, str | float | int | dict) and name[0] != "_" and name not in unseen
     }
+
+
+def lacking(family, *headers):
+    def make(world):
+        device = family(world)
+        refuse(device, *headers)
+        return device
+
+    return make
+
+
+def after_trigger(lab, act):
+    """Do something once, while the next sweep runs."""
+    start = lab.device.start_sweeps
+
+    def start_then_act(count):
+        lab.device.start_sweeps = start
+        start(count)
+        act()
+
+    lab.device.start_sweeps = start_then_act
+
+
+def commands(lab, since=0):
+    lines = lab.sent[since:].decode().splitlines()
+    return [command.lstrip(":") for line in lines for command in line.split(";")]

@@ -18,8 +18,8 @@ def command() -> None:
 @click.option(
     "--vna",
     metavar="FAMILY",
-    help="pna, ena, fieldfox, rs, cmt, anritsu, librevna, nanovna, nanovna-original, "
-    "nanovna-f, nanovna-f-v2, nanovna-v2, litevna or hp87xx.",
+    help="Serve this analyser: pna, ena, fieldfox, rs, cmt, anritsu, hp87xx, hp87xx-8720, "
+    "librevna, nanovna, nanovna-original, nanovna-f, nanovna-f-v2, nanovna-v2 or litevna.",
 )
 @click.option("--generator", metavar="FAMILY", help="A driver's name, such as keysight.")
 @click.option("--meter", metavar="FAMILY", help="Such as keysight, nrp or spectrum-rigol.")

@@ -17,6 +17,7 @@ class ShellDevice(Device):
     serial = True
     longest_line: ClassVar[int] = 47
     banner: ClassVar[bytes] = b"\r\nNanoVNA Shell\r\nch> "
+    unknown_reply: ClassVar[str] = "{}?"
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -42,7 +43,7 @@ class ShellDevice(Device):
             return b""
         if len(words) - 1 > _MAX_ARGUMENTS:
             return b"too many arguments, max 4\r\n"
-        handler = self._handlers.get(words[0], lambda _: f"{words[0]}?")
+        handler = self._handlers.get(words[0], lambda _: self.unknown_reply.format(words[0]))
         reply = handler(words[1:])
         if isinstance(reply, str):
             return (reply.replace("\n", "\r\n") + "\r\n").encode("latin-1")

@@ -9,18 +9,26 @@ from datetime import datetime
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import CorrectionState, Origin, Settings, Trace
+from antbench.analysis.trace import CORRECTION_NOTE_KEY, CorrectionState, Origin, Settings, Trace
 from antbench.config.bench import REPLAY, VnaConnection
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context, is_simulated
-from antbench.instruments.links.transport import DEFAULT_TIMEOUT_S, LinkError, Transport
+from antbench.instruments.links.transport import (
+    DEFAULT_TIMEOUT_S,
+    LinkError,
+    NoReplyInTime,
+    Transport,
+)
 from antbench.instruments.roles import Parameter, SweepSettings
 from antbench.instruments.vnas.checks import (
     CORRECTION_WARNINGS,
+    Finding,
+    Grid,
     changed_setting_warnings,
     check_request,
     find_trace_fault,
 )
+from antbench.instruments.vnas.correction import NOTES, STATES, Kind, judge_correction
 from antbench.units import format_frequency, format_span
 
 _SAME_FREQUENCY = 1e-6
@@ -38,10 +46,10 @@ class NeedsSpan(InputError):
 class RawSweep:
     frequency_hz: FloatArray
     values: Mapping[Parameter, ComplexArray]
-    correction: Mapping[Parameter, CorrectionState]
+    correction: Mapping[Parameter, Finding]
     settings: Settings
     """As read back, under the names of SweepSettings' fields where it has one."""
-    z0_ohm: float = 50.0
+    z0_ohm: float | None = 50.0
     warnings: tuple[str, ...] = ()
 
 
@@ -117,6 +125,36 @@ class Analyser(ABC):
             f"{limit_dbm:g} dBm.",
         )
         return limit_dbm
+
+    def _withholds_level(self, found_dbm: float) -> bool:
+        """A level above the limit is never put back."""
+        if is_above := found_dbm > self.context.max_level_dbm:
+            self._warn_not_as_found(
+                f"its {found_dbm:g} dBm is above this bench's limit, so was not put back"
+            )
+        return is_above
+
+    def _warn_not_as_found(self, setting: str) -> None:
+        self.context.operator.warn(f"{self.label} is not as it was found: {setting}.")
+
+    def _judge(
+        self,
+        parameter: Parameter,
+        kind: Kind | None,
+        swept: Grid,
+        screen: Grid,
+        told: CorrectionState | None = None,
+    ) -> Finding:
+        stated_hz = self.connection.calibrated_span_hz
+        return judge_correction(parameter, kind, swept, screen, stated_hz, told)
+
+    @contextlib.contextmanager
+    def _waiting_once(self) -> Iterator[None]:
+        """A sweep that did not end gets no second try, which would double the stated limit."""
+        try:
+            yield
+        except NoReplyInTime as error:
+            raise InstrumentError(str(error)) from error
 
     def _require_port_1(self) -> None:
         if self.connection.port != 1:
@@ -205,15 +243,16 @@ class Analyser(ABC):
     def _trace(
         self, parameter: Parameter, reading: RawSweep, taken_at: str, warnings: tuple[str, ...]
     ) -> Trace:
-        correction = reading.correction[parameter]
-        if correction in CORRECTION_WARNINGS:
-            warnings = (CORRECTION_WARNINGS[correction].format(parameter), *warnings)
+        finding = reading.correction[parameter]
+        if finding in CORRECTION_WARNINGS:
+            warnings = (CORRECTION_WARNINGS[finding].format(parameter), *warnings)
+        note = {CORRECTION_NOTE_KEY: NOTES[finding]} if finding in NOTES else {}
         origin = Origin(
             instrument=self.identity,
             taken_at=taken_at,
-            correction=correction,
+            correction=STATES[finding],
             simulated=is_simulated(self.identity) or self.transport.name.startswith(REPLAY),
-            settings=reading.settings,
+            settings={**reading.settings, **note},
         )
         return Trace(
             reading.frequency_hz.copy(),

@@ -39,6 +39,7 @@ class Channel:
             self._transfer = {dialect.format: dialect.binary, "FORM:BORD": "SWAP"}
         self._headers: list[str] = []
         self._write_only: list[str] = []
+        self._sent_blind: set[str] = set()
         self.entered: State = {}
         self.settled = False
         """False while a sweep from before the last change may still be running."""
@@ -79,7 +80,11 @@ class Channel:
                     "Choose a frequency sweep on its panel, or give a start and a stop."
                 )
             self._switch(self.kind, kind, "LIN")
-        self._headers = self._headers or self._learn_headers(known + ([self.kind] if kind else []))
+        if not self._headers:
+            self._headers = self._learn_headers(known + ([self.kind] if kind else []))
+            if self.dialect.keep_screen:
+                self.scpi.write(self.dialect.keep_screen)
+                self.scpi.pop_errors()
 
     def apply(self, wanted: SweepSettings) -> None:
         """Call after `panel.refresh`."""
@@ -87,6 +92,8 @@ class Channel:
         dialect, state = self.dialect, self.panel.state
         settings = {**dialect.hold, **dialect.if_known, **self._transfer}
         settings |= self._span(wanted) | self._averaging(wanted.averages)
+        if wanted.power_dbm is not None:
+            settings[dialect.level_mode] = "MAN"
         for header, value in (
             (self.bandwidth, wanted.if_bandwidth_hz),
             (self.power, wanted.power_dbm),
@@ -119,12 +126,17 @@ class Channel:
                     f"its {found_dbm:g} dBm is above this bench's limit, so was not put back"
                 )
                 del self.panel.found[self.power]
+            preset_dbm = self.preset_level_dbm(self.panel.found)
+            if preset_dbm is not None and preset_dbm > max_level_dbm:
+                mode = self.panel.found.pop(self.dialect.level_mode)
+                left.append(f"its {mode} level may pass this bench's limit, so was not put back")
             # The trigger goes back last, so that nothing sweeps half restored.
             self._hold(self._readable(self.dialect.hold))
             self.panel.hold({})
             if self._corrected_over:
                 left.append("its correction is OFF, and would not go back on")
-        self._send_write_only(self.dialect.free_run)
+        free_run = self.dialect.free_run
+        self._send_write_only({k: v for k, v in free_run.items() if k in self._sent_blind})
         for header, value in reversed(self.entered.items()):
             self.scpi.write(f"{header} {value}")
         self.entered.clear()
@@ -137,6 +149,11 @@ class Channel:
             return None
         return value if abs(value) < NOT_A_READING else None
 
+    def preset_level_dbm(self, state: State) -> float | None:
+        """The most that it may source in a mode that ignores the level in dBm."""
+        mode = unquoted(state.get(self.dialect.level_mode, "")).upper()
+        return self.dialect.highest_levels_dbm.get(mode)
+
     def grid(self, state: State | None = None) -> Grid:
         start, stop, points = (self.value(h, state) for h in (self.start, self.stop, self.points))
         if start is None or stop is None or not points or not 1 <= points <= 1e7:
@@ -145,6 +162,11 @@ class Channel:
 
     def is_on(self, header: str) -> bool:
         return same(self.panel.state.get(header, ""), "1")
+
+    @property
+    def level_dbm(self) -> float | None:
+        is_preset = self.preset_level_dbm(self.panel.state) is not None
+        return None if is_preset else self.value(self.power)
 
     @property
     def sweeps_frequency(self) -> bool:
@@ -188,7 +210,7 @@ class Channel:
         needed = [self.start, self.stop, self.points, self.bandwidth, self.count, dialect.averaging]
         always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
         optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
-        optional += [dialect.correction, dialect.impedance, *dialect.if_known]
+        optional += [dialect.correction, dialect.impedance, dialect.level_mode, *dialect.if_known]
         known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?")]
         self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
@@ -214,7 +236,13 @@ class Channel:
     def _send_write_only(self, settings: Mapping[str, str]) -> None:
         """These are sent every time, since a change on the panel would go unseen."""
         if changes := [(k, v) for k, v in settings.items() if k in self._write_only]:
-            self._write(changes)
+            self._sent_blind |= {header for header, _ in changes}
+            try:
+                self._write(changes)
+            except InstrumentError as error:
+                if not isinstance(error, LinkError):
+                    self._sent_blind -= {header for header, _ in changes}
+                raise
 
     def _span(self, wanted: SweepSettings) -> State:
         settings: State = {}

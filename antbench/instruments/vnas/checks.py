@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,15 @@ from antbench.units import format_frequency
 
 MAX_POINTS = 500_001
 MAX_AVERAGES = 65_536
-CORRECTION_WARNINGS: dict[CorrectionState, str] = {
+Finding = Literal[
+    CorrectionState, "partial", "beyond screen", "span untold", "kind untold", "both untold"
+]
+"""A state of correction, or one of the reasons for being unsure of it."""
+_UNTOLD = (
+    "The analyser corrects {{}} but does not tell {}. The bounds assume a full calibration over "
+    "this sweep. If you made one, state `calibrated_span` in the bench file."
+)
+CORRECTION_WARNINGS: dict[Finding, str] = {
     "off": (
         "{} is UNCALIBRATED: the analyser's correction is off, so cable and instrument errors are "
         "in every figure. Calibrate it over this span, on its panel or with `antbench calibrate`."
@@ -28,6 +37,17 @@ CORRECTION_WARNINGS: dict[CorrectionState, str] = {
         "long cable or few calibrated points, calibrate again with this sweep."
     ),
     "unknown": "The analyser does not say whether {} is calibrated. Check its screen.",
+    "partial": (
+        "The calibration of {} is only partial, so errors of the cable and the analyser remain and "
+        "the bounds do not hold. Calibrate with an open, short and load."
+    ),
+    "beyond screen": (
+        "The calibration of {} is doubtful: this sweep leaves the span on the analyser's screen. "
+        "Calibrate over it, or state `calibrated_span` in the bench file."
+    ),
+    "span untold": _UNTOLD.format("the calibration's span"),
+    "kind untold": _UNTOLD.format("its kind of calibration"),
+    "both untold": _UNTOLD.format("the calibration's span or kind"),
 }
 """Each takes the parameter's name."""
 
@@ -45,7 +65,7 @@ class Grid:
         return self.start_hz - 1 <= other.start_hz and other.stop_hz <= self.stop_hz + 1
 
     def correction_at(self, swept: "Grid") -> CorrectionState:
-        """For a model that says only "on": the panel's sweep stands for the calibrated one."""
+        """Of a calibration that was made over this sweep."""
         if not self.covers(swept):
             return "doubtful"
         return "on" if swept.covers(self) and swept.points == self.points else "interpolated"

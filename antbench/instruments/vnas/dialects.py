@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from antbench.analysis.trace import CorrectionState
+from antbench.instruments.vnas.correction import Kind
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class NamedTraces:
 class NumberedTraces:
     root: str = "CALC1:PAR"
     most: int = 4
+    processed: bool = False
+    """Whether a trace's data may have been through its delay, gate and trace math."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,8 @@ class VnaDialect:
     """The first that the firmware knows is used."""
     data: str
     """`{}` is the trace's number."""
+    unprocessed_data: str = ""
+    """Preferred where the firmware knows it. `{}` is the parameter."""
     binary: str = ""
     """The format's name for 64-bit floats."""
     text: str = "ASC"
@@ -49,6 +54,10 @@ class VnaDialect:
     sense: str = "SENS1:"
     sweep_type: str = "SENS1:SWE:TYPE"
     power: str = "SOUR1:POW"
+    level_mode: str = ""
+    """`power` holds only while this is MAN."""
+    highest_levels_dbm: Mapping[str, float] = field(default_factory=dict)
+    """What each other mode may reach, on any model of the family."""
     averaging: str = "SENS1:AVER"
     average_root: str = "SENS1:AVER:"
     average_mode: str = ""
@@ -56,12 +65,21 @@ class VnaDialect:
     impedance: str = "SENS1:CORR:IMP"
     correction: str = "SENS1:CORR:STAT"
     trace_correction: str = ""
-    """Asks about the selected trace, or about trace number `{}`."""
+    """Asks whether the calibration fits the selected trace's sweep."""
     trace_corrections: Mapping[str, CorrectionState] = field(default_factory=dict)
-    """Its replies. Where none of them means "on", any other is judged by the panel's span."""
+    calibration_kind: str = ""
+    """Asks about the selected trace, or about trace number `{}`."""
+    calibration_kinds: Mapping[str, Kind] = field(default_factory=dict)
+    """By the first pattern that its reply begins with."""
     calibration_date: str = ""
     if_known: Mapping[str, str] = field(default_factory=dict)
     """Further settings to hold, on the models that have them."""
+    keep_screen: str = ""
+    """Without it the screen is blank under remote control."""
+    to_local: str = ""
+    """Unlocks the front panel."""
+    refusal_advice: str = ""
+    """For firmware that does not know a command that a sweep needs."""
     fewest_points: int = 2
     joins: bool = True
     """Whether it is known to take several commands on a line."""
@@ -88,6 +106,8 @@ PNA = VnaDialect(
         "INV": "doubtful",
         "NONE": "off",
     },
+    calibration_kind="CALC1:CORR:TYPE?",
+    calibration_kinds={"Enhanced": "full", ".*Resp": "response", "Full": "full"},
     fewest_points=1,
 )
 ENA = VnaDialect(
@@ -98,13 +118,21 @@ ENA = VnaDialect(
     abort="ABOR",
     data="CALC1:DATA:SDAT?",
     binary="REAL",
-    trace_correction="SENS1:CORR:TYPE{}?",
-    trace_corrections={"NONE": "off"},
+    calibration_kind="SENS1:CORR:TYPE{}?",
+    calibration_kinds={
+        "NONE": "none",
+        "RESP[OS]": "reflection response",
+        "RESPT": "through",
+        "SOLT1": "one-port",
+        r"ERES|1PATH|(SOLT|TRL)\d": "full",
+    },
     if_known={"TRIG:AVER": "OFF", "TRIG:SCOP": "ALL", "TRIG:POIN": "OFF"},
 )
-COPPER_MOUNTAIN = replace(ENA, traces=NumberedTraces(most=16))
+COPPER_MOUNTAIN = replace(
+    ENA, traces=NumberedTraces(most=16, processed=True), unprocessed_data="SENS1:DATA:CORR? {}"
+)
 FIELDFOX = VnaDialect(
-    traces=NumberedTraces("CALC:PAR"),
+    traces=NumberedTraces("CALC:PAR", processed=True),
     mode=("INST:SEL", '"NA"'),
     hold={"INIT:CONT": "0"},
     free_run={"INIT:CONT": "1"},
@@ -116,12 +144,18 @@ FIELDFOX = VnaDialect(
     sense="SENS:",
     sweep_type="",
     power="SOUR:POW",
+    level_mode="SOUR:POW:ALC",
+    highest_levels_dbm={"HIGH": 10.0, "LOW": -20.0},
     averaging="",
     average_root="AVER:",
     average_mode="AVER:MODE",
     output="",
     impedance="SENS:CORR:IMP:INP:MAGN",
     correction="CORR:USER",
+    refusal_advice=(
+        "Some FieldFoxes cannot be triggered by a program. Update its firmware and check that it "
+        "has the network analyser option, or save the sweep on it and use `antbench analyze`."
+    ),
     fewest_points=3,
 )
 ROHDE_SCHWARZ = VnaDialect(
@@ -147,13 +181,21 @@ ROHDE_SCHWARZ = VnaDialect(
         "CAL OFF": "off",
         "": "off",
     },
+    calibration_kind="SENS1:CORR:DATA:PAR? TYPE",
+    calibration_kinds={
+        "REFL|RSH": "reflection response",
+        "FRTR|FTR|RTR": "through",
+        "FOP": "one-port",
+        "OPTP|[TU]OSM|TOM|TR[ML]|TSM|TNA": "full",
+    },
     calibration_date="SENS1:CORR:DATE?",
+    keep_screen="SYST:DISP:UPD ON",
     if_known={"TRIG1:SOUR": "IMM"},
     fewest_points=1,
 )
 ZVL = replace(ROHDE_SCHWARZ, mode=("INST", "NWA"))
 SHOCKLINE = VnaDialect(
-    traces=NumberedTraces(most=16),
+    traces=NumberedTraces(most=16, processed=True),
     hold={"SENS1:HOLD:FUNC": "HOLD"},
     free_run={"SENS1:HOLD:FUNC": "CONT"},
     trigger="TRIG:SING",
@@ -162,5 +204,6 @@ SHOCKLINE = VnaDialect(
     average_mode="SENS1:AVER:TYP",
     output="",
     impedance="",
+    to_local="RTL",
     joins=False,
 )

@@ -1,23 +1,25 @@
 """LibreVNA through the SCPI server of LibreVNA-GUI 1.6 or later, after its programming guide."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import CorrectionState
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi, number
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, NoReplyInTime, Transport
+from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
-from antbench.instruments.vnas.checks import Grid, check_level, span_between
+from antbench.instruments.vnas.checks import Finding, Grid, check_level, span_between
 from antbench.instruments.vnas.panel import Panel, State, same
 
 _START, _STOP, _POINTS = "VNA:FREQ:START", "VNA:FREQ:STOP", "VNA:ACQ:POINTS"
 _BANDWIDTH, _AVERAGES, _LEVEL = "VNA:ACQ:IFBW", "VNA:ACQ:AVG", "VNA:STIM:LVL"
-_SINGLE = "VNA:ACQ:SINGLE"
+_SINGLE, _RUN, _STOP_SWEEP = "VNA:ACQ:SINGLE", "VNA:ACQ:RUN", "VNA:ACQ:STOP"
+_DEEMBEDDING = "VNA:TRAC:DEEMB:ACT"
+_OURS = "antbench_"
 _HOLD = {"DEV:MODE": "VNA", "VNA:SWEEP": "FREQUENCY", _SINGLE: "TRUE"}
 _HEADERS = (*_HOLD, _START, _STOP, _POINTS, _BANDWIDTH, _AVERAGES, _LEVEL)
 _ALARMS = {
@@ -38,20 +40,49 @@ class LibreVna(Analyser):
             )
         self._scpi = Scpi(transport, self.identity)
         self._panel = Panel(self._read, self._write)
-        self._tells_pause = True
+        self._ignored: set[str] = set()
+        self._was_running: bool | None = None
+        """None until we have stopped or started it."""
+        self._can_add_traces = True
+        self._screen_is_deembedded = False
+
+    def found_settings(self) -> Mapping[str, str]:
+        with self._synchronised():
+            self._panel.refresh()
+            return self._panel.users | {"traces": ",".join(self._traces())}
 
     def rf_off(self) -> None:
         with self._synchronised():
-            self._panel.refresh()
-            self._panel.change({_SINGLE: "TRUE"})
+            self._note_running()
+            if self._is_refused(_STOP_SWEEP):
+                self._panel.refresh()
+                self._panel.change({_SINGLE: "TRUE"})
+
+    def rf_is_off(self) -> bool | None:
+        with self._synchronised():
+            running = self._flag(f"{_RUN}?")
+        return None if running is None else not running
 
     def close(self) -> None:
-        if self._panel.found:
-            with self._synchronised():
-                self._panel.refresh()
-                if float(self._panel.users[_LEVEL]) > self.context.max_level_dbm:
-                    self._panel.found.pop(_LEVEL, None)
-                self._panel.hold({})
+        if self._was_running is None:
+            return
+        panel = self._panel
+        with self._synchronised():
+            panel.refresh()
+            if _LEVEL in panel.found and self._withholds_level(float(panel.found[_LEVEL])):
+                del panel.found[_LEVEL]
+            for name in self._traces():
+                if name.startswith(_OURS):
+                    self._scpi.write(f"VNA:TRAC:DEL {name}")
+            panel.hold({})
+            # Leaving Single does not start it again.
+            runs = self._was_running and not same(panel.state[_SINGLE], "TRUE")
+            self._is_refused(_RUN if runs else _STOP_SWEEP)
+
+    def _note_running(self) -> None:
+        if self._was_running is None:
+            is_single = same(self._scpi.query(f"{_SINGLE}?"), "TRUE")
+            self._was_running = is_single or self._flag(f"{_RUN}?") is not False
 
     def _recover(self) -> None:
         self._scpi.query("*IDN?", ALIVE_CHECK_S)
@@ -60,6 +91,7 @@ class LibreVna(Analyser):
     def _prepare(self) -> None:
         wanted, panel = self.wanted, self._panel
         self._require_device()
+        self._note_running()
         panel.refresh()
         values = {_BANDWIDTH: wanted.if_bandwidth_hz, _AVERAGES: wanted.averages}
         values[_POINTS] = wanted.points and max(wanted.points, 2)
@@ -76,6 +108,9 @@ class LibreVna(Analyser):
     def _measure(self) -> RawSweep:
         state, grid = self._panel.state, self._grid(self._panel.state)
         names = {name: self._trace_of(self.measured(name)) for name in self.wanted.parameters}
+        deembedded = [
+            parameter for parameter, name in names.items() if self._stays_deembedded(name)
+        ]
         settings = {
             "if_bandwidth_hz": float(state[_BANDWIDTH]),
             "power_dbm": float(state[_LEVEL]),
@@ -93,17 +128,43 @@ class LibreVna(Analyser):
         return RawSweep(
             next(iter(read.values()))[0],
             {parameter: values for parameter, (_, values) in read.items()},
-            {p: self._correction(self.measured(p), calibration, grid) for p in read},
+            {parameter: self._correction(parameter, calibration, grid) for parameter in read},
             settings,
-            warnings=tuple(f"The analyser {text}. Do not trust this sweep." for text in alarms),
+            None if deembedded else 50.0,
+            (
+                *(f"The analyser {text}. Do not trust this sweep." for text in alarms),
+                *self._trace_warnings(names, deembedded),
+            ),
         )
 
+    def _trace_warnings(
+        self, names: Mapping[Parameter, str], deembedded: list[Parameter]
+    ) -> Iterator[str]:
+        for parameter, name in names.items():
+            if parameter in deembedded:
+                yield (
+                    f"{parameter} is de-embedded in LibreVNA-GUI, perhaps against another "
+                    "impedance than 50 Ω. Switch de-embedding off there."
+                )
+            elif not name.startswith(_OURS):
+                yield f"{parameter} is read from the trace {name}, with any trace math on it."
+        if self._screen_is_deembedded and not deembedded:
+            yield "LibreVNA-GUI's de-embedding is left out, so its screen shows other values."
+
     def _trigger(self, timeout_s: float) -> None:
-        """An order to sweep is ignored while an earlier sweep runs, so that one is waited out."""
+        """An order to sweep is ignored while an earlier sweep runs. And more averages leave an
+        operation pending that no sweep ends. Stopping clears both."""
         meanwhile = self.context.operator.check_cancelled
-        self._scpi.wait("*OPC?", timeout_s, meanwhile)
-        self._scpi.write(f"{_SINGLE} TRUE")
-        self._scpi.wait("*OPC?", timeout_s, meanwhile)
+        self._scpi.write(_STOP_SWEEP)
+        try:
+            self._scpi.wait("*OPC?", timeout_s, meanwhile)
+            self._scpi.write(f"{_SINGLE} TRUE")
+            self._scpi.wait("*OPC?", timeout_s, meanwhile)
+        except NoReplyInTime as error:
+            # A lost reply is worth a second try. A sweep that does not end is not.
+            if not same(self._scpi.query("VNA:ACQ:FIN?", ALIVE_CHECK_S), "TRUE"):
+                raise InstrumentError(str(error)) from error
+            raise
         if not same(self._scpi.query("VNA:ACQ:FIN?"), "TRUE"):
             raise BadSweep(f"{self.label}: the sweep stopped before its end.")
 
@@ -115,22 +176,43 @@ class LibreVna(Analyser):
                 "program's Device menu."
             )
 
+    def _traces(self) -> list[str]:
+        return self._scpi.query("VNA:TRAC:LIST?").split(",")
+
     def _trace_of(self, parameter: str) -> str:
-        """A trace's name is only a label."""
-        names = self._scpi.query("VNA:TRAC:LIST?").split(",")
-        for index, name in sorted(enumerate(names), key=lambda item: item[1] != parameter):
+        """One of our own has no trace math or hold on it. A trace's name is only a label."""
+        names, ours = self._traces(), f"{_OURS}{parameter}"
+        if ours not in names and self._can_add_traces:
+            if parameter in names:
+                self._screen_is_deembedded |= bool(self._flag(f"{_DEEMBEDDING}? {parameter}"))
+            self._scpi.write(f"VNA:TRAC:NEW {ours}")
+            self._scpi.write(f"VNA:TRAC:PARAM {ours} {parameter}")
+            names = self._traces()
+            self._can_add_traces = ours in names
+        preferred = sorted(enumerate(names), key=lambda n: (n[1] != ours, n[1] != parameter))
+        for index, name in preferred:
             handle = name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else str(index)
             measures_it = name and same(self._scpi.query(f"VNA:TRAC:PARAM? {handle}"), parameter)
-            if measures_it and not self._is_paused(handle):
+            if measures_it and not self._flag(f"VNA:TRAC:PAUSED? {handle}"):
                 return handle
         raise InputError(f"{self.label} has no running trace of {parameter}. Add or resume one.")
 
-    def _is_paused(self, trace: str) -> bool:
-        if not self._tells_pause:
-            return False
-        reply = self._scpi.query_unless_ignored(f"VNA:TRAC:PAUSED? {trace}")
-        self._tells_pause = reply is not None
-        return same(reply or "", "TRUE")
+    def _stays_deembedded(self, trace: str) -> bool:
+        """It is switched off on our own traces only."""
+        is_on = bool(self._flag(f"{_DEEMBEDDING}? {trace}"))
+        if is_on and trace.startswith(_OURS):
+            self._screen_is_deembedded = True
+            self._scpi.write(f"{_DEEMBEDDING} {trace} FALSE")
+            return bool(self._flag(f"{_DEEMBEDDING}? {trace}"))
+        return is_on
+
+    def _flag(self, query: str) -> bool | None:
+        """None where this version lacks the query."""
+        header = query.partition(" ")[0]
+        reply = None if header in self._ignored else self._scpi.query_unless_ignored(query)
+        if reply is None:
+            self._ignored.add(header)
+        return None if reply is None else same(reply, "TRUE")
 
     def _data(self, name: str, grid: Grid) -> tuple[FloatArray, ComplexArray]:
         reply = self._scpi.query(f"VNA:TRAC:DATA? {name}")
@@ -150,14 +232,13 @@ class LibreVna(Analyser):
                 return axis, values
         raise BadSweep(f"{self.label}: the frequencies of {name} do not fit its start and stop.")
 
-    def _correction(self, parameter: str, calibration: str, grid: Grid) -> CorrectionState:
+    def _correction(self, parameter: Parameter, calibration: str, grid: Grid) -> Finding:
         """`calibration` is a type and its ports, such as SOLT_12."""
         kind, _, ports = calibration.upper().partition("_")
-        is_reflection = parameter[1] == parameter[2]
-        suits = "SOL" in kind or "OSL" in kind or "TRL" in kind if is_reflection else "T" in kind
-        if not suits or not set(parameter[1:]) <= set(ports):
+        suits = re.search("SOL|OSL|TRL" if parameter == "S11" else "T", kind)
+        if not suits or not set(self.measured(parameter)[1:]) <= set(ports):
             return "off"
-        return self._grid(self._panel.users).correction_at(grid)
+        return self._judge(parameter, "full", grid, self._grid(self._panel.users))
 
     def _grid(self, state: State) -> Grid:
         return Grid(float(state[_START]), float(state[_STOP]), int(float(state[_POINTS])))
@@ -176,3 +257,8 @@ class LibreVna(Analyser):
             self._scpi.write(f"{header} {value}")
             if int(self._scpi.query_number("*ESR?")) & _COMMAND_ERROR:
                 raise self._scpi.error(f"{header} {value}", "it was refused")
+
+    def _is_refused(self, command: str) -> bool:
+        self._scpi.query("*ESR?")
+        self._scpi.write(command)
+        return bool(int(self._scpi.query_number("*ESR?")) & _COMMAND_ERROR)

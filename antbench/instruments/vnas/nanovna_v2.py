@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from antbench.analysis.arrays import ComplexArray
+from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.instruments.catalogue import SIMULATED_MARK, Context
 from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
 from antbench.instruments.roles import Parameter
@@ -26,6 +26,7 @@ _DEFAULT_POINTS = 201
 _RECORDS_AT_ONCE = 32
 # These may have been on their way, or half measured, when the FIFO was emptied.
 _EARLY_RECORDS = 2
+_UPPER_FROM_HZ, _UPPER_STEP_HZ = 140e6, 12.5e3
 
 
 class NanoVnaV2(Analyser):
@@ -43,6 +44,7 @@ class NanoVnaV2(Analyser):
         mark = SIMULATED_MARK if protocol == SIMULATED_PROTOCOL else ""
         self.identity = f"NanoVNA,{model},{mark},{major}.{minor}"
         self._first_point_is_bad = (major, minor) <= (1, 1)
+        self._rounds_down = model != "LiteVNA"
         self._stretches: list[NDArray[np.int64]] = []
 
     def rf_off(self) -> None:
@@ -80,7 +82,16 @@ class NanoVnaV2(Analyser):
             {name: columns[name].copy() for name in self.wanted.parameters},
             dict.fromkeys(self.wanted.parameters, "off"),
             {"averages": averages, "port": 1},
-            warnings=fixed_level_warnings(self.context.max_level_dbm),
+            warnings=fixed_level_warnings(self.context.max_level_dbm) + self._step_warnings(axis),
+        )
+
+    def _step_warnings(self, axis: FloatArray) -> tuple[str, ...]:
+        is_fine = len(axis) > 1 and axis[1] - axis[0] < _UPPER_STEP_HZ
+        if not (is_fine and self._rounds_down and axis[-1] > _UPPER_FROM_HZ):
+            return ()
+        return (
+            "Above 140 MHz this model rounds each frequency down, in steps of up to 12.5 kHz. "
+            "These points lie closer than that, so neighbours may be the same frequency.",
         )
 
     def _stitch(self, axis: NDArray[np.int64], averages: int) -> ComplexArray:

@@ -2,20 +2,22 @@
 
 import contextlib
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.analysis.trace import CorrectionState
+from antbench.errors import InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
 from antbench.instruments.vnas.channel import Channel
-from antbench.instruments.vnas.checks import Grid, check_level, fixed_level_warnings
+from antbench.instruments.vnas.checks import Finding, Grid, check_level, fixed_level_warnings
+from antbench.instruments.vnas.correction import kind_named
 from antbench.instruments.vnas.dialects import NamedTraces, VnaDialect
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
@@ -39,6 +41,21 @@ class ScpiVna(Analyser):
         self._axis: tuple[Grid, FloatArray] | None = None
         self._axis_queries = list(dialect.axis)
         self._knows: dict[str, bool] = {}
+        self._taps_early = bool(dialect.unprocessed_data)
+
+    def found_settings(self) -> Mapping[str, str]:
+        channel = self._channel
+        with self._synchronised():
+            self._scpi.write("*CLS")
+            channel.enter(None)
+            channel.panel.refresh()
+            traces = {f"trace {name}": measured for name, measured in self._traces.read().items()}
+        found = channel.panel.users | channel.entered | traces
+        return {header: value for header, value in found.items() if header != channel.time}
+
+    def rf_is_off(self) -> bool | None:
+        output = self._dialect.output
+        return not self._channel.is_on(output) if output in self._channel.panel.state else None
 
     def rf_off(self) -> None:
         with self._synchronised():
@@ -48,24 +65,25 @@ class ScpiVna(Analyser):
             self._channel.rf_off()
 
     def close(self) -> None:
-        if not self._channel.panel.state and not self._channel.entered:
-            return
         self._channel.meanwhile = lambda: None
         try:
-            self._restore()
-        except LinkTimeout:
+            if self._channel.panel.state or self._channel.entered:
+                self._restore()
+        except LinkError:
             # One that is still busy with a sweep answers nothing, but may act on this after it.
-            with contextlib.suppress(LinkError):
-                if self._dialect.output:
-                    self._scpi.write(f"{self._dialect.output} OFF")
+            if self._dialect.output:
+                self._scpi.write_now(f"{self._dialect.output} OFF")
             raise
+        finally:
+            if self._dialect.to_local:
+                self._scpi.write_now(self._dialect.to_local)
 
     def _restore(self) -> None:
         with self._synchronised():
             self._scpi.write("*CLS")
             self._traces.restore()
             for setting in self._channel.restore(self.context.max_level_dbm):
-                self.context.operator.warn(f"{self.label} is not as it was found: {setting}.")
+                self._warn_not_as_found(setting)
             self._scpi.check_errors("putting its settings back")
 
     def _recover(self) -> None:
@@ -74,6 +92,19 @@ class ScpiVna(Analyser):
         self._entered, self._channel.settled, self._axis = False, False, None
 
     def _prepare(self) -> None:
+        with self._advice_on_refusal():
+            self._set_up()
+
+    @contextlib.contextmanager
+    def _advice_on_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except InstrumentError as error:
+            if self._dialect.refusal_advice and "reports -113" in str(error):
+                raise InstrumentError(f"{error} {self._dialect.refusal_advice}") from error
+            raise
+
+    def _set_up(self) -> None:
         channel = self._channel
         # Mistakes made on the panel, or by an earlier program, wait in the same queue as ours.
         self._scpi.write("*CLS")
@@ -84,17 +115,20 @@ class ScpiVna(Analyser):
             channel.panel.mark_stale()
             channel.panel.refresh()
             self._entered = True
-        panel_dbm = channel.value(channel.power, channel.panel.users)
+        panel_dbm = channel.preset_level_dbm(channel.panel.users)
+        if panel_dbm is None:
+            panel_dbm = channel.value(channel.power, channel.panel.users)
         level_dbm = None if panel_dbm is None else self._level(panel_dbm)
         channel.apply(replace(self.wanted, power_dbm=level_dbm))
-        if (level_dbm := channel.value(channel.power)) is not None:
+        if (level_dbm := channel.level_dbm) is not None:
             check_level(self.label, level_dbm, self.context.max_level_dbm)
         self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
 
     def _measure(self) -> RawSweep:
         channel = self._channel
         channel.arm()
-        self._trigger()
+        with self._advice_on_refusal():
+            self._trigger()
         self._scpi.write(self._traces.select(self.measured(self.wanted.parameters[0]))[0])
         axis = self._frequencies()
         read = {name: self._read_trace(name, len(axis)) for name in self.wanted.parameters}
@@ -108,8 +142,19 @@ class ScpiVna(Analyser):
             {name: correction for name, (_, correction) in read.items()},
             settings,
             channel.value(self._dialect.impedance) or 50.0,
-            () if "power_dbm" in settings else fixed_level_warnings(self.context.max_level_dbm),
+            tuple(self._warnings()),
         )
+
+    def _warnings(self) -> Iterator[str]:
+        channel = self._channel
+        if channel.level_dbm is None and channel.preset_level_dbm(channel.panel.state) is None:
+            yield from fixed_level_warnings(self.context.max_level_dbm)
+        for parameter in () if self._taps_early else self.wanted.parameters:
+            if self._traces.may_be_processed(self.measured(parameter)):
+                yield (
+                    f"{parameter} is read from a trace on the analyser's screen, and may hold its "
+                    "delay, gate or trace math. Switch those off, or leave room for another trace."
+                )
 
     def _trigger(self) -> None:
         dialect, channel = self._dialect, self._channel
@@ -140,42 +185,60 @@ class ScpiVna(Analyser):
         return axis
 
     def _read_axis(self, points: int) -> FloatArray:
-        """Old firmware lacks one query or the other, and shows that by its silence."""
-        while True:
-            try:
-                return self._scpi.query_values(
-                    self._axis_queries[0], points, self._channel.is_binary
-                )
-            except LinkTimeout:
-                self._scpi.query("*IDN?", ALIVE_CHECK_S)
-                if len(self._axis_queries) == 1 or not self._scpi.pop_errors():
-                    self._axis_queries.reverse()
-                    raise
-                del self._axis_queries[0]
+        """Old firmware lacks one query or the other."""
+        while len(self._axis_queries) > 1:
+            if (axis := self._values_if_known(self._axis_queries[0], points)) is not None:
+                del self._axis_queries[1:]
+                return axis
+            del self._axis_queries[0]
+        return self._scpi.query_values(self._axis_queries[0], points, self._channel.is_binary)
 
-    def _read_trace(
-        self, parameter: Parameter, points: int
-    ) -> tuple[ComplexArray, CorrectionState]:
+    def _read_trace(self, parameter: Parameter, points: int) -> tuple[ComplexArray, Finding]:
         select, number = self._traces.select(self.measured(parameter))
         if parameter != self.wanted.parameters[0]:
             self._scpi.write(select)
-        query = self._dialect.data.format(number)
-        values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
+        values = None
+        if self._taps_early:
+            query = self._dialect.unprocessed_data.format(self.measured(parameter))
+            values = self._values_if_known(query, 2 * points)
+            self._taps_early = values is not None
+        if values is None:
+            query = self._dialect.data.format(number)
+            values = self._scpi.query_values(query, 2 * points, self._channel.is_binary)
         return values.view(np.complex128), self._correction(parameter, number)
 
-    def _correction(self, parameter: Parameter, number: int) -> CorrectionState:
+    def _correction(self, parameter: Parameter, number: int) -> Finding:
         dialect, channel = self._dialect, self._channel
         has_switch = dialect.correction in channel.panel.state
         if has_switch and not channel.is_on(dialect.correction):
             return "off"
-        if (reply := self._optional(dialect.trace_correction.format(number))) is not None:
-            word = unquoted(reply).partition(",")[0].strip().upper()
-            if word in dialect.trace_corrections or "on" in dialect.trace_corrections.values():
-                return dialect.trace_corrections.get(word, "unknown")
+        fit, named = self._optional_pair(
+            dialect.trace_correction, dialect.calibration_kind.format(number)
+        )
+        told = None if fit is None else dialect.trace_corrections.get(fit.upper(), "unknown")
+        kind = None if named is None else kind_named(named, dialect.calibration_kinds)
         # The channel's switch is on after a one-port calibration too, which leaves S21 raw.
-        if not has_switch or (parameter == "S21" and reply is None):
+        if not (told or kind) and (not has_switch or parameter == "S21"):
             return "unknown"
-        return channel.grid(channel.panel.users).correction_at(channel.grid())
+        screen = channel.grid(channel.panel.users)
+        return self._judge(parameter, kind, channel.grid(), screen, told)
+
+    def _optional_pair(self, *queries: str) -> list[str | None]:
+        """In one round trip, once both are known to be answered."""
+        replies: list[str | None]
+        if all(self._knows.get(query) for query in queries):
+            replies = [*self._channel.ask(queries)]
+        else:
+            replies = [*map(self._optional, queries)]
+        return [None if reply is None else unquoted(reply) for reply in replies]
+
+    def _values_if_known(self, query: str, count: int) -> FloatArray | None:
+        if self._knows.get(query):
+            return self._scpi.query_values(query, count, self._channel.is_binary)
+        self._scpi.check_errors("during the sweep")
+        values = self._scpi.query_values_if_known(query, count, self._channel.is_binary)
+        self._knows[query] = values is not None
+        return values
 
     def _optional(self, query: str) -> str | None:
         if not query or not self._knows.get(query, True):
@@ -192,9 +255,11 @@ class ScpiVna(Analyser):
         channel = self._channel
         corrected = channel.is_on(self._dialect.correction)
         date = self._optional(self._dialect.calibration_date) if corrected else None
+        mode = channel.panel.state.get(self._dialect.level_mode)
         settings = {
             "if_bandwidth_hz": channel.value(channel.bandwidth),
-            "power_dbm": channel.value(channel.power),
+            "power_dbm": channel.level_dbm,
+            "level_mode": None if channel.level_dbm is not None else mode,
             "averages": channel.averages,
             "sweep_time_s": channel.value(channel.time) or None,
             "sweep_type": channel.panel.state.get(channel.kind),

@@ -48,6 +48,9 @@ class Named:
         """The command that selects it, and its number where traces have one."""
         return f"CALC1:PAR:SEL '{_OURS}{parameter}'", 0
 
+    def may_be_processed(self, parameter: str) -> bool:
+        return False
+
     def restore(self) -> None:
         if self._users_selection is None:
             return
@@ -64,7 +67,8 @@ def _is_ours(name: str) -> bool:
 
 
 class Numbered:
-    """Uses a trace that measures the parameter, else adds one, else borrows one."""
+    """Uses a trace that measures the parameter, else adds one, else borrows one. Where the user's
+    processing could be in its data, one is added whenever there is room."""
 
     def __init__(
         self, scpi: Scpi, spelling: NumberedTraces, ask: Callable[[Sequence[str]], list[str]]
@@ -72,6 +76,8 @@ class Numbered:
         self._scpi, self._root, self._most, self._ask = scpi, spelling.root, spelling.most, ask
         self._found: dict[str, str] = {}
         self._ours: dict[str, str] = {}
+        self._processed = spelling.processed
+        self._provided: set[str] = set()
 
     @cached_property
     def _tells(self) -> bool:
@@ -89,9 +95,19 @@ class Numbered:
     def provide(self, parameters: Sequence[str]) -> dict[str, str]:
         traces = self.read() if self._tells else {}
         if self._tells and traces != self._ours:
-            self._found = dict(traces)
+            # Those that we added stay ours while the user changes only the others.
+            added = self._ours.keys() - self._found.keys()
+            is_intact = len(traces) == len(self._ours) and all(
+                traces[number] == self._ours[number] for number in added
+            )
+            self._found = {n: p for n, p in traces.items() if not (is_intact and n in added)}
+            self._provided.clear()
         self._ours = traces
         missing = [parameter for parameter in parameters if parameter not in traces.values()]
+        doubled = [p for p in parameters if p not in self._provided and self.may_be_processed(p)]
+        missing += [p for p in doubled if p not in missing][
+            : max(self._most - len(traces) - len(missing), 0)
+        ]
         for parameter in missing:
             number = str(len(traces) + 1)
             if len(traces) < self._most:
@@ -103,10 +119,16 @@ class Numbered:
         if missing:
             self._ours = self.read()
             self._scpi.check_errors(f"defining {' and '.join(missing)}")
+        self._provided.update(parameters)
         return self._ours
 
+    def may_be_processed(self, parameter: str) -> bool:
+        """Whether it is read from one of the user's traces, on a family where that matters."""
+        number = self._number_of(parameter)
+        return self._processed and (number in self._found or not self._tells)
+
     def select(self, parameter: str) -> tuple[str, int]:
-        number = next((n for n, measured in self._ours.items() if measured == parameter), None)
+        number = self._number_of(parameter)
         if number is None:
             raise self._scpi.error(f"defining {parameter}", "this model does not measure it")
         return f"{self._root}{number}:SEL", int(number)
@@ -118,3 +140,6 @@ class Numbered:
         for number, parameter in self._found.items():
             if self._ours[number] != parameter:
                 self._scpi.write(f"{self._root}{number}:DEF {parameter}")
+
+    def _number_of(self, parameter: str) -> str | None:
+        return next((n for n in reversed(self._ours) if self._ours[n] == parameter), None)

@@ -84,6 +84,30 @@ def test_every_family_sweeps_on_every_bus(kind, family):
         assert bus.timed_out_reads == 0
 
 
+@pytest.mark.parametrize("binary", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "family"), [("prologix", "hp87xx"), ("ar488", "hp87xx-8720"), ("vxi11", "hp87xx")]
+)
+def test_an_hp_sweeps_through_an_adapter_or_a_gateway(kind, family, binary):
+    with analyser(kind, family=family, binary=binary) as (bench, device, bus):
+        device.correction = False
+        found = panel(device)
+        bench.vna.configure(SweepSettings(2.3e9, 2.6e9, 401, averages=2))
+        trace = bench.vna.sweep()["S11"]
+        bench.close()
+        assert bus.wait_until_idle(5)
+    raw = device.world.analyser_reading("S11", trace.frequency_hz, corrected=False)
+    assert np.abs(trace.values - raw).max() < CLOSE
+    assert (panel(device), bus.timed_out_reads, bench.operator.warnings) == (found, 0, [])
+
+
+def test_an_hps_sweep_may_outlast_the_adapters_longest_read():
+    with analyser("prologix", family="hp87xx", timed=True) as (bench, device, bus):
+        device.sweep_time_s = 1.4
+        assert error(bench, device) < CLOSE
+        assert (device.sweeps_taken, bus.timed_out_reads > 0) == (1, True)
+
+
 def test_a_block_in_many_slow_chunks_keeps_its_time_limit():
     with analyser("vxi11") as (bench, device, bus):
         error(bench, device, 6401)

@@ -9,11 +9,13 @@ import pytest
 import skrf
 from skrf.vi.vna import ValuesFormat
 from skrf.vi.vna.cmt.cobalt import Cobalt
+from skrf.vi.vna.hp.hp8720b import HP8720B
 from skrf.vi.vna.keysight import PNA, FieldFox
 from skrf.vi.vna.nanovna import NanoVNAv2
 from skrf.vi.vna.rohde_schwarz import ZVA
 
 from tests.support.analysers import BOTH, rig
+from tests.support.buses import on_bus
 
 # scikit-rf waits for ever for a reply while it connects.
 pytestmark = pytest.mark.timeout(60)
@@ -86,6 +88,19 @@ def test_copper_mountain():
             assert_same(vna.ch1.get_sdata(1, 1), ours["S11"])
             assert_same(vna.ch1.get_sdata(2, 1), ours["S21"])
         assert not lab.device.errors
+
+
+def test_hp_8720():
+    """Its block ends with the bus's end signal alone, which a socket does not have."""
+    with quiet_rig("hp87xx-8720") as lab:
+        ours = lab.sweep(None, None, None)["S11"]
+        lab.close()
+    lab.device.errors.clear()
+    with on_bus("vxi11", lab.device) as bus:
+        vna = HP8720B(bus.resource)
+        with contextlib.closing(vna._resource):
+            assert_same(vna.get_snp_network((1,)), ours)
+    assert not lab.device.errors
 
 
 def test_nanovna_v2():

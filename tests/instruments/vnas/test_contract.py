@@ -6,13 +6,27 @@ import pytest
 from antbench.errors import Cancelled, InputError, InstrumentError
 from antbench.instruments.catalogue import drivers
 from antbench.instruments.roles import Setup, SweepSettings
+from antbench.instruments.sim.bench import driver_of
 from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
-from tests.support.analysers import ALL, BOTH, RAW, SHELL, WITH_PANEL, panel, rig
+from tests.support.analysers import (
+    ALL,
+    BOTH,
+    CLOSE,
+    HP,
+    RAW,
+    SHELL,
+    TRACE_BYTES,
+    WITH_PANEL,
+    panel,
+    rig,
+)
 
-# Above the noise. The error terms, a stale trace or a shifted axis are ten times as much.
-CLOSE = 3e-3
 CORRECTING = [family for family in ALL if family not in RAW]
+ORIGINAL = ("nanovna-original", "nanovna-f")
 every_family = pytest.mark.parametrize("family", ALL)
+# The rest are read in the same way as one of these.
+ALIKE = ("cmt", "hp87xx-8720", "nanovna-f-v2", "litevna")
+every_way_of_reading = pytest.mark.parametrize("family", [f for f in ALL if f not in ALIKE])
 
 
 def test_every_driver_has_a_simulated_device():
@@ -24,8 +38,7 @@ def test_it_is_identified_and_reads_the_truth(family):
     with rig(family) as lab:
         traces = lab.sweep(2.3e9, 2.6e9, 61, parameters=BOTH)
         assert lab.bench.simulated
-    variants = {"nanovna-original": "nanovna", "litevna": "nanovna-v2"}
-    assert lab.bench.drivers["vna"].name == variants.get(family, family)
+    assert lab.bench.drivers["vna"].name == driver_of("vna", family)
     assert tuple(traces) == BOTH
     for name, trace in traces.items():
         assert (trace.parameter, trace.z0_ohm, trace.origin.simulated) == (name, 50, True)
@@ -44,7 +57,7 @@ def test_nothing_of_an_earlier_antenna_leaks_into_a_sweep(family, averages):
             assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE
 
 
-@every_family
+@every_way_of_reading
 def test_sixteen_averages_quarter_the_noise(family):
     def noise(averages):
         first = lab.sweep(points=101, averages=averages)["S11"]
@@ -78,27 +91,24 @@ def test_a_long_sweep_has_every_point_once(family):
 def test_it_sweeps_again_after_rf_off(family):
     with rig(family) as lab:
         lab.bench.vna.rf_off()
-        assert not getattr(lab.device, "output", False) or family in (
-            "fieldfox",
-            "anritsu",
-            "librevna",
-        )
+        has_no_switch = family in ("fieldfox", "anritsu", "librevna", "hp87xx-8720")
+        assert not getattr(lab.device, "output", False) or has_no_switch
         assert lab.error(lab.sweep()["S11"]) < CLOSE
 
 
 @pytest.mark.parametrize("family", CORRECTING)
 def test_by_default_it_keeps_the_calibrated_sweep(family):
-    with rig(family) as lab:
+    with rig(family, calibrated_span_hz=(2e9, 2.7e9 if family in SHELL else 3e9)) as lab:
         found = (lab.device.start_hz, lab.device.stop_hz, lab.device.points)
         lab.sweep(2.4e9, 2.5e9, 11, if_bandwidth_hz=100)
         trace = lab.sweep(None, None, None)["S11"]
     assert (trace.frequency_hz[0], trace.frequency_hz[-1], len(trace.values)) == found
     assert trace.origin.correction == "on"
     warnings = [warning for warning in trace.warnings if "harmonics" not in warning]
-    assert ["last SAVED" in each for each in warnings] == [True] * (family == "nanovna-original")
+    assert ["last SAVED" in each for each in warnings] == [True] * (family in ORIGINAL)
 
 
-@pytest.mark.parametrize("family", [*WITH_PANEL, "nanovna"])
+@pytest.mark.parametrize("family", [*WITH_PANEL, *HP, "nanovna", "nanovna-f", "nanovna-f-v2"])
 def test_it_is_left_as_it_was_found(family):
     with rig(family) as lab:
         lab.device.faults.add("narrow-calibration")
@@ -122,7 +132,7 @@ def test_an_uncorrected_trace_says_so(family):
     assert np.abs(trace.values - lab.world.reflection(trace.frequency_hz)).max() > 0.1
 
 
-@pytest.mark.parametrize("family", CORRECTING)
+@pytest.mark.parametrize("family", [each for each in CORRECTING if each != "hp87xx-8720"])
 def test_leaving_the_calibrated_span_is_noticed_and_so_is_coming_back(family):
     with rig(family) as lab:
         lab.device.faults.add("narrow-calibration")
@@ -130,7 +140,7 @@ def test_leaving_the_calibrated_span_is_noticed_and_so_is_coming_back(family):
         inside = lab.sweep(2.3e9, 2.6e9)["S11"]
     assert wide.origin.correction in ("off", "doubtful")
     assert "alibrat" in wide.warnings[0]
-    assert inside.origin.correction == "interpolated"
+    assert inside.origin.correction == ("interpolated" if family in ("pna", "rs") else "unknown")
     assert lab.error(inside) < CLOSE
 
 
@@ -151,17 +161,17 @@ def test_no_power_above_the_limit_is_sent(family):
         assert len(lab.sent) == before
         assert any("limit of -20 dBm" in warning for warning in lab.sweep()["S11"].warnings)
         lab.close()
-    if family in WITH_PANEL:
+    if family in (*WITH_PANEL, *HP):
         assert lab.device.highest_power_swept_dbm == lab.device.power_dbm == -20
 
 
-@every_family
+@every_way_of_reading
 @pytest.mark.parametrize("fault", ["late", "drop", "short", "garble"])
 def test_a_damaged_trace_ends_in_a_fresh_retry(family, fault):
     with rig(family) as lab:
         lab.sweep()
         lab.world.setup = Setup(mounted="short")
-        lab.strike(fault)
+        lab.strike(fault, from_bytes=400 if family in HP else TRACE_BYTES)
         trace = lab.bench.vna.sweep()["S11"]
         assert fault not in lab.device.faults
         # A shell is still waiting out its sweep when the late reply comes, and so takes it.
@@ -172,7 +182,7 @@ def test_a_damaged_trace_ends_in_a_fresh_retry(family, fault):
         assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE
 
 
-@every_family
+@every_way_of_reading
 def test_replies_in_pieces_are_put_together(family):
     with rig(family) as lab:
         lab.device.faults.add("trickle")
@@ -187,7 +197,7 @@ def test_a_value_that_is_no_reading_is_refused(family):
             lab.sweep()
 
 
-@every_family
+@every_way_of_reading
 @pytest.mark.parametrize("working_at_first", [False, True])
 def test_silence_is_given_up_on_within_15_s(family, working_at_first):
     with rig(family) as lab:
@@ -200,17 +210,17 @@ def test_silence_is_given_up_on_within_15_s(family, working_at_first):
     assert any("MAY STILL BE ON" in text for text in lab.operator.warnings) == working_at_first
 
 
-@every_family
+@every_way_of_reading
 def test_unplugging_is_a_clear_error_and_a_loud_warning(family):
     with rig(family) as lab:
         lab.sweep()
-        lab.strike("unplug")
+        lab.strike("unplug", from_bytes=400)
         with pytest.raises(InstrumentError, match="Check"):
             lab.bench.vna.sweep()
     assert "MAY STILL BE ON" in lab.operator.warnings[0]
 
 
-@pytest.mark.parametrize("family", [*WITH_PANEL, "nanovna", *RAW])
+@every_way_of_reading
 @pytest.mark.parametrize("stop", [Cancelled, KeyboardInterrupt])
 def test_a_sweep_that_is_stopped_leaves_no_trace(family, stop):
     def interrupt():
@@ -234,7 +244,7 @@ def test_a_sweep_that_is_stopped_leaves_no_trace(family, stop):
     assert lab.operator.warnings == []
 
 
-@pytest.mark.parametrize("family", [*WITH_PANEL, *SHELL])
+@pytest.mark.parametrize("family", [*WITH_PANEL, *HP, *SHELL])
 def test_the_front_panel_cannot_change_what_was_asked_for(family):
     with rig(family) as lab:
         first = lab.sweep()["S11"]
@@ -247,7 +257,7 @@ def test_the_front_panel_cannot_change_what_was_asked_for(family):
         assert (lab.device.start_hz, lab.device.points) == (2.2e9, 51)
 
 
-@pytest.mark.parametrize("family", [*WITH_PANEL, *SHELL])
+@pytest.mark.parametrize("family", [*WITH_PANEL, *HP, *SHELL])
 def test_what_was_not_asked_for_follows_the_front_panel(family):
     with rig(family) as lab:
         lab.sweep(None, None, None)
@@ -257,3 +267,22 @@ def test_what_was_not_asked_for_follows_the_front_panel(family):
     assert trace.frequency_hz[0] == trace.origin.settings["start_hz"] == 2.2e9
     assert trace.origin.correction == "off"
     assert lab.error(trace) < CLOSE
+
+
+@pytest.mark.parametrize("family", ["hp87xx", "librevna", "nanovna"])
+def test_a_sweep_that_never_ends_is_waited_for_once(family, monkeypatch):
+    def only_echo_a_scan(data):
+        return data + b"\n" if data.startswith(b"scan") else receive(data)
+
+    monkeypatch.setattr("antbench.instruments.links.transport._WAIT_STEP_S", 10)
+    with rig(family, sweep_timeout_s=40) as lab:
+        lab.sweep(points=11)
+        device, receive = lab.device, lab.device.receive
+        device.receive, device.sweep_time_s = only_echo_a_scan, 3600.0
+        device.wait = lambda seconds: seconds > 0 and device.abandoned.wait(3600)
+        if family == "hp87xx":
+            device.queries["SWET?"] = lambda: 0.01
+        with pytest.raises(InstrumentError, match="not done after 40 s"):
+            lab.bench.vna.sweep()
+        assert lab.waited_s == 40
+        device.abandoned.set()

@@ -81,6 +81,7 @@ class Pna(_NamedTraces):
         self.on("CALCulate#:PARameter:CATalog[:EXTended]?", self._catalogue)
         self.on("CALCulate#:PARameter[:DEFine]:EXTended", self._define_new)
         self.on("CALCulate#:CORRection:INDicator?", self._indicator)
+        self.on("CALCulate#:CORRection:TYPE?", lambda _: self.quoted(self._correction_type()))
         for header in ("SENSe#:X[:VALues]?", "CALCulate#:X[:VALues]?"):
             self.on(header, lambda _: self.encode(self.axis))
         self.on("SYSTem:ACTive:CHANnel?", lambda _: "+1")
@@ -133,6 +134,14 @@ class Pna(_NamedTraces):
         rows = [part for trace in traces for part in (trace.real, trace.imag)]
         return self.encode(np.concatenate([self.axis, *rows]))
 
+    def _correction_type(self) -> str:
+        parameter = self.selected_parameter()
+        if not (calibration := self.calibration_for(parameter)):
+            return ""
+        if calibration.kind != "full" or "S11" not in calibration.parameters:
+            return f"Response({parameter})"
+        return "Full 2 Port(1,2)" if "S21" in calibration.parameters else "Full 1 Port(1)"
+
     def _indicator(self, _: str) -> str:
         calibration = self.calibration_for(self.selected_parameter())
         return "NONE" if not calibration else "MAST" if calibration.is_for(self.axis) else "INT"
@@ -151,6 +160,7 @@ class RohdeSchwarz(_NamedTraces):
         self.sweep_count = 3
         self.calibrated_at = ""
         self._group: list[str] = []
+        self._updates_screen = False
         self.on_flag("INITiate#:CONTinuous[:ALL]", "continuous")
         self.on("INITiate#[:IMMediate]", self._initiate)
         self.on_count("SENSe#:SWEep:COUNt", "sweep_count", 1, 100_000)
@@ -159,6 +169,8 @@ class RohdeSchwarz(_NamedTraces):
         self.on("CALCulate#:DATA:STIMulus?", lambda _: self.encode(self.axis))
         self.on("SENSe#:CORRection:SSTate?", lambda _: self.quoted(self._state()))
         self.on("SENSe#:CORRection:DATE?", lambda _: self.quoted(self.calibrated_at))
+        self.on("SENSe#:CORRection:DATA:PARameter#?", self._correction_type)
+        self.on_flag("SYSTem:DISPlay:UPDate", "_updates_screen")
         self.on("CALCulate#:PARameter:DEFine:SGRoup", self._define_group)
         self.on("CALCulate#:DATA:SGRoup?", self._group_data)
         self.on("INSTrument:NSELect?", lambda _: "1")
@@ -173,6 +185,21 @@ class RohdeSchwarz(_NamedTraces):
     def calibration_for(self, parameter: str) -> PanelCalibration | None:
         calibration = super().calibration_for(parameter)
         return calibration if calibration and not calibration.misses(self.axis).any() else None
+
+    @property
+    def screen_is_blank(self) -> bool:
+        """As it is under remote control, unless told otherwise."""
+        return not self._updates_screen
+
+    def _correction_type(self, text: str) -> str:
+        to_choice(text, "TYPE")
+        if not (calibration := self.calibration and self.calibration.under(self.faults)):
+            raise CommandRefused(-200, "Execution error; no calibration")
+        if "S11" not in calibration.parameters:
+            return "FRTR"
+        if calibration.kind != "full":
+            return "REFL"
+        return "TOSM" if "S21" in calibration.parameters else "FOP"
 
     def _initiate(self, _: str) -> None:
         if self.continuous:

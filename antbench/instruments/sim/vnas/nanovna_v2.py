@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from antbench.instruments.sim.device import Device
-from antbench.instruments.sim.vnas.receiver import measure
+from antbench.instruments.sim.vnas.receiver import PanelCalibration, measure
 from antbench.instruments.sim.world import World
 from antbench.instruments.vnas.nanovna_v2 import SIMULATED_PROTOCOL
 
@@ -15,6 +15,8 @@ from antbench.instruments.vnas.nanovna_v2 import SIMULATED_PROTOCOL
 _LENGTHS = {0x10: 1, 0x11: 1, 0x12: 1, 0x18: 2, 0x20: 2, 0x21: 3, 0x22: 5, 0x23: 9}
 _FIFO_RECORDS = 127
 _SLOW_POINT_S = 0.3
+_UPPER_FROM_HZ = 140e6
+_CALIBRATED_MODE = 3
 
 
 class NanoVnaV2(Device):
@@ -23,6 +25,8 @@ class NanoVnaV2(Device):
     revision_and_firmware: ClassVar[tuple[int, int, int]] = (2, 1, 1)
     most_points: ClassVar[int] = 1024
     point_s: ClassVar[float] = 5e-3
+    upper_step_hz: ClassVar[int] = 12_000
+    """Its upper synthesiser rounds down to this."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -84,8 +88,10 @@ class NanoVnaV2(Device):
         self._next += count + (7 if "overflow" in self.faults else 0)
         unique, places = np.unique(indices, return_inverse=True)
         hertz = np.maximum(float(start_hz) + float(step_hz) * unique, 1e3)
+        hertz = np.where(hertz > _UPPER_FROM_HZ, hertz - hertz % self.upper_step_hz, hertz)
+        own = PanelCalibration() if self.registers[0x26] == _CALIBRATED_MODE else None
         # Read without noise, since each record gets its own below.
-        s11, s21 = (measure(self.world, p, hertz, None, 1e-9)[places] for p in ("S11", "S21"))
+        s11, s21 = (measure(self.world, p, hertz, own, 1e-9)[places] for p in ("S11", "S21"))
         if self.revision_and_firmware[1:] <= (1, 1) and points > 1:
             s21[indices == 0] += 0.1
         reference = 4e6 * np.exp(2j * np.pi * self.world.noise.random(count))
@@ -104,3 +110,4 @@ class LiteVna(NanoVnaV2):
     revision_and_firmware = (2, 2, 2)
     most_points = 65535
     point_s = 1e-3
+    upper_step_hz = 1

@@ -28,7 +28,12 @@ class _NumberedTraces(ScpiAnalyser):
         return number
 
     def selected_data(self, _: str) -> bytes:
-        return self.trace_data(self.selected_parameter())
+        """After all of the trace's processing, which is the worst case where that is unknown."""
+        self.selected_parameter()
+        return self.encode_trace(self.on_screen(self.selected))
+
+    def addressed_data(self, _: str) -> bytes:
+        return self.encode_trace(self.on_screen(self.addressed()))
 
     def _set_count(self, text: str) -> None:
         count = min(max(round(to_number(text)), 1), self.most_traces)
@@ -64,14 +69,21 @@ class Ena(_NumberedTraces):
         self.on("TRIGger[:SEQuence]:SINGle", self._trigger)
         self.on("ABORt", self.abort)
         self.on("SENSe#:CORRection:TYPE#?", self._correction_type)
-        self.on("CALCulate#[:SELected]:DATA:SDATa?", self.selected_data)
+        self.on(
+            "CALCulate#[:SELected]:DATA:SDATa?",
+            lambda _: self.trace_data(self.selected_parameter()),
+        )
 
     def block(self, data: bytes) -> bytes:
         return b"#6%06d%b" % (len(data), data)
 
     def _correction_type(self, _: str) -> str:
-        applies = self.calibration_for(self.traces[self.addressed()])
-        return "SOLT2,+1,+2,+0,+0" if applies else "NONE,+0,+0,+0,+0"
+        parameter = self.traces[self.addressed()]
+        if not (calibration := self.calibration_for(parameter)):
+            return "NONE,+0,+0,+0,+0"
+        if calibration.kind != "full" or "S11" not in calibration.parameters:
+            return "RESPO,+1,+0,+0,+0" if parameter[1] == parameter[2] else "RESPT,+2,+1,+0,+0"
+        return "SOLT2,+1,+2,+0,+0" if "S21" in calibration.parameters else "SOLT1,+1,+0,+0,+0"
 
     def _trigger(self, _: str) -> None:
         if self.trigger_source != "BUS" or not (self.continuous or self._armed) or self.sweeping:
@@ -96,10 +108,9 @@ class CopperMountain(Ena):
         self.on("SERVice:CHANnel#:TRACe:ACTive?", lambda _: self.selected)
         self.on("DISPlay:SPLit", to_nothing)
         self.on("DISPlay:WINDow#:ACTivate", to_nothing)
-        self.on(
-            "CALCulate#:TRACe#:DATA:SDATa?",
-            lambda _: self.trace_data(self.traces[self.addressed()]),
-        )
+        self.on("CALCulate#[:SELected]:DATA:SDATa?", self.selected_data)
+        self.on("CALCulate#:TRACe#:DATA:SDATa?", self.addressed_data)
+        self.on("SENSe#:DATA:CORRdata?", lambda text: self.trace_data(self.to_parameter(text)))
 
     def block(self, data: bytes) -> bytes:
         return b"#8%08d%b" % (len(data), data)
@@ -117,10 +128,11 @@ class FieldFox(_NumberedTraces):
         super().__init__(world)
         self.mode, self.continuous, self.byte_order = "NA", True, "SWAP"
         self.averaging, self.average_count, self.power_dbm = True, 1, -15.0
-        self.layout = "D1"
+        self.layout, self.level_mode = "D1", "MAN"
         self.on("INSTrument[:SELect]", self._set_mode)
         self.on("INSTrument[:SELect]?", lambda _: f'"{self.mode}"')
         self.on_number("SOURce:POWer", "power_dbm", -45, 3)
+        self.on_choice("SOURce:POWer:ALC[:MODE]", "level_mode", "HIGH", "LOW", "MANual")
         self.on_number("[SENSe:]CORRection:IMPedance[:INPut][:MAGNitude]", "z0_ohm", 50, 75)
         self.on_choice("[SENSe:]AVERage:MODE", "average_mode", "SWEep", "POINt")
         self.on_choice("DISPlay:WINDow:SPLit", "layout", "D1", "D2", "D3", "D12H", "D12_34")
@@ -137,6 +149,13 @@ class FieldFox(_NumberedTraces):
         if self.mode != "NA":
             raise CommandRefused(-113, "Undefined header; not in this mode")
         return super().selected_parameter()
+
+    def start_sweeps(self, count: int) -> None:
+        """The level that it reads back holds only in the manual mode."""
+        manual_dbm = self.power_dbm
+        self.power_dbm = {"HIGH": 3.0, "LOW": -45.0}.get(self.level_mode, manual_dbm)
+        super().start_sweeps(count)
+        self.power_dbm = manual_dbm
 
     def _set_mode(self, text: str) -> None:
         self.mode = to_choice(text.strip("'\""), "NA", "SA", "CAT")
@@ -156,15 +175,23 @@ class ShockLine(_NumberedTraces):
         super().__init__(world)
         self.traces = {"1": "S11", "2": "S12", "3": "S21", "4": "S22"}
         self.hold = "CONT"
+        self._last_line = ""
+        self.on("RTL", to_nothing)
         self.add_channel_commands()
         self.on_number("SOURce#:POWer:PORT#", "power_dbm", -30, 5)
         self.on_choice("SENSe#:HOLD:FUNCtion", "hold", "HOLD", "CONTinuous")
         self.on_choice("SENSe#:AVERage:TYPe", "average_mode", "SWEep", "POINt")
         self.on("TRIGger[:SEQuence]:SINGle", lambda _: self.start_sweeps(1))
-        self.on(
-            "CALCulate#:PARameter#:DATA:SDATa?",
-            lambda _: self.trace_data(self.traces[self.addressed()]),
-        )
+        self.on("CALCulate#:PARameter#:DATA:SDATa?", self.addressed_data)
+
+    @property
+    def panel_is_locked(self) -> bool:
+        """Any command locks it again."""
+        return self._last_line not in ("", "RTL")
+
+    def answer(self, line: str) -> bytes:
+        self._last_line = line.strip().upper()
+        return super().answer(line)
 
     def encode(self, numbers: FloatArray) -> bytes:
         data = super().encode(numbers)
@@ -172,3 +199,12 @@ class ShockLine(_NumberedTraces):
 
     def block(self, data: bytes) -> bytes:
         return b"#9%09d%b" % (len(data), data)
+
+
+class VectorStar(ShockLine):
+    identity = "ANRITSU,MS4647B,SIMULATED,V2023.9.1"
+    limits_hz = (10e6, 40e9)
+
+    def connected(self) -> None:
+        super().connected()
+        self.send_early(b"100 Connection accepted ANRITSU,MS4647B\n")

@@ -1,6 +1,7 @@
 """The measuring half of a simulated analyser, whatever protocol it speaks."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ SLOW_SWEEP_S = 8.0
 """Longer than a driver's default timeout."""
 PANEL_SWEEP = (2.0e9, 3.0e9, 401)
 """Start, stop and points as the last user left them, and calibrated them."""
+CALIBRATION_FAULTS = ("uncalibrated", "narrow-calibration", "response-calibration")
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class PanelCalibration:
     points: int = PANEL_SWEEP[2]
     parameters: tuple[str, ...] = ("S11", "S21", "S12", "S22")
     narrow: bool = False
+    kind: Literal["full", "response", "open-short"] = "full"
+    """Which standards its reflections had: all three, an open alone, or no load."""
 
     def misses(self, axis: FloatArray) -> NDArray[np.bool_]:
         return np.asarray(((axis < self.start_hz) | (axis > self.stop_hz)) & self.narrow)
@@ -34,7 +38,8 @@ class PanelCalibration:
     def under(self, faults: set[str]) -> "PanelCalibration | None":
         if "uncalibrated" in faults:
             return None
-        return replace(self, narrow=True) if "narrow-calibration" in faults else self
+        made = replace(self, kind="response") if "response-calibration" in faults else self
+        return replace(made, narrow=True) if "narrow-calibration" in faults else made
 
 
 def measure(
@@ -58,11 +63,21 @@ def measure(
 
     if calibration is None or parameter not in calibration.parameters:
         return read(axis, False)
+    if calibration.kind != "full" and parameter[1] == parameter[2]:
+        return _partly_corrected(world, axis, read(axis, False), calibration.kind)
     values = read(axis, True)
     outside = calibration.misses(axis)
     if outside.any():
         values[outside] = read(axis[outside], False)
     return values
+
+
+def _partly_corrected(world: World, axis: FloatArray, raw: ComplexArray, kind: str) -> ComplexArray:
+    """Without a load the directivity is taken as zero, and without a short the source match."""
+    ones = np.ones(len(axis), dtype=np.complex128)
+    of_open, of_short = (world.error_terms.raw_reflection(axis, sign * ones) for sign in (1, -1))
+    source_match = (of_open + of_short) / (of_open - of_short) if kind == "open-short" else 0
+    return np.asarray(raw / (of_open * (1 - source_match) + source_match * raw))
 
 
 def stale_trace(points: int) -> ComplexArray:

@@ -7,6 +7,7 @@ import numpy as np
 from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.instruments.sim.scpi import CommandRefused, ScpiDevice, to_choice, to_flag, to_number
 from antbench.instruments.sim.vnas.receiver import (
+    CALIBRATION_FAULTS,
     PANEL_SWEEP,
     SLOW_SWEEP_S,
     PanelCalibration,
@@ -22,7 +23,7 @@ _RF_OFF_LEAKAGE_DB = -120.0
 class ScpiAnalyser(ScpiDevice):
     """Tests play the person at the front panel by setting attributes."""
 
-    known_faults: ClassVar[tuple[str, ...]] = ("nan", "slow", "uncalibrated", "narrow-calibration")
+    known_faults: ClassVar[tuple[str, ...]] = ("nan", "slow", *CALIBRATION_FAULTS)
     limits_hz: ClassVar[tuple[float, float]] = (100e3, 8.5e9)
     point_limits: ClassVar[tuple[int, int]] = (2, 20001)
     bandwidth_steps: ClassVar[tuple[float, ...]] = (1, 1.5, 2, 3, 5, 7)
@@ -42,6 +43,8 @@ class ScpiAnalyser(ScpiDevice):
         self.correction = world.simulation.calibrated
         self.traces = {"1": "S11"}
         self.selected = "1"
+        self.processed: set[str] = set()
+        """The traces that the user has put a delay and trace math on."""
         self.sweep_time_s: float | None = None
         """Overrides the time that follows from points and bandwidth."""
         self.sweeps_taken = 0
@@ -127,8 +130,17 @@ class ScpiAnalyser(ScpiDevice):
             self._shown[parameter] = self._sweep(parameter, self.if_bandwidth_hz)
         return self._old(parameter)
 
+    def on_screen(self, trace: str) -> ComplexArray:
+        values = self.shown(self.traces[trace])
+        if trace not in self.processed:
+            return values
+        return np.asarray(0.5 * values * np.exp(2j * np.pi * self.axis * 1e-9))
+
     def trace_data(self, parameter: str) -> bytes:
-        numbers = self.shown(parameter).copy().view(np.float64)
+        return self.encode_trace(self.shown(parameter))
+
+    def encode_trace(self, values: ComplexArray) -> bytes:
+        numbers = values.copy().view(np.float64)
         if "nan" in self.faults:
             numbers[len(numbers) // 2] = 9.91e37
         return self.encode(numbers)

@@ -1,0 +1,193 @@
+"""SCPI analysers whose firmware lacks a command, or has one of its own."""
+
+import threading
+from unittest import mock
+
+import pytest
+
+from antbench.errors import InstrumentError
+from antbench.instruments.links.tcp import TcpTransport
+from antbench.instruments.links.transport import LinkTimeout
+from antbench.instruments.roles import Setup
+from antbench.instruments.sim.bench import families
+from antbench.instruments.sim.vnas.named import Pna
+from antbench.instruments.sim.vnas.numbered import CopperMountain, FieldFox, VectorStar
+from tests.support.analysers import (
+    BOTH,
+    CLOSE,
+    WITH_PANEL,
+    commands,
+    lacking,
+    panel,
+    rig,
+)
+
+
+def test_a_one_port_model_refuses_s21():
+    class Reflectometer(CopperMountain):
+        ports = 1
+
+    with rig(Reflectometer) as lab:
+        with pytest.raises(InstrumentError, match="defining S21"):
+            lab.sweep(parameters=BOTH)
+        lab.close()
+        assert lab.device.traces == {"1": "S11"}
+
+
+@pytest.mark.parametrize("queues_errors", [True, False])
+def test_an_unknown_query_costs_one_short_wait_and_no_new_connection(queues_errors):
+    with rig(lacking(Pna, "SENSe#:SWEep:TYPE?")) as lab:
+        if not queues_errors:
+            lab.device.on("SYSTem:ERRor?", lambda _: lab.device.no_error)
+        with mock.patch.object(TcpTransport, "reconnect", side_effect=AssertionError):
+            assert lab.error(lab.sweep()["S11"]) < CLOSE
+    assert commands(lab).count("SENS1:SWE:TYPE?") == 1
+
+
+def test_a_slow_reply_to_an_optional_query_is_still_its_answer():
+    with rig("pna") as lab:
+        timed_out = threading.Event()
+        read = TcpTransport.read_until
+
+        def impatient(link, *arguments):
+            if lab.sent.endswith(b"MAGN?\n") and not timed_out.is_set():
+                timed_out.set()
+                raise LinkTimeout("slow")
+            return read(link, *arguments)
+
+        lab.device.on("SENSe:CORRection:IMPedance:INPut:MAGNitude?", lambda _: "75")
+        with mock.patch.object(TcpTransport, "read_until", impatient):
+            assert lab.sweep()["S11"].z0_ohm == 75
+    assert timed_out.is_set()
+
+
+@pytest.mark.parametrize("family", ["pna", "ena", "fieldfox", "rs"])
+def test_an_analyser_that_takes_one_command_a_line_is_asked_that_way(family):
+    with rig(family) as lab:
+        answer = lab.device.answer
+        lab.device.answer = lambda line: b"" if ";" in line else answer(line)
+        assert lab.error(lab.sweep(averages=2)["S11"]) < CLOSE
+
+
+def test_old_firmware_may_lack_every_optional_query():
+    old = lacking(
+        Pna, "SENSe#:X?", "SENSe#:AVERage:MODE?", "CALCulate#:CORRection:INDicator?", "OUTPut?",
+        "SENSe#:SWEep:TIME?", "SENSe:CORRection:IMPedance:INPut:MAGNitude?", "SOURce#:POWer?",
+    )  # fmt: skip
+    with rig(old) as lab:
+        trace = lab.sweep(power_dbm=-5)["S11"]
+        lab.bench.vna.sweep()
+        assert lab.waited_s == 0
+    assert lab.error(trace) < CLOSE
+    assert "power cannot be set" in trace.warnings[-1]
+
+
+def test_a_level_that_cannot_be_read_is_not_taken_to_be_within_the_limit():
+    with rig(lacking(Pna, "SOURce#:POWer?"), max_level_dbm=-20) as lab:
+        assert "may pass the bench's limit" in lab.sweep()["S11"].warnings[-1]
+
+
+@pytest.mark.parametrize("family", WITH_PANEL)
+def test_settings_that_cannot_be_read_back_are_sent_every_time(family):
+    unread = (
+        "FORMat[:DATA]?", "FORMat:BORDer?", "TRIGger#:SOURce?", "INITiate#:CONTinuous?",
+        "SENSe#:SWEep:COUNt?", "SENSe#:SWEep:GROups:COUNt?", "SENSe#:HOLD:FUNCtion?",
+        "CALCulate#:PARameter:COUNt?", "CALCulate#:PARameter#:DEFine?", "VNA:TRACe:PAUSED?",
+    )  # fmt: skip
+    with rig(lacking(families("vna")[family], *unread)) as lab:
+        found = panel(lab.device)
+        lab.sweep(averages=2, parameters=BOTH)
+        lab.world.setup, lab.device.byte_order = Setup(mounted="short"), found["byte_order"]
+        assert max(map(lab.error, lab.bench.vna.sweep().values())) < CLOSE
+        lab.close()
+    for name in found.keys() & {"continuous", "trigger_source", "sweep_mode", "hold"}:
+        assert getattr(lab.device, name) == found[name]
+    assert lab.operator.warnings == []
+
+
+def test_firmware_that_refuses_blocks_is_read_as_text():
+    with rig("cmt") as lab:
+        set_format = lab.device.set_format
+        lab.device.on("FORMat[:DATA]", lambda text: set_format(text.replace("REAL", "refused")))
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+def test_text_is_read_where_a_block_was_expected():
+    class OldProgram(CopperMountain):
+        formats = {"ASC": "", "REAL": ""}  # noqa: RUF012
+
+    with rig(OldProgram) as lab:
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+@pytest.mark.parametrize(
+    "family",
+    ["ena", "cmt", lacking(CopperMountain, "SENSe#:DATA:CORRdata?"), "fieldfox", "anritsu"],
+)
+def test_no_delay_or_trace_math_of_the_users_reaches_the_sweep(family):
+    with rig(family) as lab:
+        found, lab.device.processed = panel(lab.device), set(lab.device.traces)
+        for parameters in (("S11",), BOTH, BOTH):
+            assert max(map(lab.error, lab.sweep(parameters=parameters).values())) < CLOSE
+        assert len(lab.device.traces) <= len(found["traces"]) + 2
+        lab.close()
+    assert (panel(lab.device), lab.waited_s) == (found, 0)
+
+
+@pytest.mark.parametrize(("family", "is_warned"), [("fieldfox", True), ("cmt", False)])
+def test_with_no_room_for_a_trace_the_users_may_have_to_be_read(family, is_warned):
+    with rig(family) as lab:
+        lab.device.traces = {str(n + 1): "S11" for n in range(lab.device.most_traces)}
+        lab.device.processed = set(lab.device.traces)
+        trace = lab.sweep()["S11"]
+    assert ("trace math" in " ".join(trace.warnings)) == is_warned == (lab.error(trace) > CLOSE)
+
+
+@pytest.mark.parametrize(
+    ("mode", "asked_dbm", "limit_dbm", "swept_dbm", "left_in"),
+    [
+        ("HIGH", -20, 10, -20, "HIGH"),
+        ("LOW", -15, 10, -15, "LOW"),
+        ("HIGH", None, 10, 3, "HIGH"),
+        ("HIGH", None, -10, -10, "MAN"),
+        ("LOW", None, -18, -45, "LOW"),
+    ],
+)
+def test_a_fieldfoxs_level_mode(mode, asked_dbm, limit_dbm, swept_dbm, left_in):
+    with rig("fieldfox", max_level_dbm=limit_dbm) as lab:
+        lab.device.level_mode = mode
+        lab.sweep(power_dbm=asked_dbm)
+        trace = lab.bench.vna.sweep()["S11"]
+        lab.close()
+    assert lab.device.highest_power_swept_dbm == swept_dbm
+    assert trace.origin.settings.get("power_dbm", swept_dbm) == swept_dbm
+    assert "may pass" not in " ".join(trace.warnings)
+    assert (lab.device.level_mode, lab.device.power_dbm) == (left_in, -15)
+    assert bool(lab.operator.warnings) == (left_in != mode)
+
+
+def test_a_fieldfox_that_cannot_be_triggered_says_what_to_do():
+    headers = ("INITiate:CONTinuous", "CALCulate#:PARameter:COUNt", "[SENSe:]CORRection:USER")
+    with rig(lacking(FieldFox, *headers, *(f"{each}?" for each in headers))) as lab:
+        found = panel(lab.device)
+        with pytest.raises(InstrumentError, match=r"INIT:CONT 0.*Update its firmware"):
+            lab.sweep()
+        lab.close()
+    assert (panel(lab.device), lab.operator.warnings) == (found, [])
+
+
+@pytest.mark.parametrize("family", ["anritsu", VectorStar])
+@pytest.mark.parametrize("sweeps", [True, False])
+def test_an_anritsu_gets_its_panel_back(family, sweeps):
+    with rig(family) as lab:
+        assert lab.bench.vna.identity == lab.device.identity
+        if sweeps:
+            assert lab.error(lab.sweep()["S11"]) < CLOSE
+        lab.close()
+    assert not lab.device.panel_is_locked
+
+
+def test_a_znb_keeps_its_screen():
+    with rig("rs") as lab:
+        lab.sweep()
+        assert not lab.device.screen_is_blank
