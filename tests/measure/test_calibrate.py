@@ -14,6 +14,7 @@ from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import drivers
 from antbench.instruments.roles import Setup, SweepSettings
 from antbench.jobs.calibrate import calibrate
+from antbench.jobs.sweep import sweep
 from tests.support.people import Person
 
 SWEEP = {"start": "2.2GHz", "stop": "2.7GHz", "points": 101}
@@ -80,7 +81,7 @@ def test_another_grid_inside_the_span_is_interpolated(saved):
 def test_a_coarse_calibration_is_warned_about_when_interpolated(tmp_path):
     with raw_bench(tmp_path / "cal.json") as bench:
         calibrate(bench, out=tmp_path / "cal.json", **SWEEP | {"points": 6})
-        assert "undersampled" in [each.code for each in sweep(bench, points=201).cautions]
+        assert "undersampled" in [each.kind for each in sweep(bench, points=201).cautions]
 
 
 @pytest.mark.parametrize(
