@@ -49,6 +49,9 @@ def test_the_examples_run(page, tmp_path, program):
         check=False,
     )
     assert done.returncode == 0, done.stderr[-2000:]
+    if page.name == "tutorial.md":
+        quoted = "".join(text for _, text in blocks(page, "text")).replace(" ...", "")
+        assert [line for line in quoted.splitlines() if line not in done.stdout] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -56,6 +59,24 @@ def test_links_lead_somewhere_and_config_is_toml(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
     assert all(tomllib.loads(code) for _, code in blocks(page, "toml"))
+
+
+def test_the_notebook_runs():
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "examples"}}).execute()
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
+    assert sum("image/png" in each for each in shown) == 3
+    assert any("<strong>INCOMPLETE" in each.get("text/html", "") for each in shown)
+
+
+def test_the_script_draws_the_pictures_that_the_pages_show(tmp_path):
+    script = ROOT / "docs" / "pictures" / "source" / "draw.py"
+    subprocess.run([sys.executable, script, tmp_path], check=True)
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert set(re.findall(r"\]\(pictures/(.*?)\)", text)) <= {f.name for f in tmp_path.iterdir()}
 
 
 def test_the_readme_lists_every_page():

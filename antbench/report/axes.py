@@ -17,8 +17,9 @@ def plot_on_axes(report: Report, name: str | None, axes: "Axes | None") -> "Axes
         return _overlaid(plot, axes, report)
     from matplotlib import pyplot
 
+    # The first figure turns a notebook's display on, and leaving the style would turn it off again.
+    figure = pyplot.figure(figsize=plot.size_in, layout="constrained")
     with house_style():
-        figure = pyplot.figure(figsize=plot.size_in, layout="constrained")
         draw_plot(plot, figure, titled=True, simulated=report.simulated)
     return figure.axes[0]
 
