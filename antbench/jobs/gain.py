@@ -63,16 +63,55 @@ def compute_gain(
     axis_step: Typed | None = None,
     stray_signal: Typed | None = None,
 ) -> GainResult:
-    """Gain by comparison with a standard antenna: Gt = Gs + Pt - Ps, in dB.
+    """Give the gain by comparison with a standard antenna: Gt = Gs + Pt - Ps, in dB.
 
-    A reading is a value ("-42dBm", or S21 as "-36dB"), a file, a Network, or a list of repeats.
-    Only the [range] table of `bench` is used, and the other arguments take its place.
+    Args:
+        test: The reading with the test antenna: "-42dBm", S21 as "-36dB", a file, a Network, or a
+            list of repeats.
+        standard: The reading with the standard in its place.
+        standard_gain: The standard's gain: "8dBi", "6dBd", a table, or a saved gain.
+        freq: A frequency, a range such as "2.4:2.5GHz", or a list of them.
+        points: The number of frequencies in a range.
+        standard_gain_kind: "realized", or "ieee" if that gain leaves out the standard's mismatch.
+        test_s11: The test antenna's S11: a sweep, "-14dB", 0.2, or a VSWR such as "1.5:1".
+        standard_s11: The standard's S11.
+        receiver_s11: The S11 of the cable's end, with which the mismatch is corrected.
+        test_cross: The reading with the test antenna turned by 90°, for the total gain.
+        standard_cross: The standard turned by 90°, if you turned the source instead.
+        standard_again: The standard's reading at the end, which shows drift.
+        test_cable_loss: The loss of a cable that only the test antenna had.
+        standard_cable_loss: The loss of a cable that only the standard had.
+        bench: A bench file whose [range] table gives what the other arguments do not.
+        distance: The distance between the antennas' fronts. One for each reading extrapolates
+            to the far field.
+        size: The size of the largest antenna, to check the far field.
+        noise_floor: The receiver's noise, on the scale of the readings.
+        gate: The time to keep around the direct signal, such as "12ns", or a start and a stop.
+        trace: The trace to take from the readings' files, such as "S12".
+        s11_trace: The trace to take from the S11 files, such as "S22".
+        freq_unit: The unit of frequencies in files that state none.
+        out: A .json file in which to save the result and its readings.
+        force: Whether to replace that file.
+        standard_distance: The standard's distance from the source, where it differs.
+        phase_centre: How far the test antenna's phase centre lies behind its front.
+        standard_phase_centre: The same for the standard.
+        source_phase_centre: The same for the source.
+        height: The antennas' height above a floor or ground that is bare.
+        receiver: "power-meter", "spectrum-analyser" or "vna". It says how the noise adds.
+        columns: What each column of a table is, such as "freq:MHz,-,gain:dBi".
+        axis_start: The first frequency of a table that holds only gains.
+        axis_step: The step between its frequencies.
+        stray_signal: All echoes together, against the direct signal. "-30dB" is assumed.
 
-    `distance` lies between the antennas' fronts, and `standard_distance` takes its place for the
-    standard. With one for each repeat, the gain is extrapolated to the far field. `phase_centre`,
-    `standard_phase_centre` and `source_phase_centre` are depths behind those fronts. `height` is
-    above a floor that reflects. `receiver` says what took the readings. `columns`, `axis_start`
-    and `axis_step` describe a table that has no header.
+    Returns:
+        The gain and its uncertainty at each frequency, with the budget and any warnings.
+
+    Raises:
+        InputError: A reading cannot be read, or the data do not fit together.
+
+    Example:
+        >>> antbench.compute_gain("-42dBm", "-38dBm", "8dBi").peak.realized_gain_dbi
+        4.0
     """
     file = _real_range(bench)
     depths = {
@@ -156,12 +195,54 @@ def absolute_gain(
     columns: str | None = None,
     stray_signal: Typed | None = None,
 ) -> GainResult:
-    """Gain without a standard, by Friis: G1 + G2 = S21 + 20 log10(4πR/λ).
+    """Give the gain without a standard, by Friis: G1 + G2 = S21 + 20 log10(4πR/λ).
 
-    Give the link of a `pair` of like antennas, or the three links `ab`, `ac` and `bc` between
-    any three, of which A is the test antenna. `through` is the reading with the cables joined.
-    `ab_distance`, `ac_distance` and `bc_distance` take the place of `distance` for one link, and
-    `b_phase_centre` and `c_phase_centre` are as `phase_centre`. For the rest, see `compute_gain`.
+    Args:
+        pair: The reading between two like antennas: a value, a file, a Network, or a list.
+        ab: The reading between the test antenna A and antenna B.
+        ac: The reading between A and C.
+        bc: The reading between B and C.
+        distance: The distance between the antennas' fronts. One for each reading extrapolates
+            to the far field.
+        freq: A frequency, a range such as "2.4:2.5GHz", or a list of them.
+        points: The number of frequencies in a range.
+        through: The reading with the two cables joined, or the generator's level.
+        through_again: The through's reading at the end, which shows drift.
+        cable_loss: The loss of both cables, where no through removes it.
+        through_loss: The loss of an adapter or pad that only the through has.
+        test_s11: The test antenna's S11: a sweep, "-14dB", 0.2, or a VSWR such as "1.5:1".
+        b_s11: The S11 of antenna B.
+        c_s11: The S11 of antenna C.
+        bench: A bench file whose [range] table gives what the other arguments do not.
+        size: The size of the largest antenna, to check the far field.
+        noise_floor: The receiver's noise, on the scale of the readings.
+        gate: The time to keep around the direct signal, such as "12ns", or a start and a stop.
+        trace: The trace to take from the readings' files, such as "S12".
+        s11_trace: The trace to take from the S11 files, such as "S22".
+        freq_unit: The unit of frequencies in files that state none.
+        out: A .json file in which to save the result and its readings.
+        force: Whether to replace that file.
+        ab_distance: The distance between A and B, where it differs.
+        ac_distance: The same for A and C.
+        bc_distance: The same for B and C.
+        phase_centre: How far the test antenna's phase centre lies behind its front.
+        b_phase_centre: The same for antenna B.
+        c_phase_centre: The same for antenna C.
+        height: The antennas' height above a floor or ground that is bare.
+        receiver: "power-meter", "spectrum-analyser" or "vna". It says how the noise adds.
+        columns: What each column of a table is, such as "freq:MHz,s21:dB".
+        stray_signal: All echoes together, against the direct signal. "-30dB" is assumed.
+
+    Returns:
+        The gain and its uncertainty at each frequency, with the budget and any warnings.
+
+    Raises:
+        InputError: A reading cannot be read, or the data do not fit together.
+
+    Example:
+        >>> result = antbench.absolute_gain(pair="-36dB", distance="2m", freq="2.44GHz")
+        >>> round(result.peak.realized_gain_dbi, 1)
+        5.1
     """
     own = {"ab": ab_distance, "ac": ac_distance, "bc": bc_distance}
     depths = {"test": phase_centre, "b": b_phase_centre, "c": c_phase_centre}
@@ -197,7 +278,22 @@ def absolute_gain(
 
 
 def load_gain(path: PathLike) -> GainResult:
-    """A result that was saved with `out`."""
+    """Open a saved gain, with the figures that it stored.
+
+    Args:
+        path: A file that `out` wrote, or what `--json` printed.
+
+    Returns:
+        The result as it was saved.
+
+    Raises:
+        InputError: The file is no saved gain, or its run ended early.
+
+    Example:
+        >>> _ = antbench.compute_gain("-42dBm", "-38dBm", "8dBi", out="gain.json")
+        >>> antbench.load_gain("gain.json").peak.realized_gain_dbi
+        4.0
+    """
     return read_result(path)
 
 

@@ -59,11 +59,52 @@ def measure_gain(
     axis_step: Typed | None = None,
     stray_signal: Typed | None = None,
 ) -> GainResult:
-    """Lead the operator through a gain measurement. However it ends, the generator is off.
+    """Lead the operator through a gain measurement, and leave the generator off.
 
-    `out` is brought up to date after each link. Without it, a run that ends early saves its
-    readings in the current folder and says so in a note on the exception. `on_reading` gets
-    each link's name and reading as it is taken.
+    Args:
+        bench: A bench file, "sim" for the simulated bench, or an open bench.
+        freq: A frequency, a range such as "2.4:2.5GHz", or a list of them.
+        points: The number of frequencies in a range.
+        method: "comparison", "two-antenna" or "three-antenna".
+        via: "meter" or "vna", where the bench has both.
+        repeats: How often to take each reading. It is 5, or 1 by hand.
+        circular: Whether to add the reading of the antenna turned by 90°.
+        recheck: Whether to read the reference again at the end.
+        s11: Whether to take S11 too, if the bench has a VNA.
+        standard_gain: The standard's gain: "8dBi", "6dBd", a table, or a saved gain.
+        standard_gain_kind: "realized", or "ieee" if that gain leaves out the standard's mismatch.
+        test_s11: The test antenna's S11: a sweep, "-14dB", 0.2, or a VSWR such as "1.5:1".
+        standard_s11: The standard's S11.
+        through_loss: The loss of an adapter or pad that only the through has.
+        distance: The distance between the antennas' fronts.
+        size: The size of the largest antenna, to check the far field.
+        noise_floor: The receiver's noise, on the scale of the readings.
+        gate: The time to keep around the direct signal, such as "12ns", or a start and a stop.
+        out: A .json file that is brought up to date after each link. Without it, a run that ends
+            early saves its readings in the current folder.
+        force: Whether to replace that file.
+        operator: The person who sees the prompts. A real bench needs one.
+        on_reading: A function that gets each link's name and reading as it is taken.
+        standard_distance: The standard's distance from the source, where it differs.
+        phase_centre: How far the test antenna's phase centre lies behind its front.
+        standard_phase_centre: The same for the standard.
+        height: The antennas' height above a floor or ground that is bare.
+        columns: What each column of a table is, such as "freq:MHz,-,gain:dBi".
+        axis_start: The first frequency of a table that holds only gains.
+        axis_step: The step between its frequencies.
+        stray_signal: All echoes together, against the direct signal. "-30dB" is assumed.
+
+    Returns:
+        The gain and its uncertainty at each frequency, with the budget and any warnings.
+
+    Raises:
+        InputError: An option is wrong, or the bench lacks an instrument.
+        StationError: An instrument failed, or there was no signal.
+
+    Example:
+        >>> result = antbench.measure_gain("sim", "2.44GHz")
+        >>> round(result.peak.realized_gain_dbi)
+        4
     """
     hertz = parse_frequencies(freq, points)
     procedure = Procedure(method, hertz, via, checked_repeats(repeats), circular, recheck, s11)

@@ -85,7 +85,7 @@ def analyze_pattern(
         axis_start: The first angle of a file that holds only levels.
         axis_step: The step between its angles.
         simulated: A simulated pattern to align with the cuts and compare with them.
-        gate: The time to keep after the direct signal, such as "12ns", or a start and a stop.
+        gate: The time to keep around the direct signal, such as "12ns", or a start and a stop.
         eirp: Whether levels in dBm are EIRP, so that a sphere gives the total radiated power.
         bench: A bench file whose [range.uncertainty] table describes the range.
         stray_signal: All echoes together, against the direct signal. "-30dB" is assumed.
@@ -102,8 +102,10 @@ def analyze_pattern(
         InputError: A file cannot be read as a pattern, or an option does not fit it.
 
     Example:
-        cut = analyze_pattern("turntable.csv", stray_signal="-35dB").cuts[0]
-        print(cut.hpbw_deg, cut.hpbw_uncertainty_deg)
+        >>> _ = antbench.measure_pattern("sim", "2.44GHz", step="15deg", out="cut")
+        >>> cut = antbench.analyze_pattern("cut/cuts.csv", stray_signal="-35dB").cuts[0]
+        >>> round(cut.hpbw_deg), cut.hpbw_uncertainty_deg < 10
+        (87, True)
     """
     options = table_options(
         unit, angle_column, level_column, freq_unit, turn_time, columns, axis_start, axis_step
@@ -196,9 +198,9 @@ def measure_pattern(
         via: "meter" or "vna", where the bench has both.
         resume: Whether to go on with the measurement in `out`.
         force: Whether to replace a measurement in `out`.
-        operator: Shows the prompts. A real bench needs one.
-        on_point: Is called with each point. With a gate, it gets the whole sweep before gating.
-        gate: The time to keep after the direct signal, such as "12ns". It needs a VNA.
+        operator: The person who sees the prompts. A real bench needs one.
+        on_point: A function that gets each point as it is taken, before any gate.
+        gate: The time to keep around the direct signal, such as "12ns". It needs a VNA.
 
     Returns:
         The figures of each cut and sphere, with uncertainties from the bench file's [range].
@@ -208,8 +210,9 @@ def measure_pattern(
         StationError: An instrument failed, or there was no signal.
 
     Example:
-        result = measure_pattern("sim", "2.44GHz", step="10deg")
-        print(result.cuts[0].hpbw_deg, result.cuts[0].hpbw_uncertainty_deg)
+        >>> result = antbench.measure_pattern("sim", "2.44GHz", step="15deg")
+        >>> round(result.cuts[0].hpbw_deg)
+        87
     """
     from antbench.instruments.bench import use_bench
     from antbench.measure.pattern_session import measure_session
@@ -266,9 +269,23 @@ def measure_pattern(
 
 
 def export_pattern(result: PatternResult, path: PathLike, *, force: bool = False) -> list[Path]:
-    """Write an MSI Planet file (.msi, .pln) or CSV, as the name ends; return what was written.
+    """Write a pattern as CSV or as an MSI Planet file.
 
-    A sphere gets a CSV file of its own, with `-sphere` added to the name.
+    Args:
+        result: What `analyze_pattern` or `measure_pattern` returned.
+        path: A name that ends in .csv, .msi or .pln.
+        force: Whether to replace that file.
+
+    Returns:
+        The files that were written. A sphere gets a second CSV file, with `-sphere` in its name.
+
+    Raises:
+        InputError: The file exists, or the pattern lacks the two full cuts in dBi that MSI needs.
+
+    Example:
+        >>> result = antbench.measure_pattern("sim", "2.44GHz", step="15deg")
+        >>> [path.name for path in antbench.export_pattern(result, "cut.csv")]
+        ['cut.csv']
     """
     target = check_export(path, force=force)
     if target.suffix.lower() != ".csv":

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from antbench.analysis.pattern.errors import PatternErrors
+from antbench.analysis.pattern.errors import LevelBand, PatternErrors
 from antbench.analysis.pattern.polarisation import (
     PolarisationPoint,
     PolarisationResult,
     ProbeTurn,
     ellipse_of,
     summarise_polarisation,
+    with_uncertainty,
 )
 from antbench.analysis.trace import Origin
 from antbench.config.bench import BenchFile
@@ -68,7 +69,9 @@ def analyze_polarisation(
         InputError: The table cannot be read, or its angles do not fix an ellipse.
 
     Example:
-        print(analyze_polarisation("probe.csv").points[0].axial_ratio_db)
+        >>> _ = antbench.measure_polarisation("sim", "2.44GHz", out="probe.csv")
+        >>> antbench.analyze_polarisation("probe.csv").points[0].kind
+        'linear'
     """
     options = table_options(
         unit, angle_column, level_column, freq_unit, turn_time, columns, axis_start, axis_step
@@ -78,12 +81,35 @@ def analyze_polarisation(
     return summarise_polarisation(*read_probe_turns(source, options), errors)
 
 
-def polarisation_of(first: complex | str, second: complex | str) -> PolarisationResult:
-    """From E_θ and E_φ, or horizontal and vertical: complex numbers, or text such as `-3dB@90`."""
+def polarisation_of(
+    first: complex | str, second: complex | str, *, stray_signal: Typed | None = None
+) -> PolarisationResult:
+    """Give the polarisation of a wave from its two field components.
+
+    Args:
+        first: E_θ or the horizontal component: a complex number, or text such as "-3dB@90".
+        second: E_φ or the vertical component.
+        stray_signal: The echoes of the range that measured them. Only with it are there bounds.
+
+    Returns:
+        The axial ratio, the tilt and the sense.
+
+    Raises:
+        InputError: A component cannot be read, or both are zero.
+
+    Example:
+        >>> point = antbench.polarisation_of("0dB@0", "-1dB@-90").points[0]
+        >>> point.kind, point.sense, round(point.axial_ratio_db, 2)
+        ('circular', 'right', 1.0)
+    """
     one, other = _component(first), _component(second)
     major = (abs(one + 1j * other) + abs(one - 1j * other)) / 2
     point = PolarisationPoint(**vars(ellipse_of(one, other)), major_axis_db=20 * math.log10(major))
-    return PolarisationResult(None, (point,), Origin(), (), False)
+    errors = None
+    if stated := stated_errors(stray_signal=stray_signal):
+        errors = PatternErrors(**stated, assumed=False)
+        point = with_uncertainty(point, LevelBand.of(errors, np.zeros(1), in_order=False), errors)
+    return PolarisationResult(None, (point,), Origin(), (), False, errors)
 
 
 def measure_polarisation(
@@ -98,10 +124,29 @@ def measure_polarisation(
     force: bool = False,
     operator: Operator | None = None,
 ) -> PolarisationResult:
-    """Read the link through half a turn of the source, or of the antenna on its roll axis.
+    """Measure the polarisation through half a turn of a linear probe.
 
-    A VNA is used where the bench has one, since only phase gives the sense. `out` is brought up to
-    date after each angle.
+    Args:
+        bench: A bench file, "sim" for the simulated bench, or an open bench.
+        freq: A frequency, a range such as "2.4:2.5GHz", or a list of them.
+        step: The step between the probe's angles.
+        by: "hand" or "azimuth" to turn the source, or "roll" to turn the antenna.
+        points: The number of frequencies in a range.
+        via: "meter" or "vna". A VNA is the default, since only phase gives the sense.
+        out: A CSV file that is brought up to date after each angle.
+        force: Whether to replace that file.
+        operator: The person who sees the prompts. A real bench needs one.
+
+    Returns:
+        The axial ratio with its bounds, the tilt and the sense at each frequency.
+
+    Raises:
+        InputError: An option is wrong, or the bench cannot turn the probe.
+        StationError: An instrument failed, or there was no signal.
+
+    Example:
+        >>> antbench.measure_polarisation("sim", "2.44GHz").points[0].kind
+        'linear'
     """
     from antbench.instruments.bench import use_bench
     from antbench.measure.polarisation import turn_probe

@@ -92,3 +92,22 @@ def test_polarisation_from_a_typed_table_with_plots(run, tmp_path):
 )
 def test_polarisation_mistakes(run, arguments):
     assert "Error" in run("pattern", "polarisation", *arguments, code=2).stderr
+
+
+def test_components_get_bounds_once_their_range_is_described(run_json):
+    command = "pattern", "polarisation", "--components", "1", "-0.5j"
+    assert run_json(*command)["points"][0]["axial_ratio_bounds_db"] is None
+    (point,) = run_json(*command, "--stray-signal", "-20dB")["points"]
+    echoes = 0.1 * 1.25**0.5 * np.array([1, 2j]) / 5**0.5
+    extremes = [
+        20 * np.log10((1 + s * echoes[0].real) / (0.5 - s * echoes[1].imag)) for s in (-1, 1)
+    ]
+    assert point["axial_ratio_bounds_db"] == pytest.approx(extremes, abs=0.15)
+
+
+def test_a_pattern_passes_through_a_pipe(run, run_json, tmp_path):
+    angle = np.arange(-180, 180, 5)
+    text = table(tmp_path / "c.csv", "angle,gain (dBi)", angle, beam_db(angle)).read_text("utf-8")
+    written = run("pattern", "analyze", "-", "--csv", "-", stdin=text).stdout
+    (cut,) = run_json("pattern", "analyze", "-", stdin=written)["cuts"]
+    assert cut["hpbw_deg"] == pytest.approx(60, abs=0.01)

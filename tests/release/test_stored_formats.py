@@ -72,6 +72,24 @@ def test_pattern_folder(run_json):
     assert run_json("pattern", "measure", *again, "--resume")["cuts"][0]["points"] == 24
 
 
+@pytest.mark.parametrize(
+    ("folder", "gate"), [("pattern-with-errors", ()), ("pattern-2", ("--gate", "12ns"))]
+)
+def test_pattern_folders_with_the_ranges_errors_and_with_a_gate(run_json, folder, gate):
+    result = run_json("pattern", "analyze", folder)
+    (cut,) = result["cuts"]
+    assert cut["peak_db"] == pytest.approx(3.93 if gate else 3.99, abs=0.005)
+    assert (cut["errors"]["stray_signal_db"], bool(result["gate"])) == (-36, bool(gate))
+    again = ("--bench", "sim", "--freq", "2.44GHz", "--step", "45deg", "--out", folder, *gate)
+    assert run_json("pattern", "measure", *again, "--resume")["cuts"] == result["cuts"]
+
+
+def test_a_pattern_folder_keeps_the_uncertainty_that_it_stored(run_json):
+    stored = json.loads(Path("pattern/measurement.json").read_text("utf-8"))
+    result = run_json("pattern", "analyze", "pattern")
+    assert result["expanded_uncertainty_db"] == stored["expanded_uncertainty_db"]
+
+
 def test_recording():
     replay = ReplayTransport("recording.jsonl", "vna")
     replay.write(b"*IDN?\n")

@@ -247,9 +247,9 @@ def _errors(
 
 def _too_near(session: Session, cuts: tuple[Cut, ...]) -> list[str]:
     """Only now does the antenna show how large it is, by its gain and by its beam."""
-    length, found = session.range_length, []
-    if length is None:
+    if (length := session.range_length) is None:
         return []
+    found: list[str] = []
     for cut in sorted(cuts, key=lambda each: -each.level_db.max()):
         hertz, top = np.array([cut.frequency_hz]), peak_index(cut)
         edges = [edge[0] for way in (-1, 1) if (edge := flank(cut, top, way).half_power())]

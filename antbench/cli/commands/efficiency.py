@@ -28,17 +28,17 @@ from antbench.config import quantities
 @click.option(
     "--directivity",
     type=Value(quantities.DECIBELS),
-    help="State the analyser's residual directivity.  [assumed: 40dB]",
+    help="State the directivity after calibration, for the bounds.  [assumed: 40dB]",
 )
 @click.option(
     "--source-match",
     type=Value(quantities.DECIBELS),
-    help="State its residual source match.  [assumed: 34dB]",
+    help="State the source match after calibration, for the bounds.  [assumed: 34dB]",
 )
 @click.option(
     "--tracking",
     type=Value(quantities.DECIBELS),
-    help="State its residual reflection tracking.  [assumed: 0.043dB]",
+    help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
 )
 @sweep_file_options
 @output_options

@@ -17,6 +17,18 @@ from antbench.cli.options import (
     output_options,
 )
 from antbench.cli.output import Output, tell
+from antbench.cli.range_options import (
+    freq_unit_option,
+    frequency_options,
+    gate_option,
+    noise_floor_option,
+    range_file_option,
+    receiver_option,
+    stray_signal_option,
+    text_option,
+    via_option,
+)
+from antbench.cli.standard_output import FileToWrite
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 from antbench.files.output import check_writable, write_file
@@ -29,19 +41,10 @@ def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Comma
     return click.option(flag, metavar="X", multiple=True, required=required, help=text)
 
 
-def _frequencies(*, required: bool) -> Callable[[Command], Command]:
-    text = "A frequency, or a range as 2.4:2.5GHz. May be repeated."
-    default = "11" if required else "the files' own"
-    return combined(
-        click.option("--freq", metavar="F", multiple=True, required=required, help=text),
-        click.option("--points", type=int, help=f"In a range.  [default: {default}]"),
-    )
-
-
 def _delivers_gain(job: Command) -> Command:
     """Add the output options to a command whose function returns the result."""
 
-    @click.option("--csv", type=PATH, metavar="FILE", help="Write one row for each frequency.")
+    @click.option("--csv", type=FileToWrite(".csv"), help="Write one row for each frequency.")
     @force_option
     @output_options
     @functools.wraps(job)
@@ -70,54 +73,58 @@ def _distance(owner: str, text: str, *, multiple: bool = True) -> Callable[[Comm
     return click.option(f"--{owner}distance", type=kind, multiple=multiple, help=text)
 
 
-def _phase_centre(owner: str, text: str) -> Callable[[Command], Command]:
+def _phase_centre(owner: str, antenna: str) -> Callable[[Command], Command]:
     flags = f"--{owner}phase-centre", f"--{owner}phase-center"
+    text = f"Say how far the phase centre of {antenna} lies behind its front."
     return click.option(*flags, metavar="P", help=text)
 
 
-_distances = _distance(
-    "", "The antennas' fronts are this far apart. Give one for each reading to extrapolate."
-)
-_test_s11 = click.option(
-    "--test-s11", metavar="S", help="A sweep, -14dB, |Γ| or VSWR as 1.5:1: gives gain too."
-)
+def _s11(owner: str, antenna: str) -> Callable[[Command], Command]:
+    text = f"Give the S11 of {antenna}: a sweep, -14dB, 0.2, or a VSWR such as 1.5:1."
+    return text_option(f"--{owner}-s11", "S", text)
+
+
+_APART = "Give the distance between the antennas' fronts."
+_STANDARD_APART = "Give the standard's distance from the source, where it differs."
+_COLUMNS = "Say what each column is, as in freq:MHz,-,gain:dBi or freq:MHz,s21:dB."
+_distances = _distance("", f"{_APART} Give one for each reading to extrapolate.")
+_test_s11 = _s11("test", "the test antenna")
 _standard = combined(
-    click.option("--standard-gain", metavar="G", help="8dBi, 6dBd, a table or a saved gain."),
+    text_option(
+        "--standard-gain", "G", "Give the standard's gain: 8dBi, 6dBd, a table or a saved gain."
+    ),
     click.option(
         "--standard-gain-kind",
         type=click.Choice(["realized", "ieee"], case_sensitive=False),
-        help="ieee leaves out the standard's mismatch.  [default: realized]",
+        help="Say ieee if that gain leaves out the standard's mismatch.  [default: realized]",
     ),
-    click.option("--standard-s11", metavar="S", help="As --test-s11."),
-    _phase_centre("standard-", "The standard's phase centre lies this far behind its front."),
-    click.option("--axis-start", metavar="F", help="A list of gains starts at this frequency."),
-    click.option("--axis-step", metavar="F", help="Its frequencies are this far apart."),
+    _s11("standard", "the standard"),
+    _phase_centre("standard-", "the standard"),
+    text_option("--axis-start", "VALUE", "Give the first frequency of bare levels."),
+    text_option("--axis-step", "VALUE", "Give the step between bare levels."),
 )
-_through_loss = click.option(
-    "--through-loss", metavar="L", help="Of an adapter or pad that only the through has."
+_through_loss = text_option(
+    "--through-loss", "L", "Give the loss of an adapter or pad that only the through has."
 )
 _range = combined(
-    _phase_centre("", "The test antenna's phase centre lies this far behind its front."),
-    click.option("--height", metavar="H", help="The antennas stand this high above a bare floor."),
-    click.option("--stray-signal", metavar="X", help="All echoes."),
-    click.option("--size", metavar="D", help="Of the largest antenna, to check the far field."),
-    click.option("--noise-floor", metavar="X", help="The receiver's, as -75dBm or -100dB."),
-    click.option("--gate", metavar="T", help="Keep 12ns from the direct signal on, or 5:20ns."),
-    click.option("--out", type=PATH, metavar="FILE", help="Save result and readings as .json."),
+    _phase_centre("", "the test antenna"),
+    text_option("--height", "H", "Give the antennas' height above a floor or ground that is bare."),
+    stray_signal_option,
+    text_option("--size", "D", "Give the size of the largest antenna, to check the far field."),
+    noise_floor_option,
+    gate_option,
+    click.option(
+        "--out", type=FileToWrite(".json"), help="Save the result and its readings as .json."
+    ),
 )
-_COLUMNS = "Name each column of a table, as in freq:MHz,-,gain:dBi."
 _files = combined(
-    click.option(
-        "--receiver",
-        type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
-        help="Say what took the readings. Only in a power meter does noise add as power.",
+    receiver_option,
+    range_file_option,
+    text_option(
+        "--trace", "NAME", "Choose one of a file's traces: S12, its number or part of its name."
     ),
-    click.option("--bench", metavar="FILE", help="A bench file, for its [range] table."),
-    click.option("--trace", metavar="T", help="Which trace of the readings' files, as S12."),
-    click.option("--s11-trace", metavar="T", help="Which trace of the S11 files, as S22."),
-    click.option(
-        "--freq-unit", metavar="U", help="Hz, kHz, MHz or GHz, for files that state none."
-    ),
+    text_option("--s11-trace", "NAME", "Choose the trace of the S11 files, such as S22."),
+    freq_unit_option,
 )
 
 
@@ -127,21 +134,25 @@ def command() -> None:
 
 
 @command.command()
-@_reading("--test", "The reading with the test antenna.", required=True)
-@_reading("--standard", "The reading with the standard in its place.", required=True)
+@_reading("--test", "Give the reading with the test antenna.", required=True)
+@_reading("--standard", "Give the reading with the standard in its place.", required=True)
 @_standard
-@_frequencies(required=False)
+@frequency_options(required=False, from_files=True)
 @_test_s11
-@click.option("--receiver-s11", metavar="S", help="At the cable's end; corrects the mismatch.")
-@_reading("--test-cross", "Turned by 90°, for the total gain in circular polarisation.")
-@_reading("--standard-cross", "If the source was turned for that: the standard turned with it.")
-@_reading("--standard-again", "The standard at the end, which shows drift.")
-@click.option("--test-cable-loss", metavar="L", help="Of a cable that only the test antenna had.")
-@click.option("--standard-cable-loss", metavar="L", help="Of one that only the standard had.")
+@text_option("--receiver-s11", "S", "Give the S11 of the cable's end, to correct the mismatch.")
+@_reading(
+    "--test-cross", "Give the reading with the test antenna turned by 90°, for the total gain."
+)
+@_reading("--standard-cross", "If you turned the source instead, give the standard turned with it.")
+@_reading("--standard-again", "Give the standard's reading at the end, which shows drift.")
+@text_option("--test-cable-loss", "L", "Give the loss of a cable that only the test antenna had.")
+@text_option("--standard-cable-loss", "L", "Give the loss of a cable that only the standard had.")
 @_distances
-@_distance("standard-", "The standard stood this far from the source.")
-@_phase_centre("source-", "The source's phase centre lies this far behind its front.")
-@click.option("--columns", metavar="LIST", multiple=True, help=f"{_COLUMNS} May be repeated.")
+@_distance("standard-", _STANDARD_APART)
+@_phase_centre("source-", "the source")
+@click.option(
+    "--columns", metavar="ROLES", multiple=True, help=f"{_COLUMNS} You may repeat the option."
+)
 @_range
 @_files
 @_delivers_gain
@@ -149,7 +160,7 @@ def compute(**options: Any) -> "GainResult":
     """Gain by comparison with a standard, from readings.
 
     A reading X is a power (-42dBm), S21 (-36dB) or a file: Touchstone, a table, or a saved gain.
-    Repeat a flag for repeated readings.
+    Repeat a flag for repeated readings. This is also called substitution or gain transfer.
 
     \b
     antbench gain compute --test -42dBm --standard -38dBm --standard-gain 8dBi
@@ -161,25 +172,25 @@ def compute(**options: Any) -> "GainResult":
 
 
 @command.command()
-@_reading("--pair", "The link between two like antennas.")
-@_reading("--ab", "The link between the test antenna A and antenna B.")
-@_reading("--ac", "The link between A and C.")
-@_reading("--bc", "The link between B and C.")
-@_frequencies(required=False)
-@_reading("--through", "The reading with the two cables joined, or the generator's level.")
-@_reading("--through-again", "The through at the end, which shows drift.")
+@_reading("--pair", "Give the reading between two like antennas.")
+@_reading("--ab", "Give the reading between the test antenna A and antenna B.")
+@_reading("--ac", "Give the reading between A and C.")
+@_reading("--bc", "Give the reading between B and C.")
+@frequency_options(required=False, from_files=True)
+@_reading("--through", "Give the reading with the two cables joined, or the generator's level.")
+@_reading("--through-again", "Give the through's reading at the end, which shows drift.")
 @_through_loss
-@click.option("--cable-loss", metavar="L", help="Of both cables, where no through removes it.")
+@text_option("--cable-loss", "L", "Give the loss of both cables, where no through removes it.")
 @_test_s11
-@click.option("--b-s11", metavar="S", help="Of antenna B.")
-@click.option("--c-s11", metavar="S", help="Of antenna C.")
+@_s11("b", "antenna B")
+@_s11("c", "antenna C")
 @_distances
-@_distance("ab-", "A and B stood this far apart.")
-@_distance("ac-", "A and C stood this far apart.")
-@_distance("bc-", "B and C stood this far apart.")
-@_phase_centre("b-", "B's phase centre lies this far behind its front.")
-@_phase_centre("c-", "C's phase centre lies this far behind its front.")
-@click.option("--columns", metavar="LIST", help="Name each column, as in freq:MHz,s21:dB.")
+@_distance("ab-", "Give the distance between A and B, where it differs.")
+@_distance("ac-", "Give the distance between A and C, where it differs.")
+@_distance("bc-", "Give the distance between B and C, where it differs.")
+@_phase_centre("b-", "antenna B")
+@_phase_centre("c-", "antenna C")
+@click.option("--columns", metavar="ROLES", help=_COLUMNS)
 @_range
 @_files
 @_delivers_gain
@@ -198,28 +209,26 @@ def absolute(**options: Any) -> "GainResult":
 
 @command.command()
 @bench_option()
-@_frequencies(required=True)
+@frequency_options(required=True)
 @click.option(
     "--method",
     type=click.Choice(["comparison", "two-antenna", "three-antenna"], case_sensitive=False),
     default="comparison",
-    help="With a standard antenna, two like antennas, or any three.  [default: comparison]",
+    help="Use a standard antenna, two like antennas, or any three.  [default: comparison]",
 )
+@via_option
 @click.option(
-    "--via",
-    type=click.Choice(["meter", "vna"], case_sensitive=False),
-    help="What reads the link.  [default: generator and meter, if the bench has them]",
+    "--repeats", type=int, help="Take each reading this many times.  [default: 5, or 1 by hand]"
 )
-@click.option("--repeats", type=int, help="Of each reading.  [default: 5, or 1 by hand]")
 @click.option("--circular", is_flag=True, help="Add the partial gain of the antenna turned by 90°.")
 @click.option("--recheck/--no-recheck", default=True, help="Read the reference again at the end.")
 @click.option("--s11/--no-s11", default=True, help="Take S11 too, if the bench has a VNA.")
 @_standard
 @_test_s11
 @_through_loss
-@_distance("", "The antennas' fronts are this far apart.", multiple=False)
-@_distance("standard-", "The standard stands this far from the source.", multiple=False)
-@click.option("--columns", metavar="LIST", help=_COLUMNS)
+@_distance("", _APART, multiple=False)
+@_distance("standard-", _STANDARD_APART, multiple=False)
+@click.option("--columns", metavar="ROLES", help=_COLUMNS)
 @_range
 @_delivers_gain
 def measure(**options: Any) -> "GainResult":

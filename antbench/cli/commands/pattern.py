@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from antbench.cli.options import (
-    PATH,
     Command,
     Value,
     bench_option,
@@ -17,6 +16,18 @@ from antbench.cli.options import (
     output_options,
 )
 from antbench.cli.output import Output, tell
+from antbench.cli.range_options import (
+    freq_unit_option,
+    frequency_options,
+    gate_option,
+    noise_floor_option,
+    range_file_option,
+    receiver_option,
+    stray_signal_option,
+    text_option,
+    via_option,
+)
+from antbench.cli.standard_output import FileToWrite, FolderToWrite
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 
@@ -43,89 +54,50 @@ class _Spellings(click.Group):
 
 
 _UNITS = "dB, dBi, dBd, dBm, linear (a power ratio), voltage or attenuation"
+_BY_HEADER = "from the column with this header, or with this number from 1."
 _table_options = combined(
-    click.option("--unit", metavar="U", help=f"The table's levels are in this unit: {_UNITS}."),
-    click.option(
-        "--angle-column",
-        metavar="C",
-        help="Take the angles from the column with this header, or this number from 1.",
-    ),
-    click.option(
-        "--level-column",
-        metavar="C",
-        help="Take the levels from the column with this header, or this number from 1.",
-    ),
-    click.option(
-        "--freq-unit", metavar="U", help="Frequencies that state no unit are in this one."
-    ),
+    text_option("--unit", "U", f"Give the unit of a table's levels: {_UNITS}."),
+    text_option("--angle-column", "C", f"Take the angles {_BY_HEADER}"),
+    text_option("--level-column", "C", f"Take the levels {_BY_HEADER}"),
+    freq_unit_option,
     click.option(
         "--turn-time",
         type=Value(quantities.DURATION),
-        help="The file holds levels against time, and one steady turn took this long.",
+        help="Say how long one steady turn took, for a file of levels against time.",
     ),
-    click.option(
-        "--columns",
-        metavar="LIST",
-        help="Name each column of a table, as in angle:deg,-,level:dBm.",
-    ),
-    click.option("--axis-start", metavar="A", help="A list of levels starts at this angle."),
-    click.option("--axis-step", metavar="A", help="Its angles are this far apart."),
-)
-_gate = click.option(
-    "--gate",
-    metavar="T",
-    help="Remove echoes: keep 12ns from the direct signal on, or the times 5:20ns.",
-)
-_stray_signal = click.option(
-    "--stray-signal",
-    metavar="X",
-    help="All echoes together are this far below the direct signal.  [default: -30dB]",
+    text_option("--columns", "ROLES", "Say what each column is, as in angle:deg,-,level:dBm."),
+    text_option("--axis-start", "VALUE", "Give the first angle of bare levels."),
+    text_option("--axis-step", "VALUE", "Give the step between bare levels."),
 )
 _error_options = combined(
-    _stray_signal,
-    click.option(
-        "--angle-error",
-        metavar="A",
-        help="Any angle may be this far off.  [default: one step, up to 1deg]",
+    stray_signal_option,
+    text_option(
+        "--angle-error", "A", "State how far any angle may be off.  [assumed: one step, up to 1deg]"
     ),
-    click.option(
-        "--noise-floor", metavar="X", help="The receiver's noise is at this level of the file."
-    ),
-    click.option(
-        "--receiver",
-        type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
-        help="Say what took the readings. Only in a power meter does noise add as power.",
-    ),
-    click.option(
+    noise_floor_option,
+    receiver_option,
+    text_option(
         "--gain-uncertainty",
-        metavar="U",
-        help="The file's gain or EIRP has this uncertainty at k = 2.  [default: 1dB]",
+        "U",
+        "State the uncertainty of the file's gain or EIRP, at k = 2.  [assumed: 1dB]",
     ),
-    click.option(
-        "--bench", metavar="FILE", help="Take the range's errors from this bench file's [range]."
-    ),
+    range_file_option,
 )
 
 
 def _link_options(*, required: bool) -> Callable[[Command], Command]:
-    text = "A frequency, or a range as 2.4:2.5GHz. May be repeated."
-    freq = click.option("--freq", metavar="F", multiple=True, required=required, help=text)
-    points = click.option("--points", type=int, help="Frequencies in a range.  [default: 11]")
-    via = click.option(
-        "--via",
-        type=click.Choice(["meter", "vna"], case_sensitive=False),
-        help="Generator and meter, or the analyser's S21, where the bench has both.",
+    return combined(
+        bench_option(required=required), frequency_options(required=required), via_option
     )
-    return combined(bench_option(required=required), freq, points, via)
 
 
 def _delivers_pattern(job: Command) -> Command:
     """Add the output options to a command whose function returns the result."""
 
-    @click.option("--csv", type=PATH, metavar="FILE", help="Write the readings as .csv.")
-    @click.option("--msi", type=PATH, metavar="FILE", help="Write two cuts as a Planet .msi file.")
+    @click.option("--csv", type=FileToWrite(".csv"), help="Write the readings as .csv.")
+    @click.option("--msi", type=FileToWrite(".msi"), help="Write two cuts as a Planet .msi file.")
     @click.option(
-        "--figures", type=PATH, metavar="FILE", help="Write the figures at each frequency as .csv."
+        "--figures", type=FileToWrite(".csv"), help="Write the figures at each frequency as .csv."
     )
     @force_option
     @output_options
@@ -177,7 +149,7 @@ def command() -> None:
     help="Compare the cuts with this simulated pattern. Repeat it for a file of each plane.",
 )
 @click.option("--eirp", is_flag=True, help="Take dBm as EIRP, so that a sphere gives the TRP.")
-@_gate
+@gate_option
 @_error_options
 @_table_options
 @_delivers_pattern
@@ -201,23 +173,38 @@ def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResu
 
 @command.command()
 @_link_options(required=True)
-@click.option("--out", type=PATH, metavar="DIR", required=True, help="Keeps each point as taken.")
-@click.option("--step", type=Value(quantities.ANGLE), help="[default: 5deg; for a sphere 15deg]")
+@click.option(
+    "--out",
+    type=FolderToWrite(),
+    required=True,
+    help="Save each point in this folder as it is taken.",
+)
+@click.option(
+    "--step",
+    type=Value(quantities.ANGLE),
+    help="Turn in steps of this angle.  [default: 5deg, or 15deg for a sphere]",
+)
 @click.option(
     "--plane",
     type=click.Choice(["E", "H", "both"], case_sensitive=False),
     default="E",
-    help="Which cuts.  [default: E]",
+    help="Take the cut in this plane, or in both.  [default: E]",
 )
 @click.option("--cross", is_flag=True, help="Take each cut cross-polar as well.")
-@click.option("--sphere", is_flag=True, help="The whole sphere, for directivity and efficiency.")
 @click.option(
-    "--span", type=Value(quantities.ANGLE, is_range=True), help="Part of a turn, as -90:90deg."
+    "--sphere", is_flag=True, help="Take the whole sphere, for directivity and efficiency."
+)
+@click.option(
+    "--span",
+    type=Value(quantities.ANGLE, is_range=True),
+    help="Take only this part of a turn, such as -90:90deg.",
 )
 @click.option("--continuous", is_flag=True, help="Read while the table turns.")
-@click.option("--settle", type=Value(quantities.DURATION), help="Wait after each move.")
-@click.option("--relative", is_flag=True, help="Skip the standard antenna: levels, not dBi.")
-@_gate
+@click.option("--settle", type=Value(quantities.DURATION), help="Wait this long after each move.")
+@click.option(
+    "--relative", is_flag=True, help="Skip the standard antenna, so that the levels are not gains."
+)
+@gate_option
 @click.option("--resume", is_flag=True, help="Go on with the measurement in --out.")
 @_delivers_pattern
 def measure(**options: Any) -> "PatternResult":
@@ -241,18 +228,20 @@ def measure(**options: Any) -> "PatternResult":
     "--components",
     nargs=2,
     metavar="A B",
-    help="E_θ and E_φ, or horizontal and vertical, as -3dB@90deg or 0.5-0.5j.",
+    help="Give E_θ and E_φ, or horizontal and vertical, as -3dB@90deg or 0.5-0.5j.",
 )
 @_link_options(required=False)
-@click.option("--step", type=Value(quantities.ANGLE), help="Of the probe.  [default: 15deg]")
+@click.option(
+    "--step", type=Value(quantities.ANGLE), help="Turn in steps of this angle.  [default: 15deg]"
+)
 @click.option(
     "--by",
     type=click.Choice(["hand", "roll", "azimuth"], case_sensitive=False),
-    help="What turns: the source by hand, the antenna on the roll axis, or the source on the "
+    help="Turn the source by hand, the antenna on the roll axis, or the source on the "
     "positioner's first axis.  [default: roll where there is one, else hand]",
 )
-@click.option("--out", type=PATH, metavar="FILE", help="Save the live readings as CSV.")
-@_stray_signal
+@click.option("--out", type=FileToWrite(".csv"), help="Save the live readings as CSV.")
+@stray_signal_option
 @_table_options
 @force_option
 @output_options
@@ -276,8 +265,8 @@ def polarisation(
     of_table = {name: given.pop(name) for name in _FILE_OPTIONS if name in given}
     if file and not (components or given):
         result = jobs.analyze_polarisation(file, **of_table)
-    elif components and not (file or given or of_table):
-        result = jobs.polarisation_of(*components)
+    elif components and not (file or given or of_table.keys() - {"stray_signal"}):
+        result = jobs.polarisation_of(*components, **of_table)
     elif {"bench", "freq"} <= given.keys() and not (file or components or of_table):
         with TerminalOperator() as operator:
             result = jobs.measure_polarisation(**given, operator=operator)
