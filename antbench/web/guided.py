@@ -41,7 +41,7 @@ class GuidedJobs:
             calibration = calibrate(bench, out=out, **options)
             self._controls.choose_calibration(forms.File(file=self._folder.name_of(out)))
             self._controls.fit_sweep_to(form)
-            run.note("This calibration is now in use. Put the antenna back on.")
+            run.note("This calibration is now in use.")
             return calibration_report(calibration)
 
         self._begin("calibration", form, ".json", measure)

@@ -82,3 +82,11 @@ def settle(page):
 def confirm(page, words):
     expect(page.locator(".prompt:visible p")).to_contain_text(words)
     page.keyboard.press("Enter")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def press(page, name):
+    button(page, name).press("Enter")

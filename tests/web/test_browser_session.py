@@ -9,10 +9,7 @@ from antbench.instruments import discovery
 from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
-
-
-def press(page, button):
-    page.get_by_role("button", name=button, exact=True).press("Enter")
+from tests.support.browser import press
 
 
 def test_a_plugged_in_analyser_is_connected_by_keyboard(visit, tmp_path, searches, monkeypatch):

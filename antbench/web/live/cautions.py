@@ -71,6 +71,9 @@ def _caution_remedies(
 ) -> Iterator[Remedy | None]:
     trace = shown.trace
     if caution.kind in ("cable_loss", "ripple"):
+        if trace.origin.correction == "off":
+            yield offer.calibrate()
+            return
         if not shown.cable.is_auto and examine(trace).survey.dip:
             yield remedies.REMOVE_CABLE
         else:

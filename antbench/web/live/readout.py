@@ -14,6 +14,11 @@ _MAX_BANDS_LISTED = 3
 def sweep_text(shown: ShownSweep) -> str:
     analysis, cable = shown.analysis, Removal.of(shown.trace)
     parts = [format_span(analysis.f_start_hz, analysis.f_stop_hz), f"{analysis.points} points"]
+    read = settings_read_back(shown)
+    if read.get("averages", "1") != "1":
+        parts.append(f"{read['averages']} averages")
+    if "if_bandwidth" in read:
+        parts.append(f"IF {read['if_bandwidth']}")
     if cable.loss_db or cable.delay_s:
         parts.append("cable taken out")
     if shown.trace is not shown.antenna:

@@ -68,6 +68,9 @@ async function listPorts() {
   const now = await request("GET", "bench/ports").catch(() => ports);
   if (JSON.stringify(now) === JSON.stringify(ports)) return;
   ports = now;
+  // With one analyser plugged in and nothing chosen yet, Connect is all that is left to press.
+  const isUntouched = !state.bench.roles.length && !Object.keys(ROLES).some((role) => field(role, "resource").value);
+  if (ports.length === 1 && isUntouched) field("vna", "resource").value = ports[0].resource;
   showFound();
 }
 

@@ -32,6 +32,8 @@ function takeLiveSpan() {
 
 on("view", takeLiveSpan);
 on("run.calibration live", () => {
-  $("#calibrated").hidden = state["run.calibration"]?.status !== "done" || state.live?.status === "sweeping";
+  const [card, wasHidden] = [$("#calibrated"), $("#calibrated").hidden];
+  card.hidden = state["run.calibration"]?.status !== "done" || state.live?.status === "sweeping";
+  if (wasHidden && !card.hidden) $("button", card).focus();
 });
 $("#calibrated button").onclick = sweepLive;

@@ -17,10 +17,9 @@ async function savePicture(name) {
 function reportLinks(report) {
   return [
     " ",
-    element("a", { href: `reports/${report}.html`, target: "_blank" }, "Open the report"),
-    " or ",
-    element("a", { href: `reports/${report}.pdf`, download: "report.pdf" }, "get it as PDF"),
-    ".",
+    element("a", { href: `reports/${report}.html`, target: "_blank" }, "Open"),
+    " · ",
+    element("a", { href: `reports/${report}.pdf`, download: "report.pdf" }, "PDF"),
   ];
 }
 
@@ -30,7 +29,7 @@ onSubmit($("#save"), async (values, kind) => {
   const saving = kind === "png" ? savePicture(values.name) : post(ROUTES[kind ?? "touchstone"], values);
   const { files, report, note } = await saving.finally(() => status.replaceChildren());
   const links = files.map((file) => fileLink(file));
-  status.append("Saved in the data folder as ", ...links.flatMap((link, index) => [index ? " and " : "", link]), ".");
+  status.append("Saved as ", ...links.flatMap((link, index) => [index ? " and " : "", link]), ".");
   status.append(...(report ? reportLinks(report) : []), note ? ` ${note}` : "");
   if (kind === "csv" || kind === "png") links[0].click();
   await refreshFiles();

@@ -30,7 +30,7 @@ export function linePlot(place, kind, say) {
   const plot = newPlot(place, {
     scales: { x: { range: () => scene?.span ?? [null, null] }, y: { dir: kind.isInverted ? -1 : 1, range: () => range } },
     across: { values: (_, ticks) => ticks.map((hertz) => inUnit(hertz, ticks.at(-1), 10)) },
-    up: { values: (_, ticks) => ticks.map((tick) => `${tick}${unit}`), ...(kind.ticks && { splits: kind.ticks }) },
+    up: { values: (_, ticks) => ticks.map((tick) => (scene ? `${tick}${unit}` : "")), ...(kind.ticks && { splits: kind.ticks }) },
     series: curves.map((_, index) => ({ stroke: index ? SECOND_CURVE : COLOURS[0] })),
     behind: (pen, pixel) => scene && drawBehind(pen, pixel),
     over: (pen, pixel) => scene && drawMarkers(pen, pixel),

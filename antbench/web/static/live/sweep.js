@@ -86,7 +86,7 @@ function showLiveness() {
 
 function startOnFirstLook() {
   const untouched = state.live?.status === "idle" && state.bench.roles.includes("vna");
-  if (state.view === "live" && untouched) form.requestSubmit();
+  if (state.view === "live" && untouched) sweepWith({});
 }
 
 on("sweep", showSettings);
