@@ -224,10 +224,13 @@ class BenchWorker:
 def _with_bench_facts(file: BenchFile) -> Callable[..., MeasuredSweep]:
     """Its files are read once, and not for each sweep."""
     vna = file.instruments.vna or VnaConnection()
-    calibration = read_calibration(vna.calibration) if vna.calibration else None
+    span_hz = None
+    if vna.calibration:
+        calibration = read_calibration(vna.calibration)
+        span_hz = calibration.f_start_hz, calibration.f_stop_hz
     return partial(
         MeasuredSweep,
         bench_cable=vna.named_cable(),
         residuals=vna.residuals(),
-        calibrated_span_hz=calibration and (calibration.f_start_hz, calibration.f_stop_hz),
+        calibrated_span_hz=span_hz,
     )

@@ -139,7 +139,7 @@ def _difference(match: Match, reference: Match, name: str) -> tuple[str, ...]:
         ohms = format_impedance(match.impedance_ohm - reference.impedance_ohm)
     return (
         f"Δ{name}",
-        "+" * (apart_hz > 0) + format_frequency(apart_hz, 4),
+        ("+" if apart_hz > 0 else "") + format_frequency(apart_hz, 4),
         _signed(match.return_loss_db - reference.return_loss_db, "dB"),
         _signed(match.vswr - reference.vswr, ""),
         ohms,
@@ -147,4 +147,4 @@ def _difference(match: Match, reference: Match, name: str) -> tuple[str, ...]:
 
 
 def _signed(value: float, unit: str) -> str:
-    return "+" * (value >= 0.005) + format_number(value, unit)
+    return ("+" if value >= 0.005 else "") + format_number(value, unit)
