@@ -1,8 +1,6 @@
 """Target files that antbench writes: for a new design, and corrected for the next board."""
 
 import math
-import os
-import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +15,7 @@ from antbench.config.design_table import millimetres, patch_keys
 from antbench.config.loader import FORMAT_VERSION
 from antbench.config.target import Target
 from antbench.config.target_tables import FullWaveTable
+from antbench.config.toml_text import parse_document, usual_keys, with_paths_moved
 from antbench.design.diagnosis.baseline import Baseline, FullWaveSolution
 from antbench.design.patch.model import Patch
 from antbench.design.patch.predict import predict, predict_s11
@@ -135,25 +134,10 @@ def corrected_target(target: Target, design: Baseline, patch: Patch, path: Path)
 
 def with_design(target: Target, design: Baseline, path: Path, full_wave_file: str = "") -> str:
     """The target's limits with this design, for a file at `path`."""
-    typed = _tidied(tomllib.loads(target.text), Path(target.file).parent, path.parent)
+    typed = usual_keys(parse_document(target.text, target.file))
+    typed = with_paths_moved(typed, Path(target.file).parent, path.parent)
     if design.patch != target.patch:
         typed.pop("simulated", None)
     named = typed.pop("full_wave", {}).get("file", "")
     tables = _design_tables(design, full_wave_file or named)
     return tomli_w.dumps({"version": FORMAT_VERSION} | typed | tables)
-
-
-def _tidied(value: Any, old_folder: Path, new_folder: Path, key: str = "") -> Any:
-    """Keys in their usual spelling, and paths as seen from the new folder."""
-    if isinstance(value, dict):
-        usual = {k.strip().lower().replace("-", "_").replace(" ", "_"): v for k, v in value.items()}
-        return {k: _tidied(v, old_folder, new_folder, k) for k, v in usual.items()}
-    if isinstance(value, list):
-        return [_tidied(item, old_folder, new_folder) for item in value]
-    if key not in ("limit_table", "file", "simulated"):
-        return value
-    named = (old_folder / Path(value.replace("\\", "/")).expanduser()).resolve()
-    try:
-        return Path(os.path.relpath(named, new_folder.resolve())).as_posix()
-    except ValueError:  # Windows has no relative path to another drive.
-        return named.as_posix()

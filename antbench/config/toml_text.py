@@ -1,7 +1,9 @@
 """TOML as people type it. A line is repaired only when it is not valid and has one meaning."""
 
+import os
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from antbench.errors import InputError
@@ -14,6 +16,13 @@ _BARE_QUANTITY = re.compile(
     r"(?=[ \t]*(?:$|#|\}|,[ \t]*[^\W\d]))"
 )
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
+# The keys directly under these are the user's own names.
+_NAMED_TABLES = ("variants", "limits")
+_PATH_KEYS = ("limit_table", "file", "simulated", "target", "calibration", "cable", "reference")
+# In "data\new\table.csv" TOML has taken \n and \t for control characters, which no path holds.
+_PATH_SEPARATORS = str.maketrans(
+    {"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"}
+)
 
 
 def parse_document(text: str, name: str) -> dict[str, Any]:
@@ -36,6 +45,35 @@ def parse_document(text: str, name: str) -> dict[str, Any]:
                 ) from error
             repaired.add(index)
             lines[index] = _repair(lines[index])
+
+
+def usual_keys(value: Any, parent: str = "") -> Any:
+    """A document with `Return-Loss` spelt as `return_loss`, and so on."""
+    if isinstance(value, list):
+        return [usual_keys(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if parent in _NAMED_TABLES:
+        return {name: usual_keys(each) for name, each in value.items()}
+    usual = {re.sub(r"[- ]", "_", key.strip().lower()): each for key, each in value.items()}
+    return {key: usual_keys(each, key) for key, each in usual.items()}
+
+
+def with_paths_moved(value: Any, old_folder: Path, new_folder: Path, key: str = "") -> Any:
+    """A target's or a plan's document, with the files that it names as seen from the new folder."""
+    if isinstance(value, dict):
+        return {k: with_paths_moved(v, old_folder, new_folder, k) for k, v in value.items()}
+    if isinstance(value, list):
+        return [with_paths_moved(item, old_folder, new_folder) for item in value]
+    if key not in _PATH_KEYS or not isinstance(value, str) or value.strip().lower() == "auto":
+        return value
+    typed = os.path.expanduser(value.strip().translate(_PATH_SEPARATORS))  # noqa: PTH111
+    # Resolving a Windows network path would already contact its host.
+    named = Path(os.path.normpath(old_folder.resolve() / typed))
+    try:
+        return Path(os.path.relpath(named, new_folder.resolve())).as_posix()
+    except ValueError:  # Windows has no relative path to another drive.
+        return named.as_posix()
 
 
 def _repair(line: str) -> str:

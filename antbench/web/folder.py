@@ -1,11 +1,13 @@
 """The data folder: the only place where the page reads and writes."""
 
+import io
 import itertools
 import os
 import re
 import threading
 import unicodedata
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
@@ -48,6 +50,10 @@ class DataFolder:
         """A path that nothing has yet: a name in use gets a number."""
         return next(path for path in self._numbered(name) if not os.path.lexists(path))
 
+    def safe(self, name: str) -> Path:
+        """The path for that name, whether it is in use or not."""
+        return next(self._numbered(name))
+
     @staticmethod
     def named(typed: str | None, suffix: str) -> str:
         """The name that a user typed, with its ending; empty if none was typed."""
@@ -80,7 +86,9 @@ class DataFolder:
             if not path.name.endswith(SIDE_FILES) and path.is_file() and self._holds(path)
         )
         newest = sorted(found, key=lambda path: path.stat().st_mtime, reverse=True)
-        return [self.name_of(path) for path in newest[:MAX_FILES_LISTED]]
+        names = (self.name_of(path) for path in newest[:MAX_FILES_LISTED])
+        # A name that is not Unicode cannot be sent, and would cost the whole list.
+        return [name for name in names if not re.search("[\ud800-\udfff]", name)]
 
     def _holds(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.root.resolve())
@@ -94,3 +102,11 @@ class DataFolder:
         path = self.root / (f"_{safe}" if _DEVICE.match(safe) else safe)
         yield path
         yield from (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+
+
+def zipped(paths: Sequence[Path]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in paths:
+            archive.write(path, path.name)
+    return content.getvalue()

@@ -3,17 +3,17 @@
 import { element, showError } from "./dom.js";
 import { fileLink } from "./folder.js";
 
-export function showResult(place, { report, files = [], errors = [] }) {
+export function showResult(place, { report, name = "report", files = [], errors = [] }) {
   const shown = JSON.stringify([report, files, errors]);
   if (place.dataset.shown === shown) return;
   place.dataset.shown = shown;
   place.replaceChildren();
   showError(place, errors.join("\n"));
   const asReport = (kind) =>
-    element("a", { href: `reports/${report}.${kind}`, download: `report.${kind}` }, `Report (${kind.toUpperCase()})`);
+    element("a", { href: `reports/${report}.${kind}`, download: `${name}.${kind}` }, `Report (${kind.toUpperCase()})`);
   const links = [
     ...(report ? ["html", "pdf"].map(asReport) : []),
-    ...files.map((name) => fileLink(name, name.split("/").at(-1))),
+    ...files.map((file) => fileLink(file, file.split("/").at(-1))),
   ];
   if (links.length) place.append(element("div", { className: "card downloads" }, "Download:", ...links));
   if (report) place.append(...frameOf(report));

@@ -1,23 +1,24 @@
 """The page's jobs that need no bench: analysing, comparing and designing."""
 
-import io
-import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from antbench.analysis.reflection.lot import RefusedFile
+from antbench.design.patch.model import StackKind
+from antbench.design.shapes.catalogue import SHAPES
 from antbench.errors import InputError
 from antbench.jobs.analyze import analyze_lot
 from antbench.jobs.compare import compare
-from antbench.jobs.design import design_patch
+from antbench.jobs.design import FEED_OPTIONS, design_patch
 from antbench.report.compare import compare_report
 from antbench.report.design import design_report
 from antbench.report.document import Report
 from antbench.report.reflection import analysis_report
 from antbench.web import forms
-from antbench.web.folder import DataFolder
+from antbench.web.folder import DataFolder, zipped
+from antbench.web.records.forms import Design
 from antbench.web.report_cache import ReportCache
 
 
@@ -37,13 +38,15 @@ class OfflineJobs:
         found = compare(self._paths(options.pop("files")), **options)
         return self._result(compare_report(found) if found.compared else None, found.refused)
 
-    def design(self, form: forms.Design) -> dict[str, Any]:
+    def design(self, form: Design) -> dict[str, Any]:
         options = form.options
         out = self._folder.stamped("design") if options.pop("save") else None
+        if form.target:
+            options["target"] = self._folder.existing(form.target)
         design = design_patch(out=out, **options)
         result = self._result(design_report(replace(design, files=())), ())
         if out is not None:
-            archive = self._folder.store(f"{out.name}.zip", _zipped(design.files))
+            archive = self._folder.store(f"{out.name}.zip", zipped(design.files))
             # Each board's archive holds its Gerber and drill files.
             chief = (path for path in design.files if path.suffix not in (".gbr", ".drl"))
             result["files"] = [self._folder.name_of(path) for path in (*chief, archive)]
@@ -61,9 +64,13 @@ class OfflineJobs:
         return {"report": self._reports.put(report), "errors": errors, "files": []}
 
 
-def _zipped(paths: Sequence[Path]) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for path in paths:
-            archive.write(path, path.name)
-    return content.getvalue()
+def design_choices() -> dict[str, Any]:
+    """What the form offers, and which of its fields go with each."""
+    return {
+        "shapes": {
+            name: {"sizes": shape.size_names(), "models": shape.models}
+            for name, shape in SHAPES.items()
+        },
+        "feeds": FEED_OPTIONS,
+        "stacks": get_args(StackKind),
+    }
