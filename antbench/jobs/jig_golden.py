@@ -81,6 +81,8 @@ class GoldenUnit:
         """
         assert self._rules is not None
         earlier, tolerance, checks = self._last_pass(), self._rules.tolerance, []
+        if self._new_baseline:
+            evidence.warnings.append("This check of the golden unit is a new baseline.")
         for place, (name, trace) in enumerate(sweeps_of(evidence.measurements).items()):
             if not place and (reference := self._plan.golden_reference):
                 checks.append(findings.golden_check(trace, reference, tolerance, name))
@@ -95,7 +97,10 @@ class GoldenUnit:
     def failure(self, record: Record) -> str:
         text = f"The golden unit failed: {record.reason}. Check the fixture and calibrate."
         if any(_HISTORY in c.reason and c.verdict == "fail" for c in record.checks):
-            text += " If the station is right now and was wrong before, use --new-baseline."
+            text += (
+                f" Its sweep has changed since {_HISTORY}. If the station is right now and was "
+                "wrong before, use --new-baseline."
+            )
         return text + self._ledger.holds.after(record)
 
     def _recall_last_check(self) -> bool:

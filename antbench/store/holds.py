@@ -22,7 +22,7 @@ _VERDICTS = (
     .where(attempts.c.outcome.in_(("pass", "fail")))
 )
 # Each is written so that an index finds it.
-_IS_CHECK = {
+_IS_CHECK: dict[str, Any] = {
     "golden": IS_GOLDEN,
     "standard": sa.and_(attempts.c.serial == STANDARD_SERIAL, attempts.c.kind == "standard"),
 }
