@@ -12,7 +12,7 @@ db_option = click.option(
     required=True,
     envvar="ANTBENCH_DB",
     metavar="DB",
-    help="A SQLite file, or a postgresql:// URL.  [env: ANTBENCH_DB]",
+    help="Use this SQLite file or postgresql:// URL.  [env: ANTBENCH_DB]",
 )
 _PASSWORD = re.compile(r"(://[^:/\s]*:).*(?=@)|(password=)[^&\s)]*")
 

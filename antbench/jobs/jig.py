@@ -42,7 +42,24 @@ def check_jig(
     bench: PathLike | BenchFile = "sim",
     commands: Mapping[str, Function] | None = None,
 ) -> Plan:
-    """Check a plan as `Jig` would, touching no instrument and no database."""
+    """Check a plan as `Jig` would, without touching an instrument or a database.
+
+    Args:
+        plan: The plan file.
+        bench: The bench file that the plan must fit, or "sim".
+        commands: Functions in place of programs, by the name of a command step or of an event such
+            as `on_pass`.
+
+    Returns:
+        The `Plan`, which `Jig` takes too.
+
+    Raises:
+        InputError: The plan, a target or the bench file is wrong, or they do not fit together.
+
+    Example:
+        >>> antbench.check_jig("examples/line/plan.toml").name
+        '2.44 GHz patch'
+    """
     loaded = load_plan(plan)
     check_plan(loaded, Bench(bench))
     Commands(loaded, commands or {}, Operator())
@@ -50,9 +67,35 @@ def check_jig(
 
 
 class Jig:
-    """Use it in a `with` block. Opening it checks the plan in full and touches no instrument.
+    """Test one unit after another against a plan, and store each record before its verdict.
 
-    One thread at a time may test. `recent`, `stop_reason` and `running_yield` suit any thread.
+    Args:
+        plan: The plan file. It is checked in full before any instrument is touched.
+        bench: A bench file, "sim", or a `Bench` that is open already.
+        db: The SQLite file, which is made if it is absent, or a postgresql:// URL.
+        lot: The lot that the units are stored under.
+        station: This station's name. The default is the computer's.
+        operator_name: The operator's name. The default is the login.
+        variant: The plan's variant, where the serial does not tell it.
+        new_shift: Measure the standard antenna and the golden unit even if they are not due.
+        operator: Who follows prompts and answers questions.
+        new_baseline: As `new_shift`, but without comparing their readings with earlier ones.
+        on_caution: "warn" or "incomplete", in place of each target's own rule.
+        commands: Functions in place of programs, by the name of a command step or of an event such
+            as `on_pass`.
+
+    Returns:
+        A jig for a `with` block. One thread at a time may test, but any thread may use `recent`,
+        `stop_reason` and `running_yield`.
+
+    Raises:
+        InputError: The plan or the bench file is wrong, or the database is too new.
+        StationError: The database cannot be opened.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="line.db") as jig:
+        ...     jig.test("SN1").outcome
+        'pass'
     """
 
     def __init__(
@@ -71,7 +114,6 @@ class Jig:
         on_caution: str | None = None,
         commands: Mapping[str, Function] | None = None,
     ) -> None:
-        """`commands` has functions for command steps and follow-ups, such as `on_pass`, by name."""
         self.plan = load_plan(plan).with_on_caution(on_caution)
         self._chosen = None if variant is None else self.plan.variant_named(variant).name
         with contextlib.ExitStack() as exits:

@@ -43,10 +43,37 @@ def list_results(
     operator: Operator | None = None,
     **filters: Unpack[Filters],
 ) -> Attempts:
-    """Oldest first; with `last`, only that many of the newest.
+    """List the stored attempts, oldest first.
 
-    `held` keeps the passes that a failed golden unit put in doubt. `operator` is warned of an
-    empty selection.
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        last: List only this many of the newest.
+        held: List only the passes that a failed check of the station put in doubt.
+        operator: Who is warned if nothing is selected.
+        serial: Select only this unit.
+        outcome: Select only "pass", "fail", "error" or "aborted".
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        An `Attempt` for each, without its measurements.
+
+    Raises:
+        InputError: The database does not exist or is too new, or a filter cannot be used.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="list.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> [(each.serial, each.outcome) for each in antbench.list_results("list.db")]
+        [('SN1', 'pass'), ('SN2', 'pass')]
     """
     if last is not None and last < 1:
         raise InputError(f"--last is 1 or more, not {last}.")
@@ -77,7 +104,36 @@ def show_result(
     attempt: int | None = None,
     **filters: Unpack[SharedFilters],
 ) -> UnitResult:
-    """A unit's last record, or the attempt named. With no serial, the last one stored."""
+    """Give one record in full, with its measurements and the unit's other attempts.
+
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        serial: The unit. Without it, the last record of all is given.
+        attempt: The attempt's number. The default is the unit's last.
+        outcome: Select only "pass", "fail", "error" or "aborted".
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        A `UnitResult`.
+
+    Raises:
+        InputError: There is no such record, or the serial belongs to several products.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="show.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> antbench.show_result("show.db", "SN1").outcome
+        'pass'
+    """
     selection = selection_of({**filters, "serial": serial})
     with Database(db) as database:
         if serial is None:
@@ -112,7 +168,35 @@ def with_history(database: Database, record: Record) -> UnitResult:
 
 
 def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
-    """Yield, failures, capability and drift, of real units or of simulated ones, never both."""
+    """Give the yield, the failures, and the capability and drift of each figure.
+
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        serial: Select only this unit.
+        outcome: This filter is refused, because one outcome alone would mislead.
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        `Stats` of real units or of simulated ones, never of both.
+
+    Raises:
+        InputError: The database does not exist or is too new, or a filter cannot be used.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="stats.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> antbench.result_stats("stats.db").first_pass_yield_pct
+        100.0
+    """
     if filters.get("outcome") is not None:
         raise InputError("Statistics of one outcome would mislead, so they take no such filter.")
     with Database(db) as database:
@@ -137,7 +221,36 @@ def result_stats(db: PathLike, **filters: Unpack[Filters]) -> Stats:
 def gauge_study(
     db: PathLike, *, by: Literal["operator", "station"] = "operator", **filters: Unpack[Filters]
 ) -> GaugeStudy:
-    """Gauge R&R of each figure, from units that several operators each measured several times."""
+    """Study the gauge R&R of each figure, from units that were measured several times.
+
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        by: Whether reproducibility compares each "operator" or each "station".
+        serial: Select only this unit.
+        outcome: This filter is refused, because one outcome alone would mislead.
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        A `GaugeStudy`, with the ANOVA, %GRR and distinct categories of each figure.
+
+    Raises:
+        InputError: Fewer than two units were measured twice by every operator.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="gauge.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2", "SN3"] * 2)
+        >>> antbench.gauge_study("gauge.db").figures[0].tries
+        2
+    """
     if by not in ("operator", "station"):
         raise InputError(f"A gauge study is by operator or by station, not by '{by}'.")
     if filters.get("outcome") is not None:
@@ -170,9 +283,36 @@ def rejudge_results(
     step: str | None = None,
     **filters: Unpack[Filters],
 ) -> Rejudgement:
-    """What each judged attempt would have come to under other limits. No record changes.
+    """Judge stored measurements under other limits, and change no record.
 
-    `target` takes the place of the plan's own, or of that of the sweep named `step`.
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        target: The target that takes the place of the plan's own.
+        step: The name of the sweep step whose target is replaced instead.
+        serial: Select only this unit.
+        outcome: Select only "pass", "fail", "error" or "aborted".
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        A `Rejudgement`, with the recorded and the new outcome of each attempt.
+
+    Raises:
+        InputError: The target cannot be read, or no selected record has a verdict.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="again.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> antbench.rejudge_results("again.db", "examples/line/target.toml").passed
+        2
     """
     from antbench.config.target import load_target
     from antbench.measure import findings
@@ -219,7 +359,26 @@ def _with_target(record: Record, target: "Target", step: str | None) -> UnitLimi
 
 
 def sync_results(db: PathLike, to: PathLike, *, operator: Operator | None = None) -> Synced:
-    """Send the records that `to` lacks. It may be repeated, or broken off, at any moment."""
+    """Send the records that a central database lacks. It may be repeated or broken off.
+
+    Args:
+        db: The station's database, which is only read.
+        to: The central database: a postgresql:// URL, or a SQLite file in a folder that exists.
+        operator: Who is shown the progress.
+
+    Returns:
+        `Synced`, with how many records were sent and how many were there already.
+
+    Raises:
+        InputError: The two are the same, or one was written by a newer antbench.
+        StationError: One of them cannot be reached.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="station.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> antbench.sync_results("station.db", "central.db").sent
+        2
+    """
     # A share that is not mounted, or a URL without its scheme, must not become a local file.
     if (path := locate(to).path) and not path.parent.is_dir():
         raise StationError(

@@ -36,7 +36,39 @@ def export_results(
     operator: Operator | None = None,
     **filters: Unpack[Filters],
 ) -> tuple[Path, ...]:
-    """Write a .csv, .json or .xml file, or a folder with one Touchstone file an attempt."""
+    """Write stored records as CSV, JSON, JUnit XML or Touchstone.
+
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        out: A .csv, .json, .xml or .s1p file, or a folder for one Touchstone file a sweep.
+        format: One of "csv", "json", "junit" and "touchstone". The default follows the name.
+        force: Replace files that exist.
+        operator: Who is warned if nothing is selected.
+        serial: Select only this unit.
+        outcome: Select only "pass", "fail", "error" or "aborted".
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: A file exists already, or the format cannot be told from the name.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="export.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> [path.name for path in antbench.export_results("export.db", "units.csv")]
+        ['units.csv']
+    """
     chosen = format or _BY_SUFFIX.get(Path(out).suffix.lower())
     if chosen is None:
         raise InputError(f"End {out} in .csv, .json, .xml or .s1p, or add --format.")
@@ -68,9 +100,37 @@ def write_certificates(
     operator: Operator | None = None,
     **filters: Unpack[Filters],
 ) -> tuple[Path, ...]:
-    """One for each selected unit whose last attempt passed and is not held, in the folder `out`.
+    """Write a certificate for each selected unit whose last attempt passed and is not held.
 
-    `out` may name a .pdf or .html file if there is only one.
+    Args:
+        db: The SQLite file, or a postgresql:// URL.
+        out: A folder, or for one unit a .pdf or .html file.
+        format: Whether the files in a folder are "pdf" or "html".
+        operator: Who is warned of units that passed once but get no certificate.
+        serial: Select only this unit.
+        outcome: Select only "pass", "fail", "error" or "aborted".
+        kind: Select the "golden" or "standard" checks in place of each "unit".
+        product: Select only this product, as its plan names it.
+        variant: Select only this variant.
+        lot: Select only this lot.
+        station: Select only this station.
+        operator_name: Select only this operator.
+        simulated: Select only simulated records, or with False only real ones.
+        since: Start at a local time such as "2026-03-01 06:00", or at an age such as "8h".
+        until: End at such a time or age, or at the end of a date.
+
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: No selected unit stands as passed.
+        StationError: The database cannot be reached or read.
+
+    Example:
+        >>> with antbench.Jig("examples/line/plan.toml", bench="sim", db="units.db") as jig:
+        ...     _ = jig.run(["SN1", "SN2"])
+        >>> antbench.write_certificates("units.db", "out", format="html", serial="SN1")[0].name
+        'SN1_1_simulated.html'
     """
     from antbench.report.save import save_report
     from antbench.report.unit import unit_report

@@ -1,7 +1,7 @@
 """A gauge R&R study: how much of a figure's spread is the station's own."""
 
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _TONES: dict[Rating | None, Tone] = {
     None: "neutral",
 }
 _MOST_UNITS_NAMED = 30
+_LETTERS_IN_A_ROW = 60
 _KEY = (
     f"%GRR is the gauge's 6σ as a share of the tolerance: good under {GOOD_BELOW_PCT:g} %, poor "
     f"over {POOR_ABOVE_PCT:g} %. With one limit, the tolerance is twice the mean's distance from "
@@ -142,7 +143,7 @@ def _shares_plot(gauge: GaugeFigure) -> Plot:
         axes.margins(x=0.08)
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
-        axes.legend(loc="upper right")
+        figure.legend(loc="outside right upper", frameon=False)
 
     return Plot(
         f"gauge-shares-{_stem(gauge)}", f"Sources of spread in {gauge.name}", draw, (8, 2.4)
@@ -158,7 +159,7 @@ def _readings_plot(gauge: GaugeFigure) -> Plot:
         count, handles = len(gauge.operators), []
         for axes, values, label in (
             (upper, gauge.values, "Reading"),
-            (lower, rest, "Less its mean"),
+            (lower, rest, "From unit mean"),
         ):
             unit, size = gauge.unit.replace("dBi", "dB") if axes is lower else gauge.unit, 1.0
             if unit == "Hz":
@@ -171,10 +172,12 @@ def _readings_plot(gauge: GaugeFigure) -> Plot:
             axes.set_ylabel(f"{label} ({unit})" if unit else label)
         lower.axhline(0, color="black", lw=0.8)
         if len(gauge.units) <= _MOST_UNITS_NAMED:
-            lower.set_xticks(range(len(gauge.units)), [name[-12:] for name in gauge.units])
-            lower.tick_params(axis="x", labelrotation=45 * (len(gauge.units) > 10))
+            names = [name if len(name) <= 12 else f"…{name[-11:]}" for name in gauge.units]
+            is_crowded = len(names) * max(map(len, names)) > _LETTERS_IN_A_ROW
+            slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+            lower.set_xticks(range(len(names)), names, **(slant if is_crowded else {}))
         lower.set_xlabel("Unit")
         names = [name or "(none)" for name in gauge.operators]
         figure.legend(handles[:count], names, loc="outside right upper", frameon=False)
 
-    return Plot(f"gauge-readings-{_stem(gauge)}", f"Readings of {gauge.name}", draw, (8.0, 4.2))
+    return Plot(f"gauge-readings-{_stem(gauge)}", f"Readings of {gauge.name}", draw, (8.0, 4.6))

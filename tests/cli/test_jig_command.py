@@ -113,3 +113,16 @@ def test_an_empty_selection_warns(run, tmp_path, command):
     assert "No record" not in run("results", command, "--db", "x.db", "--lot", "L1").stderr
     said = run("results", command, "--db", "x.db", "--lot", "l1").stderr
     assert "No record has the lot 'l1'. The newest have 'L1'." in " ".join(said.split())
+
+
+def test_a_dash_is_standard_output(run, tmp_path):
+    write_plan(tmp_path)
+    db = ("--db", "dash.db")
+    tested = run("jig", "run", "plan.toml", "--bench", "sim", *db, "--junit", "-", stdin="A\nB\n")
+    assert ElementTree.fromstring(tested.stdout).get("tests") == "2"
+    assert run("results", "export", *db, "--out", "-").stdout.count("\n") == 3
+    one = (*db, "--serial", "A", "--out", "-", "--format")
+    assert "# Hz S RI".lower() in run("results", "export", *one, "touchstone").stdout.lower()
+    assert "Test certificate A" in run("results", "certificate", *one, "html").stdout
+    assert "not standard output" in run("results", "certificate", *db, "--out", "-", code=2).stderr
+    assert not (tmp_path / "-").exists()

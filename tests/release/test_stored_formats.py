@@ -13,6 +13,7 @@ from antbench.config.cal_kit import load_kit
 from antbench.config.plan import load_plan
 from antbench.config.target import load_target
 from antbench.instruments.links.recording import ReplayTransport
+from antbench.jobs.jig import check_jig
 from tests.release.interface import SAMPLES
 
 
@@ -108,6 +109,32 @@ def test_results_database(run, run_json):
     run("results", "rejudge", "--db", "results.db", "--target", "target.toml")
     run("jig", "run", "plan.toml", "--bench", "bench.toml", "--db", "results.db", "--serial", "007")
     assert run_json("results", "show", "007", "--db", "results.db")["attempt"] == 3
+
+
+def test_a_plan_with_commands_and_named_sweeps():
+    commands = {"supply": lambda unit: {"current": 0.2}}
+    commands |= dict.fromkeys(("after_each", "on_pass"), print)
+    plan = check_jig("line/plan.toml", commands=commands)
+    assert [step.name for step in plan.variants[""].steps] == ["supply", "wifi", "gnss", "apart"]
+    assert plan.file.follow_ups("on_pass")[0].timeout_s == 5
+    assert plan.variants[""].limits.of_sweep("gnss").matches[0].best == 1.02
+
+
+def test_results_database_with_cautions_and_holds(run, run_json):
+    db = ("--db", "line/results-0002.db")
+    listed = run_json("results", "list", *db)
+    assert [(each["outcome"], each["held"], len(each["cautions"])) for each in listed] == [
+        ("pass", True, 1),
+        ("error", False, 1),
+        ("pass", False, 0),
+    ]
+    values = {c["name"]: c["value"] for c in run_json("results", "show", "C", *db)["checks"]}
+    assert values["supply.current"] == 0.2
+    assert values["apart.isolation"] == pytest.approx(22, abs=0.05)
+    run("results", "rejudge", *db, "--target", "line/gnss.toml", "--step", "gnss")
+    run("results", "certificate", *db, "--out", "out", "--format", "html")
+    assert [path.name for path in Path("out").iterdir()] == ["C_1.html"]
+    assert run_json("results", "sync", *db, "--to", "results.db")["sent"] == 6
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from antbench.cli.database_options import PasswordHidingGroup, db_option
-from antbench.cli.options import PATH, bench_option
+from antbench.cli.options import BENCH_HELP, PATH, bench_option, json_option
 from antbench.cli.output import printable, tell
+from antbench.cli.standard_output import FileToWrite
 from antbench.errors import InputError, StationError
 
 
@@ -33,22 +34,22 @@ def command() -> None:
 @click.option(
     "--new-baseline",
     is_flag=True,
-    help="Measure them now and accept what they read, after you changed the station on purpose.",
+    help="Accept what the standard and the golden unit read now, after a change on purpose.",
 )
 @click.option(
     "--on-caution",
     type=click.Choice(("warn", "incomplete"), case_sensitive=False),
     help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
 )
-@click.option("--junit", type=PATH, metavar="FILE", help="Write JUnit XML of this run.")
-@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each unit.")
+@click.option("--junit", type=FileToWrite(".xml"), help="Write this run as JUnit XML.")
+@json_option
 def run(
     plan: Path, serials: tuple[str, ...], junit: Path | None, as_json: bool, **options: Any
 ) -> None:
     """Test the units whose serials are typed, scanned or piped, one a line.
 
-    A verdict is shown only once its record is on the disk. Ctrl-D ends the run (on Windows,
-    Ctrl-Z and Enter).
+    A verdict is shown only once its record is on the disk. With --json it is one line of JSON.
+    Ctrl-D ends the run (on Windows, Ctrl-Z).
 
     \b
     Exit code: 3 if the station had a fault or the line was stopped, else 2 if a
@@ -90,9 +91,11 @@ def run(
 
 @command.command()
 @click.argument("plan", type=PATH)
-@click.option("--bench", metavar="FILE", help="Check against this bench file, not the simulator.")
+@click.option("--bench", metavar="FILE", help=BENCH_HELP)
 def check(plan: Path, bench: str | None) -> None:
     """Check a plan, its targets and its fit to a bench, touching no instrument.
+
+    Without --bench, the plan is checked against the simulated bench.
 
     \b
     antbench jig check plan.toml --bench bench.toml

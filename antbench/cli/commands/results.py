@@ -1,7 +1,9 @@
 """`antbench results`"""
 
 import sys
+import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,10 @@ from antbench.cli.options import PATH, Command, Value, force_option, json_option
 from antbench.cli.output import Output, printable, tell
 from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import DURATION
+from antbench.errors import InputError
 from antbench.files.json_text import to_json
 
+_STDOUT = Path("-")
 _FILTERS = {
     "serial": click.option("--serial", help="Select only this unit."),
     "outcome": click.option(
@@ -119,7 +123,7 @@ def show(unit: str | None, db: str, serial: str | None, output: Output, **option
     type=click.Choice(("pdf", "html")),
     default="pdf",
     show_default=True,
-    help="Choose the format of the files in a folder.",
+    help="Choose the format, where --out is a folder or `-`.",
 )
 @_filters("outcome", "kind")
 def certificate(db: str, out: Path, **options: Any) -> None:
@@ -131,7 +135,8 @@ def certificate(db: str, out: Path, **options: Any) -> None:
     from antbench.jobs.results_export import write_certificates
 
     with TerminalOperator() as operator:
-        _say_written(write_certificates(db, out, operator=operator, **options), out)
+        write = partial(write_certificates, db, operator=operator, **options)
+        _write(write, out, f".{options['format']}")
 
 
 @command.command()
@@ -160,15 +165,26 @@ def export(
 
     filters["operator"] = TerminalOperator()
     chosen: Any = format or ("json" if as_json else None)
-    if out:
-        _say_written(export_results(db, out, format=chosen, force=force, **filters), out)
+    if out and (out != _STDOUT or chosen == "touchstone"):
+        _write(partial(export_results, db, format=chosen, force=force, **filters), out, ".s1p")
         return
     for piece in exported_text(db, chosen or "csv", **filters):
         click.echo(piece.encode(), nl=False)
 
 
-def _say_written(paths: tuple[Path, ...], out: Path) -> None:
-    tell(f"Wrote {paths[0]}" if len(paths) == 1 else f"Wrote {len(paths)} files to {out}")
+def _write(write: Callable[[Path], tuple[Path, ...]], out: Path, suffix: str) -> None:
+    """`out` may be a folder or a file, so only the command knows which ending `-` stands for."""
+    if out != _STDOUT:
+        paths = write(out)
+        tell(f"Wrote {paths[0]}" if len(paths) == 1 else f"Wrote {len(paths)} files to {out}")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        stand_in = Path(folder, f"out{suffix}")
+        try:
+            write(stand_in)
+        except InputError as error:
+            raise InputError(str(error).replace(str(stand_in), "standard output")) from None
+        click.echo(stand_in.read_bytes(), nl=False)
 
 
 @command.command()

@@ -41,7 +41,8 @@ function verdict() {
   if (run?.status === "running") return ["", !run.title ? "WAIT" : run.prompt ? "WAITING" : "TESTING…", run.title, ""];
   if (!change.hidden) return ["trouble", "NOT READY", "", "Answer the question above."];
   if (run?.title && run.id !== cleared) {
-    if (!run.outcome) return ["trouble", "NOT TESTED", run.title, run.error];
+    const why = run.error === state.jig?.stop_reason ? "The line is stopped." : run.error;
+    if (!run.outcome) return ["trouble", "NOT TESTED", run.title, why];
     return [...OUTCOMES[run.outcome].slice(0, 2), run.title, run.reason];
   }
   if (state.jig?.stop_reason) return ["trouble", "STOPPED", "", ""];
