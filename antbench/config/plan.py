@@ -127,7 +127,7 @@ def load_plan(source: PathLike | Plan) -> Plan:
     """Read a plan with every file that it names."""
     if isinstance(source, Plan):
         return source
-    if not Path(source).exists():
+    if str(source) != "-" and not Path(source).exists():
         raise InputError(f"There is no plan {source}. `antbench init DIR` writes one.")
     file = load_toml(source, PlanFile)
     try:

@@ -95,7 +95,8 @@ def test_the_template_is_valid_with_every_comment_made_live(tmp_path):
     _, body = (templates / "plan.toml").read_text(encoding="utf-8").split("version = 1")
     live = [line.removeprefix("# ") for line in body.splitlines() if "in this order" not in line]
     (tmp_path / "plan.toml").write_text("\n".join(live), encoding="utf-8")
-    assert len(check_jig(tmp_path / "plan.toml").variants["eu"].steps) == 4
+    commands = dict.fromkeys(("clamp", "on_pass"), print)
+    assert len(check_jig(tmp_path / "plan.toml", commands=commands).variants["eu"].steps) == 5
 
 
 def test_serials_are_kept_as_typed_but_for_what_cannot_be_seen():
