@@ -134,3 +134,19 @@ def test_two_coupled_resonances_are_no_ripple_and_hide_no_cable(kind, q, half_sp
     own = behind(two_resonances(kind, q, hertz), 0.3, 0.1e-9, hertz)
     assert kinds(own + noise, hertz) == []
     assert kinds(behind(own, 3.5, 16e-9, hertz) + noise, hertz) == ["cable_loss"]
+
+
+@both
+def test_an_open_cable_that_loses_much_over_a_wide_sweep_is_no_antenna(has_phase):
+    hertz = np.linspace(0.1e9, 9e9, 1601)
+    assert "no_antenna" in kinds(behind(1.0, 6, 15e-9, hertz), hertz, has_phase=has_phase)
+
+
+def test_a_cable_is_named_where_only_the_bottom_of_the_dip_is_swept():
+    hertz, dipole = (
+        np.linspace(2.404e9, 2.476e9, 401),
+        replace(PATCH, q=11, coupling=1.3, feed_loss_db=0.0),
+    )
+    noise = np.random.default_rng(1).normal(0, 2e-4, (401, 2)) @ [1, 1j]
+    assert kinds(dipole.gamma(hertz) + noise, hertz) == []
+    assert kinds(behind(dipole.gamma(hertz), 2, 14e-9, hertz) + noise, hertz) == ["cable_loss"]

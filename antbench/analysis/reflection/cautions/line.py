@@ -22,6 +22,7 @@ _OWN_FLOOR_BEHIND_CABLE_DB = 0.4
 _MIN_Q_BEHIND_A_PAD = 6.0
 _MAX_FLOOR_OVER_SEEN = 1.15
 _EXACT_FIT = 0.01
+_MAX_FLOOR_ERROR = 0.1
 _MIN_POINTS = 5
 _FLAT = 0.012
 _SHALLOW = 0.08
@@ -76,12 +77,13 @@ def cable_loss_caution(found: Survey) -> Caution | None:
 
 
 def _tells_its_floor(found: Survey) -> bool:
-    """One circle through two close resonances puts its floor far above all that was seen."""
+    """Not if only the dip's bottom was swept, or if one circle is drawn through two resonances."""
     fit = found.resonance
     if fit is None or Removal.of(found.antenna).loss_db:
         return True
     is_far_above = fit.floor > _MAX_FLOOR_OVER_SEEN * _highest_seen(found)
-    return not (is_far_above and fit.rms_residual > max(3 * fit.noise, _EXACT_FIT))
+    is_misfit = fit.rms_residual > max(3 * fit.noise, _EXACT_FIT)
+    return not (is_far_above and (is_misfit or fit.floor_uncertainty > _MAX_FLOOR_ERROR))
 
 
 def _allowed_floor_db(found: Survey) -> float:
@@ -195,5 +197,7 @@ def _is_level(frequency_hz: FloatArray, magnitude: FloatArray, tolerance: float)
     if first > min(last, 1.0) ** ratio[0] + 2 * tolerance:
         return False
     terms = np.vander(np.sqrt(ratio), 3 if ratio[0] < 0.5 else 2)
-    smooth = terms @ np.linalg.lstsq(terms, magnitude)[0]
-    return bool(np.abs(smooth - magnitude).max() < tolerance)
+    level = np.log(np.maximum(magnitude, _FLAT))
+    in_db = np.linalg.lstsq(terms * magnitude[:, None], level * magnitude)[0]
+    curves = terms @ np.linalg.lstsq(terms, magnitude)[0], np.exp(terms @ in_db)
+    return any(np.abs(curve - magnitude).max() < tolerance for curve in curves)
