@@ -23,7 +23,8 @@ from antbench.web.live.wording import in_page_words
 from antbench.web.run import Conflict, GuidedRun, PageOperator
 
 Work = Callable[[Bench, GuidedRun], None]
-_FASTEST_SWEEP_S = 1 / 60
+# No eye follows more, and the browser needs the processor too.
+_FASTEST_SWEEP_S = 1 / 40
 _RETRY_S = 1.0
 _IDLE_S = 0.1
 _NO_ANSWER = "Check its cable and its power. If it now has another port, choose that under Connect."

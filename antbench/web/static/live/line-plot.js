@@ -22,6 +22,22 @@ function steadyRange() {
   };
 }
 
+// Where several rows share a pixel, only the lowest and the highest of them can be seen.
+function extremes(values, first, end, perPixel) {
+  const rows = [];
+  for (let start = first, size = perPixel > 1 ? 2 * perPixel : 1; start < end; start += size) {
+    let low = start;
+    let high = start;
+    for (let row = start + 1; row < Math.min(start + size, end); row++) {
+      if (values[row] < values[low]) low = row;
+      if (values[row] > values[high]) high = row;
+    }
+    rows.push(Math.min(low, high));
+    if (low !== high) rows.push(Math.max(low, high));
+  }
+  return rows;
+}
+
 // Returns the function that draws a scene. `say` takes the reading for the plot's heading.
 export function linePlot(place, kind, say) {
   const { curves, unit, sign = 1 } = kind;
@@ -40,8 +56,11 @@ export function linePlot(place, kind, say) {
   const valuesOf = (trace, key) => (sign < 0 ? trace[key].map((value) => -value) : trace[key]);
 
   function pathOf(trace, key) {
-    const [first, end] = rowsWithin(trace.frequency_hz, scene.span, 1);
-    return (trace[key] ?? []).slice(first, end).map((value, row) => at(trace.frequency_hz[first + row], sign * value));
+    const [axis, values] = [trace.frequency_hz, trace[key]];
+    if (!values?.length) return [];
+    const [first, end] = rowsWithin(axis, scene.span, 1);
+    const rows = extremes(values, first, end, Math.floor((end - first) / plot.bbox.width));
+    return rows.map((row) => at(axis[row], sign * values[row]));
   }
 
   function drawLimits(pen, pixel, { frame, target }) {
@@ -104,14 +123,15 @@ export function linePlot(place, kind, say) {
     for (const trace of [scene.frame, ...scene.overlays.map((each) => each.trace)]) {
       for (const key of curves) {
         for (const value of trace[key]?.slice(...rowsWithin(trace.frequency_hz, scene.span, 1)) ?? []) {
-          [least, most] = [Math.min(least, sign * value), Math.max(most, sign * value)];
+          least = Math.min(least, sign * value);
+          most = Math.max(most, sign * value);
         }
       }
     }
     const [first, end] = rowsWithin(scene.frame.frequency_hz, scene.span, 1);
     let smallest = Infinity;
     for (let row = first; row < end && curves.length > 1; row++) {
-      smallest = Math.min(smallest, Math.hypot(...curves.map((key) => scene.frame[key][row])));
+      smallest = Math.min(smallest, Math.hypot(scene.frame[curves[0]][row], scene.frame[curves[1]][row]));
     }
     return kind.range(least, most, smallest);
   }

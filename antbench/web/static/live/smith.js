@@ -22,6 +22,16 @@ function drawGrid(pen, radius) {
   return places.map((place) => around(...place, 9, 5));
 }
 
+// Points that lie within a pixel or two of the last one only cost time.
+function thinned(path) {
+  let last = null;
+  return path.filter((point, row) => {
+    const isKept = !last || row === path.length - 1 || Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) > 2;
+    if (isKept) last = point;
+    return isKept;
+  });
+}
+
 export function smithChart(canvas, say) {
   const paintMarkers = markerPainter();
   let drawn = { path: [], frequencies: [], dots: [] };
@@ -45,9 +55,10 @@ export function smithChart(canvas, say) {
       dots: markers.filter(isInSight).map(({ name, gamma }) => [name, ...at(...gamma)]),
     };
     circle(pen, 0, 0, radius * 10 ** (-frame.criterion.return_loss_db / 20), LIMIT, [4, 4]);
-    for (const { trace, colour, dash } of overlays) line(pen, pathOf(trace), colour, 1.3, dash);
-    line(pen, drawn.path, COLOURS[0], 2);
-    paintMarkers(pen, drawn.dots, drawn.path, [-radius, -radius, radius, radius], { avoid });
+    for (const { trace, colour, dash } of overlays) line(pen, thinned(pathOf(trace)), colour, 1.3, dash);
+    const path = thinned(drawn.path);
+    line(pen, path, COLOURS[0], 2);
+    paintMarkers(pen, drawn.dots, path, [-radius, -radius, radius, radius], { avoid });
     const { name, cells } = markers.find((each) => each.name === active) ?? markers[0];
     say(`${name}: ${cells.at(-1)}`);
   };
