@@ -152,8 +152,9 @@ def judge_findings(limits: Limits | UnitLimits, measurements: Sequence[Measureme
     steps = dict.fromkeys(each.step for each in measurements if each.kind in SWEPT)
     parts = [_judge_sweep(unit, step, measurements) for step in steps]
     all_have_their_own = bool(steps) and all(map(unit.sweeps.get, steps))
-    rest = unit.shared if all_have_their_own or not steps else radiation_limits(unit.shared)
-    if rest.each:
+    is_unused = all_have_their_own or not steps
+    if unit.shared.gains or unit.shared.patterns or (is_unused and unit.shared.each):
+        rest = unit.shared if is_unused else radiation_limits(unit.shared)
         cuts = [cut_figures(cut) for cut in cuts_of(measurements)]
         judged = judge(rest, s11_of(measurements), gain_of(measurements), cuts)
         warnings = (warning for cut in cuts for warning in cut.warnings)

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
-import numpy as np
-
 from antbench.analysis.arrays import FLOOR_DB
 from antbench.analysis.gain.readings import Reading
 from antbench.analysis.trace import Origin, Trace
@@ -71,7 +69,7 @@ def _is_stale(trace: Trace, previous: Record | None) -> bool:
         (m.arrays["values"] for m in previous.measurements if m.kind in SWEPT) if previous else ()
     )
     is_long = len(trace.values) >= _MIN_POINTS_TO_BE_STALE
-    return is_long and any(np.array_equal(trace.values, each) for each in earlier)
+    return is_long and any(trace.values.tobytes() == each.tobytes() for each in earlier)
 
 
 class JigStation:
@@ -82,6 +80,7 @@ class JigStation:
         self._fixture = FixtureWatch(plan.file.fixture, bench)
         self._turns = any(variant.step("pattern") for variant in plan.variants.values())
         self._zeroed_meter: object = None
+        self._port_sweeps: dict[object, list[PortSweep]] = {}
 
     def connect(self, variant: Variant) -> None:
         for step in variant.steps:
@@ -157,8 +156,11 @@ class JigStation:
             evidence.instruments.setdefault(role, noted)
 
     def _sweep(self, step: Step, mounted: Mounted, evidence: AttemptData) -> None:
-        limits = mounted.variant.limits.of_sweep(step.name or "")
-        for each in port_sweeps(step, limits, self._bench.file):
+        limits, file = mounted.variant.limits.of_sweep(step.name or ""), self._bench.file
+        key = mounted.variant.name, step.name, own_port(step, file)
+        if key not in self._port_sweeps:
+            self._port_sweeps[key] = port_sweeps(step, limits, file)
+        for each in self._port_sweeps[key]:
             swept = self._sweep_port(step, each, mounted, evidence)
             origin = swept[0].trace.origin
             dated = origin.settings.get("calibrated_at") or None
@@ -174,12 +176,10 @@ class JigStation:
         self, step: Step, sweep: PortSweep, mounted: Mounted, evidence: AttemptData
     ) -> list[Measurement]:
         """The reflection comes first."""
-        limits = mounted.variant.limits.of_sweep(step.name or "")
-        names_ports = bool(limits.ports or limits.couplings)
         labels = {
             "step": step.name,
             "own_target": bool(step.target),
-            "port": names_ports and sweep.port,
+            "port": sweep.is_named and sweep.port,
             "other_port": sweep.port != own_port(step, self._bench.file),
         }
         swept, file = [], bench_for(step, sweep.port, self._bench.file)
@@ -187,7 +187,7 @@ class JigStation:
             traces = self._fresh_sweep(step, sweep.parameters, mounted.previous)
             for name in sweep.parameters:
                 trace, kind = traces[name], "sweep" if name == "S11" else "transmission"
-                if names_ports or step.port:
+                if sweep.is_named or step.port:
                     trace = replace(trace, parameter=sweep.name_of(name))
                 swept.append(pack_trace(trace, kind, **labels))
             evidence.measurements += swept

@@ -122,6 +122,9 @@ class Attempt(Result):
         return list(dict.fromkeys(each.kind for each in self.cautions if not each.expected))
 
 
+_LINE = [each.name for each in fields(Attempt)]
+
+
 @dataclass(frozen=True)
 class Record(Attempt):
     checks: tuple[Check, ...]
@@ -143,7 +146,7 @@ class Record(Attempt):
         return any(UNCHANGED in each and not each.endswith(CONFIRMED) for each in self.warnings)
 
     def line(self) -> Attempt:
-        return Attempt(**{each.name: getattr(self, each.name) for each in fields(Attempt)})
+        return Attempt(**{name: getattr(self, name) for name in _LINE})
 
     def to_json(self) -> str:
         """All of it on one line, as it is exported."""

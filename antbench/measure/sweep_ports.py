@@ -19,6 +19,8 @@ class PortSweep:
     """As the driver names them: S11 is the reflection at any port."""
     is_judged: bool
     """Whether its antenna must be there, because limits apply to its reflection."""
+    is_named: bool
+    """Whether the limits name ports, so that its results must too."""
 
     def name_of(self, parameter: Parameter) -> str:
         return f"S{self.port if parameter == 'S11' else _far_port(self.port)}{self.port}"
@@ -37,7 +39,12 @@ def port_sweeps(step: Step, limits: Limits, bench: BenchFile) -> list[PortSweep]
     driven = [_driven_port(each.pair, own) for each in couplings]
     wanted: dict[Parameter, list[int]] = {"S11": reflected, "S21": driven}
     return [
-        PortSweep(port, tuple(name for name in wanted if port in wanted[name]), port in judged)
+        PortSweep(
+            port,
+            tuple(name for name in wanted if port in wanted[name]),
+            is_judged=port in judged,
+            is_named=bool(limits.ports or couplings),
+        )
         for port in dict.fromkeys((*reflected, *driven))
     ]
 

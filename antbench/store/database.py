@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -56,6 +57,8 @@ class Database:
             check_writable(path, overwrite=True).parent.mkdir(parents=True, exist_ok=True)
         elif path and not path.is_file():
             raise InputError(f"There is no database {self.name}. `antbench jig run` makes one.")
+        self._writer: sa.Connection | None = None
+        self._writer_lock = threading.Lock()
         self._engine = _sqlite(path, write) if path else _postgresql(self.location)
         try:
             self._bring_up_to_date(write)
@@ -69,6 +72,7 @@ class Database:
         return self.location.name
 
     def close(self) -> None:
+        self._drop_writer()
         self._engine.dispose()
 
     def __enter__(self) -> Self:
@@ -96,7 +100,7 @@ class Database:
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[sa.Connection]:
-        with self.reading() as connection:
+        with self._kept_open() if self.location.path else self.reading() as connection:
             if self.location.path:
                 _BEGIN.rows(connection)
             else:
@@ -108,6 +112,26 @@ class Database:
                 )
             yield connection
             connection.commit()
+
+    @contextlib.contextmanager
+    def _kept_open(self) -> Iterator[sa.Connection]:
+        """A file needs no pool to reconnect it, and the pool costs as much as the inserts."""
+        with self._writer_lock:
+            try:
+                self._writer = self._writer or self._engine.connect()
+                yield self._writer
+            except BaseException as error:
+                self._drop_writer()
+                if isinstance(error, SQLAlchemyError):
+                    raise self._explained(error) from None
+                raise
+
+    def _drop_writer(self) -> None:
+        """Closing it takes back what it has not committed."""
+        writer, self._writer = self._writer, None
+        if writer:
+            with contextlib.suppress(SQLAlchemyError):
+                writer.close()
 
     def _bring_up_to_date(self, write: bool) -> None:
         with self.reading() as connection:

@@ -21,15 +21,15 @@ _Convert = Callable[[Any], Any]
 class _Compiled:
     sql: str
     is_positional: bool
-    parameters: Sequence[tuple[str, _Convert | None]]
+    names: Sequence[str]
+    conversions: Sequence[tuple[int, _Convert]]
     columns: Sequence[_Convert | None]
 
     def bound(self, values: Values) -> Any:
-        given = {
-            name: convert(values[name]) if convert else values[name]
-            for name, convert in self.parameters
-        }
-        return tuple(given.values()) if self.is_positional else given
+        given = [values[name] for name in self.names]
+        for place, convert in self.conversions:
+            given[place] = convert(given[place])
+        return given if self.is_positional else dict(zip(self.names, given, strict=True))
 
 
 class Prepared:
@@ -62,9 +62,11 @@ class Prepared:
 def _compile(statement: sa.ClauseElement, dialect: sa.Dialect) -> _Compiled:
     compiled = statement.compile(dialect=dialect)
     assert isinstance(compiled, SQLCompiler)
-    parameters = [
-        (name, compiled.binds[name].type.dialect_impl(dialect).bind_processor(dialect))
-        for name in compiled.positiontup or compiled.bind_names.values()
+    names = [*(compiled.positiontup or compiled.bind_names.values())]
+    conversions = [
+        (place, convert)
+        for place, name in enumerate(names)
+        if (convert := compiled.binds[name].type.dialect_impl(dialect).bind_processor(dialect))
     ]
     selected = statement.selected_columns if isinstance(statement, sa.Select) else ()
     # Text and numbers come from both drivers as they are wanted.
@@ -74,7 +76,7 @@ def _compile(statement: sa.ClauseElement, dialect: sa.Dialect) -> _Compiled:
         else None
         for each in selected
     ]
-    return _Compiled(compiled.string, dialect.positional, parameters, columns)
+    return _Compiled(compiled.string, dialect.positional, names, conversions, columns)
 
 
 def _call(connection: sa.Connection, method: str, sql: str, values: Any) -> list[tuple[Any, ...]]:

@@ -16,9 +16,8 @@ def is_same_antenna(first: Trace, second: Trace) -> bool:
 
     So |mean(d[i]·d*[i+1])| estimates the power of any true difference, within noise power / √n.
     """
-    if len(first.values) < _MIN_POINTS or not np.array_equal(
-        first.frequency_hz, second.frequency_hz
-    ):
+    is_same_axis = first.frequency_hz.tobytes() == second.frequency_hz.tobytes()
+    if len(first.values) < _MIN_POINTS or not is_same_axis:
         return False
     difference = first.values - second.values
     count = len(difference) - 1
