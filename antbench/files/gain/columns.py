@@ -27,7 +27,7 @@ _UNCERTAINTY = re.compile(
 _NOT_A_GAIN = re.compile(
     r"factor|(?<![a-z])ac?f(?![a-z])|db/m|db\(1/m|s\d\d|swr|return|loss|atten|db[mwµμu]|beam|deg"
     r"|efficien|phase|axial|reflect|impedance|front|f/b|isolation|temperature|distance|angle"
-    r"|(?<![a-z])(?:st?[(\[]\d|no\.?$|index)|^#"
+    r"|(?<![a-z])(?:st?[(\[]\d|no\.?$|index|effi?c?\b(?!\W*gain))|^#"
 )
 _ANTENNA_FACTOR = re.compile(
     r"ant\w*[ ._-]*fa[ck]t|(?<![a-z])(?:ac?f|afe|k-fa[ck]tor)(?![a-z])|db ?\(?1?/m|db ?\(?m\^?-1"

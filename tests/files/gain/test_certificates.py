@@ -282,3 +282,9 @@ def test_an_analysers_settings_are_no_headers(read):
     curve = read("Frequency Unit,MHz\nFrequency Interpolation,Linear\nDATA\n30,4\n60,5\n90,6\n")
     assert curve.at(np.array([30e6, 90e6])).tolist() == [4, 6]
     assert not any("frequency unit" in warning for warning in curve.warnings)
+
+
+def test_an_abbreviated_efficiency_is_no_gain(read):
+    with pytest.raises(InputError, match="no column that is the gain"):
+        read("Freq (MHz),Effi (%),Effi (dB)\n1000,60,-2.2\n2000,50,-3\n")
+    assert read("Freq (MHz),Eff. gain (dB)\n1000,5\n2000,6\n").at(np.array([2e9])) == [6]

@@ -20,7 +20,7 @@ from antbench.files.pattern.guessed.values import UnclearTableError
 from antbench.files.pattern.options import TableOptions
 from antbench.files.pattern.polarisations import is_one_polarisation
 from antbench.files.pattern.series import Series, check_count, concatenated
-from antbench.files.table.column_flag import refusal
+from antbench.files.table.column_flag import first_rows, refusal
 from antbench.files.table.model import DataBlock, DataTable
 from antbench.files.table.sideways import with_short_blocks_turned
 
@@ -131,6 +131,11 @@ def _of_block(
             flags = suggest()
         else:
             flags = bare_flags(block, options) if options.gives_angles else suggested_flags(block)
+        if options.columns and flags.endswith((f" {options.columns}", f"={options.columns}")):
+            rows_shown = first_rows(whole or block)
+            raise InputError(
+                f"{error} Compare --columns with its first rows:\n{rows_shown}"
+            ) from None
         raise refusal(whole or block, str(error), flags, error.advice) from None
 
 

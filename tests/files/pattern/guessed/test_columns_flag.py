@@ -170,3 +170,10 @@ def test_a_count_of_steps_is_no_angle(file):
 def test_a_remark_that_says_voltage_sets_the_guess(file):
     (cut,) = after_asking(table(file, "Panel\n1\nvoltage", ANGLE, (LINEAR / 4) ** 0.5, 0)).cuts
     assert cut.hpbw_deg == pytest.approx(60, abs=0.01)
+
+
+def test_the_flag_that_was_given_is_not_offered_again(file):
+    table(file, "", ANGLE, 100 * DB)
+    with pytest.raises(InputError, match="is no reading") as refused:
+        analyze_pattern(file, columns="angle:deg,level:dB")
+    assert not suggested(refused.value)
