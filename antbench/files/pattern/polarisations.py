@@ -28,7 +28,8 @@ _TOTAL = re.compile(r"(?<![a-z])tot(?:al)?(?![a-z])")
 def is_one_polarisation(series: Series) -> bool:
     parts = series.level_db.keys()
     if parts == {"plain"}:
-        return any(re.search(words, series.name.lower()) for words in (_PROBE, *_NAMES))
+        name = series.name.lower()
+        return bool(re.search(_PROBE, name)) or any(words.search(name) for words in _NAMES)
     return not (parts & {"total", "plain"} or any(parts >= set(pair) for pair in PAIRS))
 
 

@@ -97,7 +97,21 @@ def s_matrix(traces: Sequence[Trace], *, two_port: bool = False) -> ComplexArray
 
 
 def to_network(traces: Trace | Sequence[Trace]) -> "Network":
-    """A scikit-rf Network, with the origin in its comments."""
+    """Turn traces into a scikit-rf Network.
+
+    Args:
+        traces: One reflection for a one-port, or up to four S-parameters of a two-port.
+
+    Returns:
+        The Network, with the origin in its comments. Parameters that were not given are zero.
+
+    Raises:
+        InputError: A trace has no phase, or the traces do not fit into one network.
+
+    Example:
+        >>> antbench.to_network(antbench.read_trace("examples/patch.s1p")).nports
+        1
+    """
     from skrf import Frequency, Network
 
     given = list(traces) if isinstance(traces, Iterable) else [traces]

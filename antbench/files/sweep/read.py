@@ -54,10 +54,26 @@ def read_trace(
     axis_start: str | float | None = None,
     axis_step: str | float | None = None,
 ) -> Trace:
-    """A reflection: S11, or the one that `trace` names. Each repair is in its warnings.
+    """Read one reflection, usually S11, from a file or a scikit-rf Network.
 
-    `freq_unit` is for files that state none. `columns` says what each column of a table is, as in
-    `"freq:GHz,-,re,im"`. `axis_start` and `axis_step` give the frequencies of bare levels.
+    Args:
+        source: A file in any format that antbench reads, a Network or a Trace. `-` is standard
+            input.
+        trace: The name or the number of the trace to read, where the file holds several.
+        freq_unit: The unit of the frequencies, for a file that states none.
+        columns: What each column of a table is, as in `"freq:GHz,-,re,im"`.
+        axis_start: The first frequency, for a file that holds only levels.
+        axis_step: The step between the frequencies of those levels.
+
+    Returns:
+        The trace, sorted by frequency. Each repair or assumption is in its `warnings`.
+
+    Raises:
+        InputError: The file cannot be read, holds no reflection, or can be read in several ways.
+
+    Example:
+        >>> antbench.read_trace("examples/two_boards.csv", trace="Board B").parameter
+        'S11'
     """
     return _read(
         source, trace, ReadOptions("reflection", freq_unit, columns, axis_start, axis_step)

@@ -11,6 +11,7 @@ import numpy as np
 from antbench.analysis.arrays import amplitude_db
 from antbench.analysis.pattern.model import Cut, Pattern, make_cut
 from antbench.analysis.trace import Origin
+from antbench.files import size_limits
 from antbench.files.pattern.formats.numbers import (
     HEAD,
     Line,
@@ -33,6 +34,7 @@ def is_edx(text: str) -> bool:
 
 def read_edx(text: str, name: str) -> Pattern:
     lines = filled_lines(text, name)[1:]
+    size_limits.check_points(len(lines), name)
     title = _TITLE.match(text, 0, HEAD)
     end = next((at for at, (_, line) in enumerate(lines) if _END_OF_AZIMUTHS.fullmatch(line)), None)
     if title is None or end is None:

@@ -32,7 +32,8 @@ def find_labels(block: DataBlock, axes: Axes) -> dict[Column, str]:
         first, second = (axis.grid_deg for axis in axes.axes)
         distinct, directions = np.unique(first + 1j * second, return_inverse=True)
         if len(distinct) < len(directions):
-            return {c: f"{c.name}=" for c in block.numeric if _is_setting(c, directions * 1.0)}
+            places = directions.astype(np.float64)
+            return {c: f"{c.name}=" for c in block.numeric if _is_setting(c, places)}
     return labels
 
 
