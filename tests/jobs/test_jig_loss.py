@@ -86,14 +86,14 @@ def test_the_line_goes_on_once_a_full_disk_has_room(jig, db):
         connection.connection.dbapi_connection.execute(f"PRAGMA max_page_count = {pages[0]}")
 
     announced = []
-    sa.event.listen(sa.Engine, "engine_connect", limit_size)
+    sa.event.listen(sa.Engine, "begin", limit_size)
     try:
         with pytest.raises(StationError, match="Free some space"):
             jig.run(map(str, range(50)), on_record=announced.append)
         pages[0] = 100_000
         announced.append(jig.test("later"))
     finally:
-        sa.event.remove(sa.Engine, "engine_connect", limit_size)
+        sa.event.remove(sa.Engine, "begin", limit_size)
     assert whole_records(db) == [(each.serial, "pass") for each in announced]
 
 
