@@ -47,6 +47,8 @@ def map_files(
 def _results(
     function: Callable[[str], T], files: Sequence[str], processes: int
 ) -> Iterator[T | RefusedFile]:
+    if "-" in files:
+        processes = 1  # Another process would not see our standard input.
     # The first file is not timed: it pays for imports and caches.
     yield from _run(function, files[:1])
     started = time.perf_counter()

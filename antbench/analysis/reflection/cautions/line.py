@@ -56,10 +56,10 @@ def cable_loss_caution(found: Survey) -> Caution | None:
     floor = max(floor, seen)
     floor_db, best = float(return_loss_db(floor)), float(np.abs(found.antenna.values).min())
     line = f", behind {_line_text(found.delay_s or 0.0)}" if found.has_cable else ""
-    read = f"VSWR {float(vswr(best)):.2f}"
+    # Under ripple, `best` is not the figure that the user sees.
+    read = "" if found.echoes else f"{float(vswr(best)):.2f}"
     if fit:
-        # Under ripple, `best` is not the figure that the user sees.
-        in_place = "" if found.echoes else f", not {read.removeprefix('VSWR ')}"
+        in_place = read and f", not {read}"
         return Caution(
             "cable_loss",
             f"Far from the resonance the return loss is still {floor_db:.1f} dB{line}. If a cable "
@@ -68,10 +68,11 @@ def cable_loss_caution(found: Survey) -> Caution | None:
             f"{float(vswr(best / floor)):.2f}{in_place}. {_REMOVE_IT}",
         )
     own = f"up to VSWR {float(vswr(best / floor)):.2f}" if best < 0.9 * floor else "very poor"
+    reads = read and f", which reads VSWR {read},"
     return Caution(
         "cable_loss",
         f"The return loss is nowhere below {floor_db:.1f} dB{line}. That line may lose up to "
-        f"{floor_db / 2:.1f} dB each way, so the best match, which reads {read}, may be {own} at "
+        f"{floor_db / 2:.1f} dB each way, so the best match{reads} may be {own} at "
         f"the antenna. {_REMOVE_IT}",
     )
 
