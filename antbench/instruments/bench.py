@@ -36,7 +36,24 @@ if TYPE_CHECKING:
 
 
 class Bench:
-    """Use it in a `with` block. Jobs take either a bench file or one of these, kept open."""
+    """Keep a bench's instruments open between jobs, and leave them safe when the block ends.
+
+    Args:
+        source: A bench file, or "sim" for the simulated bench.
+        operator: Who is given notices and warnings, and is asked to change the set-up.
+
+    Returns:
+        A bench for a `with` block, which any job takes in place of a bench file. `vna`,
+        `generator`, `meter` and `positioner` each connect when they are first used.
+
+    Raises:
+        InputError: The bench file is missing or wrong.
+
+    Example:
+        >>> with antbench.Bench("sim") as bench:
+        ...     [antbench.sweep(bench, points=count).points for count in (51, 101)]
+        [51, 101]
+    """
 
     def __init__(self, source: PathLike | BenchFile, operator: Operator | None = None) -> None:
         self.file = load_bench(source)

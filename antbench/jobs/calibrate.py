@@ -39,10 +39,35 @@ def calibrate(
     force: bool = False,
     operator: Operator | None = None,
 ) -> Calibration:
-    """Lead the operator through open, short, load and, for S21, through; save the result.
+    """Make a short-open-load (SOL) calibration on this computer, and save it.
 
-    A sweep setting left out stays as it is on the analyser. Without `kit` the standards are ideal.
-    `open`, `short` and `load` are saved raw sweeps of the standards, in place of an analyser.
+    Args:
+        bench: A bench file, "sim" for the simulated bench, or an open `Bench`.
+        out: The file to write, such as "cal.json".
+        vna: The analyser's address, in place of `bench`.
+        driver: The driver to use, for a model that is not recognised.
+        start: The first frequency. By default it stays as it is on the analyser.
+        stop: The last frequency. By default it stays as it is on the analyser.
+        points: The number of frequencies. By default it stays as it is on the analyser.
+        through: Whether to measure a through too, so that S21 is corrected.
+        kit: A file that describes the standards. Without it they are taken as ideal.
+        open: A saved raw sweep of the open. With `short` and `load`, no analyser is needed.
+        short: A saved raw sweep of the short.
+        load: A saved raw sweep of the load.
+        force: Whether `out` may replace a file.
+        operator: Who is asked to connect each standard. A real analyser needs one.
+
+    Returns:
+        The `Calibration`, with its error terms and any `warnings`.
+
+    Raises:
+        InputError: An option is wrong, `out` exists, or the standards were mixed up.
+        InstrumentError: The analyser is absent, or its settings changed meanwhile.
+        StationError: Another antbench program is using the bench.
+
+    Example:
+        >>> antbench.calibrate("sim", start="2GHz", stop="3GHz", points=51, out="cal.json").points
+        51
     """
     check_writable(out, overwrite=force)
     standards, kit_warnings = kit_and_warnings(kit)

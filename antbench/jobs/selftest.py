@@ -67,7 +67,7 @@ def selftest_instruments(
         StationError: Another antbench program is using the bench.
 
     Example:
-        >>> selftest_instruments("sim", standard="load", cabled=True).ok
+        >>> antbench.selftest_instruments("sim", standard="load", cabled=True).ok
         True
     """
     standards = cast(tuple[Standard, ...], _chosen(standard, get_args(Standard), "standard"))
@@ -104,7 +104,8 @@ def replay_selftest(path: PathLike, *, operator: Operator | None = None) -> Self
         InputError: The file cannot be read, or no self-test wrote it.
 
     Example:
-        >>> replay_selftest(selftest_instruments("sim", role="meter").recording).warnings
+        >>> recording = antbench.selftest_instruments("sim", role="meter").recording
+        >>> antbench.replay_selftest(recording).warnings
         ()
     """
     recorded = read_recorded_test(Path(path))

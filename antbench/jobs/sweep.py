@@ -44,13 +44,57 @@ def sweep(
     refine: bool = False,
     **figures: Unpack[SweepOptions],
 ) -> Sweep:
-    """Measure S11, and S21 if asked, on a bench or on the analyser at the resource `vna`.
+    """Measure S11, and S21 if asked, with one fresh sweep of a network analyser.
 
-    A setting left out comes from the bench file, else stays as it is on the front panel.
-    `refine` sweeps each dip again, finely enough. `figures` are the options of `analyze`: they do
-    not change what is saved, and a cable among them stands in place of the bench file's.
+    A setting that is left out comes from the bench file, or else stays as it is on the front panel.
+    The options from `return_loss` on change the figures, and not the saved file.
 
-    >>> sweep("sim", start="2.2GHz", stop="2.7GHz", points=201, out="patch.s1p").network
+    Args:
+        bench: A bench file, "sim" for the simulated bench, or an open `Bench`.
+        vna: The analyser's address, in place of `bench`.
+        driver: The driver to use, for a model that is not recognised.
+        start: The first frequency, such as "2GHz".
+        stop: The last frequency. If it equals `start`, one frequency is measured.
+        points: The number of frequencies, the two ends included.
+        s21: Whether to measure transmission too.
+        if_bandwidth: The IF bandwidth. A narrower one gives less noise and a slower sweep.
+        power: The source's level, such as "-10dBm". It cannot pass the bench's `max_level`.
+        averages: The number of new sweeps to average.
+        calibration: A file from `calibrate`, or NanoVNA-Saver's .cal, that corrects the sweep.
+        out: The Touchstone file to write: an .s1p, or with `s21` an .s2p.
+        force: Whether `out` may replace a file.
+        operator: Who is given notices and warnings, and may stop the sweep.
+        refine: Whether to sweep each narrow dip again with more points.
+        return_loss: The least return loss that counts as a band. The default is 10 dB.
+        vswr: The highest VSWR that counts as a band, in place of `return_loss`.
+        at: One or more frequencies at which to give the figures too.
+        band: One or more ranges over which to give the worst match, such as "2.4:2.5GHz".
+        z0: Renormalise to this resistance, or with power waves to an impedance such as "16-170j".
+        velocity_factor: The cable's, which turns delays into distances. The default is 0.66.
+        directivity: The directivity after calibration, in place of the bench file's.
+        source_match: The source match after calibration, in place of the bench file's.
+        tracking: The reflection tracking after calibration, in place of the bench file's.
+        trace: As for `analyze`. A fresh sweep has one reflection, so leave it out.
+        freq_unit: As for `analyze`. A fresh sweep is in hertz, so leave it out.
+        cable: The cable to take out, in place of the bench file's: its two-port, a sweep with its
+            end open or shorted, or "auto".
+        cable_end: Whether that sweep's end was "open" or "short", if the sweep does not show it.
+        cable_loss: The one-way loss of a cable to take out, at the sweep's centre, such as "3dB".
+        port_extension: The one-way delay of a line to take out, such as "120ps".
+
+    Returns:
+        A `Sweep`, which is an `Analysis` of S11 with `s21` added. `origin.correction` says whether
+        it is calibrated, and `network` gives it to scikit-rf.
+
+    Raises:
+        InputError: An option or the bench file is wrong, or `out` exists.
+        InstrumentError: The analyser is absent, or its sweep failed twice.
+        StationError: Another antbench program is using the bench.
+
+    Example:
+        >>> found = antbench.sweep("sim", start="2.2GHz", stop="2.7GHz", points=201)
+        >>> found.points, found.simulated
+        (201, True)
     """
     settings = SweepSettings(
         FREQUENCY.optional(start),

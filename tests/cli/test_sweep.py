@@ -134,3 +134,11 @@ def test_a_missing_file_of_the_simulation_is_bad_input_and_no_instrument_fault(r
     Path("bench.toml").write_text('[simulation]\nantenna = "absent.s1p"')
     refusal = run("sweep", "--bench", "bench.toml", code=2).stderr
     assert "absent.s1p" in refusal and "N5222B" not in refusal
+
+
+@pytest.mark.parametrize(("more", "columns"), [((), 3), (("--s21",), 9)])
+def test_a_dash_sends_the_sweep_to_standard_output(run, more, columns):
+    result = run("sweep", "--bench", "sim", "--points", "11", "--out", "-", *more)
+    rows = [line.split() for line in result.stdout.splitlines() if line[0] not in "!#"]
+    assert [len(row) for row in rows] == [columns] * 11
+    assert "Wrote standard output" in result.stderr and ".snp" not in result.stderr

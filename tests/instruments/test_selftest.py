@@ -259,6 +259,7 @@ def test_ctrl_c_while_the_panel_is_put_back_waits_for_that(planted):
     ("role", "family", "bus"),
     [
         ("vna", "rs", "vxi11"),
+        ("vna", "hp87xx", "prologix"),
         ("vna", "librevna", None),
         ("vna", "nanovna", None),
         ("generator", "keysight", "usb"),

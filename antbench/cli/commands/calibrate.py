@@ -6,17 +6,22 @@ import click
 
 from antbench.cli.options import PATH, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.standard_output import FileToWrite
 from antbench.cli.terminal import TerminalOperator
 
 
 @click.command()
 @analyser_options
 @click.option("--through", is_flag=True, help="Measure a through too, so that S21 is corrected.")
-@click.option("--kit", type=PATH, metavar="FILE", help="The standards' data; else they are ideal.")
-@click.option("--open", type=PATH, metavar="FILE", help="A saved raw sweep of the open standard.")
-@click.option("--short", type=PATH, metavar="FILE", help="A saved raw sweep of the short standard.")
-@click.option("--load", type=PATH, metavar="FILE", help="A saved raw sweep of the load standard.")
-@click.option("--out", type=PATH, metavar="FILE", required=True, help="Such as cal.json.")
+@click.option(
+    "--kit", type=PATH, metavar="FILE", help="Take the standards from this file, not as ideal ones."
+)
+@click.option("--open", type=PATH, metavar="FILE", help="Use this saved raw sweep of the open.")
+@click.option("--short", type=PATH, metavar="FILE", help="Use this saved raw sweep of the short.")
+@click.option("--load", type=PATH, metavar="FILE", help="Use this saved raw sweep of the load.")
+@click.option(
+    "--out", type=FileToWrite(".json"), required=True, help="Save the calibration in this file."
+)
 @force_option
 @output_options
 def command(output: Output, **options: Any) -> None:

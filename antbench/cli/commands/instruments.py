@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from antbench.cli.options import PATH, Value, bench_option, force_option, json_option
+from antbench.cli.options import BENCH_HELP, PATH, Value, bench_option, force_option, json_option
 from antbench.cli.output import Output
 from antbench.cli.terminal import TerminalOperator
 from antbench.config.quantities import FREQUENCY, POWER
@@ -61,7 +61,7 @@ def check(file: str | None, bench: str | None, as_json: bool) -> None:
 
 
 @command.command()
-@click.option("--bench", metavar="FILE", help="A bench file, or `sim` for the simulated bench.")
+@click.option("--bench", metavar="FILE", help=BENCH_HELP)
 @click.option(
     "--role",
     multiple=True,

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.options import BENCH_HELP
 from antbench.cli.output import tell
 
 
@@ -21,22 +22,29 @@ def command() -> None:
     help="Serve this analyser: pna, ena, fieldfox, rs, cmt, anritsu, hp87xx, hp87xx-8720, "
     "librevna, nanovna, nanovna-original, nanovna-f, nanovna-f-v2, nanovna-v2 or litevna.",
 )
-@click.option("--generator", metavar="FAMILY", help="A driver's name, such as keysight.")
-@click.option("--meter", metavar="FAMILY", help="Such as keysight, nrp or spectrum-rigol.")
-@click.option("--positioner", metavar="FAMILY", help="A driver's name, such as rotctld.")
+@click.option("--generator", metavar="FAMILY", help="Serve this generator, such as keysight.")
+@click.option("--meter", metavar="FAMILY", help="Serve this meter, such as nrp or spectrum-rigol.")
+@click.option("--positioner", metavar="FAMILY", help="Serve this positioner, such as rotctld.")
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
     metavar="N",
-    help="The first device's; the others count up.  [default: any free port, or a pseudo-terminal]",
+    help="Serve the first device on this port, and the others on the next ones. By default each "
+    "takes a free port or a pseudo-terminal.",
 )
-@click.option("--bench", metavar="FILE", help="A bench file whose [simulation] table is the truth.")
-@click.option("--fault", metavar="[ROLE:]NAME", multiple=True, help="Misbehave: silent, late, ...")
+@click.option("--bench", metavar="FILE", help=BENCH_HELP)
+@click.option(
+    "--fault",
+    metavar="[ROLE:]NAME",
+    multiple=True,
+    help="Give a device this fault, such as silent or late. Repeat it for several.",
+)
 @click.option("--instant", is_flag=True, help="Answer at once, not in an instrument's own time.")
 def serve(**options: Any) -> None:
     """Serve simulated instruments on this computer until Ctrl-C.
 
-    They share one simulated range. Their addresses are printed as a bench file.
+    They share one simulated range, which the [simulation] table of --bench describes.
+    Their addresses are printed as a bench file.
 
     \b
     antbench sim serve --vna pna --port 5025

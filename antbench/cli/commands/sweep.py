@@ -1,17 +1,20 @@
 """`antbench sweep`."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from antbench.cli.commands import analyze
-from antbench.cli.options import PATH, Value, analyser_options, force_option, output_options
+from antbench.cli.options import Value, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
+from antbench.cli.standard_output import FileToWrite, without_stand_in
 from antbench.cli.sweep_options import cable_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 
-_FIGURES = (
+_FROM_ANALYZE = (
+    "calibration",
     "return_loss",
     "vswr",
     "at",
@@ -26,21 +29,21 @@ _FIGURES = (
 
 @click.command()
 @analyser_options
-@click.option("--s21", is_flag=True, help="Measure transmission too; --out is then an .s2p.")
+@click.option("--s21", is_flag=True, help="Measure transmission too, and save an .s2p.")
 @click.option(
-    "--if-bandwidth", type=Value(quantities.IF_BANDWIDTH), help="Narrower is quieter and slower."
+    "--if-bandwidth",
+    type=Value(quantities.IF_BANDWIDTH),
+    help="Use this IF bandwidth. A narrower one gives less noise and a slower sweep.",
 )
-@click.option("--power", type=Value(quantities.POWER), help="At most the bench's max_level.")
-@click.option("--averages", type=int, help="Sweeps to average, all newly taken.")
 @click.option(
-    "--calibration",
-    type=PATH,
-    metavar="FILE",
-    help="Correct a raw sweep with a file from `antbench calibrate` or NanoVNA-Saver.",
+    "--power",
+    type=Value(quantities.POWER),
+    help="Use this source level, which cannot pass the bench's max_level.",
 )
+@click.option("--averages", type=int, help="Average this many new sweeps.")
 @click.option("--refine", is_flag=True, help="Sweep each dip again, with enough points.")
 @cable_options
-@click.option("--out", type=PATH, metavar="FILE", help="Save the sweep as Touchstone.")
+@click.option("--out", type=FileToWrite(".snp"), help="Save the sweep as Touchstone.")
 @force_option
 @output_options
 def command(output: Output, **options: Any) -> None:
@@ -58,8 +61,9 @@ def command(output: Output, **options: Any) -> None:
 
     with TerminalOperator() as operator:
         result = sweep(operator=operator, **options)
-    output.deliver(result, sweep_report(result))
+    report = sweep_report(result)
+    output.deliver(result, replace(report, title=without_stand_in(report.title)))
     tell(f"Wrote {result.file}" if result.file else "Not saved: --out FILE keeps a sweep.")
 
 
-command.params += [each for each in analyze.command.params if each.name in _FIGURES]
+command.params += [each for each in analyze.command.params if each.name in _FROM_ANALYZE]

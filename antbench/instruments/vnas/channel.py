@@ -211,7 +211,11 @@ class Channel:
         always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
         optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
         optional += [dialect.correction, dialect.impedance, dialect.level_mode, *dialect.if_known]
-        known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?")]
+        # A level that goes untold for any reason but an unknown header must not pass as absent.
+        guarded = (self.power, dialect.level_mode) if dialect.always_has_level else ()
+        for header in filter(None, optional):
+            if self.scpi.query_if_known(f"{header}?", must_tell=header in guarded):
+                known.append(header)
         self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
 

@@ -20,8 +20,8 @@ Finding = Literal[
 ]
 """A state of correction, or one of the reasons for being unsure of it."""
 _UNTOLD = (
-    "The analyser corrects {{}} but does not tell {}. The bounds assume a full calibration over "
-    "this sweep. If you made one, state `calibrated_span` in the bench file."
+    "The analyser's correction is on, but it does not tell {}. The bounds assume a full "
+    "calibration over this sweep. If you made one, state `calibrated_span` in the bench file."
 )
 CORRECTION_WARNINGS: dict[Finding, str] = {
     "off": (
@@ -45,11 +45,11 @@ CORRECTION_WARNINGS: dict[Finding, str] = {
         "The calibration of {} is doubtful: this sweep leaves the span on the analyser's screen. "
         "Calibrate over it, or state `calibrated_span` in the bench file."
     ),
-    "span untold": _UNTOLD.format("the calibration's span"),
-    "kind untold": _UNTOLD.format("its kind of calibration"),
-    "both untold": _UNTOLD.format("the calibration's span or kind"),
+    "span untold": _UNTOLD.format("its span"),
+    "kind untold": _UNTOLD.format("its kind"),
+    "both untold": _UNTOLD.format("its span or kind"),
 }
-"""Each takes the parameter's name."""
+"""Each is formatted with the parameter's name."""
 
 # Wide enough for an uncalibrated receiver or an amplifier; misread bytes fall outside.
 _PLAUSIBLE = (1e-30, 1e4)

@@ -54,6 +54,8 @@ class VnaDialect:
     sense: str = "SENS1:"
     sweep_type: str = "SENS1:SWE:TYPE"
     power: str = "SOUR1:POW"
+    always_has_level: bool = True
+    """False where some models have only a high and a low level."""
     level_mode: str = ""
     """`power` holds only while this is MAN."""
     highest_levels_dbm: Mapping[str, float] = field(default_factory=dict)
@@ -129,7 +131,10 @@ ENA = VnaDialect(
     if_known={"TRIG:AVER": "OFF", "TRIG:SCOP": "ALL", "TRIG:POIN": "OFF"},
 )
 COPPER_MOUNTAIN = replace(
-    ENA, traces=NumberedTraces(most=16, processed=True), unprocessed_data="SENS1:DATA:CORR? {}"
+    ENA,
+    traces=NumberedTraces(most=16, processed=True),
+    unprocessed_data="SENS1:DATA:CORR? {}",
+    always_has_level=False,
 )
 FIELDFOX = VnaDialect(
     traces=NumberedTraces("CALC:PAR", processed=True),
@@ -204,6 +209,7 @@ SHOCKLINE = VnaDialect(
     average_mode="SENS1:AVER:TYP",
     output="",
     impedance="",
+    always_has_level=False,
     to_local="RTL",
     joins=False,
 )

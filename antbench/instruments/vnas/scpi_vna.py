@@ -122,6 +122,10 @@ class ScpiVna(Analyser):
         channel.apply(replace(self.wanted, power_dbm=level_dbm))
         if (level_dbm := channel.level_dbm) is not None:
             check_level(self.label, level_dbm, self.context.max_level_dbm)
+        elif self._level_is_unchecked and channel.power in channel.panel.state:
+            raise self._scpi.error(
+                f"{channel.power}?", "the reply is not a level, so no sweep was started"
+            )
         self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
 
     def _measure(self) -> RawSweep:
@@ -145,10 +149,21 @@ class ScpiVna(Analyser):
             tuple(self._warnings()),
         )
 
-    def _warnings(self) -> Iterator[str]:
+    @property
+    def _level_is_unchecked(self) -> bool:
         channel = self._channel
-        if channel.level_dbm is None and channel.preset_level_dbm(channel.panel.state) is None:
-            yield from fixed_level_warnings(self.context.max_level_dbm)
+        is_preset = channel.preset_level_dbm(channel.panel.state) is not None
+        return self._dialect.always_has_level and channel.level_dbm is None and not is_preset
+
+    def _warnings(self) -> Iterator[str]:
+        limit_dbm = self.context.max_level_dbm
+        if self._level_is_unchecked:
+            yield (
+                f"This analyser does not tell its level, which may pass the bench's limit of "
+                f"{limit_dbm:g} dBm. Check its screen."
+            )
+        elif self._channel.level_dbm is None and not self._dialect.always_has_level:
+            yield from fixed_level_warnings(limit_dbm)
         for parameter in () if self._taps_early else self.wanted.parameters:
             if self._traces.may_be_processed(self.measured(parameter)):
                 yield (

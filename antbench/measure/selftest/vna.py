@@ -77,7 +77,8 @@ class VnaChecks:
             ends_hz = round(low_hz + margin_hz), round(high_hz - margin_hz)
             narrow = SweepSettings(*ends_hz, _POINTS, power_dbm=self._level_dbm)
         self._narrow = replace(narrow, if_bandwidth_hz=_IF_BANDWIDTH_HZ, averages=_AVERAGES)
-        return f"{_axis_of(trace)}, correction {trace.origin.correction}"
+        correction = trace.origin.correction_note or trace.origin.correction
+        return f"{_axis_of(trace)}, correction {correction}"
 
     def _around(self, middle_hz: float) -> SweepSettings:
         ends_hz = round(0.95 * middle_hz), round(1.05 * middle_hz)

@@ -10,6 +10,7 @@ from antbench.instruments.links.tcp import TcpTransport
 from antbench.instruments.links.transport import LinkTimeout
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.bench import families
+from antbench.instruments.sim.scpi import CommandRefused
 from antbench.instruments.sim.vnas.named import Pna
 from antbench.instruments.sim.vnas.numbered import CopperMountain, FieldFox, VectorStar
 from tests.support.analysers import (
@@ -83,8 +84,22 @@ def test_old_firmware_may_lack_every_optional_query():
 
 
 def test_a_level_that_cannot_be_read_is_not_taken_to_be_within_the_limit():
-    with rig(lacking(Pna, "SOURce#:POWer?"), max_level_dbm=-20) as lab:
+    with rig(lacking(Pna, "SOURce#:POWer?")) as lab:
         assert "may pass the bench's limit" in lab.sweep()["S11"].warnings[-1]
+
+
+@pytest.mark.parametrize("reply", [None, "9.91E37", CommandRefused(-221, "Settings conflict")])
+def test_a_model_that_has_the_query_is_not_swept_until_it_tells_its_level(reply):
+    def answer(_):
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
+
+    with rig("pna") as lab:
+        lab.device.on("SOURce#:POWer?", answer)
+        with pytest.raises(InstrumentError, match=r"SOUR1:POW\?"):
+            lab.sweep()
+    assert lab.device.sweeps_taken == 0
 
 
 @pytest.mark.parametrize("family", WITH_PANEL)
