@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -168,6 +168,19 @@ class Analyser(ABC):
         self._broken_off = True
         yield
         self._broken_off = False
+
+    @contextlib.contextmanager
+    def _rf_off_first(self, send: Callable[[], object]) -> Iterator[None]:
+        """As `_synchronised`. `send` writes RF off on the link as it is: before any clear, and
+        again after a failure, since one that is busy with a sweep may act on it afterwards."""
+        if self._broken_off:
+            send()
+        try:
+            with self._synchronised():
+                yield
+        except InstrumentError:
+            send()
+            raise
 
     @contextlib.contextmanager
     def _second_try(self, first: InstrumentError) -> Iterator[None]:

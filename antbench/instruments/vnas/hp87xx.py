@@ -11,7 +11,7 @@ from antbench.errors import InputError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.messages import IDENTIFY
 from antbench.instruments.links.scpi import number
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, LinkTimeout, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
 from antbench.instruments.vnas.checks import Finding, Grid, check_level, span_between
@@ -65,7 +65,7 @@ class Hp87xx(Analyser):
         return self._panel.users
 
     def rf_off(self) -> None:
-        with self._synchronised():
+        with self._rf_off_first(self._send_rf_off):
             self._panel.refresh()
             self._panel.change(self._known({_TRIGGER: "HOLD", "SOUP": "0"}))
 
@@ -77,19 +77,19 @@ class Hp87xx(Analyser):
         panel = self._panel
         if not panel.found:
             return
-        try:
-            with self._synchronised():
-                panel.refresh()
-                if "POWE" in panel.found and self._withholds_level(float(panel.found["POWE"])):
-                    del panel.found["POWE"]
-                panel.hold({})
-                self._mend_correction()
-        except LinkTimeout:
-            # One that is still sweeping answers nothing, but may act on this afterwards.
-            self._link.write_now("HOLD;SOUP0;")
-            raise
+        with self._rf_off_first(self._send_rf_off):
+            panel.refresh()
+            if "POWE" in panel.found and self._withholds_level(float(panel.found["POWE"])):
+                del panel.found["POWE"]
+            panel.hold({})
+            self._mend_correction()
         if self._lost_correction:
             self._warn_not_as_found("its correction is OFF, and would not go back on")
+
+    def _send_rf_off(self) -> None:
+        if "SOUP" in self._panel.state:
+            self._panel.expect_change("SOUP")
+            self._link.write_now("SOUP0;")
 
     def _recover(self) -> None:
         self._link.query(IDENTIFY, ALIVE_CHECK_S)

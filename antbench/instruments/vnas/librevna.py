@@ -52,7 +52,7 @@ class LibreVna(Analyser):
             return self._panel.users | {"traces": ",".join(self._traces())}
 
     def rf_off(self) -> None:
-        with self._synchronised():
+        with self._rf_off_first(self._send_rf_off):
             self._note_running()
             if self._is_refused(_STOP_SWEEP):
                 self._panel.refresh()
@@ -67,7 +67,7 @@ class LibreVna(Analyser):
         if self._was_running is None:
             return
         panel = self._panel
-        with self._synchronised():
+        with self._rf_off_first(self._send_rf_off):
             panel.refresh()
             if _LEVEL in panel.found and self._withholds_level(float(panel.found[_LEVEL])):
                 del panel.found[_LEVEL]
@@ -78,6 +78,9 @@ class LibreVna(Analyser):
             # Leaving Single does not start it again.
             runs = self._was_running and not same(panel.state[_SINGLE], "TRUE")
             self._is_refused(_RUN if runs else _STOP_SWEEP)
+
+    def _send_rf_off(self) -> None:
+        self._scpi.write_now(_STOP_SWEEP)
 
     def _note_running(self) -> None:
         if self._was_running is None:

@@ -51,7 +51,7 @@ class NanoVna(Analyser):
 
     def rf_off(self) -> None:
         """Its source cannot be switched off; paused, it rests on one frequency."""
-        with self._synchronised():
+        with self._rf_off_first(lambda: self._device.shell.write_now("pause")):
             self._pause()
 
     def close(self) -> None:

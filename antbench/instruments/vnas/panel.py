@@ -73,6 +73,12 @@ class Panel:
         self._asked.update(changes)
         return True
 
+    def expect_change(self, key: str) -> None:
+        """Before we set it unseen, so that the user's value is still put back."""
+        if key in self.state:
+            self.found.setdefault(key, self.state[key])
+        self.mark_stale()
+
     def mark_stale(self) -> None:
         """Our own commands may have changed settings since they were last read."""
         self._sure = False

@@ -12,7 +12,7 @@ from antbench.analysis.arrays import ComplexArray, FloatArray
 from antbench.errors import InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
 from antbench.instruments.vnas.channel import Channel
@@ -58,7 +58,7 @@ class ScpiVna(Analyser):
         return not self._channel.is_on(output) if output in self._channel.panel.state else None
 
     def rf_off(self) -> None:
-        with self._synchronised():
+        with self._rf_off_first(self._send_rf_off):
             self._scpi.write("*CLS")
             self._channel.enter(None)
             self._channel.panel.refresh()
@@ -69,22 +69,22 @@ class ScpiVna(Analyser):
         try:
             if self._channel.panel.state or self._channel.entered:
                 self._restore()
-        except LinkError:
-            # One that is still busy with a sweep answers nothing, but may act on this after it.
-            if self._dialect.output:
-                self._scpi.write_now(f"{self._dialect.output} OFF")
-            raise
         finally:
             if self._dialect.to_local:
                 self._scpi.write_now(self._dialect.to_local)
 
     def _restore(self) -> None:
-        with self._synchronised():
+        with self._rf_off_first(self._send_rf_off):
             self._scpi.write("*CLS")
             self._traces.restore()
             for setting in self._channel.restore(self.context.max_level_dbm):
                 self._warn_not_as_found(setting)
             self._scpi.check_errors("putting its settings back")
+
+    def _send_rf_off(self) -> None:
+        if output := self._dialect.output:
+            self._channel.panel.expect_change(output)
+            self._scpi.write_now(f"{output} OFF")
 
     def _recover(self) -> None:
         self._scpi.query("*IDN?", ALIVE_CHECK_S)

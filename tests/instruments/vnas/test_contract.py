@@ -5,6 +5,7 @@ import pytest
 
 from antbench.errors import Cancelled, InputError, InstrumentError
 from antbench.instruments.catalogue import drivers
+from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import Setup, SweepSettings
 from antbench.instruments.sim.bench import driver_of
 from antbench.instruments.vnas.checks import CORRECTION_WARNINGS
@@ -286,3 +287,38 @@ def test_a_sweep_that_never_ends_is_waited_for_once(family, monkeypatch):
             lab.bench.vna.sweep()
         assert lab.waited_s == 40
         device.abandoned.set()
+
+
+@pytest.mark.parametrize(
+    ("family", "command"),
+    [
+        ("pna", b"OUTP OFF"),
+        ("hp87xx", b"SOUP0"),
+        ("librevna", b"VNA:ACQ:STOP"),
+        ("nanovna", b"pause"),
+    ],
+)
+def test_after_ctrl_c_rf_off_is_sent_first_and_even_if_the_link_cannot_be_cleared(family, command):
+    def interrupt():
+        if armed and armed.pop():
+            raise KeyboardInterrupt
+
+    def cannot_clear():
+        sent_before.append(bytes(lab.sent[since:]))
+        raise LinkError("no clear")
+
+    with rig(family) as lab:
+        armed, sent_before, found = [], [], panel(lab.device)
+        lab.operator.check_cancelled = interrupt
+        lab.sweep()
+        armed.append(True)
+        with pytest.raises(KeyboardInterrupt):
+            lab.bench.vna.sweep()
+        since, link = len(lab.sent), lab.bench.vna.transport
+        link.reconnect = cannot_clear
+        with pytest.raises(LinkError):
+            lab.bench.vna.rf_off()
+        assert command in sent_before[0]
+        del link.reconnect
+        lab.close()
+    assert panel(lab.device) == found
