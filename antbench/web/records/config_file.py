@@ -41,7 +41,9 @@ class ConfigFile:
         path = folder.existing(form.file)
         opened = cls(path, read_config(path))
         if form.revision not in (None, opened.revision):
-            raise InputError(f"{form.file} has changed since it was opened here. Open it again.")
+            raise InputError(
+                f"{form.file} has changed since it was opened here. Discard your changes to see it."
+            )
         return opened
 
     @property

@@ -229,7 +229,7 @@ def _judgement(limits: Limits, trace: Trace) -> dict[str, Any]:
         "verdict": judged.verdict,
         "tone": VERDICT_TONES[judged.verdict],
         "header": table.header,
-        "rows": table.rows,
+        "rows": [[cell.partition("\n")[0] for cell in row] for row in table.rows],
         "tones": table.tones,
         "warnings": [*cautions, *judged.warnings],
     }

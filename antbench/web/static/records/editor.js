@@ -55,7 +55,7 @@ export function editor(view, kind, { blank, newPart, arrange, inUse, extra = () 
     fields: read(general),
     parts: [...parts.children].map((part) => ({
       origin: part.origin,
-      fields: { ...read([part]), ...(kind === "plan" && { kind: part.dataset.kind }) },
+      fields: { ...(kind === "plan" && { kind: part.dataset.kind }), ...read([part]) },
     })),
   });
 
@@ -97,6 +97,7 @@ export function editor(view, kind, { blank, newPart, arrange, inUse, extra = () 
     const [tone, words] = isEdited ? ["doubtful", "Not saved"] : isUsed ? ["good", "✓ In use"] : [];
     Object.assign($(".status", view), { hidden: !words, className: `chip status ${tone}` });
     setText($(".status", view), words);
+    $(".discard", view).hidden = !isEdited;
     $(".use", view).hidden = Boolean(words) || !opened?.file;
   }
 
@@ -202,6 +203,7 @@ export function editor(view, kind, { blank, newPart, arrange, inUse, extra = () 
   });
   chooser.onchange = () => attempt(opener, () => open(chooser.value));
   $(".new", view).onclick = () => attempt(opener, () => open("").then(() => fieldOf(form, "name").focus()));
+  $(".discard", view).onclick = () => attempt(opener, () => fetched(source()).then(take).then(() => chooser.focus()));
   $(".use", view).onclick = () => attempt(opener, () => post(kind, { file: opened.file }).then(() => chooser.focus()));
   on("view choices", () => isShown() && state.choices && attempt(opener, follow));
   on("files choices", listFiles);

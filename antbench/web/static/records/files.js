@@ -15,6 +15,7 @@ const FEW_FILES = 10;
 const [form, result, filter] = [$("#view-files > form"), $("#view-files .result"), $("#file-filter")];
 // What the user said of each file's columns.
 const described = new Map();
+const traceNames = new Map();
 const ticked = new Set();
 let lastJob = "analyze";
 
@@ -78,9 +79,13 @@ function showNotes({ refused = [], notes = [] }) {
     await attempt(form, () => run(lastJob));
     if (document.activeElement === document.body) $("#file-notes button")?.focus({ preventScroll: true });
   };
+  const chooseTrace = (file, trace, name) => {
+    traceNames.set(file, name);
+    return describe(file, { ...described.get(file), kind: "sweep", trace })();
+  };
   const remedies = ({ file, error, traces }) =>
     traces.length
-      ? traces.map(([trace, name]) => button(name, describe(file, { ...described.get(file), kind: "sweep", trace })))
+      ? traces.map(([trace, name]) => button(name, () => chooseTrace(file, trace, name)))
       : [offer("Choose the columns", file, error)];
   $("#file-notes").replaceChildren(
     ...refused.filter(hasRemedy).map((each) => element("li", { className: "doubtful" }, element("span", {}, each.error), ...remedies(each))),
@@ -88,7 +93,8 @@ function showNotes({ refused = [], notes = [] }) {
     ...told.map((name) => {
       const { kind, ...said } = described.get(name);
       const flags = Object.entries(said).map(([key, value]) => `--${key.replace("_", "-")}=${value}`);
-      const text = element("span", {}, `${name} is read as a ${kind}, with ${flags.join(" ")}`);
+      const what = said.trace ? traceNames.get(name) : `a ${kind}`;
+      const text = element("span", {}, `${name} is read as ${what}: `, element("code", {}, flags.join(" ")));
       const change = said.trace && !said.columns ? [] : [offer("Change the columns", name)];
       return element("li", {}, text, ...change, button("Forget", describe(name, null), { ariaLabel: `Forget how to read ${name}` }));
     }),

@@ -10,11 +10,11 @@ function inUnit(hertz, highest) {
 }
 
 // The sweep, and as much more as shows every limit.
-function spanOf({ sweep, lines = [], windows = [], widths = [] }) {
+function spanOf({ sweep, isZoomed, lines = [], windows = [], widths = [] }) {
   const ends = [...lines, ...windows, ...widths].flatMap((each) => each.slice(0, 2));
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
-  const [start, stop] = [sweep?.frequency_hz[0], sweep?.frequency_hz.at(-1)];
-  if (sweep && start < stop && start <= low && high <= stop) return [start, stop];
+  const [start, stop] = sweep && !(isZoomed && ends.length) ? [sweep.frequency_hz[0], sweep.frequency_hz.at(-1)] : [];
+  if (start < stop && start <= low && high <= stop) return [start, stop];
   if (!ends.length) return sweep ? [0.98 * start, 1.02 * stop] : [2e9, 3e9];
   const margin = Math.max((high - low) / 4, high / 100);
   return [Math.max(0, Math.min(low - margin, start ?? low)), Math.max(high + margin, stop ?? high)];

@@ -40,7 +40,7 @@ function offerNames(names) {
 function fillAttempts(table, rows, link) {
   const differs = (key) => rows.some((row) => row[key] !== rows[0][key]);
   const names = ["product", "variant", "lot", "station", "operator"].filter(differs);
-  const keys = [...(link === "serial" ? ["serial"] : []), "attempt", "time", ...names, "outcome", "reason"];
+  const keys = [...(link === "serial" ? ["serial"] : []), "attempt", "outcome", "time", ...(rows.some((row) => row.reason) ? ["reason"] : []), ...names];
   const cell = (row, key) => {
     if (key === "outcome") return OUTCOMES[row.outcome] + (row.simulated && differs("simulated") ? " (simulated)" : "");
     if (key !== link) return `${row[key]}`;
@@ -51,7 +51,7 @@ function fillAttempts(table, rows, link) {
     const cells = keys.map((key) => element("td", { className: `${key}-cell ${key === "outcome" ? row.tone : ""}` }, cell(row, key)));
     return element("tr", { attempt: row }, ...cells);
   };
-  const header = keys.map((key) => element("th", { scope: "col" }, key[0].toUpperCase() + key.slice(1)));
+  const header = keys.map((key) => element("th", { scope: "col", className: `${key}-cell` }, key[0].toUpperCase() + key.slice(1)));
   const shown = JSON.stringify(rows);
   if (table.shown !== shown) table.replaceChildren(...(rows.length ? [element("tr", {}, ...header), ...rows.map(line)] : []));
   table.shown = shown;

@@ -64,7 +64,7 @@ const draw = limitPlot($("#limit-plot"), drawLimit);
 
 function show(answer) {
   const { sweep, sweep_error: error, judgement } = answer;
-  draw(answer);
+  draw({ ...answer, isZoomed: $("#limit-zoom").checked });
   Object.assign($("#limit-verdict"), { hidden: !judgement, className: `chip ${judgement?.tone}` });
   setText($("#limit-verdict"), judgement?.verdict.toUpperCase());
   $("#limit-simulated").hidden = !sweep?.simulated;
@@ -92,5 +92,5 @@ on("frame", () => {
   drawnAt = Infinity;
   Promise.resolve(form.check()).finally(() => (drawnAt = performance.now()));
 });
-on("target choices", () => $("#edit-target") && setText($("#edit-target"), state.target ? "Edit" : "Make one"));
-backdrop.onchange = form.check;
+on("target choices", () => setText($("#edit-target"), state.target ? "Edit" : "Make one"));
+backdrop.onchange = $("#limit-zoom").onchange = form.check;
