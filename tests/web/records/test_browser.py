@@ -43,7 +43,7 @@ def test_from_no_file_to_a_tested_unit_by_keyboard(visit, tmp_path):
     expect(view.locator(".saved")).to_contain_text("now in use")
     assert tomllib.loads((data / "target.toml").read_text()) == {
         **{"version": 1, "name": MARKUP, "band": "wifi2.4", "return_loss": "4 dB"},
-        **{"realized_gain": "1", "optional": ["realized_gain"]},
+        **{"realized_gain": "1", "optional": ["realized_gain"], "on_caution": "incomplete"},
     }
 
     page.press("nav [href='#plans']", "Enter")

@@ -16,7 +16,8 @@ let lastEdited = null;
 let hadGain = false;
 
 const inUse = () => (state.target ? (state.target.file ?? STARTED) : "");
-const blank = () => ({ fields: {}, parts: [{ origin: TOP, fields: { return_loss: "10 dB" } }] });
+// As in the targets that `init` and `design` write, no pass rests on a sweep with a caution.
+const blank = () => ({ fields: { on_caution: "incomplete" }, parts: [{ origin: TOP, fields: { return_loss: "10 dB" } }] });
 
 function newPart(part, fields) {
   const option = ({ name, span }) => new Option(`${name}: ${span}`, name);
