@@ -106,7 +106,10 @@ def open_jig(folder: Path, name: str) -> Jig:
     (folder / "target.toml").write_text(TARGET, encoding="utf-8")
     bench = Bench("sim")
     bench.opened["vna"] = InstantAnalyser()
-    return Jig(folder / "plan.toml", bench=bench, db=folder / name)
+    jig = Jig(folder / "plan.toml", bench=bench, db=folder / name)
+    # As the command does. It imports PyVISA, and OpenHTF's imports are not timed either.
+    jig.prepare()
+    return jig
 
 
 def seconds_per_unit(jig: Jig, first: int, count: int) -> list[float]:
@@ -199,14 +202,16 @@ def main() -> None:
     )
     parser.add_argument("--openhtf", metavar="PYTHON", help="a Python that has OpenHTF")
     parser.add_argument("--folder", help="where to write about 1.5 GB for a while")
+    parser.add_argument("--quick", action="store_true", help="only compare with OpenHTF")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
         if arguments.openhtf:
             against_openhtf(Path(name), arguments.openhtf)
         else:
             print("Time a unit: not compared; see --help for how to add OpenHTF.")
-        over_a_long_run(Path(name))
-        stats_of_many(Path(name))
+        if not arguments.quick:
+            over_a_long_run(Path(name))
+            stats_of_many(Path(name))
 
 
 if __name__ == "__main__":

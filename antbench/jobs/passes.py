@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from antbench.jobs.results import with_history
-from antbench.measure.record import Attempt
+from antbench.measure.record import ANTENNA_CHECK, FAILING, Attempt, Record
 from antbench.report.results import some_of
 from antbench.store.database import Database
 from antbench.store.queries import Selection, find_attempts, find_ids, load_records
@@ -21,6 +21,8 @@ class Passes:
     """The unit's last attempt is a later pass, which was not selected."""
     unchanged: list[Attempt] = field(default_factory=list)
     """They stand, though another antenna may have been measured."""
+    eased: list[Attempt] = field(default_factory=list)
+    """They stand, though the check that the unit failed before was left out or had other limits."""
     failed_in_other_case: list[Attempt] = field(default_factory=list)
     """Later attempts that did not pass, under a standing serial as Caps Lock would type it."""
     void: list[Attempt] = field(default_factory=list)
@@ -33,6 +35,8 @@ class Passes:
             "No certificate for {}: the last attempt is outside this selection.": self.retested,
             "The sweep of {} was just like the one before it, so another antenna may have been "
             "measured. Test again before you ship.": self.unchanged,
+            "The last attempt of {} passed, but not under the limits that it failed before. Check "
+            "that the plan and the variant were the right ones.": self.eased,
             "A later attempt under the serial {} did not pass. If Caps Lock changed that serial, "
             "its unit must not ship with the certificate.": self.failed_in_other_case,
         }
@@ -55,6 +59,7 @@ def sort_passes(database: Database, selection: Selection) -> Passes:
         elif later is None:
             passes.standing[key] = line
             passes.unchanged += [line] * record.may_be_another_antenna
+            passes.eased += [line] * _was_eased(database, record)
             passes.failed_in_other_case += _failed_in_other_case(database, line)
         if overturned or record.held:
             passes.void.append(line)
@@ -62,6 +67,28 @@ def sort_passes(database: Database, selection: Selection) -> Passes:
         if later and later.outcome == "pass":
             passes.retested.append(line)
     return passes
+
+
+def _was_eased(database: Database, passed: Record) -> bool:
+    if passed.attempt == 1:
+        return False
+    unit = {name: getattr(passed, name) for name in ("serial", "kind", "product", "simulated")}
+    met = {check.name: check for check in passed.checks if check.verdict != "skipped"}
+    sloping = passed.run.sloping_limits(passed.variant)
+    ids = find_ids(database, Selection(outcome="fail", **unit))
+    checks = (check for each in load_records(database, ids, raw=False) for check in each.checks)
+    # The check of the fixture is stored only when it fails.
+    for failed in (c for c in checks if c.verdict in FAILING and not _is_of_fixture(c.name)):
+        if (now := met.get(failed.name)) is None:
+            return True
+        bounds = (now.minimum, now.maximum), (failed.minimum, failed.maximum)
+        if failed.name not in sloping and bounds[0] != bounds[1]:
+            return True
+    return False
+
+
+def _is_of_fixture(name: str) -> bool:
+    return name.rpartition(".")[2] == ANTENNA_CHECK
 
 
 def _failed_in_other_case(database: Database, passed: Attempt) -> list[Attempt]:

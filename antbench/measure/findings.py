@@ -32,10 +32,9 @@ from antbench.analysis.verdict.verdicts import (
 )
 from antbench.config.plan_tables import ValueLimit
 from antbench.files.json_text import to_plain
-from antbench.measure.record import SWEPT, Measurement, Outcome
+from antbench.measure.record import ANTENNA_CHECK, SWEPT, Measurement, Outcome
 
 GOLDEN_CHECK = "golden_difference"
-ANTENNA_CHECK = "antenna"
 
 
 def pack_reading(kind: str, reading: Reading) -> Measurement:

@@ -16,8 +16,9 @@ from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_named
 from antbench.instruments.roles import Parameter, Role, SweepSettings
 from antbench.instruments.vnas.checks import check_request
-from antbench.measure.findings import ANTENNA_CHECK, GOLDEN_CHECK
+from antbench.measure.findings import GOLDEN_CHECK
 from antbench.measure.gain import check_coverage
+from antbench.measure.record import ANTENNA_CHECK
 from antbench.measure.scan import plan_scan
 from antbench.measure.sweep_ports import bench_for, port_sweeps
 from antbench.units import format_frequency, format_span

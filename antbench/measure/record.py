@@ -21,6 +21,7 @@ MeasurementKind = Literal["unit", "golden", "standard"]
 """The golden unit and the standard antenna check the station, and count in no yield."""
 FAILING = ("fail", "conditional fail")
 SWEPT = ("sweep", "transmission")
+ANTENNA_CHECK = "antenna"
 STANDARD_SERIAL = "standard"
 UNCHANGED, CONFIRMED = "reads just as", "The operator said yes."
 """Words in the warning about a sweep that did not change, by which it is found again."""

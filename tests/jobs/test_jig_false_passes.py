@@ -4,6 +4,7 @@ import csv
 import json
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 from antbench.errors import InputError, StationError
@@ -334,6 +335,28 @@ def test_a_failed_retest_with_caps_lock_on_is_named_with_the_certificate(start, 
     hands.test(jig, "sn1", POOR)
     assert certified(station, hands) == ["SN1_1"]
     assert "under the serial sn1 did not pass" in hands.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("retest", "gamma", "is_named"),
+    [
+        (TARGET, antenna(), False),
+        (TARGET.replace("8 dB", "3 dB"), POOR, True),
+        (TARGET.replace('return_loss = "8 dB"', ""), POOR, True),
+    ],
+)
+def test_a_retest_under_easier_limits_is_named(start, hands, station, retest, gamma, is_named):
+    assert hands.test(start(), "A", POOR).outcome == "fail"
+    hands.test(start(target=retest), "A", gamma)
+    assert certified(station, hands) == ["A_2"]
+    assert ["not under the limits" in each for each in hands.warnings] == [True] * is_named
+
+
+def test_a_reading_that_is_not_a_number_passes_nothing(start, hands):
+    def broken(hertz):
+        return np.where(hertz == 2.44e9, np.nan, antenna()(hertz))
+
+    assert hands.test(start(), "A", broken).outcome == "error"
 
 
 def test_a_lot_s_certificates_name_a_unit_that_passed_again_in_another(start, hands, station):
