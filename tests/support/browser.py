@@ -10,7 +10,7 @@ from unittest import mock
 
 from playwright.sync_api import expect, sync_playwright
 
-from antbench.web import server
+from antbench.web import bench_worker, server
 
 expect.set_options(timeout=40_000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -59,7 +59,12 @@ def served_here(folder, port=0, **options):
         finally:
             ready.set()
 
-    with contextlib.chdir(folder), mock.patch.object(server, "_Server", Server):
+    with (
+        contextlib.chdir(folder),
+        mock.patch.object(server, "_Server", Server),
+        # Drawing 40 sweeps a second would take the processor from the test.
+        mock.patch.object(bench_worker, "_FASTEST_SWEEP_S", 0.4),
+    ):
         (thread := threading.Thread(target=serve)).start()
         ready.wait()
         try:

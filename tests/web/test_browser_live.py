@@ -16,10 +16,10 @@ TABLET = {"viewport": {"width": 768, "height": 1024}, "has_touch": True}
 
 @pytest.fixture
 def live(visit, tmp_path):
-    """Sweeps from 2 to 3 GHz take their real time, which leaves the processor to the test."""
+    """It sweeps from 2 to 3 GHz."""
 
     def open_live(simulation="", **context):
-        (tmp_path / "bench.toml").write_text(f"[simulation]\ntimed = true\n{simulation}")
+        (tmp_path / "bench.toml").write_text(f"[simulation]\n{simulation}")
         (tmp_path / "target.toml").write_text(TARGET)
         page = visit("live", "--bench", "bench.toml", **context)
         expect(page.locator("#markers")).to_contain_text("Best")

@@ -9,6 +9,7 @@ import pytest
 import skrf
 
 from antbench.analysis.trace import Origin, Trace
+from antbench.config.quantities import FREQUENCY
 from antbench.web.live.sweep import MeasuredSweep
 from tests.support.page import eventually, refusal, started, swept, topic
 
@@ -58,11 +59,6 @@ def markers(client):
 
 def remedies(frame):
     return {each["label"]: each for notice in frame["notices"] for each in notice["remedies"]}
-
-
-def hertz(text):
-    number, unit = text.split()
-    return float(number) * {"GHz": 1e9, "MHz": 1e6}[unit]
 
 
 def test_the_curves_are_those_of_the_circuit(client):
@@ -143,7 +139,9 @@ def test_a_cable_s_false_pass_is_not_green_and_its_remedy_gives_the_truth(client
 
 def test_a_cable_is_measured_or_typed_and_a_wrong_one_is_refused(client):
     show(client, antenna() * cable())
-    assert "does not look like a cable" in refusal(client.post("/api/live/cable/measure"))
+    assert "This sweep does not look like a cable" in refusal(
+        client.post("/api/live/cable/measure")
+    )
     assert not list(Path().glob("*.s1p"))
     show(client, -cable())
     file = post(client, "live/cable/measure", cable_end="short")["file"]
@@ -197,10 +195,28 @@ def test_each_caution_has_a_remedy_and_names_no_flag(client):
         assert not re.search(r"--\w", str(frame))
 
 
+def test_any_sweep_gives_a_frame_and_spans_that_can_be_swept(client):
+    random = np.random.default_rng(20)
+    choose_target(client)
+    show(client, antenna())
+    post(client, "live/markers", frequency="2.44GHz", track=True)
+    post(client, "live/markers/change", name="Best", reference=True)
+    for turn in range(40):
+        half = random.choice([1e-6, 0.05, 0.999])
+        axis = np.linspace(1 - half, 1 + half, random.choice([3, 17, 101])) * 2.44e9
+        line = cable(axis, random.uniform(-1, 5), random.uniform(0, 5e-8))
+        noise = random.choice([0, 0.003, 1]) * random.normal(size=len(axis))
+        post(client, "live/cable", cable="auto" if turn % 2 else None)
+        frame = show(client, antenna(axis, q=10 ** random.uniform(0, 3)) * line + noise, axis)
+        assert None not in frame["resistance_ohm"] + frame["return_loss_db"]
+        for span in (each.get("sweep") or {} for each in remedies(frame).values()):
+            assert "start" not in span or 0 < FREQUENCY(span["start"]) < FREQUENCY(span["stop"])
+
+
 def test_the_fine_sweep_that_is_offered_shows_the_hidden_dip(client):
     coarse = np.linspace(2e9, 3e9, 41)
     fine = remedies(show(client, antenna(coarse, q=400), coarse))["Sweep the dip finely"]["sweep"]
-    axis = np.linspace(hertz(fine["start"]), hertz(fine["stop"]), fine["points"])
+    axis = np.linspace(FREQUENCY(fine["start"]), FREQUENCY(fine["stop"]), fine["points"])
     frame = show(client, antenna(axis, q=400), axis)
     assert (frame["markers"][0]["vswr"], frame["notices"]) == (pytest.approx(1.25, abs=0.02), [])
 
@@ -210,7 +226,7 @@ def test_a_spike_s_caution_outlasts_its_sweep(client):
     spiked[100] *= 0.5
     show(client, spiked)
     across = remedies(show(client, antenna()))["Sweep across it"]["sweep"]
-    assert hertz(across["start"]) < AXIS[100] < hertz(across["stop"]) < AXIS[110]
+    assert FREQUENCY(across["start"]) < AXIS[100] < FREQUENCY(across["stop"]) < AXIS[110]
     assert show(client, antenna(AXIS[1:]), AXIS[1:])["notices"] == []
 
 
@@ -222,7 +238,7 @@ def test_a_remedy_never_sweeps_outside_the_calibration(client):
     assert list(remedies(frame)) == ["Calibrate wider"]
     choose_target(client, 'frequency = "868 MHz"\nvswr = 2')
     span = remedies(topic(client, "frame"))["Calibrate the target's span"]["calibrate"]
-    assert hertz(span["start"]) < 800e6 < 940e6 < hertz(span["stop"])
+    assert FREQUENCY(span["start"]) < 800e6 < 940e6 < FREQUENCY(span["stop"])
 
 
 @pytest.mark.parametrize(

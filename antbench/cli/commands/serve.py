@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from antbench.cli.database_options import PasswordHidingCommand
-from antbench.cli.options import PATH
+from antbench.cli.options import BENCH_HELP, PATH
 from antbench.cli.output import tell
 
 if TYPE_CHECKING:
@@ -14,15 +14,19 @@ if TYPE_CHECKING:
 
 
 @click.command(cls=PasswordHidingCommand)
-@click.option("--bench", metavar="FILE", help="Use this bench file, or `sim` for the simulator.")
-@click.option("--vna", metavar="RESOURCE", help="Use the analyser at this address or serial port.")
-@click.option("--driver", metavar="NAME", help="Use this driver if the analyser is not recognised.")
+@click.option("--bench", metavar="FILE", help=BENCH_HELP)
+@click.option(
+    "--vna", metavar="RESOURCE", help="Use the analyser at this address, in place of --bench."
+)
+@click.option(
+    "--driver", metavar="NAME", help="Use this driver, for a model that is not recognised."
+)
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
     default=8240,
     show_default=True,
-    help="Listen on this port; 0 takes any free one.",
+    help="Listen on this port. With 0, any free one is taken.",
 )
 @click.option(
     "--data",
@@ -30,30 +34,38 @@ if TYPE_CHECKING:
     metavar="DIR",
     default="antbench-data",
     show_default=True,
-    help="The only folder that the page reads and writes.",
+    help="Let the page read and write in this folder, and nowhere else.",
 )
-@click.option("--target", type=PATH, metavar="FILE", help="[default: target.toml beside the bench]")
-@click.option("--plan", type=PATH, metavar="FILE", help="[default: plan.toml beside the bench]")
+@click.option("--target", type=PATH, metavar="FILE", help="Judge by the limits in this .toml file.")
+@click.option(
+    "--plan", type=PATH, metavar="FILE", help="Run the jig by the plan in this .toml file."
+)
 @click.option(
     "--db",
     envvar="ANTBENCH_DB",
     metavar="DB",
-    help="The jig's records.  [env: ANTBENCH_DB; default: results.db in --data]",
+    help="Use this SQLite file or postgresql:// URL.  [env: ANTBENCH_DB]",
 )
 @click.option(
     "--host",
     default="127.0.0.1",
     show_default=True,
-    help="0.0.0.0 lets a tablet in; the address then holds a token.",
+    help="Listen on this address. With 0.0.0.0 a tablet can connect, and needs a token.",
 )
-@click.option("--allow-host", "names", metavar="NAME", multiple=True, help="Another name for it.")
 @click.option(
-    "--browser/--no-browser", default=None, help="Open the page.  [default: at a terminal]"
+    "--allow-host", "names", metavar="NAME", multiple=True, help="Also answer to this host name."
+)
+@click.option(
+    "--browser/--no-browser",
+    default=None,
+    help="Open the page in a browser. At a terminal, this is the default.",
 )
 def command(browser: bool | None, **options: Any) -> None:
     """Serve the live bench page, until Ctrl-C.
 
-    Without --bench or --vna, you choose the instruments on the page.
+    Without --bench or --vna, you choose the instruments on the page. Without --target or --plan,
+    target.toml and plan.toml beside the bench file are used. Without --db, the jig's records go to
+    results.db in the data folder.
 
     \b
     antbench serve

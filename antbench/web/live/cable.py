@@ -7,7 +7,7 @@ from antbench.web import forms
 from antbench.web.broadcaster import StateBroadcaster
 from antbench.web.folder import DataFolder
 from antbench.web.live.view import LiveView
-from antbench.web.live.wording import in_page_words
+from antbench.web.live.wording import about_this_sweep
 from antbench.web.session import Session
 
 
@@ -48,12 +48,13 @@ class CableChoice:
 
     def _checked(self, cable: Cable) -> Cable:
         """A fit may work on the next sweep. A file that does not suit this one is refused."""
-        try:
-            _ = cable.measured
-            if self._live.has_sweep and not cable.is_auto:
-                cable.removed_from(self._live.last_sweep().measured.s11)
-        except InputError as error:
-            raise InputError(in_page_words(str(error))) from error
+        _ = cable.measured
+        if self._live.has_sweep and not cable.is_auto:
+            s11 = self._live.last_sweep().measured.s11
+            try:
+                cable.removed_from(s11)
+            except InputError as error:
+                raise InputError(about_this_sweep(error, s11)) from error
         return cable
 
     def _use(self, cable: Cable, form: forms.Cable) -> None:

@@ -14,6 +14,8 @@ _MAX_BANDS_LISTED = 3
 def sweep_text(shown: ShownSweep) -> str:
     analysis, cable = shown.analysis, Removal.of(shown.trace)
     parts = [format_span(analysis.f_start_hz, analysis.f_stop_hz), f"{analysis.points} points"]
+    if analysis.points == 1:
+        parts = [format_frequency(analysis.f_start_hz), "1 point"]
     read = settings_read_back(shown)
     if read.get("averages", "1") != "1":
         parts.append(f"{read['averages']} averages")

@@ -13,6 +13,7 @@ from antbench.analysis.verdict.verdicts import Judgement
 from antbench.config.cable import Cable
 from antbench.config.target import Target
 from antbench.errors import InputError
+from antbench.web.live.wording import about_this_sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class ShownSweep:
         try:
             return self.cable.removed_from(s11)
         except InputError as refusal:
-            settings = {**s11.origin.settings, CABLE_REFUSED_KEY: str(refusal)}
+            settings = {**s11.origin.settings, CABLE_REFUSED_KEY: about_this_sweep(refusal, s11)}
             return replace(s11, origin=replace(s11.origin, settings=settings))
 
     @property

@@ -2,6 +2,8 @@
 
 import re
 
+from antbench.analysis.trace import Trace
+
 _CHANGES = (
     (r"--cable auto found", "The automatic search found"),
     (r" with --cable or --cable-loss", ""),
@@ -21,3 +23,9 @@ def in_page_words(message: str) -> str:
         for flag, words in _CHANGES:
             message = re.sub(flag, words, message)
     return message
+
+
+def about_this_sweep(error: Exception, trace: Trace) -> str:
+    """A live sweep has no file name, and is otherwise called by its analyser's whole identity."""
+    message = str(error).replace(trace.origin.name, "this sweep")
+    return in_page_words(re.sub("^this", "This", message))

@@ -34,7 +34,10 @@ export function fillList(list, texts) {
 
 export function showError(place, message) {
   $(":scope > .error", place)?.remove();
-  if (message) place.append(element("p", { className: "error", role: "alert" }, message));
+  if (!message) return;
+  place.append(element("p", { className: "error", role: "alert" }, message));
+  // In a panel that scrolls, it could land out of sight.
+  if (place.closest(".panels")) place.lastChild.scrollIntoView({ block: "nearest" });
 }
 
 // The fields that are filled in. What is left empty takes the server's default.

@@ -30,7 +30,9 @@ function showView() {
   for (const tab of $$("nav a")) tab.ariaCurrent = tab.hash === `#${view}` ? "page" : null;
   // Or a bench that comes or goes would change the view under the user's hands.
   if (!known) history.replaceState(null, "", `#${view}`);
-  if (state.view !== view) update({ view });
+  if (state.view === view) return;
+  scrollTo(0, 0);
+  update({ view });
 }
 
 // As in the reports, since 03/04 is March to some and April to others.

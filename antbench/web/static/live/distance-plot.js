@@ -16,7 +16,7 @@ function metresPerNs() {
 }
 
 export function distancePlot(place, say) {
-  let [curve, scale, unit] = [null, 1, "ns"];
+  let [curve, scale, unit, isMissing] = [null, 1, "ns", false];
   const plot = newPlot(place, {
     scales: { y: { range: () => [-60, 0] } },
     across: { space: 70, values: (_, ticks) => ticks.map((tick) => `${tick} ${unit}`) },
@@ -29,6 +29,7 @@ export function distancePlot(place, say) {
 
   function drawMarks(pen, pixel) {
     Object.assign(pen, { font: font(pixel), textAlign: "left", textBaseline: "top" });
+    if (isMissing) label(pen, "This needs 16 evenly spaced points.", plot.bbox.left + 6 * pixel, plot.bbox.top + 6 * pixel);
     curve?.marks.forEach(([what, delay], index) => {
       const [ends, colour] = [upright(plot, delay * scale), what === "antenna" ? COLOURS[2] : LIMIT];
       line(pen, ends, colour, 1.4 * pixel, [4 * pixel, 3 * pixel]);
@@ -45,7 +46,7 @@ export function distancePlot(place, say) {
     const metres = metresPerNs();
     [curve, scale, unit] = [frame?.distance, metres ?? 1, metres ? "m" : "ns"];
     plot.setData(curve ? [curve.delay_ns.map((delay) => delay * scale), curve.level_db] : [[], []]);
-    if (frame && !curve) say("It needs 16 or more evenly spaced points.");
-    else sayReading();
+    isMissing = Boolean(frame && !curve);
+    sayReading();
   };
 }
