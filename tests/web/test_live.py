@@ -245,7 +245,7 @@ def test_a_remedy_never_sweeps_outside_the_calibration(client):
     ("resonance_hz", "go", "distance", "is_within", "words"),
     [
         (2.4e9, "up", "40.0 MHz", False, "shorter"),
-        (2.4473e9, "down", "7.3 MHz", True, "longer"),
+        (2.4473e9, "down", "7.3 MHz", True, "Add"),
         (2.4405e9, "stay", "0.5 MHz", True, ""),
     ],
 )

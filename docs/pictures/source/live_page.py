@@ -30,7 +30,7 @@ def main(folder):
         served(folder, "--bench", "bench.toml") as server,
         chromium(shutil.which("chromium")) as browser,
     ):
-        page = browser.new_page(viewport={"width": 1366, "height": 914})
+        page = browser.new_page(viewport={"width": 1366, "height": 934})
         page.goto(server.address)
         page.wait_for_selector("#markers td")
         page.fill("#marker input", "2.44 GHz")

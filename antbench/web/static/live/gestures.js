@@ -18,9 +18,16 @@ function nearest(items, distanceTo, most = Infinity) {
 
 // `begin` gets the press, and returns what to do on a `move`, a `drop`, a `click` and at the `end`.
 function onDrag(surface, begin) {
+  let keepsFinger = null;
+  // A finger that goes up or down scrolls the page, unless it holds a marker. Any other swipe must
+  // not reach the browser, which would take the next tap as the end of a fling.
+  surface.addEventListener("touchmove", (event) => {
+    if (event.cancelable && keepsFinger?.(event.touches[0])) event.preventDefault();
+  }, { passive: false });
   surface.addEventListener("pointerdown", (press) => {
     if (press.button || !press.isPrimary || !state.frame) return;
-    const { move, drop, click, end } = begin(press);
+    const { move, drop, click, end, holdsMarker } = begin(press);
+    keepsFinger = ({ clientX: x, clientY: y }) => holdsMarker || Math.abs(x - press.clientX) > Math.abs(y - press.clientY);
     const listening = new AbortController();
     const listen = (type, listener) => surface.addEventListener(type, listener, { signal: listening.signal });
     let hasMoved = false;
@@ -32,6 +39,7 @@ function onDrag(surface, begin) {
     listen("pointerup", (event) => (hasMoved ? drop : click)?.(event));
     listen("lostpointercapture", () => {
       listening.abort();
+      keepsFinger = null;
       end?.();
     });
   });
@@ -50,7 +58,7 @@ export function dragAlongFrequency(plot) {
     const marker = gripped(press);
     if (marker) {
       chooseMarker(marker.name);
-      return { move: (event) => moveMarker(marker.name, hertzOf(event)) };
+      return { holdsMarker: true, move: (event) => moveMarker(marker.name, hertzOf(event)) };
     }
     return {
       move: (event) => select(Math.min(xOf(press), xOf(event)), Math.abs(xOf(event) - xOf(press))),
@@ -88,7 +96,7 @@ export function dragAlongCurve(canvas, drawn) {
     const [name] = nearest(own, ([, ...place]) => distance(place), 1.5 * gripPx(press)) ?? [];
     if (name) {
       chooseMarker(name);
-      return { move: (event) => hertzNear(event) && moveMarker(name, hertzNear(event)) };
+      return { holdsMarker: true, move: (event) => hertzNear(event) && moveMarker(name, hertzNear(event)) };
     }
     const hertz = hertzNear(press, 2 * gripPx(press));
     return { click: () => hertz && addMarker(hertz) };
