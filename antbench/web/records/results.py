@@ -62,11 +62,6 @@ class _Notes(Operator):
         self.warnings.append(_in_page_words(message))
 
     def progress(self, task: str, done: int, total: int) -> None:
-        if total > MAX_CERTIFICATES:
-            raise InputError(
-                f"That is {total} certificates, and the page makes up to {MAX_CERTIFICATES} at "
-                "once. Select fewer, or use `antbench results certificate`."
-            )
         self._broadcaster.publish("export", f"{task}: {done} of {total}")
 
 
@@ -129,6 +124,15 @@ class Results:
         return self._exported("sweeps" if form.format == "touchstone" else "results", write)
 
     def certificates(self, form: forms.Certificates) -> dict[str, Any]:
+        filters: Any = {k: v for k, v in form.options.items() if k != "format"}
+        with Database(self._db) as database:
+            passes = count_attempts(database, replace(selection_of(filters), outcome="pass"))
+        if passes > MAX_CERTIFICATES:
+            raise InputError(
+                f"{passes} passes are selected, and the page certifies up to {MAX_CERTIFICATES} "
+                "at once. Select fewer, or use `antbench results certificate`."
+            )
+
         def write(out: Path, notes: Operator) -> Sequence[Path]:
             return write_certificates(self._db, out, operator=notes, **form.options)
 

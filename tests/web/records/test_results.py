@@ -64,7 +64,7 @@ def test_a_pass_that_was_overturned_is_no_certificate(client, line):
 
 def test_too_many_certificates_leave_no_file(client, line, data, monkeypatch):
     monkeypatch.setattr(results, "MAX_CERTIFICATES", 2)
-    assert "3 certificates" in refusal(client.post("/api/results/certificates", json={}))
+    assert "4 passes" in refusal(client.post("/api/results/certificates", json={}))
     assert not (data / "exports").exists()
 
 
