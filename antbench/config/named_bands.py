@@ -15,7 +15,7 @@ def _by_region(eu: _Megahertz, us: _Megahertz, asia: _Megahertz) -> dict[str, _M
     return {"eu": eu, "us": us, "asia": asia}
 
 
-_BANDS_MHZ: dict[str, _Megahertz | dict[str, _Megahertz]] = {
+BANDS_MHZ: dict[str, _Megahertz | dict[str, _Megahertz]] = {
     # Amateur bands, in ITU regions 1, 2 and 3.
     "160m": _by_region((1.81, 2), (1.8, 2), (1.8, 2)),
     "80m": _by_region((3.5, 3.8), (3.5, 4), (3.5, 3.9)),
@@ -64,7 +64,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[-_ /:@]|ghz", "", name.lower().replace(",", "."))
 
 
-_NAMES = {_plain(name): name for name in _BANDS_MHZ}
+_NAMES = {_plain(name): name for name in BANDS_MHZ}
 
 
 def find_band(typed: str) -> NamedBand | None:
@@ -73,7 +73,7 @@ def find_band(typed: str) -> NamedBand | None:
     suffix = "" if plain in _NAMES else next((r for r in _REGIONS if plain.endswith(r)), "")
     if (name := _NAMES.get(plain.removesuffix(suffix))) is None:
         return None
-    spans = _BANDS_MHZ[name]
+    spans = BANDS_MHZ[name]
     if not isinstance(spans, dict):
         return _in_hertz(spans)
     if _REGIONS.get(suffix) in spans:
@@ -89,8 +89,8 @@ def find_band(typed: str) -> NamedBand | None:
 def named_band(typed: str) -> NamedBand:
     if band := find_band(typed):
         return band
-    nearest = difflib.get_close_matches(typed.lower(), _BANDS_MHZ, n=1)
-    hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The bands are {', '.join(_BANDS_MHZ)}."
+    nearest = difflib.get_close_matches(typed.lower(), BANDS_MHZ, n=1)
+    hint = f"Did you mean '{nearest[0]}'?" if nearest else f"The bands are {', '.join(BANDS_MHZ)}."
     raise InputError(f"'{typed}' is not a range LOW:HIGH or the name of a band. {hint}")
 
 

@@ -28,6 +28,7 @@ from antbench.instruments import catalogue
 from antbench.instruments.roles import ROLES
 from antbench.web import forms
 from antbench.web.app import Site, make_app
+from antbench.web.records import forms as record_forms
 
 PINNED = Path(__file__).with_name("interface.txt")
 SAMPLES = Path(__file__).with_name("samples")
@@ -169,7 +170,7 @@ def routes():
     for route in make_app(Site(Path())).routes:
         methods = (getattr(route, "methods", None) or {"ANY"}) - {"HEAD"}
         yield from (f"route {method} {route.path}" for method in methods)
-    for name, form in vars(forms).items():
+    for name, form in (*vars(forms).items(), *vars(record_forms).items()):
         if inspect.isclass(form) and issubclass(form, forms.Form):
             yield from (f"form {name} {field}" for field in form.__struct_fields__)
 

@@ -12,7 +12,7 @@ from antbench.analysis.trace import Trace
 from antbench.analysis.verdict.judge import against_reference, judge
 from antbench.analysis.verdict.limits import Limits
 from antbench.config.loader import parse_toml
-from antbench.config.named_bands import _BANDS_MHZ, find_band, named_band
+from antbench.config.named_bands import BANDS_MHZ, find_band, named_band
 from antbench.config.target import Target, parse_target
 from antbench.config.target_tables import ListedBandTable, TargetFile
 from antbench.errors import InputError
@@ -49,7 +49,7 @@ def named_bands() -> list[dict[str, Any]]:
     """Where regions differ, one for each."""
     names = [
         f"{name}-{region}" if region else name
-        for name, spans in _BANDS_MHZ.items()
+        for name, spans in BANDS_MHZ.items()
         for region in (spans if isinstance(spans, dict) else [""])
     ]
     bands = zip(names, map(named_band, names), strict=True)
