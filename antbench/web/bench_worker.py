@@ -17,6 +17,7 @@ from antbench.instruments.cable import with_cable
 from antbench.instruments.links.transport import LinkError
 from antbench.instruments.roles import ROLES, Setup, SweepSettings
 from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.faults import text_and_cause
 from antbench.web.live.sweep import MeasuredSweep
 from antbench.web.live.view import LiveView
 from antbench.web.live.wording import in_page_words
@@ -182,6 +183,8 @@ class BenchWorker:
             self.operator.run = self._queued = None
             if failure is None:
                 run.end("done")
+            elif isinstance(failure, LinkError):
+                run.end("failed", *text_and_cause(explain(failure)))
             else:
                 run.end("stopped" if isinstance(failure, Cancelled) else "failed", explain(failure))
 

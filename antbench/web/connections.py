@@ -1,6 +1,7 @@
 """Choosing the instruments on the page: finding them, trying them, and saving a bench file."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,12 @@ from antbench.instruments.bench import Bench
 from antbench.instruments.catalogue import driver_named, drivers
 from antbench.instruments.roles import ROLES, Role
 from antbench.jobs.instruments import check_instruments, list_instruments
+from antbench.measure.bench_check import InstrumentCheck
 from antbench.web import forms
 from antbench.web.addresses import check_address
 from antbench.web.bench_worker import BenchWorker
 from antbench.web.broadcaster import StateBroadcaster
+from antbench.web.faults import text_and_cause
 from antbench.web.folder import DataFolder
 from antbench.web.run import GuidedRun
 from antbench.web.session import Session
@@ -106,7 +109,11 @@ class Connections:
                 if keep and check.ok:
                     after = file
                     self._session.keep(bench=structs.replace(form, id=""))
-                run.show(checks=check.instruments, connected=after is file, ok=check.ok)
+                run.show(
+                    checks=[_shown(each) for each in check.instruments],
+                    connected=after is file,
+                    ok=check.ok,
+                )
             finally:
                 self._worker.change_bench(after)
                 self._publish()
@@ -169,6 +176,11 @@ class Connections:
         own = getattr(self._started_with.instruments, role)
         is_set_up = own is not None and (own.driver or "").lower() == _FILE_ONLY_DRIVER
         return [each.name for each in drivers(role) if is_set_up or each.name != _FILE_ONLY_DRIVER]
+
+
+def _shown(check: InstrumentCheck) -> dict[str, object]:
+    detail, cause = text_and_cause(check.detail, check.resource)
+    return {**asdict(check), "detail": detail, "cause": cause}
 
 
 def analyser_of(file: BenchFile) -> str:

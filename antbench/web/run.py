@@ -43,8 +43,8 @@ class GuidedRun:
                 self._warnings.append(text)
         self.show(news=None if warning else text)
 
-    def end(self, status: Status, error: str | None = None) -> None:
-        self.show(status=status, error=error, prompt=None, progress=None)
+    def end(self, status: Status, error: str | None = None, cause: str | None = None) -> None:
+        self.show(status=status, error=error, cause=cause, prompt=None, progress=None)
 
 
 class PageOperator(Operator):
@@ -72,11 +72,11 @@ class PageOperator(Operator):
             self.run.note(message)
 
     def warn(self, message: str) -> None:
-        """One that says RF or a motor may be on must be seen from every view."""
-        if self.run:
-            self.run.note(message, warning=True)
+        """One that says RF or a motor may be on is seen from every view, while that is so."""
         if self.run is None or "MAY STILL BE" in message:
             self.alerts.add(message)
+        else:
+            self.run.note(message, warning=True)
 
     def progress(self, task: str, done: int, total: int) -> None:
         if self.run:

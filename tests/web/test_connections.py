@@ -13,7 +13,17 @@ from antbench.instruments.sim.bench import make_device
 from antbench.instruments.sim.server import serve
 from antbench.instruments.sim.world import World
 from tests.release.interface import SAMPLES
-from tests.support.page import FEED, carried_out, eventually, refusal, started, swept, topic
+from tests.support.page import (
+    FEED,
+    carried_out,
+    ended,
+    eventually,
+    prompt,
+    refusal,
+    started,
+    swept,
+    topic,
+)
 
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 RANGE = """
@@ -178,3 +188,22 @@ def test_a_generator_s_alert_outlasts_the_analyser_s(client):
 )
 def test_serve_refuses_a_bad_analyser_before_it_starts(run, options, words):
     assert words in " ".join(run("serve", *options, code=2).stderr.split())
+
+
+def test_an_analyser_unplugged_in_a_run_or_a_test_is_told_of_in_plain_words(data):
+    vna = {"resource": str(data / "port")}
+    (data / "b.toml").write_text(f"[instruments.vna]\nresource = '{vna['resource']}'")
+    with started(data / "b.toml") as client:
+        with serve(make_device("vna", "nanovna", World())) as nanovna:
+            (data / "port").symlink_to(nanovna.resource)
+            client.post("/api/runs/calibration", json={"id": "1"})
+            asked = prompt(client, "calibration")
+            (data / "port").unlink()
+        client.post("/api/answer", json={"prompt": asked["id"]})
+        run = ended(client, "calibration")
+        assert (run["warnings"], "Errno" in run["cause"]) == ([], True)
+        assert "RF MAY STILL BE ON" in topic(client, "alert")["text"]
+        (check,) = carried_out(client, "bench/test", "connect", vna=vna)["checks"]
+        for text in (run["error"], check["detail"]):
+            assert "does not answer. Check that it is plugged in" in text
+            assert "Errno" not in text

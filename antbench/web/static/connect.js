@@ -1,6 +1,6 @@
 // The connect view: find, try and save the instruments.
 
-import { $, $$, attempt, element, onSubmit, setText } from "./dom.js";
+import { $, $$, attempt, element, onSubmit, setText, showCause } from "./dom.js";
 import { fileLink, refreshFiles } from "./folder.js";
 import { sweepLive } from "./live.js";
 import { runPanel } from "./run.js";
@@ -83,6 +83,7 @@ function showRun() {
     const lines = check?.ok ? [`✓ ${check.identity}: ${check.detail}.`, ...check.warnings] : check && [`✕ ${check.detail}`];
     Object.assign(result, { hidden: !check, className: `outcome ${!check?.ok ? "bad" : check.warnings.length ? "doubtful" : "good"}` });
     setText(result, lines?.join("\n"));
+    showCause($(`#role-${role} .cause`), check?.cause);
   }
   if (run.found) {
     found = run.found;

@@ -1,6 +1,6 @@
 // A run in progress: its prompt, progress, notices and result.
 
-import { $, element, onSubmit, setText } from "./dom.js";
+import { $, element, onSubmit, setText, showCause } from "./dom.js";
 import { drawPolar } from "./polar.js";
 import { showResult } from "./result.js";
 import { on, post, state } from "./server.js";
@@ -51,6 +51,7 @@ export function runPanel(place, kind) {
     const error = $(".progress > .error", place);
     error.hidden = !run.error;
     setText(error, run.error);
+    showCause($(".cause", place), run.cause);
   }
 
   on(`run.${kind} view`, show);
