@@ -78,7 +78,7 @@ def identify(role: Role, transport: Transport, named: Driver | None) -> tuple[Dr
     if named and named.link != "scpi":
         return named, ""
     identity = ask_identity(transport, f"The {role}", probe=not named and ROLES[role].may_be_probed)
-    driver = named or driver_for(role, identity)
+    driver = named or driver_for(role, identity, chosen=True)
     if driver:
         return driver, identity if driver.link == "scpi" else ""
     found = f"{identity[:200]!r} at {transport.name}"

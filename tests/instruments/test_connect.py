@@ -142,3 +142,12 @@ def test_another_package_adds_a_driver_and_a_broken_one_spoils_nothing(tmp_path,
     finally:
         catalogue.added_drivers.cache_clear()
         sys.modules.pop("acme_driver", None)
+
+
+def test_an_sva_that_is_named_as_the_meter_needs_no_driver():
+    device = make_device("meter", "spectrum-siglent", World())
+    device.identity = "Siglent Technologies,SVA1032X,SIMULATED,3.2"
+    with serve(device) as server:
+        named = Instruments(meter=MeterConnection(resource=server.resource))
+        with Bench(BenchFile(instruments=named)) as bench:
+            assert bench.meter.read_dbm(1e9) < -60

@@ -12,8 +12,8 @@ from antbench.config.bench import BenchFile, GeneratorConnection, Instruments
 from antbench.config.simulation import Simulation
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.bench import Bench
-from antbench.instruments.catalogue import driver_for
-from antbench.instruments.links.transport import LinkError, LinkTimeout
+from antbench.instruments.catalogue import Context, built_in, driver_for
+from antbench.instruments.links.transport import BufferedTransport, LinkError, LinkTimeout
 from antbench.instruments.sim.bench import families, make_device
 from antbench.instruments.sim.scpi import CommandRefused
 from antbench.instruments.sim.server import serve
@@ -265,6 +265,30 @@ def test_on_a_socket_a_rigol_whose_manual_lists_no_offset_is_still_asked():
         bench = Bench(BenchFile(instruments=named), Person())
         with bench, pytest.raises(InputError, match="20 dBm is above"):
             bench.generator.tune(2.44e9, 0.0)
+
+
+def test_a_reply_that_is_dropped_on_a_socket_does_not_hide_a_level_offset():
+    class Dropping(BufferedTransport):
+        """A new command discards a reply that was not read."""
+
+        reply = b""
+
+        def write(self, data):
+            self.reply = device.receive(data)
+
+        def _receive(self, wait_s, wanted):
+            reply, self.reply = self.reply, b""
+            assert reply, "This read would time out."
+            return reply
+
+        reconnect = close = write
+
+    device = make_device("generator", "siglent", World())
+    device.offset_db = -20.0
+    context = Context(device.identity, GeneratorConnection(), 10.0, Person())
+    link = Dropping("TCPIP0::127.0.0.1::5025::SOCKET")
+    with pytest.raises(InputError, match="20 dBm is above"):
+        built_in("generator", "siglent").build(link, context).tune(2.44e9, 0.0)
 
 
 @pytest.mark.parametrize("family", ["keysight", "rs", "rigol", "siglent"])

@@ -15,7 +15,6 @@ from antbench.instruments.generators.carrier import (
     putting_back,
 )
 from antbench.instruments.links.recording import NotRecorded
-from antbench.instruments.links.resources import is_stream
 from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import LinkError, Transport
 from antbench.instruments.saved_settings import SavedSettings
@@ -88,9 +87,9 @@ class ScpiGenerator:
         self._carrier: tuple[float, float] | None = None
         self._found_carrier: tuple[float, float] | None = None
         self.rf_off()
-        can_refuse = dialect.has_error_queue or is_stream(transport.name)
+        self._can_refuse = dialect.has_error_queue or scpi.keeps_replies(f"{dialect.frequency}?")
         with contextlib.suppress(NotRecorded):
-            self._saved.save(*(dialect.clean_carrier if can_refuse else dialect.answers))
+            self._saved.save(*(dialect.clean_carrier if self._can_refuse else dialect.answers))
         with self._saved.restored_on_failure():
             for command in dialect.clean_carrier:
                 scpi.write(command)
@@ -185,10 +184,10 @@ class ScpiGenerator:
         try:
             if dialect.has_error_queue:
                 has_one = scpi.query_if_known(query, must_tell=True) is not None
-            elif is_stream(scpi.transport.name):
+            elif self._can_refuse:
                 has_one = scpi.query_unless_ignored(query) is not None
             else:
-                # On a bus a refusal cannot be told from a slow reply.
+                # Here a refusal cannot be told from a slow reply.
                 lacking = dialect.without_level_offset
                 has_one = not (lacking and re.search(lacking, self.identity, re.IGNORECASE))
             return scpi.query_number(query) if has_one else 0.0

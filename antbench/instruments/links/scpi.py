@@ -80,6 +80,13 @@ class Scpi(Messages):
         self.query(IDENTIFY, ALIVE_CHECK_S)
         return None
 
+    def keeps_replies(self, known_query: str) -> bool:
+        """For a model with no error queue: whether `query_unless_ignored` needs no timeout. Even
+        on a socket it may drop a reply when the next query follows at once."""
+        if self._keeps_replies:
+            self._keeps_replies = self._reply_before_identity(known_query, 0) is not None
+        return bool(self._keeps_replies)
+
     def complete(
         self, command: str, timeout_s: float, meanwhile: Callable[[], None], *, join: bool = True
     ) -> None:

@@ -54,7 +54,11 @@ class VisaTransport(BufferedTransport):
         is_busy = self._is_lan and (self._read_was_cut or self._reading is not None)
         with self._failures():
             self._resource.timeout = (_BUSY_WRITE_S if is_busy else DEFAULT_TIMEOUT_S) * 1e3
-            self._resource.write_raw(data)
+            if is_busy:
+                # That read may take this write's confirmation, which is then awaited for ever.
+                within(_CLOSE_S, partial(self._resource.write_raw, data))
+            else:
+                self._resource.write_raw(data)
 
     def expect_reply(self, within_s: float) -> None:
         """The next read of the bus lasts this long, in however many steps it is awaited."""

@@ -29,6 +29,8 @@ class SpectrumAnalyser:
         self._saved = SavedSettings(scpi, has_error_queue=self._dialect.has_error_queue)
         self._settings = {"span_hz": SPAN_HZ}
         self._peak, self._wait_s = self._dialect.peak[0], 0.0
+        if not self._dialect.has_error_queue:
+            scpi.keeps_replies("FREQ:CENT?")
         self._check_mode()
         with self._saved.restored_on_failure():
             self._set_up()

@@ -50,6 +50,7 @@ _RIGOL = SpectrumDialect(
 _SIGLENT = SpectrumDialect(
     ("TRAC1:MODE WRIT", *_MARKER),
     bandwidth=("BWID", "BAND"),
+    reference=(_REFERENCES[0], "DISP:WIND:TRAC:Y:RLEV", _REFERENCES[1]),
     answers_early=True,
     has_error_queue=False,
     with_modes=r"SVA|Plus|X-R|SSA5",

@@ -258,7 +258,8 @@ class Analyser(ABC):
     ) -> Trace:
         finding = reading.correction[parameter]
         if finding in CORRECTION_WARNINGS:
-            warnings = (CORRECTION_WARNINGS[finding].format(parameter), *warnings)
+            first = CORRECTION_WARNINGS[finding].format(parameter)
+            warnings = (first, *(warning for warning in warnings if warning != first))
         note = {CORRECTION_NOTE_KEY: NOTES[finding]} if finding in NOTES else {}
         origin = Origin(
             instrument=self.identity,

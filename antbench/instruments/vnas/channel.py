@@ -1,8 +1,9 @@
 """Channel 1 of a SCPI analyser: its settings, read in one line and changed as little as may be."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from antbench.errors import InputError, InstrumentError
+from antbench.instruments.generators.carrier import STILL_ON
 from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
 from antbench.instruments.links.transport import LinkError, LinkTimeout
 from antbench.instruments.roles import SweepSettings
@@ -13,6 +14,7 @@ from antbench.instruments.vnas.traces import unquoted
 
 _FREQUENCY_SWEEPS = ("LIN", "LOG", "SEG", "FSEG")
 _MODE_CHANGE_S = 30.0
+_ABOVE_LIMIT = "its {} is above this bench's limit, so was not put back"
 # A four-port correction sweeps from every port, and the stated time is that of one sweep.
 _MAX_DRIVEN_PORTS = 4
 
@@ -33,6 +35,9 @@ class Channel:
         self.kind, self.time = dialect.sweep_type, f"{sense}SWE:TIME"
         self.count = f"{dialect.average_root}COUN"
         self.power = dialect.power.format(port=port, other_port=port if port > 1 else "")
+        self.impedance = dialect.impedance.format(port=port)
+        self._port = port
+        self._power_sweep_dbm: float | None = None
         self.panel = Panel(self._read, self._write)
         self._transfer = self._text = {dialect.format: dialect.text}
         if binary and dialect.binary:
@@ -79,6 +84,10 @@ class Channel:
                     f"{self.scpi.label} is set to a {kind} sweep, which has no span to keep. "
                     "Choose a frequency sweep on its panel, or give a start and a stop."
                 )
+            if kind.upper().startswith("POW"):
+                ends = {e: self.scpi.query_if_known(f"SOUR1:POW:{e}?") for e in ("STAR", "STOP")}
+                told = (self.value(end, {end: reply or ""}) for end, reply in ends.items())
+                self._power_sweep_dbm = max((dbm for dbm in told if dbm is not None), default=None)
             self._switch(self.kind, kind, "LIN")
         if not self._headers:
             self._headers = self._learn_headers(known + ([self.kind] if kind else []))
@@ -86,20 +95,27 @@ class Channel:
                 self.scpi.write(self.dialect.keep_screen)
                 self.scpi.pop_errors()
 
-    def apply(self, wanted: SweepSettings) -> None:
-        """Call after `panel.refresh`."""
+    def apply(self, wanted: SweepSettings, asked_dbm: float | None, max_level_dbm: float) -> None:
+        """Call after `panel.refresh`. `wanted` may hold a level that nobody asked for, where the
+        panel's own is above the limit."""
         self._choose_transfer()
         dialect, state = self.dialect, self.panel.state
         settings = {**dialect.hold, **dialect.if_known, **self._transfer}
         settings |= self._span(wanted) | self._averaging(wanted.averages)
-        if wanted.power_dbm is not None:
-            settings[dialect.level_mode] = "MAN"
         for header, value in (
             (self.bandwidth, wanted.if_bandwidth_hz),
             (self.power, wanted.power_dbm),
         ):
             if value is not None:
                 settings[header] = number(value)
+        for header in self._uncoupled_levels:
+            if asked_dbm is not None or (self.value(header, self.panel.users) or 0) > max_level_dbm:
+                settings[header] = number(max_level_dbm if asked_dbm is None else asked_dbm)
+        if wanted.power_dbm is not None and dialect.level_mode in state:
+            # It is set after the level. It is put back after it too, since a level may end it.
+            if self.preset_level_dbm(state) is not None:
+                self.panel.found.setdefault(dialect.level_mode, state[dialect.level_mode])
+            settings[dialect.level_mode] = "MAN"
         # These two are set once the rest has been read back.
         for header in (dialect.output, dialect.group[0] if dialect.group else ""):
             settings[header] = state.get(header, "")
@@ -114,33 +130,50 @@ class Channel:
 
     def rf_off(self) -> None:
         self._change({**self.dialect.hold, self.dialect.output: "0"})
+        if self.is_on(self.dialect.output):
+            raise self.scpi.error(f"{self.dialect.output} 0", STILL_ON)
 
     def restore(self, max_level_dbm: float) -> list[str]:
         """Returns what could not be put back."""
         left = []
         if self.panel.found:
             self.panel.refresh()
-            found_dbm = self.value(self.power, self.panel.found)
-            if found_dbm is not None and found_dbm > max_level_dbm:
-                left.append(
-                    f"its {found_dbm:g} dBm is above this bench's limit, so was not put back"
-                )
-                del self.panel.found[self.power]
-            preset_dbm = self.preset_level_dbm(self.panel.found)
-            if preset_dbm is not None and preset_dbm > max_level_dbm:
-                mode = self.panel.found.pop(self.dialect.level_mode)
-                left.append(f"its {mode} level may pass this bench's limit, so was not put back")
+            left += self._withhold_levels(max_level_dbm)
             # The trigger goes back last, so that nothing sweeps half restored.
-            self._hold(self._readable(self.dialect.hold))
+            hold = self._readable(self.dialect.hold)
+            try:
+                self._hold(hold)
+            except LinkError:
+                raise
+            except InstrumentError as error:
+                left.append(str(error).rstrip("."))
+                self.panel.refresh()
+                self.panel.found = {k: v for k, v in self.panel.found.items() if k in hold}
             self.panel.hold({})
-            if self._corrected_over:
+            if self._corrected_over and not self.is_on(self.dialect.correction):
                 left.append("its correction is OFF, and would not go back on")
+        if self._power_sweep_dbm is not None and self._power_sweep_dbm > max_level_dbm:
+            self.entered.pop(self.kind, None)
+            left.append(_ABOVE_LIMIT.format(f"power sweep to {self._power_sweep_dbm:g} dBm"))
         free_run = self.dialect.free_run
         self._send_write_only({k: v for k, v in free_run.items() if k in self._sent_blind})
         for header, value in reversed(self.entered.items()):
             self.scpi.write(f"{header} {value}")
         self.entered.clear()
         return left
+
+    def _withhold_levels(self, max_level_dbm: float) -> Iterator[str]:
+        """Forget each of the user's settings that would bring back a level above the limit."""
+        found, output = self.panel.found, self.dialect.output
+        levels = {header: self.value(header, found) for header in self.dialect.port_levels}
+        levels[self.power] = self.value(self.power, found)
+        levels[self.dialect.level_mode] = self.preset_level_dbm(found)
+        if same(found.get(output, ""), "1") and not self.is_on(output):
+            levels[output] = self.level_dbm
+        for header, level_dbm in levels.items():
+            if level_dbm is not None and level_dbm > max_level_dbm:
+                value, is_mode = found.pop(header), header == self.dialect.level_mode
+                yield _ABOVE_LIMIT.format(f"{value} level" if is_mode else f"{level_dbm:g} dBm")
 
     def value(self, header: str, state: State | None = None) -> float | None:
         try:
@@ -165,8 +198,21 @@ class Channel:
 
     @property
     def level_dbm(self) -> float | None:
-        is_preset = self.preset_level_dbm(self.panel.state) is not None
-        return None if is_preset else self.value(self.power)
+        if self.preset_level_dbm(self.panel.state) is not None:
+            return None
+        own = self.dialect.port_levels[self._port - 1 : self._port]
+        return self.value(own[0] if own and own[0] in self._uncoupled_levels else self.power)
+
+    @property
+    def is_segmented(self) -> bool:
+        return "SEG" in self.panel.state.get(self.kind, "").upper()
+
+    @property
+    def _uncoupled_levels(self) -> list[str]:
+        coupling, state = self.dialect.level_coupling, self.panel.state
+        if coupling and not same(state.get(coupling, "1"), "0"):
+            return []
+        return [header for header in self.dialect.port_levels if self.value(header) is not None]
 
     @property
     def sweeps_frequency(self) -> bool:
@@ -210,12 +256,19 @@ class Channel:
         needed = [self.start, self.stop, self.points, self.bandwidth, self.count, dialect.averaging]
         always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
         optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
-        optional += [dialect.correction, dialect.impedance, dialect.level_mode, *dialect.if_known]
+        optional += [dialect.correction, self.impedance, dialect.level_mode, *dialect.if_known]
         # A level that goes untold for any reason but an unknown header must not pass as absent.
         guarded = (self.power, dialect.level_mode) if dialect.always_has_level else ()
         for header in filter(None, optional):
             if self.scpi.query_if_known(f"{header}?", must_tell=header in guarded):
                 known.append(header)
+        if dialect.port_levels:
+            coupling = dialect.level_coupling
+            coupled = self.scpi.query_if_known(f"{coupling}?") if coupling else "0"
+            # Each sweep reads every header, so these are left out where they do not matter.
+            if coupled is not None and same(coupled, "0"):
+                others = (h for h in (coupling, *dialect.port_levels) if h and h not in known)
+                known += [header for header in others if self.scpi.query_if_known(f"{header}?")]
         self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
 

@@ -16,7 +16,13 @@ from antbench.units import format_frequency
 MAX_POINTS = 500_001
 MAX_AVERAGES = 65_536
 Finding = Literal[
-    CorrectionState, "partial", "beyond screen", "span untold", "kind untold", "both untold"
+    CorrectionState,
+    "partial",
+    "beyond screen",
+    "span untold",
+    "kind untold",
+    "both untold",
+    "saved",
 ]
 """A state of correction, or one of the reasons for being unsure of it."""
 _UNTOLD = (
@@ -44,6 +50,10 @@ CORRECTION_WARNINGS: dict[Finding, str] = {
     "beyond screen": (
         "The calibration of {} is doubtful: this sweep leaves the span on the analyser's screen. "
         "Calibrate over it, or state `calibrated_span` in the bench file."
+    ),
+    "saved": (
+        "This firmware corrects with the calibration that was last SAVED on it. If yours was not "
+        "saved, calibrate again and save."
     ),
     "span untold": _UNTOLD.format("its span"),
     "kind untold": _UNTOLD.format("its kind"),

@@ -15,6 +15,7 @@ STATES: dict[Finding, CorrectionState] = {
     **{state: state for state in ("on", "interpolated", "doubtful", "off", "unknown")},
     "partial": "doubtful",
     "beyond screen": "doubtful",
+    "saved": "unknown",
     "span untold": "unknown",
     "kind untold": "unknown",
     "both untold": "unknown",
@@ -22,6 +23,7 @@ STATES: dict[Finding, CorrectionState] = {
 NOTES: dict[Finding, str] = {
     "partial": "on, but not from an open, a short and a load",
     "beyond screen": "on, but swept beyond the span on the analyser's screen",
+    "saved": "on, with the calibration that was last saved on the analyser",
     "span untold": "on, but its span is not known",
     "kind untold": "on, but its kind is not known",
     "both untold": "on, but its span and kind are not known",

@@ -56,6 +56,10 @@ class VnaDialect:
     power: str = "SOUR1:POW"
     always_has_level: bool = True
     """False where some models have only a high and a low level."""
+    port_levels: tuple[str, ...] = ()
+    """Of ports 1 and 2, both of which a two-port correction drives."""
+    level_coupling: str = ""
+    """While this is on, `power` holds for every port."""
     level_mode: str = ""
     """`power` holds only while this is MAN."""
     highest_levels_dbm: Mapping[str, float] = field(default_factory=dict)
@@ -74,6 +78,9 @@ class VnaDialect:
     calibration_kinds: Mapping[str, Kind] = field(default_factory=dict)
     """By the first pattern that its reply begins with."""
     calibration_date: str = ""
+    fixture: str = "CALC1:FSIM:STAT?"
+    """Asks whether a simulated network or another port impedance is in every trace."""
+    port_extension: str = "SENS1:CORR:EXT?"
     if_known: Mapping[str, str] = field(default_factory=dict)
     """Further settings to hold, on the models that have them."""
     keep_screen: str = ""
@@ -98,6 +105,8 @@ PNA = VnaDialect(
     binary="REAL,64",
     text="ASC,0",
     power="SOUR1:POW{other_port}",
+    port_levels=("SOUR1:POW", "SOUR1:POW2"),
+    level_coupling="SOUR1:POW:COUP",
     average_mode="SENS1:AVER:MODE",
     impedance="SENS:CORR:IMP:INP:MAGN",
     trace_correction="CALC1:CORR:IND?",
@@ -118,6 +127,8 @@ ENA = VnaDialect(
     free_run={"TRIG:SOUR": "INT"},
     trigger="TRIG:SING",
     abort="ABOR",
+    port_levels=("SOUR1:POW:PORT1", "SOUR1:POW:PORT2"),
+    level_coupling="SOUR1:POW:PORT:COUP",
     data="CALC1:DATA:SDAT?",
     binary="REAL",
     calibration_kind="SENS1:CORR:TYPE{}?",
@@ -157,6 +168,8 @@ FIELDFOX = VnaDialect(
     output="",
     impedance="SENS:CORR:IMP:INP:MAGN",
     correction="CORR:USER",
+    fixture="",
+    port_extension="SENS:CORR:EXT?",
     refusal_advice=(
         "Some FieldFoxes cannot be triggered by a program. Update its firmware and check that it "
         "has the network analyser option, or save the sweep on it and use `antbench analyze`."
@@ -174,7 +187,9 @@ ROHDE_SCHWARZ = VnaDialect(
     format="FORM",
     binary="REAL,64",
     text="ASC,0",
-    impedance="",
+    impedance="SENS1:PORT{port}:ZREF",
+    fixture="",
+    port_extension="",
     correction="SENS1:CORR",
     trace_correction="SENS1:CORR:SST?",
     trace_corrections={
@@ -206,6 +221,9 @@ SHOCKLINE = VnaDialect(
     trigger="TRIG:SING",
     data="CALC1:PAR{}:DATA:SDAT?",
     power="SOUR1:POW:PORT{port}",
+    port_levels=("SOUR1:POW:PORT1", "SOUR1:POW:PORT2"),
+    fixture="",
+    port_extension="",
     average_mode="SENS1:AVER:TYP",
     output="",
     impedance="",

@@ -9,9 +9,10 @@ from antbench.analysis.arrays import ComplexArray
 from antbench.analysis.trace import BEST_TO_WORST
 from antbench.errors import InputError
 from antbench.instruments.catalogue import Context
+from antbench.instruments.generators.carrier import STILL_ON
 from antbench.instruments.links.messages import IDENTIFY
 from antbench.instruments.links.scpi import number
-from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport
+from antbench.instruments.links.transport import ALIVE_CHECK_S, LinkError, Transport, not_done
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
 from antbench.instruments.vnas.checks import Finding, Grid, check_level, span_between
@@ -43,6 +44,7 @@ _KINDS: dict[str, Kind] = {
 }
 # A two-port correction sweeps both ways, and the stated time leaves out retrace and band changes.
 _SWEEP_TIME_FACTOR, _RETRACE_S = 4, 1.0
+_POLL_S = 0.05
 
 
 class Hp87xx(Analyser):
@@ -52,11 +54,12 @@ class Hp87xx(Analyser):
         super().__init__(transport, context)
         if self.connection.port > 2:
             raise InputError(f"{self.label} has two ports. Set `port` to 1 or 2.")
-        self._link = HpLink(transport, self.identity)
+        self._link = HpLink(transport, self.identity, context.clock)
         self._panel = Panel(self._read, self._write)
         self._chosen = {_TRIGGER: "CONT", _SWEEP_TYPE: "LINFREQ", _PARAMETER: ""}
         """What was last read or set. It stands where the model does not tell."""
         self._lost_correction = False
+        self._power_sweep_dbm = -math.inf
         self._plan: list[Window] = []
 
     def found_settings(self) -> Mapping[str, str]:
@@ -68,6 +71,8 @@ class Hp87xx(Analyser):
         with self._rf_off_first(self._send_rf_off):
             self._panel.refresh()
             self._panel.change(self._known({_TRIGGER: "HOLD", "SOUP": "0"}))
+            if self.rf_is_off() is False:
+                raise self._link.error("SOUP0", STILL_ON)
 
     def rf_is_off(self) -> bool | None:
         output = self._panel.state.get("SOUP")
@@ -79,8 +84,14 @@ class Hp87xx(Analyser):
             return
         with self._rf_off_first(self._send_rf_off):
             panel.refresh()
-            if "POWE" in panel.found and self._withholds_level(float(panel.found["POWE"])):
-                del panel.found["POWE"]
+            # Each of these would bring back a level.
+            for name, level_dbm in (
+                ("POWE", float(panel.users["POWE"])),
+                ("SOUP", float(panel.state["POWE"]) if self.rf_is_off() else -math.inf),
+                (_SWEEP_TYPE, self._power_sweep_dbm),
+            ):
+                if name in panel.found and self._withholds_level(level_dbm):
+                    del panel.found[name]
             panel.hold({})
             self._mend_correction()
         if self._lost_correction:
@@ -98,12 +109,13 @@ class Hp87xx(Analyser):
     def _prepare(self) -> None:
         wanted, panel = self.wanted, self._panel
         panel.refresh()
-        users = self._grid(panel.users)
         if panel.users[_SWEEP_TYPE] != "LINFREQ" and None in (wanted.start_hz, wanted.stop_hz):
             raise InputError(
                 f"{self.label} is not set to a linear sweep, so it has no span to keep. Choose "
                 "one on its panel, or give a start and a stop."
             )
+        self._enter_linear_sweep()
+        users = self._grid(panel.users)
         start_hz, stop_hz = span_between(wanted, users) or (users.start_hz, users.stop_hz)
         points, counts = wanted.points or users.points, sorted({*_POINT_COUNTS, users.points})
         first = windows(start_hz, stop_hz, points, counts)[0]
@@ -120,6 +132,15 @@ class Hp87xx(Analyser):
         reached = self._grid(panel.state)
         self._check_reach(reached.start_hz, reached.stop_hz)
         self._plan = windows(reached.start_hz, reached.stop_hz, points, counts)
+
+    def _enter_linear_sweep(self) -> None:
+        """Before the span is read, since in other sweeps STAR and STOP are levels or times."""
+        state = self._panel.state
+        if state[_SWEEP_TYPE] == "POWS":
+            self._power_sweep_dbm = max(float(state["STAR"]), float(state["STOP"]))
+        self._panel.change({_TRIGGER: "HOLD", _SWEEP_TYPE: "LINFREQ"})
+        if not self._link.knows("LINFREQ?"):
+            self._link.write("LINFREQ;")
 
     def _receiver_settings(self) -> State:
         wanted = self.wanted
@@ -167,19 +188,29 @@ class Hp87xx(Analyser):
         sweep_s = self._number("SWET") + _RETRACE_S
         link.pop_errors()
         trigger = f"AVERREST;NUMG{averages}" if averages > 1 else "SING"
-        with self._waiting_once():
-            # Any query after the trigger is answered when the sweep ends.
-            link.wait(
-                f"{trigger};POIN?;",
-                self._timeout_s(_SWEEP_TIME_FACTOR * sweep_s * averages),
-                self.context.operator.check_cancelled,
-            )
+        self._trigger(trigger, self._timeout_s(_SWEEP_TIME_FACTOR * sweep_s * averages))
         values = link.trace(grid.points, self.connection.binary)
         if errors := link.pop_errors():
             raise link.error("during the sweep", f"it reports {'; '.join(errors)}")
         if self._panel.refresh():
             raise BadSweep(f"{self.label}: its settings were changed during the sweep.")
         return values, finding
+
+    def _trigger(self, trigger: str, limit_s: float) -> None:
+        """A query after the trigger waits for the sweep's end. If it does not, HOLD? tells."""
+        link, clock, meanwhile = (
+            self._link,
+            self.context.clock,
+            self.context.operator.check_cancelled,
+        )
+        query, deadline = "HOLD?" if link.knows("HOLD?") else "POIN?", clock.now() + limit_s
+        with self._waiting_once():
+            reply = link.wait(f"{trigger};{query};", limit_s, meanwhile)
+            while reply == "0":
+                if clock.now() > deadline:
+                    raise link.error(trigger, not_done(limit_s))
+                clock.wait(_POLL_S)
+                reply = link.wait(f"{query};", limit_s, meanwhile)
 
     def _correction(self, parameter: Parameter, grid: Grid) -> Finding:
         if not self._is_corrected:

@@ -20,7 +20,8 @@ _BANDWIDTH, _AVERAGES, _LEVEL = "VNA:ACQ:IFBW", "VNA:ACQ:AVG", "VNA:STIM:LVL"
 _SINGLE, _RUN, _STOP_SWEEP = "VNA:ACQ:SINGLE", "VNA:ACQ:RUN", "VNA:ACQ:STOP"
 _DEEMBEDDING = "VNA:TRAC:DEEMB:ACT"
 _OURS = "antbench_"
-_HOLD = {"DEV:MODE": "VNA", "VNA:SWEEP": "FREQUENCY", _SINGLE: "TRUE"}
+_MODE = "DEV:MODE"
+_HOLD = {_MODE: "VNA", "VNA:SWEEP": "FREQUENCY", _SINGLE: "TRUE"}
 _HEADERS = (*_HOLD, _START, _STOP, _POINTS, _BANDWIDTH, _AVERAGES, _LEVEL)
 _ALARMS = {
     "DEV:STA:UNLO?": "has lost its frequency lock",
@@ -54,8 +55,10 @@ class LibreVna(Analyser):
     def rf_off(self) -> None:
         with self._rf_off_first(self._send_rf_off):
             self._note_running()
+            self._panel.refresh()
+            # As a signal generator it does not heed the order to stop.
+            self._panel.change({_MODE: "VNA"})
             if self._is_refused(_STOP_SWEEP):
-                self._panel.refresh()
                 self._panel.change({_SINGLE: "TRUE"})
 
     def rf_is_off(self) -> bool | None:
@@ -71,6 +74,10 @@ class LibreVna(Analyser):
             panel.refresh()
             if _LEVEL in panel.found and self._withholds_level(float(panel.found[_LEVEL])):
                 del panel.found[_LEVEL]
+            if same(panel.found.get(_MODE, ""), "GEN"):
+                level = self._scpi.query_unless_ignored("GEN:LVL?")
+                if level and self._withholds_level(self._scpi.query_number("GEN:LVL?")):
+                    del panel.found[_MODE]
             for name in self._traces():
                 if name.startswith(_OURS):
                     self._scpi.write(f"VNA:TRAC:DEL {name}")

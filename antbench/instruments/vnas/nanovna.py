@@ -12,7 +12,13 @@ from antbench.instruments.links.shell import Refusal
 from antbench.instruments.links.transport import LinkError, LinkTimeout, Transport
 from antbench.instruments.roles import Parameter
 from antbench.instruments.vnas.analyser import Analyser, BadSweep, RawSweep
-from antbench.instruments.vnas.checks import Finding, Grid, fixed_level_warnings, span_between
+from antbench.instruments.vnas.checks import (
+    CORRECTION_WARNINGS,
+    Finding,
+    Grid,
+    fixed_level_warnings,
+    span_between,
+)
 from antbench.instruments.vnas.correction import Kind
 from antbench.instruments.vnas.nanovna_firmware import Firmware, ScanRefused
 from antbench.instruments.vnas.stitching import Window, check_reach, whole_hertz, windows
@@ -236,7 +242,8 @@ class NanoVna(Analyser):
     def _correction(self, parameter: Parameter, status: list[str] | None) -> Finding:
         if status is None:
             return "unknown"
-        return self._judge(parameter, _kind(parameter, set(status)), self._grid, self._screen)
+        finding = self._judge(parameter, _kind(parameter, set(status)), self._grid, self._screen)
+        return "saved" if self._uses_saved and finding in ("on", "interpolated") else finding
 
     def _warnings(self, is_at_risk: bool) -> Iterator[str]:
         device = self._device
@@ -247,10 +254,7 @@ class NanoVna(Analyser):
                 "harmonics and its readings are poor. Check them against a known load."
             )
         if is_at_risk and self._uses_saved:
-            yield (
-                "This firmware corrects with the calibration that was last SAVED on it. If yours "
-                "was not saved, calibrate again and save."
-            )
+            yield CORRECTION_WARNINGS["saved"]
         has_own_s21 = device.is_dislord and "S21" in self.wanted.parameters
         if delay_ps := device.number("edelay"):
             yield (

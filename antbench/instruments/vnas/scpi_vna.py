@@ -9,7 +9,7 @@ from datetime import datetime
 import numpy as np
 
 from antbench.analysis.arrays import ComplexArray, FloatArray
-from antbench.errors import InstrumentError
+from antbench.errors import InputError, InstrumentError
 from antbench.instruments.catalogue import Context
 from antbench.instruments.links.scpi import Scpi
 from antbench.instruments.links.transport import ALIVE_CHECK_S, Transport
@@ -19,8 +19,10 @@ from antbench.instruments.vnas.channel import Channel
 from antbench.instruments.vnas.checks import Finding, Grid, check_level, fixed_level_warnings
 from antbench.instruments.vnas.correction import kind_named
 from antbench.instruments.vnas.dialects import NamedTraces, VnaDialect
+from antbench.instruments.vnas.panel import same
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
+_SEGMENT_LEVELS = "SENS1:SEGM:POW:CONT?"
 _DATE_FORMATS = ("%m/%d/%y,%H:%M:%S", "%m/%d/%Y,%H:%M:%S", "%Y-%m-%d,%H:%M:%S")
 
 
@@ -42,6 +44,9 @@ class ScpiVna(Analyser):
         self._axis_queries = list(dialect.axis)
         self._knows: dict[str, bool] = {}
         self._taps_early = bool(dialect.unprocessed_data)
+        self._extension_query = dialect.port_extension if connection.named_cable().is_given else ""
+        self._told: dict[str, str] = {}
+        """The replies about the trace that was read last."""
 
     def found_settings(self) -> Mapping[str, str]:
         channel = self._channel
@@ -119,9 +124,15 @@ class ScpiVna(Analyser):
         if panel_dbm is None:
             panel_dbm = channel.value(channel.power, channel.panel.users)
         level_dbm = None if panel_dbm is None else self._level(panel_dbm)
-        channel.apply(replace(self.wanted, power_dbm=level_dbm))
+        limit_dbm = self.context.max_level_dbm
+        channel.apply(replace(self.wanted, power_dbm=level_dbm), self.wanted.power_dbm, limit_dbm)
+        if channel.is_segmented and same(self._optional(_SEGMENT_LEVELS) or "", "1"):
+            raise InputError(
+                f"{self.label} has a level for each segment, which cannot be held to this bench's "
+                "limit. Switch that off on its panel, or give a start and a stop."
+            )
         if (level_dbm := channel.level_dbm) is not None:
-            check_level(self.label, level_dbm, self.context.max_level_dbm)
+            check_level(self.label, level_dbm, limit_dbm)
         elif self._level_is_unchecked and channel.power in channel.panel.state:
             raise self._scpi.error(
                 f"{channel.power}?", "the reply is not a level, so no sweep was started"
@@ -145,7 +156,7 @@ class ScpiVna(Analyser):
             {name: values for name, (values, _) in read.items()},
             {name: correction for name, (_, correction) in read.items()},
             settings,
-            channel.value(self._dialect.impedance) or 50.0,
+            self._z0_ohm,
             tuple(self._warnings()),
         )
 
@@ -155,7 +166,29 @@ class ScpiVna(Analyser):
         is_preset = channel.preset_level_dbm(channel.panel.state) is not None
         return self._dialect.always_has_level and channel.level_dbm is None and not is_preset
 
+    @property
+    def _z0_ohm(self) -> float | None:
+        """None for a complex reference, which an R&S analyser gives as two numbers."""
+        real, _, imaginary = self._channel.panel.state.get(self._channel.impedance, "").partition(
+            ","
+        )
+        parts = {"real": real, "imaginary": imaginary}
+        if self._channel.value("imaginary", parts):
+            return None
+        return self._channel.value("real", parts) or 50.0
+
     def _warnings(self) -> Iterator[str]:
+        if self._z0_ohm is None:
+            yield "The analyser's port has a complex reference impedance. Set it to 50 Ω."
+        if same(self._told.get(self._dialect.fixture, ""), "1"):
+            yield (
+                "The analyser's fixture simulator is on, so this sweep may hold a simulated "
+                "network or another port impedance. Switch it off to measure the antenna alone."
+            )
+        if same(self._told.get(self._extension_query, ""), "1"):
+            yield "The analyser's port extension is on, and the bench file takes a cable out too."
+        if self._channel.is_segmented and not self._knows.get(_SEGMENT_LEVELS):
+            yield "A segment may have a level of its own, which is not held to this bench's limit."
         limit_dbm = self.context.max_level_dbm
         if self._level_is_unchecked:
             yield (
@@ -225,11 +258,14 @@ class ScpiVna(Analyser):
     def _correction(self, parameter: Parameter, number: int) -> Finding:
         dialect, channel = self._dialect, self._channel
         has_switch = dialect.correction in channel.panel.state
-        if has_switch and not channel.is_on(dialect.correction):
-            return "off"
-        fit, named = self._optional_pair(
-            dialect.trace_correction, dialect.calibration_kind.format(number)
+        is_off = has_switch and not channel.is_on(dialect.correction)
+        asked = (
+            () if is_off else (dialect.trace_correction, dialect.calibration_kind.format(number))
         )
+        self._told = self._optional_together(*asked, dialect.fixture, self._extension_query)
+        if not asked:
+            return "off"
+        fit, named = map(self._told.get, asked)
         told = None if fit is None else dialect.trace_corrections.get(fit.upper(), "unknown")
         kind = None if named is None else kind_named(named, dialect.calibration_kinds)
         # The channel's switch is on after a one-port calibration too, which leaves S21 raw.
@@ -238,14 +274,12 @@ class ScpiVna(Analyser):
         screen = channel.grid(channel.panel.users)
         return self._judge(parameter, kind, channel.grid(), screen, told)
 
-    def _optional_pair(self, *queries: str) -> list[str | None]:
-        """In one round trip, once both are known to be answered."""
-        replies: list[str | None]
-        if all(self._knows.get(query) for query in queries):
-            replies = [*self._channel.ask(queries)]
-        else:
-            replies = [*map(self._optional, queries)]
-        return [None if reply is None else unquoted(reply) for reply in replies]
+    def _optional_together(self, *queries: str) -> dict[str, str]:
+        """Those that are known to be answered take one round trip."""
+        known = [query for query in queries if self._knows.get(query)]
+        replies = {query: self._optional(query) for query in queries if query not in known}
+        replies |= zip(known, self._channel.ask(known) if known else (), strict=True)
+        return {query: unquoted(reply) for query, reply in replies.items() if reply is not None}
 
     def _values_if_known(self, query: str, count: int) -> FloatArray | None:
         if self._knows.get(query):

@@ -251,3 +251,14 @@ def test_an_adapter_needs_the_instruments_address(typed, hint):
 
 def test_one_program_holds_a_whole_adapter():
     assert names_of("PRLGX-ASRL::com3::16::INSTR") == names_of("PRLGX-ASRL0::3::19::INSTR")
+
+
+def test_rf_off_does_not_hang_when_an_unfinished_read_takes_its_confirmation():
+    device, never = make_device("vna", "pna", World()), threading.Event()
+    with talking_to("vxi11", {}, device) as (scpi, bus):
+        scpi.transport._read_was_cut = True
+        scpi.transport._resource.write_raw = lambda _: never.wait(20)
+        assert scpi.write_now("OUTP OFF")
+        assert bus.wait_until_idle(5)
+        never.set()
+    assert not device.output

@@ -104,7 +104,7 @@ def test_by_default_it_keeps_the_calibrated_sweep(family):
         lab.sweep(2.4e9, 2.5e9, 11, if_bandwidth_hz=100)
         trace = lab.sweep(None, None, None)["S11"]
     assert (trace.frequency_hz[0], trace.frequency_hz[-1], len(trace.values)) == found
-    assert trace.origin.correction == "on"
+    assert trace.origin.correction == ("unknown" if family in ORIGINAL else "on")
     warnings = [warning for warning in trace.warnings if "harmonics" not in warning]
     assert ["last SAVED" in each for each in warnings] == [True] * (family in ORIGINAL)
 

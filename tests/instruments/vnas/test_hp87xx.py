@@ -3,9 +3,15 @@
 import numpy as np
 import pytest
 
+from antbench.config.bench import VnaConnection
 from antbench.errors import InputError, InstrumentError
+from antbench.instruments.catalogue import Context
+from antbench.instruments.links.transport import BufferedTransport
+from antbench.instruments.roles import Setup, SweepSettings
 from antbench.instruments.sim.vnas.hp87xx import Hp8753
-from tests.support.analysers import BOTH, CLOSE, HP, after_trigger, commands, panel, rig
+from antbench.instruments.sim.world import World
+from antbench.instruments.vnas.hp87xx import Hp87xx
+from tests.support.analysers import BOTH, CLOSE, HP, Listener, after_trigger, commands, panel, rig
 
 
 def test_the_commands_are_those_of_the_manual():
@@ -56,6 +62,13 @@ def test_nothing_but_the_confirmed_commands_is_needed(keeps_every_reply):
     assert (panel(device) | {"parameter": "S11"}, lab.waited_s) == (found, 0)
 
 
+def test_an_error_queue_that_hides_refusals_is_not_relied_on():
+    with rig("hp87xx-8720") as lab:
+        lab.device.queries["OUTPERRO"] = lambda: '0,"NO ERRORS"'
+        assert lab.error(lab.sweep()["S11"]) < CLOSE
+    assert lab.waited_s == 0
+
+
 @pytest.mark.parametrize(
     "touched",
     [
@@ -100,3 +113,49 @@ def test_a_span_that_it_reaches_only_in_part_is_told():
         trace = lab.sweep(5e9, 9e9, 61)["S11"]
     assert trace.frequency_hz == pytest.approx(np.linspace(5e9, 6e9, 61), abs=1)
     assert "set its stop to 6 GHz" in " ".join(trace.warnings)
+
+
+class ReadWhileParsing(BufferedTransport):
+    """A bus on which the first reply of a line is fetched before the rest has been obeyed."""
+
+    def __init__(self, device):
+        super().__init__("GPIB0::16::INSTR")
+        self.device, self.unparsed = device, []
+
+    def write(self, data):
+        for command in self.unparsed:
+            self.device.answer(command)
+        self.unparsed = data.decode().split(";")
+
+    def _receive(self, wait_s, wanted):
+        while self.unparsed:
+            if reply := self.device.answer(self.unparsed.pop(0)):
+                return reply
+        raise AssertionError("This read would time out.")
+
+    reconnect = close = write
+
+
+def test_no_setting_is_missed_where_a_reply_is_fetched_early():
+    device = Hp8753(World())
+    device.sweep_type, device.output, device.z0_ohm = "LOGFREQ", False, 75.0
+    vna = Hp87xx(
+        ReadWhileParsing(device), Context(device.identity, VnaConnection(), 10, Listener())
+    )
+    vna.configure(SweepSettings(2.3e9, 2.6e9, 51))
+    assert (vna.sweep()["S11"].z0_ohm, device.sweep_type, device.output) == (75, "LINFREQ", True)
+
+
+def test_a_trigger_that_does_not_block_is_awaited():
+    with rig("hp87xx") as lab:
+        lab.sweep(points=51)
+        lab.world.setup, polls = Setup(mounted="short"), []
+        lab.device.commands["SING"] = lambda _: polls.extend([False] * 2)
+
+        def holds():
+            if len(polls) == 1:
+                lab.device.start_sweeps(1)
+            return polls.pop() if polls else True
+
+        lab.device.queries["HOLD?"] = holds
+        assert lab.error(lab.bench.vna.sweep()["S11"]) < CLOSE

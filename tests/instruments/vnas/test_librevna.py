@@ -80,3 +80,14 @@ def test_it_is_left_running_or_stopped_as_it_was_found(running, sweeps):
         assert (lab.device.running, lab.device.sweeps_taken) == (False, taken)
         lab.close()
     assert lab.device.running == running
+
+
+@pytest.mark.parametrize(("level", "left_in"), [("-20", "GEN"), ("0", "VNA")])
+def test_rf_off_ends_the_generator_mode(level, left_in):
+    with rig("librevna", max_level_dbm=-10) as lab:
+        lab.device.mode = "GEN"
+        lab.device.on("GENerator:LVL?", lambda _: level)
+        lab.bench.vna.rf_off()
+        assert lab.device.mode == "VNA"
+        lab.close()
+    assert lab.device.mode == left_in

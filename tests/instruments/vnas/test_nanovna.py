@@ -234,3 +234,10 @@ def test_a_half_typed_line_from_another_program_is_harmless():
     with rig("nanovna", driver="nanovna") as lab:
         lab.device.receive(b"scan 1000")
         assert lab.error(lab.sweep()["S11"]) < CLOSE
+
+
+def test_a_stated_span_does_not_vouch_for_the_saved_calibration():
+    with rig("nanovna-original", calibrated_span_hz=(2e9, 2.7e9)) as lab:
+        trace = lab.sweep()["S11"]
+    assert trace.origin.correction == "unknown"
+    assert sum("last SAVED" in text for text in trace.warnings) == 1

@@ -5,11 +5,12 @@ from unittest import mock
 
 import pytest
 
-from antbench.errors import InstrumentError
+from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.tcp import TcpTransport
 from antbench.instruments.links.transport import LinkTimeout
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.bench import families
+from antbench.instruments.sim.refusals import refuse
 from antbench.instruments.sim.scpi import CommandRefused
 from antbench.instruments.sim.vnas.named import Pna
 from antbench.instruments.sim.vnas.numbered import CopperMountain, FieldFox, VectorStar
@@ -206,3 +207,105 @@ def test_a_znb_keeps_its_screen():
     with rig("rs") as lab:
         lab.sweep()
         assert not lab.device.screen_is_blank
+
+
+def with_setting(device, header, name, value):
+    setattr(device, name, value)
+    device.on_number(header, name, -100, 100)
+
+
+@pytest.mark.parametrize(
+    ("family", "coupling", "port_2"),
+    [
+        ("pna", "SOURce#:POWer:COUPle?", "SOURce#:POWer2"),
+        ("ena", "SOURce#:POWer:PORT:COUPle?", "SOURce#:POWer:PORT2"),
+        ("anritsu", "NONE?", "SOURce#:POWer:PORT2"),
+    ],
+)
+def test_a_port_with_a_level_of_its_own_is_held_to_the_limit_too(family, coupling, port_2):
+    with rig(family, max_level_dbm=0) as lab:
+        lab.device.on(coupling, lambda _: "0")
+        with_setting(lab.device, port_2, "port_2_dbm", 8.0)
+        lab.sweep()
+        assert lab.device.port_2_dbm == 0
+        lab.close()
+    assert lab.device.port_2_dbm == 0
+    assert "8 dBm is above" in lab.operator.warnings[0]
+
+
+def test_segments_with_levels_of_their_own_are_not_swept():
+    with rig("pna") as lab:
+        lab.device.sweep_type = "SEGM"
+        lab.device.on("SENSe#:SEGMent:POWer:CONTrol?", lambda _: "1")
+        with pytest.raises(InputError, match="a level for each segment"):
+            lab.sweep(None, None, None)
+        assert lab.device.sweeps_taken == 0
+    with rig("ena") as lab:
+        lab.device.sweep_type = "SEGM"
+        assert "A segment may" in lab.sweep(None, None, None)["S11"].warnings[-1]
+
+
+@pytest.mark.parametrize("family", ["ena", "hp87xx"])
+def test_a_power_sweep_beyond_the_limit_is_not_put_back(family):
+    with rig(family, max_level_dbm=0) as lab:
+        lab.device.sweep_type = "POW" if family == "ena" else "POWS"
+        if family == "ena":
+            with_setting(lab.device, "SOURce#:POWer:STOP", "stop_dbm", 5.0)
+        lab.sweep()
+        lab.close()
+    assert lab.device.sweep_type.startswith("LIN")
+    assert "5 dBm is above" in lab.operator.warnings[0]
+
+
+@pytest.mark.parametrize("family", ["ena", "hp87xx"])
+def test_rf_is_not_switched_back_on_above_the_limit(family):
+    with rig(family, max_level_dbm=-10) as lab:
+        lab.bench.vna.rf_off()
+        lab.close()
+    assert not lab.device.output
+    assert "0 dBm is above" in lab.operator.warnings[0]
+
+
+@pytest.mark.parametrize("family", ["ena", "hp87xx"])
+def test_rf_that_stays_on_is_an_error_each_time(family):
+    with rig(family) as lab:
+        if family == "ena":
+            lab.device.on("OUTPut", lambda _: None)
+        else:
+            lab.device.commands["SOUP"] = lambda _: None
+        for _ in range(2):
+            with pytest.raises(InstrumentError, match="STILL ON"):
+                lab.bench.vna.rf_off()
+
+
+def test_one_refused_setting_does_not_leave_the_screen_frozen():
+    with rig("ena") as lab:
+        lab.sweep()
+        refuse(lab.device, "FORMat:BORDer")
+        lab.close()
+    assert (lab.device.trigger_source, lab.device.points) == ("INT", 401)
+    assert ["FORM:BORD NORM" in text for text in lab.operator.warnings] == [True]
+
+
+def test_a_fixture_and_a_second_port_extension_are_warned_of():
+    with rig("pna", port_extension_s=1e-10) as lab:
+        lab.device.fixture = lab.device.port_extension = True
+        warnings = " ".join(lab.sweep()["S11"].warnings)
+    assert "fixture simulator is on" in warnings and "port extension is on" in warnings
+
+
+@pytest.mark.parametrize(("reply", "z0_ohm"), [("75,0", 75), ("16,-170", None)])
+def test_a_znbs_port_impedance_is_recorded(reply, z0_ohm):
+    with rig("rs") as lab:
+        lab.device.on("SENSe#:PORT#:ZREFerence?", lambda _: reply)
+        trace = lab.sweep()["S11"]
+    assert (trace.z0_ohm, "complex" in " ".join(trace.warnings)) == (z0_ohm, z0_ohm is None)
+
+
+def test_a_fieldfox_leaves_its_low_mode_only_at_the_new_level():
+    with rig("fieldfox") as lab:
+        lab.device.level_mode = "LOW"
+        lab.sweep(power_dbm=-30)
+        lab.close()
+    sent = [each.split()[0] for each in commands(lab) if "POW" in each and "?" not in each]
+    assert sent == ["SOUR:POW", "SOUR:POW:ALC"] * 2

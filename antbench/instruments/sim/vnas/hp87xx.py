@@ -123,6 +123,8 @@ class Hp8753(Device):
         for name, (attribute, accepted) in settings.items():
             self.commands[name] = partial(self._set, name, attribute, accepted)
             self.queries[f"{name}?"] = partial(getattr, self, attribute)
+        for name, level_dbm in (("STAR", -10.0), ("STOP", 5.0)):
+            self.queries[f"{name}?"] = partial(self._stimulus, settings[name][0], level_dbm)
         self.queries["CORR?"] = lambda: self._applied() is not None
         for attribute, names in _CHOICES.items():
             for name in names:
@@ -165,6 +167,9 @@ class Hp8753(Device):
         if self.correction and not fits and name in ("STAR", "STOP", "POIN", "CORI", "CORR"):
             self.correction = False
             self.errors.append('66,"CORRECTION TURNED OFF"')
+
+    def _stimulus(self, attribute: str, level_dbm: float) -> float:
+        return level_dbm if self.sweep_type == "POWS" else float(getattr(self, attribute))
 
     def _active_value(self) -> str | float | bytes:
         return self.queries[f"{self._active}?"]()

@@ -39,6 +39,7 @@ class ScpiAnalyser(ScpiDevice):
         self.averaging, self.average_count, self.average_mode = False, 16, "SWE"
         self.format, self.byte_order = next(iter(self.formats)), "NORM"
         self.z0_ohm = 50.0
+        self.fixture = self.port_extension = False
         self.calibration = PanelCalibration() if world.simulation.calibrated else None
         self.correction = world.simulation.calibrated
         self.traces = {"1": "S11"}
@@ -185,6 +186,8 @@ class ScpiAnalyser(ScpiDevice):
     def add_channel_commands(self) -> None:
         """What all but the FieldFox have."""
         self.on_flag("[SENSe#:]AVERage[:STATe]", "averaging")
+        self.on_flag("CALCulate#:FSIMulator:STATe", "fixture")
+        self.on_flag("SENSe#:CORRection:EXTension[:STATe]", "port_extension")
         self.on_choice("SENSe#:SWEep:TYPE", "sweep_type", "LINear", "LOGarithmic", "CW", "POWer")
         self.on("SENSe#:CORRection[:STATe]", self.set_correction)
         self.on("SENSe#:CORRection[:STATe]?", lambda _: str(int(self.corrected)))
