@@ -119,7 +119,7 @@ def test_the_plain_command_asks_nothing_moves_nothing_and_overwrites_nothing(run
     [
         ("vna", "pna", rewriting(b"POIN 51", b"POIN 52"), "settings read back"),
         ("vna", "pna", rewriting(b"POIN +401", b"POIN 201"), "panel as found"),
-        ("vna", "pna", rewriting(b"OUTP 0", b"OUTP 1"), "RF off"),
+        ("vna", "pna", lambda device: device.on("OUTPut", lambda _: None), "RF off"),
         ("vna", "pna", rewriting(b"POW -10", b"POW -5"), "safe level"),
         ("generator", "rs", lambda device: device.faults.add("stuck-on"), "RF off"),
         ("generator", "windfreak", lambda device: device.faults.add("stuck-on"), "RF off"),

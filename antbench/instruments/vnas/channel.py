@@ -1,20 +1,20 @@
 """Channel 1 of a SCPI analyser: its settings, read in one line and changed as little as may be."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.generators.carrier import STILL_ON
-from antbench.instruments.links.scpi import NOT_A_READING, Scpi, number
+from antbench.instruments.links.scpi import Scpi, number
 from antbench.instruments.links.transport import LinkError, LinkTimeout
 from antbench.instruments.roles import SweepSettings
 from antbench.instruments.vnas.checks import Grid, span_between
 from antbench.instruments.vnas.dialects import VnaDialect
-from antbench.instruments.vnas.panel import Panel, State, same
+from antbench.instruments.vnas.panel import Panel, State, reading, same
+from antbench.instruments.vnas.source_level import SourceLevel
 from antbench.instruments.vnas.traces import unquoted
 
 _FREQUENCY_SWEEPS = ("LIN", "LOG", "SEG", "FSEG")
 _MODE_CHANGE_S = 30.0
-_ABOVE_LIMIT = "its {} is above this bench's limit, so was not put back"
 # A four-port correction sweeps from every port, and the stated time is that of one sweep.
 _MAX_DRIVEN_PORTS = 4
 
@@ -26,6 +26,7 @@ class Channel:
         dialect: VnaDialect,
         port: int,
         binary: bool,
+        max_level_dbm: float,
         meanwhile: Callable[[], None],
     ) -> None:
         self.scpi, self.dialect, self.meanwhile = scpi, dialect, meanwhile
@@ -34,11 +35,9 @@ class Channel:
         self.points, self.bandwidth = f"{sense}SWE:POIN", f"{sense}BWID"
         self.kind, self.time = dialect.sweep_type, f"{sense}SWE:TIME"
         self.count = f"{dialect.average_root}COUN"
-        self.power = dialect.power.format(port=port, other_port=port if port > 1 else "")
         self.impedance = dialect.impedance.format(port=port)
-        self._port = port
-        self._power_sweep_dbm: float | None = None
         self.panel = Panel(self._read, self._write)
+        self.level = SourceLevel(scpi, dialect, self.panel, port, max_level_dbm)
         self._transfer = self._text = {dialect.format: dialect.text}
         if binary and dialect.binary:
             self._transfer = {dialect.format: dialect.binary, "FORM:BORD": "SWAP"}
@@ -85,9 +84,7 @@ class Channel:
                     "Choose a frequency sweep on its panel, or give a start and a stop."
                 )
             if kind.upper().startswith("POW"):
-                ends = {e: self.scpi.query_if_known(f"SOUR1:POW:{e}?") for e in ("STAR", "STOP")}
-                told = (self.value(end, {end: reply or ""}) for end, reply in ends.items())
-                self._power_sweep_dbm = max((dbm for dbm in told if dbm is not None), default=None)
+                self.level.note_power_sweep()
             self._switch(self.kind, kind, "LIN")
         if not self._headers:
             self._headers = self._learn_headers(known + ([self.kind] if kind else []))
@@ -95,27 +92,15 @@ class Channel:
                 self.scpi.write(self.dialect.keep_screen)
                 self.scpi.pop_errors()
 
-    def apply(self, wanted: SweepSettings, asked_dbm: float | None, max_level_dbm: float) -> None:
-        """Call after `panel.refresh`. `wanted` may hold a level that nobody asked for, where the
-        panel's own is above the limit."""
+    def apply(self, wanted: SweepSettings, level_dbm: float | None) -> None:
+        """Call after `panel.refresh`."""
         self._choose_transfer()
         dialect, state = self.dialect, self.panel.state
         settings = {**dialect.hold, **dialect.if_known, **self._transfer}
         settings |= self._span(wanted) | self._averaging(wanted.averages)
-        for header, value in (
-            (self.bandwidth, wanted.if_bandwidth_hz),
-            (self.power, wanted.power_dbm),
-        ):
-            if value is not None:
-                settings[header] = number(value)
-        for header in self._uncoupled_levels:
-            if asked_dbm is not None or (self.value(header, self.panel.users) or 0) > max_level_dbm:
-                settings[header] = number(max_level_dbm if asked_dbm is None else asked_dbm)
-        if wanted.power_dbm is not None and dialect.level_mode in state:
-            # It is set after the level. It is put back after it too, since a level may end it.
-            if self.preset_level_dbm(state) is not None:
-                self.panel.found.setdefault(dialect.level_mode, state[dialect.level_mode])
-            settings[dialect.level_mode] = "MAN"
+        if wanted.if_bandwidth_hz is not None:
+            settings[self.bandwidth] = number(wanted.if_bandwidth_hz)
+        settings |= self.level.settings(level_dbm, is_asked_for=wanted.power_dbm is not None)
         # These two are set once the rest has been read back.
         for header in (dialect.output, dialect.group[0] if dialect.group else ""):
             settings[header] = state.get(header, "")
@@ -133,12 +118,12 @@ class Channel:
         if self.is_on(self.dialect.output):
             raise self.scpi.error(f"{self.dialect.output} 0", STILL_ON)
 
-    def restore(self, max_level_dbm: float) -> list[str]:
+    def restore(self) -> list[str]:
         """Returns what could not be put back."""
-        left = []
+        left: list[str] = []
         if self.panel.found:
             self.panel.refresh()
-            left += self._withhold_levels(max_level_dbm)
+            left += self.level.withhold()
             # The trigger goes back last, so that nothing sweeps half restored.
             hold = self._readable(self.dialect.hold)
             try:
@@ -152,9 +137,9 @@ class Channel:
             self.panel.hold({})
             if self._corrected_over and not self.is_on(self.dialect.correction):
                 left.append("its correction is OFF, and would not go back on")
-        if self._power_sweep_dbm is not None and self._power_sweep_dbm > max_level_dbm:
+        if reason := self.level.why_no_power_sweep():
             self.entered.pop(self.kind, None)
-            left.append(_ABOVE_LIMIT.format(f"power sweep to {self._power_sweep_dbm:g} dBm"))
+            left.append(reason)
         free_run = self.dialect.free_run
         self._send_write_only({k: v for k, v in free_run.items() if k in self._sent_blind})
         for header, value in reversed(self.entered.items()):
@@ -162,30 +147,8 @@ class Channel:
         self.entered.clear()
         return left
 
-    def _withhold_levels(self, max_level_dbm: float) -> Iterator[str]:
-        """Forget each of the user's settings that would bring back a level above the limit."""
-        found, output = self.panel.found, self.dialect.output
-        levels = {header: self.value(header, found) for header in self.dialect.port_levels}
-        levels[self.power] = self.value(self.power, found)
-        levels[self.dialect.level_mode] = self.preset_level_dbm(found)
-        if same(found.get(output, ""), "1") and not self.is_on(output):
-            levels[output] = self.level_dbm
-        for header, level_dbm in levels.items():
-            if level_dbm is not None and level_dbm > max_level_dbm:
-                value, is_mode = found.pop(header), header == self.dialect.level_mode
-                yield _ABOVE_LIMIT.format(f"{value} level" if is_mode else f"{level_dbm:g} dBm")
-
     def value(self, header: str, state: State | None = None) -> float | None:
-        try:
-            value = float((self.panel.state if state is None else state).get(header, ""))
-        except ValueError:
-            return None
-        return value if abs(value) < NOT_A_READING else None
-
-    def preset_level_dbm(self, state: State) -> float | None:
-        """The most that it may source in a mode that ignores the level in dBm."""
-        mode = unquoted(state.get(self.dialect.level_mode, "")).upper()
-        return self.dialect.highest_levels_dbm.get(mode)
+        return reading((self.panel.state if state is None else state).get(header))
 
     def grid(self, state: State | None = None) -> Grid:
         start, stop, points = (self.value(h, state) for h in (self.start, self.stop, self.points))
@@ -197,22 +160,8 @@ class Channel:
         return same(self.panel.state.get(header, ""), "1")
 
     @property
-    def level_dbm(self) -> float | None:
-        if self.preset_level_dbm(self.panel.state) is not None:
-            return None
-        own = self.dialect.port_levels[self._port - 1 : self._port]
-        return self.value(own[0] if own and own[0] in self._uncoupled_levels else self.power)
-
-    @property
     def is_segmented(self) -> bool:
         return "SEG" in self.panel.state.get(self.kind, "").upper()
-
-    @property
-    def _uncoupled_levels(self) -> list[str]:
-        coupling, state = self.dialect.level_coupling, self.panel.state
-        if coupling and not same(state.get(coupling, "1"), "0"):
-            return []
-        return [header for header in self.dialect.port_levels if self.value(header) is not None]
 
     @property
     def sweeps_frequency(self) -> bool:
@@ -255,20 +204,10 @@ class Channel:
         dialect = self.dialect
         needed = [self.start, self.stop, self.points, self.bandwidth, self.count, dialect.averaging]
         always_set = [*dialect.hold, *self._transfer, *(dialect.group or ())[:1]]
-        optional = [*always_set, self.power, self.time, dialect.output, dialect.average_mode]
-        optional += [dialect.correction, self.impedance, dialect.level_mode, *dialect.if_known]
-        # A level that goes untold for any reason but an unknown header must not pass as absent.
-        guarded = (self.power, dialect.level_mode) if dialect.always_has_level else ()
-        for header in filter(None, optional):
-            if self.scpi.query_if_known(f"{header}?", must_tell=header in guarded):
-                known.append(header)
-        if dialect.port_levels:
-            coupling = dialect.level_coupling
-            coupled = self.scpi.query_if_known(f"{coupling}?") if coupling else "0"
-            # Each sweep reads every header, so these are left out where they do not matter.
-            if coupled is not None and same(coupled, "0"):
-                others = (h for h in (coupling, *dialect.port_levels) if h and h not in known)
-                known += [header for header in others if self.scpi.query_if_known(f"{header}?")]
+        optional = [*always_set, self.time, dialect.output, dialect.average_mode]
+        optional += [dialect.correction, self.impedance, *dialect.if_known]
+        known += [h for h in optional if h and self.scpi.query_if_known(f"{h}?")]
+        known += self.level.known_headers()
         self._write_only = [header for header in always_set if header not in known]
         return [*filter(None, needed), *known]
 

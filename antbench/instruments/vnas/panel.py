@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
+from antbench.instruments.links.scpi import NOT_A_READING
+
 State = dict[str, str]
 """Replies, by the header that both sets and queries each."""
 
@@ -17,6 +19,15 @@ def same(one: str, other: str) -> bool:
         return float(first) == float(second)
     except ValueError:
         return first == second
+
+
+def reading(reply: str | None) -> float | None:
+    """None for a reply that is missing, or is no number."""
+    try:
+        value = float(reply or "")
+    except ValueError:
+        return None
+    return value if abs(value) < NOT_A_READING else None
 
 
 class Panel:

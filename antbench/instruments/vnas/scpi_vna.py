@@ -3,7 +3,6 @@
 import contextlib
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -19,7 +18,7 @@ from antbench.instruments.vnas.channel import Channel
 from antbench.instruments.vnas.checks import Finding, Grid, check_level, fixed_level_warnings
 from antbench.instruments.vnas.correction import kind_named
 from antbench.instruments.vnas.dialects import NamedTraces, VnaDialect
-from antbench.instruments.vnas.panel import same
+from antbench.instruments.vnas.panel import reading, same
 from antbench.instruments.vnas.traces import Named, Numbered, unquoted
 
 _SEGMENT_LEVELS = "SENS1:SEGM:POW:CONT?"
@@ -32,7 +31,9 @@ class ScpiVna(Analyser):
         self._dialect = dialect
         self._scpi = scpi = Scpi(transport, context.identity)
         connection, meanwhile = self.connection, context.operator.check_cancelled
-        self._channel = Channel(scpi, dialect, connection.port, connection.binary, meanwhile)
+        self._channel = Channel(
+            scpi, dialect, connection.port, connection.binary, context.max_level_dbm, meanwhile
+        )
         self._traces = (
             Named(scpi, dialect.traces)
             if isinstance(dialect.traces, NamedTraces)
@@ -82,7 +83,7 @@ class ScpiVna(Analyser):
         with self._rf_off_first(self._send_rf_off):
             self._scpi.write("*CLS")
             self._traces.restore()
-            for setting in self._channel.restore(self.context.max_level_dbm):
+            for setting in self._channel.restore():
                 self._warn_not_as_found(setting)
             self._scpi.check_errors("putting its settings back")
 
@@ -120,22 +121,18 @@ class ScpiVna(Analyser):
             channel.panel.mark_stale()
             channel.panel.refresh()
             self._entered = True
-        panel_dbm = channel.preset_level_dbm(channel.panel.users)
-        if panel_dbm is None:
-            panel_dbm = channel.value(channel.power, channel.panel.users)
-        level_dbm = None if panel_dbm is None else self._level(panel_dbm)
-        limit_dbm = self.context.max_level_dbm
-        channel.apply(replace(self.wanted, power_dbm=level_dbm), self.wanted.power_dbm, limit_dbm)
+        panel_dbm = channel.level.users_dbm
+        channel.apply(self.wanted, None if panel_dbm is None else self._level(panel_dbm))
         if channel.is_segmented and same(self._optional(_SEGMENT_LEVELS) or "", "1"):
             raise InputError(
                 f"{self.label} has a level for each segment, which cannot be held to this bench's "
                 "limit. Switch that off on its panel, or give a start and a stop."
             )
-        if (level_dbm := channel.level_dbm) is not None:
-            check_level(self.label, level_dbm, limit_dbm)
-        elif self._level_is_unchecked and channel.power in channel.panel.state:
+        if (level_dbm := channel.level.dbm) is not None:
+            check_level(self.label, level_dbm, self.context.max_level_dbm)
+        elif self._channel.level.is_unchecked and channel.level.header in channel.panel.state:
             raise self._scpi.error(
-                f"{channel.power}?", "the reply is not a level, so no sweep was started"
+                f"{channel.level.header}?", "the reply is not a level, so no sweep was started"
             )
         self._layout = self._traces.provide([*map(self.measured, self.wanted.parameters)])
 
@@ -161,21 +158,12 @@ class ScpiVna(Analyser):
         )
 
     @property
-    def _level_is_unchecked(self) -> bool:
-        channel = self._channel
-        is_preset = channel.preset_level_dbm(channel.panel.state) is not None
-        return self._dialect.always_has_level and channel.level_dbm is None and not is_preset
-
-    @property
     def _z0_ohm(self) -> float | None:
         """None for a complex reference, which an R&S analyser gives as two numbers."""
         real, _, imaginary = self._channel.panel.state.get(self._channel.impedance, "").partition(
             ","
         )
-        parts = {"real": real, "imaginary": imaginary}
-        if self._channel.value("imaginary", parts):
-            return None
-        return self._channel.value("real", parts) or 50.0
+        return None if reading(imaginary) else reading(real) or 50.0
 
     def _warnings(self) -> Iterator[str]:
         if self._z0_ohm is None:
@@ -190,12 +178,12 @@ class ScpiVna(Analyser):
         if self._channel.is_segmented and not self._knows.get(_SEGMENT_LEVELS):
             yield "A segment may have a level of its own, which is not held to this bench's limit."
         limit_dbm = self.context.max_level_dbm
-        if self._level_is_unchecked:
+        if self._channel.level.is_unchecked:
             yield (
                 f"This analyser does not tell its level, which may pass the bench's limit of "
                 f"{limit_dbm:g} dBm. Check its screen."
             )
-        elif self._channel.level_dbm is None and not self._dialect.always_has_level:
+        elif self._channel.level.dbm is None and not self._dialect.always_has_level:
             yield from fixed_level_warnings(limit_dbm)
         for parameter in () if self._taps_early else self.wanted.parameters:
             if self._traces.may_be_processed(self.measured(parameter)):
@@ -307,8 +295,8 @@ class ScpiVna(Analyser):
         mode = channel.panel.state.get(self._dialect.level_mode)
         settings = {
             "if_bandwidth_hz": channel.value(channel.bandwidth),
-            "power_dbm": channel.level_dbm,
-            "level_mode": None if channel.level_dbm is not None else mode,
+            "power_dbm": channel.level.dbm,
+            "level_mode": None if channel.level.dbm is not None else mode,
             "averages": channel.averages,
             "sweep_time_s": channel.value(channel.time) or None,
             "sweep_type": channel.panel.state.get(channel.kind),

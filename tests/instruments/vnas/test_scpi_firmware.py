@@ -1,13 +1,12 @@
 """SCPI analysers whose firmware lacks a command, or has one of its own."""
 
-import threading
+import time
 from unittest import mock
 
 import pytest
 
 from antbench.errors import InputError, InstrumentError
 from antbench.instruments.links.tcp import TcpTransport
-from antbench.instruments.links.transport import LinkTimeout
 from antbench.instruments.roles import Setup
 from antbench.instruments.sim.bench import families
 from antbench.instruments.sim.refusals import refuse
@@ -47,20 +46,15 @@ def test_an_unknown_query_costs_one_short_wait_and_no_new_connection(queues_erro
 
 
 def test_a_slow_reply_to_an_optional_query_is_still_its_answer():
+    def slow_at_first(_):
+        time.sleep(delays_s.pop() if delays_s else 0)
+        return "75"
+
     with rig("pna") as lab:
-        timed_out = threading.Event()
-        read = TcpTransport.read_until
-
-        def impatient(link, *arguments):
-            if lab.sent.endswith(b"MAGN?\n") and not timed_out.is_set():
-                timed_out.set()
-                raise LinkTimeout("slow")
-            return read(link, *arguments)
-
-        lab.device.on("SENSe:CORRection:IMPedance:INPut:MAGNitude?", lambda _: "75")
-        with mock.patch.object(TcpTransport, "read_until", impatient):
-            assert lab.sweep()["S11"].z0_ohm == 75
-    assert timed_out.is_set()
+        delays_s = [0.4]
+        lab.device.on("SENSe:CORRection:IMPedance:INPut:MAGNitude?", slow_at_first)
+        assert lab.sweep()["S11"].z0_ohm == 75
+    assert lab.waited_s == 0
 
 
 @pytest.mark.parametrize("family", ["pna", "ena", "fieldfox", "rs"])
