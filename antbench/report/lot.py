@@ -163,7 +163,7 @@ def _origins(analyses: Sequence[Analysis], labels: Sequence[str]) -> Table:
         origin = analysis.origin
         key = (
             (origin.instrument or "not stated") + (" (simulated)" if origin.simulated else ""),
-            origin.correction.replace("unknown", "not stated"),
+            origin.correction_note or origin.correction.replace("unknown", "not stated"),
             f"{format_span(analysis.f_start_hz, analysis.f_stop_hz)}, {analysis.points} points",
             f"{analysis.z0_ohm:g} Ω" if analysis.z0_ohm else MISSING,
         )

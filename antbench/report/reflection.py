@@ -48,7 +48,7 @@ def origin_facts(origin: Origin) -> Facts:
         ("File", origin.file),
         ("Instrument", origin.instrument or "not stated"),
         ("Taken at", origin.taken_at),
-        ("Error correction", _CORRECTION[origin.correction]),
+        ("Error correction", origin.correction_note or _CORRECTION[origin.correction]),
         ("Simulated", "yes" if origin.simulated else None),
         *(_setting(key, value) for key, value in origin.settings.items()),
     ]

@@ -92,7 +92,7 @@ def _gate_warnings(evidence: GainEvidence) -> Iterator[str]:
 
 def _changed_settings(evidence: GainEvidence) -> Iterator[str]:
     origins = [reading.origin for reading in evidence.readings.links.values()]
-    corrected = {each.correction != "off" for each in origins if each.correction != "unknown"}
+    corrected = {each.is_corrected for each in origins} - {None}
     if len(corrected) > 1:
         yield "The analyser's correction was on for some readings and off for others."
     if len({each.settings["level_dbm"] for each in origins if "level_dbm" in each.settings}) > 1:

@@ -135,11 +135,11 @@ class Calibration(Result):
                 f"{format_span(raw.frequency_hz[0], raw.frequency_hz[-1])}. "
                 "Calibrate over the same span."
             )
-        states = {sweep.correction, self.origin.correction}
-        if "off" in states and not states <= {"off", "unknown"}:
+        if {sweep.is_corrected, self.origin.is_corrected} == {True, False}:
+            was, now = ("off", "on") if sweep.is_corrected else ("on", "off")
             raise InputError(
-                f"The analyser's own correction was {self.origin.correction} for {name} and "
-                f"{sweep.correction} for {sweep.name}. It must be the same for both."
+                f"The analyser's own correction was {was} for {name} and "
+                f"{now} for {sweep.name}. It must be the same for both."
             )
         terms, origin = self.for_sweep(raw, name.replace("\\", "/").rpartition("/")[2])
         warnings = [

@@ -59,6 +59,8 @@ def read_origin(notes: Sequence[str], parameter: str, name: str) -> Origin:
 
 
 def correction_warnings(origin: Origin) -> tuple[str, ...]:
+    if note := origin.correction_note:
+        return (f"Error correction was {note}. The bounds hold only for a full calibration.",)
     warning = _CORRECTION_WARNINGS.get(origin.correction)
     return (warning,) if warning else ()
 
