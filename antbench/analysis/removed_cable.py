@@ -24,6 +24,8 @@ class Removal:
 
     @classmethod
     def of(cls, trace: Trace) -> Self:
+        if "cable_" not in "".join(trace.origin.settings):
+            return cls()
         stored = ((name, trace.origin.settings.get(f"cable_{name}")) for name in vars(cls()))
         return cls(**{name: value for name, value in stored if isinstance(value, float | int)})
 

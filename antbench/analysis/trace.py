@@ -115,9 +115,12 @@ class Trace(Result):
         phase are interpolated apart, since a straight line would overstate the return loss.
         """
         wanted = np.atleast_1d(np.asarray(frequency_hz, dtype=np.float64))
-        magnitude, axis = self._magnitude_between(wanted), self.frequency_hz
-        above = np.minimum(np.searchsorted(axis, wanted), len(axis) - 1)
+        axis = self.frequency_hz
+        above = np.minimum(axis.searchsorted(wanted), len(axis) - 1)
         values, errors = self.values[above].astype(np.complex128), np.zeros(len(wanted))
+        if (axis[above] == wanted).all():
+            return values, errors
+        magnitude = self._magnitude_between(wanted)
         between = np.flatnonzero((axis[above] > wanted) & (above > 0))
         if not between.size:
             return values, errors

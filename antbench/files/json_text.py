@@ -1,6 +1,7 @@
 """Results as strict JSON. A result's field names are its keys."""
 
 import dataclasses
+import functools
 import json
 import math
 import os
@@ -11,10 +12,20 @@ from typing import Any
 
 import numpy as np
 
+_PLAIN = {str, int, bool, type(None)}
+_NUMPY = (np.ndarray, np.generic)
+
+
+@functools.cache
+def _keys_of(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in dataclasses.fields(kind) if each.metadata.get("json", True))
+
 
 def to_plain(value: object) -> Any:
     """Lists, dicts and scalars only: None for what is not finite, [re, im] for a complex."""
-    if isinstance(value, np.ndarray | np.generic):
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, _NUMPY):
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
@@ -25,8 +36,8 @@ def to_plain(value: object) -> Any:
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
     if dataclasses.is_dataclass(value):
-        shown = (field for field in dataclasses.fields(value) if field.metadata.get("json", True))
-        return {field.name: to_plain(getattr(value, field.name)) for field in shown}
+        kind: type = type(value)
+        return {name: to_plain(getattr(value, name)) for name in _keys_of(kind)}
     if isinstance(value, Mapping):
         return {str(key): to_plain(item) for key, item in value.items()}
     if isinstance(value, datetime):

@@ -192,7 +192,8 @@ def find_dips(magnitude: FloatArray, rise: float) -> list[int]:
             crest, trough, trough_index = level, np.inf, None
         elif level <= crest - rise and level < trough:
             trough, trough_index = level, index
-        crest = max(crest, level)
+        if level > crest:
+            crest = level
     return dips
 
 

@@ -115,9 +115,9 @@ class Circle:
 
     @property
     def is_good(self) -> bool:
+        """Whether it turns as a passive resonance does, and follows the samples."""
         # A fit that has gone astray draws a huge circle, beside which any residual looks small.
         radius = min(self.radius, float(np.abs(self.window.gamma).max()))
-        """Whether it turns as a passive resonance does, and follows the samples."""
         allowed = math.hypot(POOR_RESIDUAL * radius, 1.3 * self.noise)
         is_clear = self.radius > 4 * self.noise
         return self.pole.imag > 0 and self.rms_residual < allowed and is_clear
@@ -167,5 +167,5 @@ def best_linear_fit(window: FitWindow, terms: ComplexArray) -> tuple[int, list[c
     misses = (solved * design).sum(axis=1) - gamma
     with np.errstate(all="ignore"):
         cost = (np.abs(misses / (1 + solved[:, -1] * u)) ** 2).sum(axis=1)
-    best = int(np.argmin(np.nan_to_num(cost, nan=np.inf)))
+    best = int(np.fmin(cost, np.inf).argmin())
     return best, solved[best, :, 0].tolist()

@@ -83,8 +83,10 @@ def _parabola(offset_hz: FloatArray, power: FloatArray) -> tuple[float, float] |
     terms = np.vander(offset_hz / width_hz, 3)
     solution = np.linalg.lstsq(terms, power)[0]
     (curve, slope, _), error = solution.tolist(), terms @ solution - power
-    noise = np.diff(error, 2).std() / math.sqrt(6)
-    if curve <= 0 or error.std() > max(_MAX_RESIDUAL_FRACTION * curve / 4, 2 * noise):
+    # The errors of a fit with a constant term have no mean.
+    spread = math.sqrt(error @ error / len(error))
+    is_close = spread <= _MAX_RESIDUAL_FRACTION * curve / 4
+    if curve <= 0 or (not is_close and spread > 2 * np.diff(error, 2).std() / math.sqrt(6)):
         return None
     vertex_hz = -slope / (2 * curve) * width_hz
     is_inside = offset_hz[0] < vertex_hz < offset_hz[-1]

@@ -53,7 +53,9 @@ def vswr(gamma: ArrayLike) -> FloatArray:
     """(1 + |Γ|) / (1 - |Γ|), and infinite from |Γ| = 1 up."""
     magnitude = np.abs(gamma)
     # 0 dB at an angle comes back a rounding error short of 1.
-    shortfall = np.where(magnitude > 1 - 1e-14, 0.0, 1 - magnitude)
+    if not (is_total := magnitude > 1 - 1e-14).any():
+        return np.asarray((1 + magnitude) / (1 - magnitude), dtype=np.float64)
+    shortfall = np.where(is_total, 0.0, 1 - magnitude)
     with np.errstate(divide="ignore"):
         return np.asarray((1 + magnitude) / shortfall, dtype=np.float64)
 

@@ -112,7 +112,7 @@ def _check_poorest_match(
     lowest = np.minimum(gamma, _lowest_between_samples(trace, frequency)) if fails else gamma
     toward_limit = np.where(margin >= 0, highest + error, np.maximum(lowest - error, 0.0))
     with np.errstate(invalid="ignore"):
-        uncertainty = np.nan_to_num(np.abs(figure(toward_limit) - value), posinf=np.inf)
+        uncertainty = np.fmax(np.abs(figure(toward_limit) - value), 0.0)
     room = margin
     if limits.decision.rule != "simple" and not fails:
         room = margin - limits.decision.factor * uncertainty
@@ -135,7 +135,8 @@ def _check_poorest_match(
         return check.unproven(_coverage_reason(trace))
     if hole := _sampling_gap(limit, trace.frequency_hz):
         return check.unproven(f"no sample lies from {format_span(*hole)}")
-    if np.any((highest > gamma + error) & (sign * (figure(highest) - bound) < 0)):
+    is_loose = highest > gamma + error
+    if is_loose.any() and (is_loose & (sign * (figure(highest) - bound) < 0)).any():
         return check.unproven(_TOO_COARSE)
     return check
 
@@ -166,6 +167,8 @@ def _lowest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArra
 
 def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each swept frequency under the limit line, and the limit there."""
+    if len(limit.segments) == 1:
+        return _points_on_segment(limit.segments[0], swept_hz)
     low, high, at_low, at_high = np.array(limit.segments).T
     segment = np.searchsorted(low, swept_hz, side="left") - 1
     under = (segment >= 0) & (swept_hz < high[segment])
@@ -178,9 +181,25 @@ def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray
     return frequency[seen], bound[seen]
 
 
+def _points_on_segment(
+    segment: tuple[float, float, float, float], swept_hz: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The usual limit, which takes a third of the time this way."""
+    (low, high, at_low, at_high), (first_hz, last_hz) = segment, covered_span(swept_hz)
+    inner = swept_hz[swept_hz.searchsorted(low, "right") : swept_hz.searchsorted(high)]
+    ends = [end for end in ((low, at_low), (high, at_high)) if first_hz <= end[0] <= last_hz]
+    bound = at_low + (inner - low) / (high - low) * (at_high - at_low)
+    return (
+        np.concatenate((inner, [hz for hz, _ in ends])),
+        np.concatenate((bound, [there for _, there in ends])),
+    )
+
+
 def _sampling_gap(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float] | None:
     """A step under the limit line that is wide enough to hide a mismatch."""
-    wide = np.flatnonzero(np.diff(swept_hz) > _WIDEST_STEP * swept_hz[1:])
+    (wide,) = (swept_hz[1:] - swept_hz[:-1] > _WIDEST_STEP * swept_hz[1:]).nonzero()
+    if not wide.size:
+        return None
     left, right = swept_hz[wide, None], swept_hz[wide + 1, None]
     low, high = np.array(limit.segments).T[:2]
     touches = (left < high * (1 - FREQUENCY_TOLERANCE)) & (right > low * (1 + FREQUENCY_TOLERANCE))

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from antbench.analysis.reflection.cautions import line
 from antbench.analysis.reflection.cautions.examine import examine
 from antbench.analysis.reflection.summary import summarise
 from antbench.analysis.trace import Origin, Trace
@@ -150,3 +151,12 @@ def test_a_cable_is_named_where_only_the_bottom_of_the_dip_is_swept():
     noise = np.random.default_rng(1).normal(0, 2e-4, (401, 2)) @ [1, 1j]
     assert kinds(dipole.gamma(hertz) + noise, hertz) == []
     assert kinds(behind(dipole.gamma(hertz), 2, 14e-9, hertz) + noise, hertz) == ["cable_loss"]
+
+
+def test_the_fit_is_skipped_only_where_it_would_give_no_caution(monkeypatch):
+    random = np.random.default_rng(11)
+    benches = [random_bench(random, fault) for fault in (None, "cable", "adapter") * 40]
+    skipped = [b for b in benches if line.is_antenna_alone(trace(b.gamma, b.frequency_hz))]
+    assert len(skipped) > 10
+    monkeypatch.setattr(line, "is_antenna_alone", lambda trace: False)
+    assert [kind for each in skipped for kind in kinds(each.gamma, each.frequency_hz)] == []

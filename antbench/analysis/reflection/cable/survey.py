@@ -28,6 +28,7 @@ from antbench.analysis.reflection.resonance_fit import (
     window_around,
 )
 from antbench.analysis.trace import Trace
+from antbench.analysis.trace_cache import kept_with_trace
 
 _HALF_WIDTHS = 2.5
 # A real antenna differs from one resonance by about this much phase over its half width.
@@ -66,9 +67,7 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     """The slower fit of line and adapter runs only where there are signs of them, unless asked."""
     if not trace.has_phase:
         return _survey_magnitude(trace)
-    profile = delay_profile(trace)
-    rim_s = rim_delay_s(trace)
-    seen = find_reflections(profile, rim_s) if profile else Reflections(0.0, False, ())
+    seen, rim_s = _reflections(trace)
     found = _survey_smooth(_without(trace, seen.echoes), seen)
     feed_s = longest_feed_s(found.frequency_hz)
     is_suspect = seen.echoes or (found.delay_s or 0.0) > feed_s or found.resonance is None
@@ -88,6 +87,21 @@ def survey(trace: Trace, *, always_fit: bool = False) -> Survey:
     antenna = replace(trace, values=values)
     whole = Survey(antenna, find_dip(antenna), echoes=(fit.echo, *others), line_fit=fit)
     return _with_circle(whole, fit.circle)
+
+
+def shows_no_line(trace: Trace, frequency_hz: float) -> bool:
+    """Whether `survey` can find no echo near this frequency. That is known without a fit."""
+    if not trace.has_phase:
+        return False
+    seen, rim_s = _reflections(trace)
+    return not seen.echoes and is_too_far_to_be_a_line(longest_feed_s(frequency_hz), abs(rim_s))
+
+
+@kept_with_trace
+def _reflections(trace: Trace) -> tuple[Reflections, float]:
+    """With the delay at the rim."""
+    profile, rim_s = delay_profile(trace), rim_delay_s(trace)
+    return find_reflections(profile, rim_s) if profile else Reflections(0.0, False, ()), rim_s
 
 
 def _without(trace: Trace, echoes: tuple[Echo, ...]) -> Trace:

@@ -1,6 +1,8 @@
 """Every caution about one trace, and the trace without what they name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -23,8 +25,13 @@ class Examination:
     antenna: Trace
     """Without its spikes and ripple: the one in which to look for resonances."""
     narrow_dips: tuple[NarrowDip, ...]
-    survey: Survey
-    """Against the reference that the trace was measured with."""
+    _find_survey: Callable[[], Survey]
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Against the reference that the trace was measured with. A verdict often needs none."""
+        with np.errstate(all="ignore"):
+            return self._find_survey()
 
     def has(self, kind: str) -> bool:
         return any(caution.kind == kind for caution in self.cautions)
@@ -66,9 +73,11 @@ def _examine(trace: Trace) -> Examination:
         is_kept = np.ones(len(trace.values), dtype=bool)
         is_kept[[index for spike in spikes for index in spike.indices]] = False
         trace, measured = trace.keeping(is_kept), measured.keeping(is_kept)
-    found, antenna = survey(measured), trace
+    antenna, found = trace, None
     no_antenna = cable = ripple = None
-    if not is_solved:
+    is_refused = CABLE_REFUSED_KEY in trace.origin.settings
+    if not is_solved and (is_refused or not line.is_antenna_alone(measured)):
+        found = survey(measured)
         cable, ripple = _cable_caution(found), line.ripple_caution(found)
         if ripple:
             antenna = against(found.antenna, reference_ohm or 0.0) if is_moved else found.antenna
@@ -85,7 +94,8 @@ def _examine(trace: Trace) -> Examination:
         *undersampled,
         _other_ports_caution(trace),
     )
-    return Examination(tuple(filter(None, cautions)), trace, antenna, tuple(narrow_dips), found)
+    kept = tuple(filter(None, cautions))
+    return Examination(kept, trace, antenna, tuple(narrow_dips), lambda: found or survey(measured))
 
 
 def _spikes_as_dips(trace: Trace, spikes: list[Spike]) -> list[NarrowDip]:

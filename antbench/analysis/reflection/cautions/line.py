@@ -7,10 +7,12 @@ import numpy as np
 from antbench.analysis.arrays import FloatArray, noise_rms
 from antbench.analysis.fitting import binned
 from antbench.analysis.reflection.cable.echoes import MIN_ECHO, line_length_m, longest_feed_s
-from antbench.analysis.reflection.cable.survey import Survey
+from antbench.analysis.reflection.cable.survey import Survey, shows_no_line
 from antbench.analysis.reflection.cautions.caution import Caution
+from antbench.analysis.reflection.dip import find_dip
 from antbench.analysis.reflection.gamma import Residuals, return_loss_db, vswr
 from antbench.analysis.removed_cable import Removal
+from antbench.analysis.trace import Trace
 from antbench.units import format_frequency
 
 # The return loss far from resonance that an antenna may have by itself. Real boards show 0.3 to
@@ -25,6 +27,7 @@ _EXACT_FIT = 0.01
 _MAX_FLOOR_ERROR = 0.1
 _MIN_POINTS = 5
 _FLAT = 0.012
+_CLEAR_DEPTH = 0.3
 _SHALLOW = 0.08
 _MAX_NOISE = 0.015
 _RIM = 0.8
@@ -35,6 +38,17 @@ _MIN_SPAN_OF_A_POOR_LOAD = 0.03
 # |dΓ/df| f is about the Q. Nothing that resonates moves as slowly as this.
 _MAX_Q_OF_A_LOAD = 0.5
 _REMOVE_IT = "Calibrate at the antenna, or take the cable out with --cable or --cable-loss."
+
+
+def is_antenna_alone(trace: Trace) -> bool:
+    """A clear dip, from the rim and with no line: no fit could lead to any of these cautions."""
+    if (dip := find_dip(trace)) is None:
+        return False
+    if min(abs(trace.values[0]), abs(trace.values[-1])) < dip.gamma_mag + _CLEAR_DEPTH:
+        return False
+    unfitted = Survey(trace, dip)
+    is_own_loss = return_loss_db(_highest_seen(unfitted)) <= _allowed_floor_db(unfitted)
+    return bool(is_own_loss) and shows_no_line(trace, dip.frequency_hz)
 
 
 def cable_loss_caution(found: Survey) -> Caution | None:
