@@ -60,10 +60,15 @@ def measure(page, server, sweeps):
     def count():
         return int(page.get_attribute("#sweep-facts", "data-count"))
 
+    def heap_mb():
+        """Sweeps that arrive after the collection count too, so the least of several is taken."""
+        devtools.send("HeapProfiler.collectGarbage")
+        return devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20
+
     def after(last):
         while count() < last:
             time.sleep(0.5)
-        devtools.send("HeapProfiler.collectGarbage")
+        page_mb = min(heap_mb() for _ in range(8))
         status = Path(f"/proc/{server.pid}/status").read_text()
         ticks = Path(f"/proc/{server.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
         metrics = {
@@ -74,7 +79,7 @@ def measure(page, server, sweeps):
             "painted": page.evaluate("painted"),
             "swept": count(),
             "server": int(re.search(r"VmRSS:\s*(\d+)", status)[1]) / 1024,
-            "page": devtools.send("Runtime.getHeapUsage")["usedSize"] / 2**20,
+            "page": page_mb,
             "server_s": sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"),
             "page_s": metrics["TaskDuration"],
         }
