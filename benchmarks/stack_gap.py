@@ -1,7 +1,7 @@
-"""What the 35 µm between two boards does to a proximity patch, in openEMS. It takes ten minutes.
+"""What the 35 µm between two boards does to a proximity patch, in openEMS. It takes a few minutes.
 
 The gap is a layer of its own here, which shortens the time step tenfold. `design --full-wave`
-spreads it over the upper board. All cases share one coarse mesh, so its error cancels.
+mixes it into one cell. Each shift is between two runs on one coarse mesh, whose error cancels.
 """
 
 from dataclasses import replace
@@ -26,10 +26,10 @@ def main() -> None:
     patch = design_patch(freq=FREQUENCY_HZ, stack="clamped").patch
     layer, geometry = patch.substrate, build_geometry(patch)
     low_m, high_m = layer.height_m, layer.height_m + COPPER_THICKNESS_M
-    mesh = mesh_pair(patch, FREQUENCY_HZ)[0]
-    mesh = replace(mesh, z=np.union1d(mesh.z, [high_m]))
+    usual = mesh_pair(patch, FREQUENCY_HZ)[0]
+    resolved = replace(usual, z=np.union1d(usual.z, [high_m]))
 
-    def match_hz(drawn) -> float:
+    def match_hz(drawn, mesh) -> float:
         with mock.patch.object(model, "build_geometry", return_value=drawn):
             return run_mesh(patch, FREQUENCY_HZ, mesh, Solver(time_limit_s=86400)).frequency_hz
 
@@ -38,14 +38,13 @@ def main() -> None:
         layers = Dielectric(low_m, high_m, filling), Dielectric(high_m, patch.total_height_m, layer)
         return replace(geometry, dielectrics=(geometry.dielectrics[0], *layers))
 
-    solid_hz = match_hz(filled_with(layer.eps_r))
     print("Shift from a gap that is filled with laminate, in MHz: full wave, closed form")
-    for name, drawn, eps_r in (
-        ("air", filled_with(1.0), 1.0),
-        ("air, spread over the upper board", geometry, 1.0),
-        ("epoxy", filled_with(3.5), 3.5),
+    for name, drawn, mesh, eps_r in (
+        ("air", filled_with(1.0), resolved, 1.0),
+        ("air, mixed into one cell", geometry, usual, 1.0),
+        ("epoxy", filled_with(3.5), resolved, 3.5),
     ):
-        solved = match_hz(drawn) / solid_hz - 1
+        solved = match_hz(drawn, mesh) / match_hz(filled_with(layer.eps_r), mesh) - 1
         modelled = joint_shift(patch, eps_r) - joint_shift(patch, layer.eps_r)
         print(f"{name}: {solved * FREQUENCY_HZ / 1e6:+.1f}, {modelled * FREQUENCY_HZ / 1e6:+.1f}")
 

@@ -1,5 +1,6 @@
 """The dimensioned drawing of a patch, with its stack and the notes for a board house."""
 
+import math
 import textwrap
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -157,12 +158,13 @@ def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
     if feed.stack == "bonded":
         _across(axes, (-patch.margin_m, 0), (FLANGE_INSET_M - patch.margin_m, 0), -2 * step)
         on_line = ((FLANGE_INSET_M - patch.margin_m) / 2, on_line[1])
-    _callout(axes, on_line, step, "line", feed.width_m, landing_y_m + 1.2 * step)
+    clear = (1.5 * step - patch.margin_m, landing_y_m + 1.2 * step)
+    _callout(axes, on_line, step, "line", feed.width_m, clear)
     if feed.kind == "inset":
         end_m, gap_m = feed.size("inset_m"), feed.size("inset_gap_m")
         _across(axes, base, (end_m, -feed.notch_width_m / 2), below, "inset ")
         in_gap = (0.8 * end_m, (feed.notch_width_m - gap_m) / 2)
-        _callout(axes, in_gap, step, "gap", gap_m, patch.shape.breadth_m / 2)
+        _callout(axes, in_gap, step, "gap", gap_m, (0.0, patch.shape.breadth_m / 2))
         return
     if feed.kind == "edge":
         length_m, width_m = feed.size("transformer_length_m"), feed.size("transformer_width_m")
@@ -179,10 +181,12 @@ def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
 
 
 def _callout(
-    axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None, above_m: float = 0.0
+    axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None, past: Point | None = None
 ) -> None:
+    """The text stands above `at`, and to the right of and above `past`."""
     x, y = at[0] * 1e3, at[1] * 1e3
-    place = (x - step_m * 300, max(y, above_m * 1e3) + step_m * 1600)
+    left, low = (past[0] * 1e3, past[1] * 1e3) if past else (-math.inf, y)
+    place = (max(x - step_m * 300, left), max(y, low) + step_m * 1600)
     text = f"{name}\n{format_length(width_m).removesuffix(' mm')} wide"
     arrow = {"arrowstyle": "->", "linewidth": 0.6, "shrinkB": 0}
     axes.annotate(text, (x, y), place, arrowprops=arrow, ha="center")
@@ -220,7 +224,9 @@ def _stack(axes: "Axes", patch: Patch) -> None:
     for layer in geometry.dielectrics:
         low, high = layer.z_low_m * 1e3, layer.z_high_m * 1e3
         axes.fill_between([left, right], low, high, facecolor=_LAMINATE, edgecolor="black", lw=0.5)
-        axes.text(right, (low + high) / 2, f"{high - low:.3f} ", ha="right", va="center")
+        air = f" + {layer.air_m * 1e3:.3f} air" if layer.air_m else ""
+        label = f"{layer.substrate.height_m * 1e3:.3f}{air} "
+        axes.text(right, (low + high) / 2, label, ha="right", va="center")
     for copper in geometry.copper:
         xs, z = [x * 1e3 for shape in copper.polygons for x, _ in shape], copper.z_m * 1e3
         if copper.name == "feed" and patch.feed.stack == "bonded":

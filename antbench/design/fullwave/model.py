@@ -109,6 +109,15 @@ def _add_board(
         conductivity = _conductivity(patch, layer.substrate, frequency_hz)
         _add(material, "Property", Epsilon=layer.substrate.eps_r, Kappa=conductivity)
         _add_box(material, 0, (*low, layer.z_low_m), (*high, layer.z_high_m))
+        if layer.air_m:
+            # A cell as thin as the air would shorten the time step tenfold, so it shares one.
+            top_m = float(mesh.z[mesh.z > layer.z_low_m + layer.air_m][0])
+            share, eps_r = layer.air_m / (top_m - layer.z_low_m), layer.substrate.eps_r
+            along, across = share + (1 - share) * eps_r, 1 / (share + (1 - share) / eps_r)
+            mixed = _add(properties, "Material", Name="air_gap", Isotropy=0)
+            tensor = ",".join(map(_text, (along, along, across)))
+            _add(mixed, "Property", Epsilon=tensor, Kappa=",".join([_text(conductivity)] * 3))
+            _add_box(mixed, 1, (*low, layer.z_low_m), (*high, top_m))
     for copper in geometry.copper:
         shapes = _add(_add(properties, "Metal", Name=copper.name), "Primitives")
         polygons = [tuple(map(mesh.snap, polygon)) for polygon in copper.polygons]

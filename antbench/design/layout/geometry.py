@@ -31,6 +31,8 @@ class Dielectric:
     z_low_m: float
     z_high_m: float
     substrate: Substrate
+    air_m: float = 0.0
+    """So much of its height, at the bottom, is air."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def build_geometry(patch: Patch) -> Geometry:
         top += (rectangle(edge_m, line_end_m, port.width_m),)
         return Geometry(outline, (lower,), (ground, Copper("patch", top_m, top)), port)
     buried = Copper("feed", layer_m, _buried_line(patch))
-    upper = Dielectric(layer_m, top_m, patch.upper_layer)
+    upper = Dielectric(layer_m, top_m, patch.substrate, patch.air_gap_m)
     copper = (ground, buried, Copper("patch", top_m, top))
     return Geometry(outline, (lower, upper), copper, port)
 

@@ -88,16 +88,13 @@ class Patch:
         layer = self.substrate
         if self.feed.kind != "proximity":
             return layer
-        return self._with_air(replace(layer, height_m=2 * layer.height_m))
+        both = replace(layer, height_m=2 * layer.height_m)
+        return both.with_gap(self.air_gap_m, 1.0) if self.air_gap_m else both
 
     @property
-    def upper_layer(self) -> Substrate:
-        """All that lies between a proximity feed and the patch, as one layer."""
-        return self._with_air(self.substrate)
-
-    def _with_air(self, layer: Substrate) -> Substrate:
+    def air_gap_m(self) -> float:
         """Clamped boards stand apart by the thickness of the feed line."""
-        return layer.with_gap(COPPER_THICKNESS_M, 1.0) if self.feed.stack == "clamped" else layer
+        return COPPER_THICKNESS_M if self.feed.stack == "clamped" else 0.0
 
     @property
     def total_height_m(self) -> float:

@@ -14,6 +14,7 @@ from antbench.design.laminates import Substrate
 from antbench.design.layout.geometry import build_geometry
 from antbench.design.patch.constraints import feed_range
 from antbench.design.patch.first_guess import first_guess
+from antbench.design.patch.model import Feed
 from antbench.design.shapes.catalogue import SHAPES
 from antbench.errors import InputError
 from tests.support.full_wave import F0, FR4, PROBE, PROXIMITY
@@ -110,3 +111,15 @@ def test_both_meshes_hold_one_outline_with_the_patchs_area(shape, feed):
     assert patch_outline(patch, coarse) == patch_outline(patch, fine)
     assert area(patch_outline(patch, fine)) == pytest.approx(drawn, rel=0.01)
     assert fine.cells < 1_000_000
+
+
+def test_the_air_of_a_clamped_stack_lies_in_series_in_the_cell_above_the_line():
+    patch = first_guess(FR4, Feed("proximity", stack="clamped"), frequency_hz=F0)
+    for mesh in mesh_pair(patch, F0):
+        gap = ElementTree.fromstring(build_model(patch, F0, mesh).xml).find(".//*[@Name='air_gap']")
+        low_m, high_m = (float(gap.find(f".//{corner}").get("Z")) for corner in ("P1", "P2"))
+        along, _, across = map(float, gap.find("Property").get("Epsilon").split(","))
+        laminate_m = high_m - low_m - 35e-6
+        assert low_m == 1.6e-3 and high_m == pytest.approx(mesh.z[mesh.z > low_m][0])
+        assert (high_m - low_m) / across == pytest.approx(35e-6 + laminate_m / 4.4)
+        assert (high_m - low_m) * along == pytest.approx(35e-6 + laminate_m * 4.4)
