@@ -181,7 +181,12 @@ def _feed_dimensions(axes: "Axes", patch: Patch, landing_y_m: float) -> None:
 
 
 def _callout(
-    axes: "Axes", at: Point, step_m: float, name: str, width_m: float | None, past: Point | None = None
+    axes: "Axes",
+    at: Point,
+    step_m: float,
+    name: str,
+    width_m: float | None,
+    past: Point | None = None,
 ) -> None:
     """The text stands above `at`, and to the right of and above `past`."""
     x, y = at[0] * 1e3, at[1] * 1e3

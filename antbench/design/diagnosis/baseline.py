@@ -1,6 +1,5 @@
 """A design that a board was made to, and the best prediction there is for it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -53,11 +52,14 @@ class Baseline:
 
     @cached_property
     def other_errors(self) -> float:
-        """The share of frequency that model, etching and thickness may account for, as an RSS."""
+        """The share of frequency that model, etching and thickness may account for.
+
+        The model's error is a bias that can reach its limit, so it adds in full.
+        """
         spread = frequency_spread(
             self.patch, self.model, 0.0, FR4.height_tolerance_pct, DEFAULT_ETCH_TOLERANCE_M
         )
-        return math.hypot(self.model_error, spread.combined_hz / self.frequency_hz)
+        return self.model_error + spread.combined_hz / self.frequency_hz
 
     @cached_property
     def frequency_hz(self) -> float:

@@ -110,7 +110,8 @@ def test_the_range_of_permittivity_is_twice_the_error_in_frequency(shape, error)
     found = correct(design(shape), F0, F0)
     low, high = found.eps_r_range
     assert low * high == approx(4.4**2, rel=1e-3)
-    assert 2 * error < math.log(high / 4.4) < 2.3 * error
+    # Etching and thickness add about 0.4 %, and some of the field is in air.
+    assert math.log(high / 4.4) == approx(2.05 * (error + 0.004), rel=0.03)
 
 
 def test_the_range_widens_outside_the_models_range():

@@ -75,7 +75,7 @@ def test_the_laminate_is_blamed_only_beyond_its_tolerance_and_the_models_error(e
     target = designed("probe")
     diagnosis = diagnosed(made(target.patch, eps_r), target)
     assert ("check the laminate" in said(diagnosis)) == is_outside
-    assert np.array(diagnosis.eps_r_range) / eps_r == approx([0.958, 1.044], abs=0.004)
+    assert np.array(diagnosis.eps_r_range) / eps_r == approx([0.951, 1.051], abs=0.004)
 
 
 @pytest.mark.parametrize(
