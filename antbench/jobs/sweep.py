@@ -118,7 +118,7 @@ def sweep(
         if isinstance(opened.vna, VnaBehindCable) and not cable.is_given:
             traces[0] = opened.vna.without_cable(traces[0])
         if out is not None:
-            write_touchstone(out, _for_one_file(traces), overwrite=force)
+            write_touchstone(out, for_one_file(traces), overwrite=force)
             traces = [replace(t, origin=replace(t.origin, file=os.fspath(out))) for t in traces]
     stated = opened.file.instruments.vna or VnaConnection()
     for term in ("directivity", "source_match", "tracking"):
@@ -132,7 +132,7 @@ def sweep(
         raise
 
 
-def _for_one_file(traces: list[Trace]) -> list[Trace]:
+def for_one_file(traces: list[Trace]) -> list[Trace]:
     """A file has one origin, so it takes the poorer of the two corrections."""
     states = {f"{each.parameter.lower()}_correction": each.origin.correction for each in traces}
     if len({*states.values()}) == 1:

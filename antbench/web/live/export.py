@@ -12,7 +12,7 @@ from antbench.files.csv_text import to_csv
 from antbench.files.output import write_file
 from antbench.files.sweep.touchstone.write import write_touchstone
 from antbench.jobs.compare import compare
-from antbench.jobs.sweep import _for_one_file
+from antbench.jobs.sweep import for_one_file
 from antbench.measure.sweep import Sweep
 from antbench.report.compare import compare_report
 from antbench.report.document import Report
@@ -67,7 +67,7 @@ class LiveExport:
     def _write_sweep(self, shown: ShownSweep, name: str | None) -> Path:
         traces = [each for each in (shown.measured.s11, shown.measured.s21) if each]
         path = self._path(name, f".s{len(traces)}p")
-        return write_touchstone(path, _for_one_file(traces), overwrite=False)
+        return write_touchstone(path, for_one_file(traces), overwrite=False)
 
     def _path(self, typed: str | None, suffix: str) -> Path:
         name = self._folder.named(_OWN_ENDING.sub("", (typed or "").strip()), suffix)
