@@ -2,8 +2,8 @@
 
     python benchmarks/gain_coverage.py [TRIALS [FIRST_SEED]]
 
-Each seed draws its own antennas, frequency and distance. The budget's constants were chosen on
-seeds below 1000, so the score starts at 100000.
+Each seed draws its own antennas, frequency and distance. The budget's constants and warnings were
+chosen on seeds below 200000, so the score starts there.
 """
 
 import sys
@@ -19,9 +19,9 @@ GOOD_RANGE_DB = 1.0
 
 
 def main() -> int:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
-    first = int(sys.argv[2]) if len(sys.argv) > 2 else 100_000
-    print(f"{'Range':38}{'Method':15}{'Covered':>9}{'Or warned':>11}{'Warned':>8}", end="")
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    first = int(sys.argv[2]) if len(sys.argv) > 2 else 200_000
+    print(f"{'Range':40}{'Method':15}{'Covered':>9}{'Or warned':>11}{'Warned':>8}", end="")
     print(f"{'Median U':>10}{'Largest U':>11}{'Error, rms':>12}")
     missed = False
     for name, kind in KINDS.items():
@@ -38,7 +38,7 @@ def main() -> int:
             # One reading at one frequency holds no sign of a floor. That row shows the cost.
             missed |= kind.tells_height and not is_met
             print(
-                f"{name:38}{method:15}{covered:7.1f} %{honest:9.1f} %{warned:6.0f} %"
+                f"{name:40}{method:15}{covered:7.1f} %{honest:9.1f} %{warned:6.0f} %"
                 f"{np.median(widths_db):7.2f} dB{max(widths_db):8.2f} dB{rms_db:9.2f} dB"
                 f"{'' if is_met else '  MISSED'}",
                 flush=True,

@@ -5,6 +5,7 @@ mismatched cable ends, a mast that stands a little off, a wall's echo, and a VNA
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -83,6 +84,12 @@ def _between_ends(matrix, near, far):
     return s21 / ((1 - s11 * near) * (1 - s22 * far) - s12 * s21 * near * far)
 
 
+@cache
+def _alone(antenna):
+    """Each seed has the same antennas in every method and kind of range."""
+    return antenna.gamma_and_realized_gain_dbi
+
+
 def trial(kind, method, seed):
     """One measurement with the default terms. Half of the users give the antennas' size."""
     random = np.random.default_rng(seed)
@@ -120,7 +127,7 @@ def trial(kind, method, seed):
     for name, each in voltages.items():
         read = each + noise * random.normal(0, np.sqrt(0.5), (len(each), 2)) @ [1, 1j]
         options[name] = [f"{level_db}dB" for level_db in 20 * np.log10(np.abs(read))]
-    gammas, gains_dbi = zip(*(each.gamma_and_realized_gain_dbi for each in antennas), strict=True)
+    gammas, gains_dbi = zip(*map(_alone, antennas), strict=True)
     s11 = [round(abs(gamma), 3) for gamma in gammas]
     if method == "comparison":
         certified_dbi = gains_dbi[1] + random.normal(0, 0.25)

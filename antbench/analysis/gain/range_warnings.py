@@ -18,6 +18,8 @@ _NEEDS_DISTANCE_DBI = 15.0
 _STRONG_ECHO_DB = -20.0
 _POOR_FIT_DB = 0.5
 _ABSORBER_WORKS_FROM_HZ = 1e9
+# A floor can lift the reading of two dipoles to about this.
+_BROAD_BEAM_DBI = 5.0
 
 
 def range_warnings(evidence: GainEvidence, gains_dbi: Gains, terms: list[Term]) -> Iterator[str]:
@@ -37,7 +39,7 @@ def range_warnings(evidence: GainEvidence, gains_dbi: Gains, terms: list[Term]) 
             f"{limits_db[FLOOR].max():.1f} dB. Raise the antennas, lay absorber between them, or "
             "use --gate."
         )
-    yield from list(_seen_echo(evidence)) or _unknown_floor(evidence)
+    yield from list(_seen_echo(evidence)) or _unknown_floor(evidence, gains_dbi)
     yield from _poor_fit(evidence)
 
 
@@ -96,19 +98,24 @@ def _seen_echo(evidence: GainEvidence) -> Iterator[str]:
         )
 
 
-def _unknown_floor(evidence: GainEvidence) -> Iterator[str]:
-    """Readings at one frequency show no echo, and at long waves the assumed one is rarely true."""
+def _unknown_floor(evidence: GainEvidence, gains_dbi: Gains) -> Iterator[str]:
+    """Readings at one frequency show no echo, so say where the assumed one is rarely true."""
     conditions = evidence.conditions
     is_described = conditions.height_m or not conditions.limits.assumes("stray_signal_db")
     is_simulated = any(link.origin.simulated for link in evidence.readings.links.values())
     if is_described or is_simulated or conditions.gate or conditions.distance_m is None:
         return
     if evidence.frequency_hz[0] < _ABSORBER_WORKS_FROM_HZ:
-        yield (
-            f"The budget assumes echoes of {conditions.limits.stray_signal_db:g} dB. Below "
-            f"{format_frequency(_ABSORBER_WORKS_FROM_HZ)} the floor or ground usually reflects far "
-            "more. Give --height if it is bare, or your chamber's --stray-signal."
-        )
+        where = f"Below {format_frequency(_ABSORBER_WORKS_FROM_HZ)}"
+    elif max(gain_dbi.max() for gain_dbi in gains_dbi.values()) < _BROAD_BEAM_DBI:
+        where = "Between antennas of such low gain"
+    else:
+        return
+    yield (
+        f"The budget assumes echoes of {conditions.limits.stray_signal_db:g} dB. {where} the floor "
+        "or ground usually reflects far more. Give --height if it is bare, or your chamber's "
+        "--stray-signal."
+    )
 
 
 def _poor_fit(evidence: GainEvidence) -> Iterator[str]:

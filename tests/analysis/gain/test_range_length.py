@@ -128,12 +128,13 @@ def test_a_vnas_noise_weighs_far_more_than_a_meters():
     assert noise_db(receiver="power-meter") < 0.03
 
 
-def test_below_1_ghz_the_floor_must_be_described():
+def test_below_1_ghz_and_between_dipoles_the_floor_must_be_described():
     def at(freq, **options):
         return absolute_gain(pair=-34, distance=5, freq=freq, cable_loss=0, **options)
 
     assert warned(at("433MHz"), "the floor or ground usually reflects")
     assert not at("1.3GHz").warnings
+    assert warned(absolute_gain(pair=-42, distance=2, freq="2.44GHz", cable_loss=0), "low gain")
     assert not warned(at("433MHz", height="2m"), "usually")
     stated = at("433MHz", stray_signal="-20dB")
     (line,) = (line for line in stated.budget if line.term == "Stray signal")
