@@ -19,7 +19,7 @@ from antbench.design.diagnosis import baseline
 from antbench.design.fullwave.result import FullWave
 from antbench.design.laminates import SubstrateChoice
 from antbench.design.layout import connectors
-from antbench.design.layout.boards import has_flange, launch_width
+from antbench.design.layout.boards import has_flange, has_room, launch_width
 from antbench.design.patch import validity
 from antbench.design.patch.first_guess import first_guess, size_for_match
 from antbench.design.patch.model import Feed, FeedKind, Patch, StackKind
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 
 _FEEDS: tuple[FeedKind, ...] = get_args(FeedKind)
 _STACKS: tuple[StackKind, ...] = get_args(StackKind)
+_BOARD_STEP_M = 5e-3
 FEED_OPTIONS = {
     "proximity": ("overlap", "fork", "fork_spacing", "stack"),
     "probe": ("offset", "probe_diameter"),
@@ -168,6 +169,8 @@ def design_patch(
             fork=fork,
             model=chosen_model,
         )
+        while board is None and not has_room(patch):
+            patch = replace(patch, board_m=round(patch.board_m + _BOARD_STEP_M, 3))
     else:
         shaping = (shape, substrate, er, height, tand, feed, board)
         if sizes_m or of_feed or model == TEXTBOOK or any(v is not None for v in shaping):

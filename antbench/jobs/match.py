@@ -230,7 +230,7 @@ def _worst_db(load: Trace, band_hz: tuple[float, float] | None, index: int) -> f
 def _read_load(load: TraceSource | complex, read: SweepReader) -> Trace | complex:
     if isinstance(load, int | float | complex):
         return complex(load)
-    if isinstance(load, str) and not os.path.lexists(load):
+    if isinstance(load, str) and load != "-" and not os.path.lexists(load):
         if (typed := parse_impedance(load)) is not None:
             return typed
         if not Path(load).suffix[1:2].isalpha():

@@ -109,3 +109,8 @@ def test_double_stubs_that_would_merge_are_warned_of(run):
     command = ["match", "30+20j", "--freq", "10GHz", "--kind", "double-stub"]
     assert "would merge" in run(*command).stderr
     assert "would merge" not in run(*command, "--spacing", "0.375").stderr
+
+
+def test_the_load_may_come_from_standard_input(run_json):
+    sweep = "# GHz S RI R 50\n2.4 0.2 0\n2.5 0.2 0\n"
+    assert run_json("match", "-", *AT, stdin=sweep)["load_ohm"] == approx([75, 0])

@@ -9,6 +9,7 @@ from antbench import design_patch
 from antbench.config.target import load_target
 from antbench.config.target_text import target_for
 from antbench.design.laminates import find_laminate
+from antbench.design.layout.boards import build_boards
 from antbench.design.patch.predict import best_match, predict_s11
 from antbench.design.patch.resonance import resonance
 from antbench.errors import InputError
@@ -141,3 +142,18 @@ def test_mistakes(options, words):
 
 def test_the_ceramic_laminates_are_50_mil_thick():
     assert {find_laminate(name).substrate.height_m for name in ("RO3006", "RO3010")} == {1.27e-3}
+
+
+def test_the_default_board_has_room_for_its_connector():
+    options = {"freq": "5.8GHz", "substrate": "RO3006", "fork": True, "stack": "bonded"}
+    patch = design_patch(**options).patch
+    assert len(build_boards(patch)) == 1
+    assert best_match(patch)[0] == approx(5.8e9, rel=3e-4)
+    with pytest.raises(InputError, match="no room"):
+        build_boards(design_patch(**options, board=patch.board_m - 5e-3).patch)
+
+
+def test_an_inset_matches_a_patch_of_high_q():
+    design = design_patch(freq="4.6GHz", feed="inset", er=9.3, height="1.6mm", tand=0.001)
+    assert design.predicted.s11_db < -25
+    assert design.feed.inset_m < 0.95 * design.patch.shape.centre_m

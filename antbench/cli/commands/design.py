@@ -60,7 +60,8 @@ def _one_of(words: Iterable[str]) -> "click.Choice[str]":
 @click.option(
     "--inset-gap",
     type=Value(SIZE),
-    help="Leave this gap on each side of the inset line.  [default: a third of its width]",
+    help="Leave this gap on each side of the inset line.  "
+    "[default: a third of its width, and at least 0.6 of --height]",
 )
 @click.option(
     "--board",

@@ -73,7 +73,7 @@ from antbench.design.lines.parts import E_SERIES
 def command(output: Output, load: str | None, **options: Any) -> None:
     """Design a matching network of lines or of parts, or a Wilkinson divider.
 
-    LOAD is an impedance in ohm, or a measured file with phase.
+    LOAD is an impedance in ohm, or a measured file with phase. Use - for standard input.
 
     \b
     antbench match 30+20j --freq 2.44GHz

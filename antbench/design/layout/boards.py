@@ -58,6 +58,10 @@ class Board:
     """Layer 2 of a four-layer board, whose layer 3 is empty."""
 
 
+class NoRoomError(InputError):
+    """The board is too small for its connector or its holes."""
+
+
 def build_boards(patch: Patch) -> tuple[Board, ...]:
     """One board, or for a proximity feed that is not bonded two, the lower one first."""
     geometry, screws = build_geometry(patch), _screws(patch)
@@ -80,6 +84,14 @@ def build_boards(patch: Patch) -> tuple[Board, ...]:
         Board("lower", geometry.outline, Artwork("feed", copper), ground, vias, screws),
         Board("upper", notched, Artwork("patch", top), None, (), screws),
     )
+
+
+def has_room(patch: Patch) -> bool:
+    try:
+        build_boards(patch)
+    except NoRoomError:
+        return False
+    return True
 
 
 def has_flange(patch: Patch) -> bool:
@@ -181,7 +193,7 @@ def _screws(patch: Patch) -> tuple[Disc, ...]:
 def _check_room(patch: Patch, lacking_m: float, what: str) -> None:
     if lacking_m > 0:
         needed_m = math.ceil((patch.board_m + 2 * lacking_m) * 1e3) / 1e3
-        raise InputError(
+        raise NoRoomError(
             f"A board of {format_length(patch.board_m, 1)} has no room for {what}. "
             f"Use a --board of at least {format_length(needed_m, 0)}."
         )

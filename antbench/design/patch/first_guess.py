@@ -166,7 +166,9 @@ def _probe(patch: Patch, model: ResonanceModel) -> Patch:
 
 def _inset(patch: Patch, model: ResonanceModel) -> Patch:
     patch = _filled(patch, width_m=line_of_impedance(SYSTEM_OHM, patch.substrate).width_m)
-    patch = _filled(patch, inset_gap_m=max(patch.feed.size("width_m") / 3, NARROWEST_TRACK_M))
+    # Fringing bridges a narrower gap, and then no depth matches a patch of high Q.
+    least_m = max(0.6 * patch.substrate.height_m, NARROWEST_TRACK_M)
+    patch = _filled(patch, inset_gap_m=max(patch.feed.size("width_m") / 3, least_m))
     if patch.feed.inset_m is not None:
         return patch
     return _matched(patch, model, *feed_range(patch))
