@@ -76,7 +76,7 @@ def test_the_script_draws_the_pictures_that_the_pages_show(tmp_path):
     script = ROOT / "docs" / "pictures" / "source" / "draw.py"
     subprocess.run([sys.executable, script, tmp_path], check=True)
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    assert set(re.findall(r"\]\(pictures/(.*?)\)", text)) <= {f.name for f in tmp_path.iterdir()}
+    assert set(re.findall(r"\]\(pictures/(.*?)\)", text)) == {f.name for f in tmp_path.iterdir()}
 
 
 def test_the_readme_lists_every_page():

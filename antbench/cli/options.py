@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.output import Output
 from antbench.cli.standard_output import FileToWrite, FolderToWrite, claim_stdout
 from antbench.config.quantities import FREQUENCY, Quantity, parse_range
@@ -14,7 +15,7 @@ from antbench.errors import InputError
 from antbench.report.save import PLOT_FORMATS, check_report_path
 
 Command = Callable[..., Any]
-BENCH_HELP = "Use the bench that this file describes. `sim` is the simulated bench."
+BENCH_HELP = meaning("--bench", "`sim` is the simulated bench.")
 PATH = click.Path(path_type=Path)
 
 
@@ -48,7 +49,7 @@ def _json_takes_stdout(ctx: click.Context, param: click.Parameter, is_set: bool)
 
 
 json_option = click.option(
-    "--json", "as_json", is_flag=True, callback=_json_takes_stdout, help="Print the result as JSON."
+    "--json", "as_json", is_flag=True, callback=_json_takes_stdout, help=meaning("--json")
 )
 force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 
@@ -62,7 +63,7 @@ def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Cal
             "--record",
             type=PATH,
             metavar="FILE",
-            help="Record all that is sent to and from the instruments.",
+            help=meaning("--record"),
         )
         @functools.wraps(command)
         def with_record(record: Path | None, **rest: Any) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Command, combined
 
 
@@ -20,7 +21,7 @@ def frequency_options(*, required: bool, from_files: bool = False) -> Callable[[
             metavar="F",
             multiple=True,
             required=required,
-            help="Use this frequency, or a range such as 2.4:2.5GHz. You may repeat the option.",
+            help=meaning("--freq", "You may repeat it, or give a range such as 2.4:2.5GHz."),
         ),
         click.option(
             "--points",
@@ -51,7 +52,9 @@ receiver_option = click.option(
     type=click.Choice(["power-meter", "spectrum-analyser", "vna"], case_sensitive=False),
     help="Say what took the readings. Only in a power meter does noise add as power.",
 )
-range_file_option = text_option("--bench", "FILE", "Use the [range] table of this bench file.")
+range_file_option = text_option(
+    "--bench", "FILE", meaning("--bench", "Only its [range] table is read.")
+)
 freq_unit_option = text_option(
     "--freq-unit", "UNIT", "Give the unit, such as MHz, of a file that states none."
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Command, Value, combined
 from antbench.cli.standard_output import FolderToWrite
 from antbench.config.quantities import PERMITTIVITY
@@ -27,11 +28,14 @@ dispersion_option = click.option(
     "--dispersion", is_flag=True, help="Use εeff at the frequency, not the static one."
 )
 board_folder_option = click.option(
-    "--out", type=FolderToWrite(), help="Write the board files to this folder."
+    "--out", type=FolderToWrite(), help=meaning("--out", "The folder gets the board files.")
 )
 
 
 def design_frequency_option(*, required: bool = False) -> Callable[[Command], Command]:
     return click.option(
-        "--freq", type=Value(DESIGN_FREQUENCY), required=required, help="Design for this frequency."
+        "--freq",
+        type=Value(DESIGN_FREQUENCY),
+        required=required,
+        help=meaning("--freq", "The design is made for it."),
     )

@@ -2,6 +2,7 @@
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, Value, combined
 from antbench.config.quantities import DECIBELS, DELAY
 
@@ -19,7 +20,7 @@ cable_options = combined(
     click.option(
         "--cable-loss",
         type=Value(DECIBELS),
-        help="Take out a cable with this one-way loss at the sweep's centre.",
+        help=meaning("--cable-loss", "Give it at the sweep's centre."),
     ),
     click.option(
         "--port-extension", type=Value(DELAY), help="Take out a line with this one-way delay."
@@ -30,7 +31,7 @@ sweep_file_options = combined(
     click.option(
         "--trace",
         metavar="NAME",
-        help="Choose one of a file's traces: S22, Sdd11, its number or part of its name.",
+        help=meaning("--trace", "Examples are S22 and Sdd11."),
     ),
     click.option(
         "--freq-unit",
@@ -38,9 +39,9 @@ sweep_file_options = combined(
         help="Give the unit, such as MHz, of a file that states none.",
     ),
     click.option(
-        "--columns", metavar="ROLES", help="Say what each column is, as in freq:GHz,-,re,im."
+        "--columns", metavar="ROLES", help=meaning("--columns", "An example is freq:GHz,-,re,im.")
     ),
-    click.option("--axis-start", metavar="VALUE", help="Give the first frequency of bare levels."),
+    click.option("--axis-start", metavar="VALUE", help=meaning("--axis-start")),
     click.option("--axis-step", metavar="VALUE", help="Give the step between bare levels."),
     click.option(
         "--calibration",

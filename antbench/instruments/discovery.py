@@ -40,6 +40,8 @@ class FoundInstrument:
 
 @dataclass(frozen=True)
 class AttachedInstruments(Result):
+    """The instruments that `list_instruments` found."""
+
     instruments: tuple[FoundInstrument, ...]
     searched_lan: bool
     warnings: tuple[str, ...]

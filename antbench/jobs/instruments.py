@@ -23,8 +23,8 @@ def list_instruments(*, lan: bool = False) -> AttachedInstruments:
         Nothing. An instrument that fails to answer is listed with a `note`.
 
     Example:
-        >>> [each.resource for each in antbench.list_instruments().instruments]  # doctest: +SKIP
-        ['/dev/ttyACM0']
+        >>> for found in antbench.list_instruments().instruments:
+        ...     print(found.resource, found.identity)
     """
     found, problems = discover(lan)
     simulated = any(is_simulated(each.identity or "") for each in found)

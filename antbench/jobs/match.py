@@ -98,7 +98,14 @@ def design_match(
         force: Whether files in `out` may be replaced.
         trace: Which trace of a file to read, such as "S22".
         freq_unit: The unit of a table's frequencies, where the file does not say.
-        **options: The options of `analyze` for columns, a calibration and a cable.
+        calibration: A calibration that corrects a raw sweep, as for `analyze`.
+        cable: The cable to take out: its two-port, a sweep with its end open or shorted, or "auto".
+        cable_end: Whether that sweep's end was "open" or "short", if the sweep does not show it.
+        cable_loss: The one-way loss of a cable to take out, at the sweep's centre.
+        port_extension: The one-way delay of a line to take out.
+        columns: What each column of a table is, as in "freq:GHz,-,re,im".
+        axis_start: The first frequency of a table that holds only levels.
+        axis_step: The step between the frequencies of such a table.
 
     Returns:
         The networks, each with its sizes or parts and the match that it gives.

@@ -30,6 +30,8 @@ class InstrumentCheck:
 
 @dataclass(frozen=True)
 class BenchCheck(Result):
+    """Whether each instrument answers, from `check_instruments`."""
+
     ok: bool
     instruments: tuple[InstrumentCheck, ...]
     warnings: tuple[str, ...]

@@ -13,6 +13,8 @@ class Attempts(tuple[Attempt, ...], Result):
 
 @dataclass(frozen=True, kw_only=True)
 class UnitResult(Record):
+    """A unit's record and its history, from `show_result`."""
+
     history: tuple[Attempt, ...]
     """Every attempt at this unit, this one included."""
 
@@ -36,6 +38,8 @@ class Rejudged:
 
 @dataclass(frozen=True)
 class Rejudgement(Result):
+    """Stored units judged by other limits, from `rejudge_results`."""
+
     target: str
     results: tuple[Rejudged, ...]
     passed_before: int
@@ -46,6 +50,8 @@ class Rejudgement(Result):
 
 @dataclass(frozen=True)
 class Synced(Result):
+    """What `sync_results` sent to the central database."""
+
     destination: str
     """Without its password."""
     sent: int

@@ -128,6 +128,8 @@ _LINE = [each.name for each in fields(Attempt)]
 
 @dataclass(frozen=True)
 class Record(Attempt):
+    """One attempt at a unit in the jig, with all that was measured."""
+
     checks: tuple[Check, ...]
     warnings: tuple[str, ...]
     instruments: Mapping[str, Any]

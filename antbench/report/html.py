@@ -3,6 +3,7 @@
 import base64
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import jinja2
 
@@ -11,8 +12,9 @@ from antbench.report.plotting import render_plot
 from antbench.version import __version__
 
 
-def _plot_uri(plot: Plot) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(render_plot(plot, "svg")).decode()
+def _plot_uri(plot: Plot, *, simulated: bool) -> str:
+    image = render_plot(plot, "svg", simulated=simulated)
+    return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
 
 
 def footer() -> str:
@@ -37,6 +39,7 @@ def _render(template_name: str, report: Report) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(kind=lambda block: type(block).__name__, plot_uri=_plot_uri)
+    plot_uri = partial(_plot_uri, simulated=report.simulated)
+    environment.filters.update(kind=lambda block: type(block).__name__, plot_uri=plot_uri)
     template = environment.get_template(template_name)
     return template.render(report=report, simulated_notice=SIMULATED_NOTICE, footer=footer())

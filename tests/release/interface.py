@@ -87,6 +87,7 @@ def signature(name, function):
 
 def members(name, kind):
     yield f"python {name}"
+    is_result = issubclass(kind, antbench.Result | antbench.RefusedFile)
     if dataclasses.is_dataclass(kind):
         shown = (field for field in dataclasses.fields(kind) if field.metadata.get("json", True))
         yield from (f"python {name}.{field.name}" for field in shown)
@@ -94,7 +95,7 @@ def members(name, kind):
     for member, value in {**named, **vars(kind)}.items():
         public = not member.startswith("_") and member in NAMED_MEMBERS.get(kind, [member])
         # Users read a result, and never build one.
-        if not public and (member != "__init__" or dataclasses.is_dataclass(kind)):
+        if not public and (member != "__init__" or is_result):
             continue
         if inspect.isfunction(value) and value.__name__ == member:
             yield from signature(f"{name}.{member}", value)

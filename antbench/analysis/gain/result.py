@@ -50,6 +50,8 @@ class Extrapolation:
 
 @dataclass(frozen=True)
 class GainResult(Result):
+    """Gain at each frequency, with its uncertainty budget."""
+
     method: Method
     points: tuple[GainPoint, ...]
     """Of the test antenna, which is antenna A of the three-antenna method."""

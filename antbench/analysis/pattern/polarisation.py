@@ -84,6 +84,8 @@ class PolarisationPoint(Ellipse):
 
 @dataclass(frozen=True)
 class PolarisationResult(Result):
+    """Axial ratio, tilt and sense at each frequency."""
+
     file: str | None
     points: tuple[PolarisationPoint, ...]
     """One a frequency."""

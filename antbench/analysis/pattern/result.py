@@ -15,6 +15,8 @@ from antbench.result import Result
 
 @dataclass(frozen=True)
 class PatternResult(Result):
+    """The figures of a radiation pattern's cuts and spheres."""
+
     file: str | None
     cuts: tuple[CutFigures, ...]
     spheres: tuple[SphereFigures, ...]

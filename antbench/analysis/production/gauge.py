@@ -59,6 +59,8 @@ class GaugeFigure(Figure):
 
 @dataclass(frozen=True)
 class GaugeStudy(Result):
+    """How much spread comes from the test itself, from `gauge_study`."""
+
     by: str
     """What stands in the operators' place: operator, or station."""
     figures: tuple[GaugeFigure, ...]

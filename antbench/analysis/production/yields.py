@@ -126,6 +126,8 @@ class FigureStats(Figure):
 
 @dataclass(frozen=True)
 class Stats(Tally, Result):
+    """Yield, failures and the spread of each figure, from `result_stats`."""
+
     scope: dict[str, str]
     """What was selected, and the product, variant, lot or station that all the units share."""
     groups: tuple[YieldGroup, ...]

@@ -82,6 +82,8 @@ class ErrorTerms:
 
 @dataclass(frozen=True)
 class Calibration(Result):
+    """The error terms that `calibrate` found."""
+
     points: int
     f_start_hz: float
     f_stop_hz: float

@@ -56,6 +56,8 @@ def envelope_of(traces: Iterable[Trace], spread: Envelope | None = None) -> Enve
 
 @dataclass(frozen=True)
 class Lot(Result):
+    """The figures of many sweeps, from `analyze_lot`."""
+
     results: tuple[Analysis | RefusedFile, ...]
     """One a file, in order. In a large lot only a sample keeps its `trace`."""
     spread: Envelope | None = field(default=None, repr=False, metadata=NOT_IN_JSON)

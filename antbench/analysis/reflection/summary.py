@@ -66,6 +66,8 @@ class Reflection:
 
 @dataclass(frozen=True)
 class Analysis(Result):
+    """The figures of one sweep, from `analyze`."""
+
     file: str | None
     parameter: str
     points: int

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite
@@ -37,12 +38,12 @@ _DECIBELS = Value(quantities.DECIBELS)
     "--band",
     metavar="LOW:HIGH|NAME",
     multiple=True,
-    help="Give the worst match over this range, or over a band such as 70cm or wifi2.4.",
+    help=meaning("--band", "You get the worst match over it."),
 )
 @click.option(
     "--z0",
     metavar="OHM",
-    help="Renormalise to this resistance, or to an impedance such as 16-170j.",
+    help=meaning("--z0", "The sweep is renormalised to it. It may be complex, as in 16-170j."),
 )
 @click.option(
     "--velocity-factor",
@@ -64,7 +65,9 @@ _DECIBELS = Value(quantities.DECIBELS)
     type=_DECIBELS,
     help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
 )
-@click.option("--csv", type=FileToWrite(".csv"), help="Write one row for each file.")
+@click.option(
+    "--csv", type=FileToWrite(".csv"), help=meaning("--csv", "It has a row for each file.")
+)
 @click.option("--points-csv", type=FileToWrite(".csv"), help="Write one row for each frequency.")
 @force_option
 @output_options

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite
@@ -20,7 +21,10 @@ from antbench.cli.terminal import TerminalOperator
 @click.option("--short", type=PATH, metavar="FILE", help="Use this saved raw sweep of the short.")
 @click.option("--load", type=PATH, metavar="FILE", help="Use this saved raw sweep of the load.")
 @click.option(
-    "--out", type=FileToWrite(".json"), required=True, help="Save the calibration in this file."
+    "--out",
+    type=FileToWrite(".json"),
+    required=True,
+    help=meaning("--out", "It is a calibration file, such as cal.json."),
 )
 @force_option
 @output_options

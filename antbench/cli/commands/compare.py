@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite, without_stand_in
@@ -14,9 +15,11 @@ from antbench.errors import InputError
 
 @click.command()
 @click.argument("paths", nargs=-1, metavar="PATH...")
-@click.option("--target", type=PATH, metavar="FILE", help="Judge by the limits in this .toml file.")
 @click.option(
-    "--simulated", metavar="FILE", help="Show how the measurement differs from this solver's file."
+    "--target", type=PATH, metavar="FILE", help=meaning("--target", "Its limits give the verdict.")
+)
+@click.option(
+    "--simulated", metavar="FILE", help="Compare the measurement with this solver's file."
 )
 @click.option(
     "--simulated-trace", metavar="NAME", help="Choose one of the traces in the simulated file."
@@ -48,7 +51,9 @@ from antbench.errors import InputError
 )
 @sweep_file_options
 @click.option(
-    "--out", type=FileToWrite(".toml", in_place=True), help="Write the target for the next board."
+    "--out",
+    type=FileToWrite(".toml", in_place=True),
+    help=meaning("--out", "It is the target for the next board."),
 )
 @force_option
 @output_options

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import force_option, json_option
 from antbench.cli.output import Output
 from antbench.cli.standard_output import FolderToWrite
@@ -16,7 +17,7 @@ from antbench.cli.terminal import TerminalOperator
     type=FolderToWrite(),
     default="antbench-demo",
     show_default=True,
-    help="Write the report and the raw data to this folder.",
+    help=meaning("--out", "The folder gets the report and the raw data."),
 )
 @force_option
 @json_option

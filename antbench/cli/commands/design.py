@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, Value, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.substrate import board_folder_option, design_frequency_option, substrate_options
@@ -26,10 +27,15 @@ def _one_of(words: Iterable[str]) -> "click.Choice[str]":
 )
 @click.option("--side", type=Value(SIZE), help="Analyse a triangle with this side.")
 @click.option("--length", type=Value(SIZE), help="Analyse a rectangle this long, along its feed.")
-@click.option("--width", type=Value(SIZE), help="Make the rectangle this wide, across its feed.")
+@click.option(
+    "--width", type=Value(SIZE), help=meaning("--width", "It is the rectangle's, across its feed.")
+)
 @click.option("--radius", type=Value(SIZE), help="Analyse a circle with this radius.")
 @click.option(
-    "--target", type=PATH, metavar="FILE", help="Build the patch that this target file holds."
+    "--target",
+    type=PATH,
+    metavar="FILE",
+    help=meaning("--target", "The patch that it holds is built."),
 )
 @substrate_options
 @click.option(

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
 from antbench.cli.sweep_options import sweep_file_options
@@ -18,7 +19,7 @@ from antbench.config import quantities
 @click.option(
     "--freq",
     type=Value(quantities.FREQUENCY),
-    help="Give the efficiency at this frequency, or at a dip near it.",
+    help=meaning("--freq", "If a dip lies near it, that is used."),
 )
 @click.option(
     "--resonance",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import (
     PATH,
     Command,
@@ -44,7 +45,9 @@ def _reading(flag: str, text: str, *, required: bool = False) -> Callable[[Comma
 def _delivers_gain(job: Command) -> Command:
     """Add the output options to a command whose function returns the result."""
 
-    @click.option("--csv", type=FileToWrite(".csv"), help="Write one row for each frequency.")
+    @click.option(
+        "--csv", type=FileToWrite(".csv"), help=meaning("--csv", "It has a row for each frequency.")
+    )
     @force_option
     @output_options
     @functools.wraps(job)
@@ -84,9 +87,9 @@ def _s11(owner: str, antenna: str) -> Callable[[Command], Command]:
     return text_option(f"--{owner}-s11", "S", text)
 
 
-_APART = "Give the distance between the antennas' fronts."
+_APART = meaning("--distance")
 _STANDARD_APART = "Give the standard's distance from the source, where it differs."
-_COLUMNS = "Say what each column is, as in freq:MHz,-,gain:dBi or freq:MHz,s21:dB."
+_COLUMNS = meaning("--columns", "Examples are freq:MHz,-,gain:dBi and freq:MHz,s21:dB.")
 _distances = _distance("", f"{_APART} Give one for each reading to extrapolate.")
 _test_s11 = _s11("test", "the test antenna")
 _standard = combined(
@@ -100,7 +103,7 @@ _standard = combined(
     ),
     _s11("standard", "the standard"),
     _phase_centre("standard-", "the standard"),
-    text_option("--axis-start", "VALUE", "Give the first frequency of bare levels."),
+    text_option("--axis-start", "VALUE", meaning("--axis-start")),
     text_option("--axis-step", "VALUE", "Give the step between bare levels."),
 )
 _through_loss = text_option(
@@ -114,15 +117,15 @@ _range = combined(
     noise_floor_option,
     gate_option,
     click.option(
-        "--out", type=FileToWrite(".json"), help="Save the result and its readings as .json."
+        "--out",
+        type=FileToWrite(".json"),
+        help=meaning("--out", "The .json file holds the readings too."),
     ),
 )
 _files = combined(
     receiver_option,
     range_file_option,
-    text_option(
-        "--trace", "NAME", "Choose one of a file's traces: S12, its number or part of its name."
-    ),
+    text_option("--trace", "NAME", meaning("--trace", "An example is S12.")),
     text_option("--s11-trace", "NAME", "Choose the trace of the S11 files, such as S22."),
     freq_unit_option,
 )
@@ -180,7 +183,11 @@ def compute(**options: Any) -> "GainResult":
 @_reading("--through", "Give the reading with the two cables joined, or the generator's level.")
 @_reading("--through-again", "Give the through's reading at the end, which shows drift.")
 @_through_loss
-@text_option("--cable-loss", "L", "Give the loss of both cables, where no through removes it.")
+@text_option(
+    "--cable-loss",
+    "L",
+    meaning("--cable-loss", "Give both cables together, if there is no through."),
+)
 @_test_s11
 @_s11("b", "antenna B")
 @_s11("c", "antenna C")

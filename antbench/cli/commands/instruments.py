@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import BENCH_HELP, PATH, Value, bench_option, force_option, json_option
 from antbench.cli.output import Output
 from antbench.cli.terminal import TerminalOperator
@@ -79,7 +80,7 @@ def check(file: str | None, bench: str | None, as_json: bool) -> None:
 @click.option(
     "--freq",
     type=Value(FREQUENCY),
-    help="Test at this frequency, not at 300 MHz or within the analyser's own span.",
+    help=meaning("--freq", "The default is 300 MHz, or within the analyser's own span."),
 )
 @click.option(
     "--level",
@@ -87,7 +88,10 @@ def check(file: str | None, bench: str | None, as_json: bool) -> None:
     help="Use this level, not -10 dBm for an analyser and -20 dBm for a generator.",
 )
 @click.option(
-    "--record", type=PATH, metavar="FILE", help="Write the recording here, not to selftest.jsonl."
+    "--record",
+    type=PATH,
+    metavar="FILE",
+    help=meaning("--record", "The default file is selftest.jsonl."),
 )
 @click.option(
     "--replay", type=PATH, metavar="FILE", help="Run a recorded self-test again, with no bench."

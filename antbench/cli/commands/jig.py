@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from antbench.cli.database_options import PasswordHidingGroup, db_option
+from antbench.cli.meanings import meaning
 from antbench.cli.options import BENCH_HELP, PATH, bench_option, json_option
 from antbench.cli.output import printable, tell
 from antbench.cli.standard_output import FileToWrite
@@ -23,13 +24,23 @@ def command() -> None:
 @click.argument("plan", type=PATH)
 @bench_option()
 @db_option
-@click.option("--serial", "serials", multiple=True, help="Test this unit, and read no more.")
-@click.option("--lot", default="", help="Store the units under this lot.")
-@click.option("--station", help="Give this station a name other than the computer's.")
 @click.option(
-    "--operator", "operator_name", metavar="NAME", help="Store this name in place of your login."
+    "--serial",
+    "serials",
+    multiple=True,
+    help=meaning("--serial", "It is tested, and no more are read."),
 )
-@click.option("--variant", help="Choose the plan's variant, where the serial does not tell it.")
+@click.option("--lot", default="", help=meaning("--lot", "The units are stored under it."))
+@click.option("--station", help=meaning("--station", "The default is the computer's name."))
+@click.option(
+    "--operator",
+    "operator_name",
+    metavar="NAME",
+    help=meaning("--operator", "The default is your login."),
+)
+@click.option(
+    "--variant", help=meaning("--variant", "It is needed where the serial does not tell it.")
+)
 @click.option("--new-shift", is_flag=True, help="Measure the standard and the golden unit now.")
 @click.option(
     "--new-baseline",

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
 from antbench.cli.substrate import design_frequency_option, dispersion_option, substrate_options
@@ -12,8 +13,8 @@ from antbench.config.substrate import LAYER_HEIGHT, SIZE
 
 
 @click.command("line")
-@click.option("--z0", type=Value(RESISTANCE), help="Find the width for this impedance.")
-@click.option("--width", type=Value(SIZE), help="Find the impedance of this width.")
+@click.option("--z0", type=Value(RESISTANCE), help=meaning("--z0", "You get the line's width."))
+@click.option("--width", type=Value(SIZE), help=meaning("--width", "You get the line's impedance."))
 @design_frequency_option(required=True)
 @substrate_options
 @click.option("--cover", type=Value(LAYER_HEIGHT), help="Bury the line under this much laminate.")

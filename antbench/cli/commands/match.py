@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, force_option, output_options
 from antbench.cli.output import Output
 from antbench.cli.substrate import (
@@ -31,7 +32,7 @@ from antbench.design.lines.parts import E_SERIES
     "--z0",
     type=Value(RESISTANCE),
     default="50",
-    help="The source has this resistance.  [default: 50]",
+    help=meaning("--z0", "It is the source's resistance.  [default: 50]"),
 )
 @click.option(
     "--stub",
@@ -48,7 +49,7 @@ from antbench.design.lines.parts import E_SERIES
 @click.option(
     "--band",
     metavar="LOW:HIGH|NAME",
-    help="With --kind lc, match over this range, or over a band such as wifi2.4.",
+    help=meaning("--band", "With --kind lc, the network matches over it."),
 )
 @click.option(
     "--e-series",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import (
     Command,
     Value,
@@ -65,8 +66,8 @@ _table_options = combined(
         type=Value(quantities.DURATION),
         help="Say how long one steady turn took, for a file of levels against time.",
     ),
-    text_option("--columns", "ROLES", "Say what each column is, as in angle:deg,-,level:dBm."),
-    text_option("--axis-start", "VALUE", "Give the first angle of bare levels."),
+    text_option("--columns", "ROLES", meaning("--columns", "An example is angle:deg,-,level:dBm.")),
+    text_option("--axis-start", "VALUE", meaning("--axis-start")),
     text_option("--axis-step", "VALUE", "Give the step between bare levels."),
 )
 _error_options = combined(
@@ -94,7 +95,9 @@ def _link_options(*, required: bool) -> Callable[[Command], Command]:
 def _delivers_pattern(job: Command) -> Command:
     """Add the output options to a command whose function returns the result."""
 
-    @click.option("--csv", type=FileToWrite(".csv"), help="Write the readings as .csv.")
+    @click.option(
+        "--csv", type=FileToWrite(".csv"), help=meaning("--csv", "It has a row for each reading.")
+    )
     @click.option("--msi", type=FileToWrite(".msi"), help="Write two cuts as a Planet .msi file.")
     @click.option(
         "--figures", type=FileToWrite(".csv"), help="Write the figures at each frequency as .csv."
@@ -140,13 +143,17 @@ def command() -> None:
 
 @command.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--freq", type=Value(quantities.FREQUENCY), help="Keep only this frequency.")
+@click.option(
+    "--freq",
+    type=Value(quantities.FREQUENCY),
+    help=meaning("--freq", "The file's others are left out."),
+)
 @click.option("--peak-gain", type=Value(quantities.GAIN), help="Put the peak at this gain.")
 @click.option(
     "--simulated",
     metavar="FILE",
     multiple=True,
-    help="Compare the cuts with this simulated pattern. Repeat it for a file of each plane.",
+    help="Compare the measurement with this solver's file. Repeat it for a file of each plane.",
 )
 @click.option("--eirp", is_flag=True, help="Take dBm as EIRP, so that a sphere gives the TRP.")
 @gate_option
@@ -177,7 +184,7 @@ def analyze(files: tuple[str, ...], force: bool, **options: Any) -> "PatternResu
     "--out",
     type=FolderToWrite(),
     required=True,
-    help="Save each point in this folder as it is taken.",
+    help=meaning("--out", "The folder gets each point as it is taken."),
 )
 @click.option(
     "--step",
@@ -240,7 +247,11 @@ def measure(**options: Any) -> "PatternResult":
     help="Turn the source by hand, the antenna on the roll axis, or the source on the "
     "positioner's first axis.  [default: roll where there is one, else hand]",
 )
-@click.option("--out", type=FileToWrite(".csv"), help="Save the live readings as CSV.")
+@click.option(
+    "--out",
+    type=FileToWrite(".csv"),
+    help=meaning("--out", "It is a .csv file of the live readings."),
+)
 @stray_signal_option
 @_table_options
 @force_option

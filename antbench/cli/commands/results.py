@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from antbench.cli.database_options import PasswordHidingGroup, db_option
+from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, Command, Value, force_option, json_option, output_options
 from antbench.cli.output import Output, printable, tell
 from antbench.cli.terminal import TerminalOperator
@@ -19,7 +20,7 @@ from antbench.files.json_text import to_json
 
 _STDOUT = Path("-")
 _FILTERS = {
-    "serial": click.option("--serial", help="Select only this unit."),
+    "serial": click.option("--serial", help=meaning("--serial", "Only its records are used.")),
     "outcome": click.option(
         "--outcome",
         type=click.Choice(("pass", "fail", "error", "aborted")),
@@ -31,11 +32,14 @@ _FILTERS = {
         help="Select the checks of the golden unit or the standard antenna in place of units.",
     ),
     "product": click.option("--product", help="Select only this product, as its plan names it."),
-    "variant": click.option("--variant", help="Select only this variant."),
-    "lot": click.option("--lot", help="Select only this lot."),
-    "station": click.option("--station", help="Select only this station."),
+    "variant": click.option("--variant", help=meaning("--variant", "Only its records are used.")),
+    "lot": click.option("--lot", help=meaning("--lot", "Only its records are used.")),
+    "station": click.option("--station", help=meaning("--station", "Only its records are used.")),
     "operator": click.option(
-        "--operator", "operator_name", metavar="NAME", help="Select only this operator."
+        "--operator",
+        "operator_name",
+        metavar="NAME",
+        help=meaning("--operator", "Only their records are used."),
     ),
     "since": click.option(
         "--since", metavar="WHEN", help="Start at a date, a time, or an age such as 8h."
@@ -116,14 +120,14 @@ def show(unit: str | None, db: str, serial: str | None, output: Output, **option
     "--out",
     type=PATH,
     required=True,
-    help="Write to this folder, or for one unit to this .pdf or .html file.",
+    help=meaning("--out", "Name a folder, or for one unit a .pdf or .html file."),
 )
 @click.option(
     "--format",
     type=click.Choice(("pdf", "html")),
     default="pdf",
     show_default=True,
-    help="Choose the format, where --out is a folder or `-`.",
+    help=meaning("--format", "It counts where --out is a folder or `-`."),
 )
 @_filters("outcome", "kind")
 def certificate(db: str, out: Path, **options: Any) -> None:
@@ -142,16 +146,20 @@ def certificate(db: str, out: Path, **options: Any) -> None:
 @command.command()
 @db_option
 @click.option(
-    "--out", type=PATH, help="Write a .csv, .json or .xml file, or a folder of Touchstone files."
+    "--out",
+    type=PATH,
+    help=meaning("--out", "Name a .csv, .json or .xml file, or a folder for Touchstone files."),
 )
 @click.option(
     "--format",
     type=click.Choice(("csv", "json", "junit", "touchstone"), case_sensitive=False),
-    help="Choose the format. By default it follows the name in --out, or is CSV.",
+    help=meaning("--format", "By default it follows the name in --out, or is CSV."),
 )
 @_filters()
 @force_option
-@click.option("--json", "as_json", is_flag=True, help="Write JSON, as --format json does.")
+@click.option(
+    "--json", "as_json", is_flag=True, help=meaning("--json", "This is the same as --format json.")
+)
 def export(
     db: str, out: Path | None, format: Any, force: bool, as_json: bool, **filters: Any
 ) -> None:
@@ -194,7 +202,7 @@ def _write(write: Callable[[Path], tuple[Path, ...]], out: Path, suffix: str) ->
     type=PATH,
     required=True,
     metavar="FILE",
-    help="Judge under the limits in this file.",
+    help=meaning("--target", "Its limits give the verdict."),
 )
 @click.option(
     "--step", metavar="NAME", help="Replace the target of this sweep step, not the plan's."

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from antbench.cli.database_options import PasswordHidingCommand
+from antbench.cli.meanings import meaning
 from antbench.cli.options import BENCH_HELP, PATH
 from antbench.cli.output import tell
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     type=click.IntRange(0, 65535),
     default=8240,
     show_default=True,
-    help="Listen on this port. With 0, any free one is taken.",
+    help=meaning("--port", "With 0, any free one is taken."),
 )
 @click.option(
     "--data",
@@ -36,7 +37,9 @@ if TYPE_CHECKING:
     show_default=True,
     help="Let the page read and write in this folder, and nowhere else.",
 )
-@click.option("--target", type=PATH, metavar="FILE", help="Judge by the limits in this .toml file.")
+@click.option(
+    "--target", type=PATH, metavar="FILE", help=meaning("--target", "Its limits give the verdict.")
+)
 @click.option(
     "--plan", type=PATH, metavar="FILE", help="Run the jig by the plan in this .toml file."
 )

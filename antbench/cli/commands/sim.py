@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from antbench.cli.meanings import meaning
 from antbench.cli.options import BENCH_HELP
 from antbench.cli.output import tell
 
@@ -29,8 +30,11 @@ def command() -> None:
     "--port",
     type=click.IntRange(0, 65535),
     metavar="N",
-    help="Serve the first device on this port, and the others on the next ones. By default each "
-    "takes a free port or a pseudo-terminal.",
+    help=meaning(
+        "--port",
+        "Further devices take the next ones. By default "
+        "each takes a free port or a pseudo-terminal.",
+    ),
 )
 @click.option("--bench", metavar="FILE", help=BENCH_HELP)
 @click.option(

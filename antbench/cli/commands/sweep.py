@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from antbench.cli.commands import analyze
+from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, analyser_options, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite, without_stand_in
@@ -43,7 +44,7 @@ _FROM_ANALYZE = (
 @click.option("--averages", type=int, help="Average this many new sweeps.")
 @click.option("--refine", is_flag=True, help="Sweep each dip again, with enough points.")
 @cable_options
-@click.option("--out", type=FileToWrite(".snp"), help="Save the sweep as Touchstone.")
+@click.option("--out", type=FileToWrite(".snp"), help=meaning("--out", "It is a Touchstone file."))
 @force_option
 @output_options
 def command(output: Output, **options: Any) -> None:

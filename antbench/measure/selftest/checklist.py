@@ -48,6 +48,8 @@ class InstrumentSelfTest:
 
 @dataclass(frozen=True)
 class SelfTest(Result):
+    """What held when the drivers were tried on their instruments."""
+
     ok: bool
     """No check failed. Some may be untested."""
     instruments: tuple[InstrumentSelfTest, ...]

@@ -55,6 +55,8 @@ class EfficiencyPoint:
 
 @dataclass(frozen=True)
 class Efficiency(Result):
+    """Radiation efficiency by the Wheeler cap, from `wheeler_efficiency`."""
+
     efficiency_pct: float
     """Radiated over accepted power: 1 - β free / β capped."""
     expanded_uncertainty_pct: float
