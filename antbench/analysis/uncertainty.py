@@ -78,3 +78,14 @@ def effective_degrees_of_freedom(terms: Sequence[Term]) -> FloatArray:
     weak = np.asarray(sum(term.contribution_db**4 / term.degrees_of_freedom for term in terms))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(weak > 0, combined_db(terms) ** 4 / weak, np.inf)
+
+
+def student_t_95(degrees: int) -> float:
+    """The t within which 95 % of Student's distribution lies. scipy takes 0.2 s to import.
+
+    With t = √ν tan θ, the density of θ is proportional to cos^(ν-1) θ.
+    """
+    reach = min(math.pi / 2, 12 / math.sqrt(degrees))
+    edges = np.linspace(0, reach, 4001)
+    share = np.cumsum(np.cos(edges[1:] - edges[1] / 2) ** (degrees - 1))
+    return math.sqrt(degrees) * math.tan(np.interp(0.95 * share[-1], share, edges[1:]))

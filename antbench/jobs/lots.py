@@ -34,7 +34,7 @@ def map_files(
 ) -> Iterator[T | RefusedFile]:
     """Each file's result in order, as it is ready; a file that raises InputError is Refused.
 
-    With several processes `function` must pickle, and since they are spawned, a script that
+    With several processes `function` must pickle, and since they may be spawned, a script that
     asks for them needs an `if __name__ == "__main__":` guard.
     """
     operator = operator or Operator()
@@ -68,9 +68,13 @@ def _shared(
 ) -> Iterator[T | RefusedFile]:
     """This process works too. Few chunks are out at a time, so few traces are held."""
     import multiprocessing
+    import platform
     from concurrent.futures import Future, ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(helpers, multiprocessing.get_context("spawn"), _serve_parent)
+    # A fork saves the imports and keeps the caches, but is safe only on Linux and with one thread.
+    can_fork = platform.system() == "Linux" and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    pool = ProcessPoolExecutor(helpers, context, _serve_parent)
     try:
         starts = [pool.submit(_run, function, ()) for _ in range(helpers)]
         in_order: deque[Future[list[T | RefusedFile]]] = deque()

@@ -87,14 +87,16 @@ def signature(name, function):
 
 def members(name, kind):
     yield f"python {name}"
-    is_result = issubclass(kind, antbench.Result | antbench.RefusedFile)
+    is_result = (
+        issubclass(kind, antbench.Result | antbench.RefusedFile) and kind is not drivers.Trace
+    )
     if dataclasses.is_dataclass(kind):
         shown = (field for field in dataclasses.fields(kind) if field.metadata.get("json", True))
         yield from (f"python {name}.{field.name}" for field in shown)
     named = {member: getattr(kind, member) for member in NAMED_MEMBERS.get(kind, ())}
     for member, value in {**named, **vars(kind)}.items():
         public = not member.startswith("_") and member in NAMED_MEMBERS.get(kind, [member])
-        # Users read a result, and never build one.
+        # Users read a result, and never build one. A driver builds its traces.
         if not public and (member != "__init__" or is_result):
             continue
         if inspect.isfunction(value) and value.__name__ == member:

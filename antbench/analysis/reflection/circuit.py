@@ -31,6 +31,7 @@ Coupler = Literal["capacitor", "inductor"]
 _REACTANCE_RANGE = {"capacitor": (-30.0, -1e-3), "inductor": (1e-3, 3.0)}
 _MAX_LINE_LOSS_DB = 2.5
 _MAX_LINE_GAIN_DB = 0.4
+_NEGLIGIBLE_RESIDUAL = 0.003
 _TRIED_PLANES_RAD = np.arange(-7, 7, 0.2)
 
 
@@ -83,9 +84,11 @@ def _reflection(values: _Parameters | FloatArray, frequency: FloatArray) -> Comp
     f0, log_r, log_q, reactance, round_trip, turn_rad = values
     coupler = np.where(reactance < 0, reactance / frequency, reactance * frequency)
     detuning = frequency / f0 - f0 / frequency
-    impedance = 1j * coupler + np.exp(log_r) / (1 + 1j * np.exp(log_q) * detuning)
+    # Z = jX + R / D, with numerator and denominator of Γ multiplied by D.
+    divisor = 1 + 1j * np.exp(log_q) * detuning
+    scaled = 1j * coupler * divisor + np.exp(log_r)
     line = round_trip * np.exp(-1j * turn_rad * frequency)
-    return np.asarray(line * (impedance - 1) / (impedance + 1))
+    return np.asarray(line * (scaled - divisor) / (scaled + divisor))
 
 
 def fit_circuit(
@@ -123,12 +126,15 @@ def fit_circuit(
         low, high = _REACTANCE_RANGE[kind]
         is_kind = (low <= starts[3]) & (starts[3] <= high)
         fitting = starts[:, is_kind] if is_kind.any() else starts
-        # Planes half a wavelength apart fit almost alike, so each gets its own try.
+        # Planes half a wavelength apart fit almost alike, so a second is tried unless the
+        # first is as good as a free circle.
         apart = np.flatnonzero(np.abs(fitting[5] - fitting[5, 0]) > math.pi)
-        tries = [
-            _least_squares_fit(_Parameters(*fitting[:, index]), circle.window, kind, held)
-            for index in (0, *apart[:1])
-        ]
+        tries = []
+        for index in (0, *apart[:1]):
+            start = _Parameters(*fitting[:, index].tolist())
+            tries.append(_least_squares_fit(start, circle.window, kind, held))
+            if tries[0][0] < max(1.5 * circle.rms_residual, _NEGLIGIBLE_RESIDUAL):
+                break
         best = min(tries, key=lambda found: found[0])[1]
         return _to_circuit_fit(best, window, trace.z0_ohm or ASSUMED_Z0_OHM)
 

@@ -70,6 +70,7 @@ class _Table:
         self._coupling = coupling(patch, model) if has_coupling else None
         low_m, high_m = movable_range(patch)
         self._feed_step_m = (high_m - low_m) / _FEED_STEPS
+        self._exponent = _exponent(patch, model)
         self._built = lru_cache(maxsize=1024)(self._as_built)
         self._curves = cache(self._coupling_curve)
         size_step, coupling_step = 2 * _FREQUENCY_STEP, 6 * _COUPLING_STEP
@@ -89,7 +90,7 @@ class _Table:
             size_m = math.exp(self._cures(row, column, moved_m / self._feed_step_m)[0])
         patch = with_permittivity(before, round(eps_r, 4))
         patch = replace(patch, coupling_factor=round(factor, 3))
-        reach = (1 + error) ** (-1 / _exponent(patch, self._model))
+        reach = (1 + error) ** (-1 / self._exponent)
         patch = patch.with_feed_size(before.feed_size_m + (moved_m or 0.0))
         patch = with_size(patch, round(size_m, 6))
         check_fit(patch)

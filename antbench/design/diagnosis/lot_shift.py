@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from antbench.analysis.trace import NOT_IN_JSON
+from antbench.analysis.uncertainty import student_t_95
 from antbench.analysis.verdict.limits import Limits
 from antbench.design.diagnosis import advice, trim
 from antbench.design.diagnosis.baseline import Baseline
@@ -85,8 +86,6 @@ def lot_shift(
 def _band_shift(
     named: Sequence[tuple[str, Diagnosis]], limits: Limits, design: Baseline | None
 ) -> LotShift | None:
-    from scipy.special import stdtrit
-
     diagnoses = [diagnosis for _, diagnosis in named]
     errors = _without_outliers(
         {
@@ -106,7 +105,7 @@ def _band_shift(
         target_hz=wanted_hz,
         left_out=tuple(name for index, (name, _) in enumerate(named) if index not in errors),
         shift_pct=shift,
-        shift_uncertainty_pct=float(stdtrit(len(errors) - 1, 0.975)) * spread / len(errors) ** 0.5,
+        shift_uncertainty_pct=student_t_95(len(errors) - 1) * spread / len(errors) ** 0.5,
         spread_pct=spread,
         in_tolerance_once_centred=(
             sum(abs(hz - wanted_hz) <= half_hz for hz in centred_hz) if half_hz else None
