@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from antbench.errors import InputError
 from antbench.files.text import plain_signs, split_lines
 
@@ -96,9 +98,12 @@ def _plain_ending(text: str, lines: list[str]) -> list[str]:
     """The lines after the last comment or option, if all are bare numbers. Most files end so."""
     last_mark = max(text.rfind(mark) for mark in "!#[")
     ending = text[last_mark:].partition("\n")[2]
-    if last_mark < 0 or "[" in text or "--" in ending:
+    if last_mark < 0 or "[" in text or not ending.isascii():
         return []
-    if not ending.isascii() or ending.encode().translate(None, b"0123456789eE+-. \t\n"):
+    data = ending.encode()
+    # Searching for two characters is slow in text that is full of the first.
+    is_minus = np.frombuffer(data, dtype=np.uint8) == ord("-")
+    if data.translate(None, b"0123456789eE+-. \t\n") or (is_minus[1:] & is_minus[:-1]).any():
         return []
     rows = lines[text.count("\n", 0, last_mark) + 1 : len(lines) - (not lines[-1])]
     return rows if all(rows) and not any(map(str.isspace, rows)) else []
