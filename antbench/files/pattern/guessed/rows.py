@@ -46,7 +46,10 @@ def _is_label(column: Column) -> bool:
 
 def _is_setting(column: Column, angle_deg: FloatArray) -> bool:
     """Such as a roll or a height, with a whole turn taken at each of its values."""
-    is_unknown = column.name and may_be_level(column) and not meaning_of(column).plausibility
+    meaning = meaning_of(column)
+    if meaning.form == "phase" and meaning.part != "plain":
+        return False
+    is_unknown = column.name and may_be_level(column) and not meaning.plausibility
     # Noisy levels come in every value at every angle too, but not equally often.
     counts = np.unique(column.values, return_counts=True)[1]
     return (

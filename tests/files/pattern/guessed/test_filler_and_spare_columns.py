@@ -84,3 +84,11 @@ def test_russian_units_of_level(file, header, per_decade):
 def test_the_guess_takes_no_counter_for_the_angle(file):
     with pytest.raises(InputError, match="--columns=-,angle:deg,level:dB\n"):
         analyze_pattern(table(file, "", np.arange(1, 73), ANGLE, DB + 70))
+
+
+def test_a_components_phase_is_no_setting_though_it_stays_the_same_in_each_cut(file):
+    header = "Frequency (GHz),Angle (deg),Etheta (dB),Etheta phase (deg),Ephi (dB),Ephi phase (deg)"
+    hertz, phase = np.repeat([2.4, 2.5], len(ANGLE)), np.repeat([-80.0, -90.0], len(ANGLE))
+    angle, level = np.tile(ANGLE, 2), np.tile(DB, 2)
+    result = analyze_pattern(table(file, header, hertz, angle, level, 0 * phase, level - 1, phase))
+    assert result.cuts[1].polarisation.axial_ratio_db == pytest.approx(1, abs=0.01)
