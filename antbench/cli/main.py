@@ -1,6 +1,7 @@
 """The `antbench` command: finds the subcommand, and turns errors into exit codes."""
 
 import difflib
+import gc
 import importlib
 import os
 import pkgutil
@@ -115,6 +116,8 @@ def _signal_main_thread() -> None:
 def main() -> None:
     # Starting a BLAS thread pool costs more than it saves on arrays of this size.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and a lot's results make many lasting objects, which each collection would visit.
+    gc.set_threshold(20_000)
     spell_out_symbols()
     # Being told to stop unwinds like Ctrl-C, so that RF goes off and motors halt.
     if threading.current_thread() is threading.main_thread():

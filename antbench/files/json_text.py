@@ -5,7 +5,6 @@ import functools
 import json
 import math
 import os
-import textwrap
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -66,6 +65,18 @@ def to_json(value: object, *, indent: int | None = 2) -> str:
     """
     if indent and value and isinstance(value, list | tuple):
         # Item by item, since encoding a large lot at once takes several times its memory.
-        items = (textwrap.indent(to_json(item, indent=indent), " " * indent) for item in value)
+        items = (_indented(item, indent, quickly=len(value) > 20) for item in value)
         return "[\n" + ",\n".join(items) + "\n]"
     return json.dumps(to_plain(value), indent=indent, allow_nan=False)
+
+
+def _indented(item: object, indent: int, *, quickly: bool) -> str:
+    # msgspec refuses the lone surrogates that stand for a file name's undecodable bytes.
+    if quickly and "\\ud" not in (compact := to_json(item, indent=None)):
+        # `json` indents in Python, and takes four times as long.
+        from msgspec.json import format as formatted
+
+        text = formatted(compact, indent=indent)
+    else:
+        text = to_json(item, indent=indent)
+    return " " * indent + text.replace("\n", "\n" + " " * indent)

@@ -55,3 +55,9 @@ def test_csv_text_never_starts_a_formula_and_numbers_stay_numbers():
     text = to_csv(["=h"], [["=1+1"], [" @x"], ["-2+3"], [-2.5], ["a,b"]])
     cells = [row[0] for row in csv.reader(io.StringIO(text))]
     assert cells == ["'=h", "'=1+1", "' @x", "'-2+3", "-2.5", "a,b"]
+
+
+@pytest.mark.parametrize(("count", "name"), [(2, "a"), (30, 'Γ\n"'), (30, "\udc80")])
+def test_a_list_of_results_is_laid_out_as_the_standard_library_does(count, name):
+    items = [{"file": name, "empty": [], "none": {}, "hz": [1e-7, 2.44e9, None]}] * count
+    assert to_json(items) == json.dumps(items, indent=2)

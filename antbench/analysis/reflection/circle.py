@@ -123,8 +123,11 @@ class Circle:
         return self.pole.imag > 0 and self.rms_residual < allowed and is_clear
 
 
-def fit_circle(whole: FitWindow) -> Circle:
-    """A linear fit for each of a range of lines, then least squares from the best."""
+def fit_circle(whole: FitWindow, *, as_start: bool = False) -> Circle:
+    """A linear fit for each of a range of lines, then least squares from the best.
+
+    A circle that serves only `as_start` of another fit gets no noise and no uncertainties.
+    """
     window = whole.reduced(_MAX_POINTS, whole.mean_slope_rad)
     t, u, gamma = window.offset, window.detuning, window.gamma
     slopes = window.mean_slope_rad + _TRIED_SLOPES_RAD
@@ -139,8 +142,10 @@ def fit_circle(whole: FitWindow) -> Circle:
 
     found = least_squares(errors, [*start, slopes[best]], tolerance=0.01)
     detuned, residue, pole = found.values[:6].view(np.complex128).tolist()
-    noise = window.noise_in(errors(found.values)) if math.isfinite(found.rms) else 0.0
-    spread, along = found.uncertainties(noise), detuned / (abs(detuned) or 1)
+    noise, spread, along = 0.0, np.zeros(len(found.values)), detuned / (abs(detuned) or 1)
+    if not as_start:
+        noise = window.noise_in(errors(found.values)) if math.isfinite(found.rms) else 0.0
+        spread = found.uncertainties(noise)
     return Circle(
         window=window,
         detuned=detuned,

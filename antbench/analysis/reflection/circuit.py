@@ -114,7 +114,7 @@ def fit_circuit(
     held = {} if turn_rad is None else {"turn_rad": turn_rad}
     if line_loss_db is not None:
         held["round_trip"] = 10 ** (-line_loss_db / 10)
-    circle = fit_circle(window)
+    circle = fit_circle(window, as_start=True)
     starts = _initial_guesses(circle, turn_rad)
     if not starts.size:
         raise InputError(

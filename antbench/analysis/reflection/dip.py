@@ -81,7 +81,9 @@ def _parabola(offset_hz: FloatArray, power: FloatArray) -> tuple[float, float] |
     """Its vertex and steepness; None where it misses by more than noise, as over ripple."""
     width_hz = float(offset_hz[-1] - offset_hz[0])
     terms = np.vander(offset_hz / width_hz, 3)
-    solution = np.linalg.lstsq(terms, power)[0]
+    if len(power) < 3:
+        return None
+    solution = np.linalg.solve(terms.T @ terms, power @ terms)
     (curve, slope, _), error = solution.tolist(), terms @ solution - power
     # The errors of a fit with a constant term have no mean.
     spread = math.sqrt(error @ error / len(error))
