@@ -2,7 +2,7 @@
 
     python benchmarks/cautions.py [BENCHES [SEED]]
 
-The benches come from circuit equations. The thresholds were chosen on seed 1.
+The benches come from circuit equations. The thresholds were chosen on other seeds than the default.
 """
 
 import sys
@@ -23,7 +23,7 @@ def show(what: str, hits: list[bool], target: str = "", met: bool = True) -> boo
 
 def main() -> int:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 2
+    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 4
     benches = {
         fault: [random_bench(np.random.default_rng([seed, kind, n]), fault) for n in range(count)]
         for kind, fault in enumerate((None, *FAULTS))

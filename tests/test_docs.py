@@ -58,6 +58,9 @@ def test_the_examples_run(page, tmp_path, program):
 def test_links_lead_somewhere_and_config_is_toml(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text("utf-8")):
+        titles = re.findall(r"(?m)^#+ (.*)", (page.parent / (link or page.name)).read_text("utf-8"))
+        assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles]
     assert all(tomllib.loads(code) for _, code in blocks(page, "toml"))
 
 

@@ -37,6 +37,19 @@ def test_config_files():
     assert load_kit("kit.toml").short.delay_s == pytest.approx(31.785e-12)
 
 
+def test_config_files_with_shapes_cables_and_other_units():
+    target = load_target("target-rectangle.toml")
+    assert (target.patch.shape.name, target.limits.on_caution) == ("rectangle", "incomplete")
+    assert target.patch.feed.inset_m == pytest.approx(8.528501e-3)
+    assert load_kit("kit-per-ghz.toml").open.delay_s == pytest.approx(29.25e-12, rel=1e-3)
+    assert load_bench("bench-cable.toml").instruments.vna.cable_loss_db == 1
+
+
+def test_a_self_tests_recording(run_json):
+    replayed = run_json("instruments", "selftest", "--replay", "selftest.jsonl")
+    assert replayed["ok"] and len(replayed["instruments"]) == 4
+
+
 def test_a_target_with_its_full_wave_result():
     design = load_target("tuned/target.toml").design
     assert design.basis == "full wave"
