@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -38,6 +39,14 @@ def program():
         return shutil.which(name) or pytest.skip(f"needs the {name} program")
 
     return find
+
+
+@pytest.fixture(autouse=True)
+def own_instrument_locks(request, monkeypatch, tmp_path_factory):
+    """Tests that run side by side name the same made-up instruments."""
+    if request.path.name != "test_lock.py":
+        folder = SimpleNamespace(gettempdir=tmp_path_factory.getbasetemp)
+        monkeypatch.setattr("antbench.instruments.lock.tempfile", folder)
 
 
 @pytest.fixture
