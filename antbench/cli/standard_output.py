@@ -3,7 +3,6 @@
 import contextlib
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -39,6 +38,8 @@ class FileToWrite(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if value != "-" or param is None or ctx is None:
             return super().convert(value, param, ctx)
+        import tempfile
+
         claim_stdout(ctx, param)
         # A command's own context is never closed if a later option is wrong.
         root = ctx.find_root()

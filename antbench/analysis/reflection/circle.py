@@ -126,7 +126,7 @@ class Circle:
 def fit_circle(whole: FitWindow, *, as_start: bool = False) -> Circle:
     """A linear fit for each of a range of lines, then least squares from the best.
 
-    A circle that serves only `as_start` of another fit gets no noise and no uncertainties.
+    A circle that serves only `as_start` of another fit stops sooner, and gets no uncertainties.
     """
     window = whole.reduced(_MAX_POINTS, whole.mean_slope_rad)
     t, u, gamma = window.offset, window.detuning, window.gamma
@@ -140,7 +140,7 @@ def fit_circle(whole: FitWindow, *, as_start: bool = False) -> Circle:
         detuned, residue, pole = values[0:6:2] + 1j * values[1:6:2]
         return np.asarray(np.exp(-1j * values[6] * t) * (detuned + residue / (u - pole)) - gamma)
 
-    found = least_squares(errors, [*start, slopes[best]], tolerance=0.01)
+    found = least_squares(errors, [*start, slopes[best]], tolerance=0.1 if as_start else 0.01)
     detuned, residue, pole = found.values[:6].view(np.complex128).tolist()
     noise, spread, along = 0.0, np.zeros(len(found.values)), detuned / (abs(detuned) or 1)
     if not as_start:
