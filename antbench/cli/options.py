@@ -51,6 +51,9 @@ def _json_takes_stdout(ctx: click.Context, param: click.Parameter, is_set: bool)
 json_option = click.option(
     "--json", "as_json", is_flag=True, callback=_json_takes_stdout, help=meaning("--json")
 )
+freq_unit_option = click.option(
+    "--freq-unit", metavar="UNIT", help="Give the unit, such as MHz, of a file that states none."
+)
 force_option = click.option("--force", is_flag=True, help="Replace files that exist.")
 
 
@@ -82,14 +85,17 @@ def bench_option(*, required: bool = True) -> Callable[[Callable[..., Any]], Cal
     return add_options
 
 
-analyser_options = combined(
-    bench_option(required=False),
+vna_options = combined(
     click.option(
         "--vna", metavar="RESOURCE", help="Use the analyser at this address, in place of --bench."
     ),
     click.option(
         "--driver", metavar="NAME", help="Use this driver, for a model that is not recognised."
     ),
+)
+analyser_options = combined(
+    bench_option(required=False),
+    vna_options,
     click.option(
         "--start", type=Value(FREQUENCY), help="Start the sweep at this frequency, such as 2GHz."
     ),

@@ -55,6 +55,3 @@ receiver_option = click.option(
 range_file_option = text_option(
     "--bench", "FILE", meaning("--bench", "Only its [range] table is read.")
 )
-freq_unit_option = text_option(
-    "--freq-unit", "UNIT", "Give the unit, such as MHz, of a file that states none."
-)

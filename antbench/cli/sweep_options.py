@@ -3,7 +3,7 @@
 import click
 
 from antbench.cli.meanings import meaning
-from antbench.cli.options import PATH, Value, combined
+from antbench.cli.options import PATH, Value, combined, freq_unit_option
 from antbench.config.quantities import DECIBELS, DELAY
 
 cable_options = combined(
@@ -33,11 +33,7 @@ sweep_file_options = combined(
         metavar="NAME",
         help=meaning("--trace", "Examples are S22 and Sdd11."),
     ),
-    click.option(
-        "--freq-unit",
-        metavar="UNIT",
-        help="Give the unit, such as MHz, of a file that states none.",
-    ),
+    freq_unit_option,
     click.option(
         "--columns", metavar="ROLES", help=meaning("--columns", "An example is freq:GHz,-,re,im.")
     ),
@@ -50,4 +46,28 @@ sweep_file_options = combined(
         help="Correct a raw sweep with a file from `antbench calibrate` or NanoVNA-Saver.",
     ),
     cable_options,
+)
+
+residual_options = combined(
+    click.option(
+        "--directivity",
+        type=Value(DECIBELS),
+        help="State the directivity after calibration, for the bounds.  [assumed: 40dB]",
+    ),
+    click.option(
+        "--source-match",
+        type=Value(DECIBELS),
+        help="State the source match after calibration, for the bounds.  [assumed: 34dB]",
+    ),
+    click.option(
+        "--tracking",
+        type=Value(DECIBELS),
+        help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
+    ),
+)
+
+on_caution_option = click.option(
+    "--on-caution",
+    type=click.Choice(("warn", "incomplete"), case_sensitive=False),
+    help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
 )

@@ -9,7 +9,7 @@ from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite
-from antbench.cli.sweep_options import sweep_file_options
+from antbench.cli.sweep_options import residual_options, sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.config import quantities
 from antbench.errors import InputError
@@ -50,21 +50,7 @@ _DECIBELS = Value(quantities.DECIBELS)
     type=Value(quantities.VELOCITY_FACTOR),
     help="Turn delays into distances with this factor of the cable.  [default: 0.66]",
 )
-@click.option(
-    "--directivity",
-    type=_DECIBELS,
-    help="State the directivity after calibration, for the bounds.  [assumed: 40dB]",
-)
-@click.option(
-    "--source-match",
-    type=_DECIBELS,
-    help="State the source match after calibration, for the bounds.  [assumed: 34dB]",
-)
-@click.option(
-    "--tracking",
-    type=_DECIBELS,
-    help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
-)
+@residual_options
 @click.option(
     "--csv", type=FileToWrite(".csv"), help=meaning("--csv", "It has a row for each file.")
 )

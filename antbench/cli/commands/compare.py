@@ -8,7 +8,7 @@ from antbench.cli.meanings import meaning
 from antbench.cli.options import PATH, force_option, output_options
 from antbench.cli.output import Output, tell
 from antbench.cli.standard_output import FileToWrite, without_stand_in
-from antbench.cli.sweep_options import sweep_file_options
+from antbench.cli.sweep_options import on_caution_option, sweep_file_options
 from antbench.cli.terminal import TerminalOperator
 from antbench.errors import InputError
 
@@ -44,11 +44,7 @@ from antbench.errors import InputError
     type=click.Choice(("simple", "guarded", "conditional"), case_sensitive=False),
     help="Say how uncertainty counts, in place of the target's rule.",
 )
-@click.option(
-    "--on-caution",
-    type=click.Choice(("warn", "incomplete"), case_sensitive=False),
-    help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
-)
+@on_caution_option
 @sweep_file_options
 @click.option(
     "--out",

@@ -7,7 +7,7 @@ import click
 from antbench.cli.meanings import meaning
 from antbench.cli.options import Value, output_options
 from antbench.cli.output import Output
-from antbench.cli.sweep_options import sweep_file_options
+from antbench.cli.sweep_options import residual_options, sweep_file_options
 from antbench.config import quantities
 
 
@@ -26,21 +26,7 @@ from antbench.config import quantities
     type=click.Choice(["parallel", "series"], case_sensitive=False),
     help="Name the circuit where no dip is fitted. A patch is parallel, and a monopole series.",
 )
-@click.option(
-    "--directivity",
-    type=Value(quantities.DECIBELS),
-    help="State the directivity after calibration, for the bounds.  [assumed: 40dB]",
-)
-@click.option(
-    "--source-match",
-    type=Value(quantities.DECIBELS),
-    help="State the source match after calibration, for the bounds.  [assumed: 34dB]",
-)
-@click.option(
-    "--tracking",
-    type=Value(quantities.DECIBELS),
-    help="State the reflection tracking after calibration, for the bounds.  [assumed: 0.043dB]",
-)
+@residual_options
 @sweep_file_options
 @output_options
 def command(output: Output, **options: Any) -> None:

@@ -12,6 +12,7 @@ from antbench.cli.meanings import meaning
 from antbench.cli.options import BENCH_HELP, PATH, bench_option, json_option
 from antbench.cli.output import printable, tell
 from antbench.cli.standard_output import FileToWrite
+from antbench.cli.sweep_options import on_caution_option
 from antbench.errors import InputError, StationError
 
 
@@ -47,11 +48,7 @@ def command() -> None:
     is_flag=True,
     help="Accept what the standard and the golden unit read now, after a change on purpose.",
 )
-@click.option(
-    "--on-caution",
-    type=click.Choice(("warn", "incomplete"), case_sensitive=False),
-    help="With `incomplete`, a sweep that draws a caution cannot pass. It replaces the target's.",
-)
+@on_caution_option
 @click.option("--junit", type=FileToWrite(".xml"), help="Write this run as JUnit XML.")
 @json_option
 def run(

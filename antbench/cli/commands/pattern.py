@@ -14,11 +14,11 @@ from antbench.cli.options import (
     bench_option,
     combined,
     force_option,
+    freq_unit_option,
     output_options,
 )
 from antbench.cli.output import Output, tell
 from antbench.cli.range_options import (
-    freq_unit_option,
     frequency_options,
     gate_option,
     noise_floor_option,

@@ -7,7 +7,7 @@ import click
 
 from antbench.cli.database_options import PasswordHidingCommand
 from antbench.cli.meanings import meaning
-from antbench.cli.options import BENCH_HELP, PATH
+from antbench.cli.options import BENCH_HELP, PATH, vna_options
 from antbench.cli.output import tell
 
 if TYPE_CHECKING:
@@ -16,12 +16,7 @@ if TYPE_CHECKING:
 
 @click.command(cls=PasswordHidingCommand)
 @click.option("--bench", metavar="FILE", help=BENCH_HELP)
-@click.option(
-    "--vna", metavar="RESOURCE", help="Use the analyser at this address, in place of --bench."
-)
-@click.option(
-    "--driver", metavar="NAME", help="Use this driver, for a model that is not recognised."
-)
+@vna_options
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
