@@ -49,9 +49,9 @@ if TYPE_CHECKING:
         rejudge_results,
         result_stats,
         show_result,
-        sync_results,
     )
     from antbench.jobs.results_export import export_results, write_certificates
+    from antbench.jobs.results_sync import sync_results
     from antbench.jobs.selftest import replay_selftest, selftest_instruments
     from antbench.jobs.sweep import sweep
     from antbench.measure.bench_check import BenchCheck
@@ -165,8 +165,8 @@ _MODULES = {
         "rejudge_results",
         "result_stats",
         "show_result",
-        "sync_results",
     ),
+    "jobs.results_sync": ("sync_results",),
     "jobs.results_export": ("export_results", "write_certificates"),
     "jobs.selftest": ("replay_selftest", "selftest_instruments"),
     "jobs.sweep": ("sweep",),

@@ -38,7 +38,7 @@ from antbench.report.match import match_report
 from antbench.report.pattern import pattern_report
 from antbench.report.polarisation import polarisation_report
 from antbench.report.reflection import analysis_report
-from antbench.report.results import list_report, rejudge_report
+from antbench.report.results import list_report, rejudge_report, synced_report
 from antbench.report.stats import stats_report
 from antbench.report.sweep import sweep_report, transmission_plot
 from antbench.report.unit import unit_report
@@ -57,10 +57,6 @@ def _trace_report(trace: Trace) -> Report:
     )
 
 
-def _synced_report(done: Synced) -> Report:
-    return Report(f"Sent {done.sent} to {done.destination}; it had {done.already_there} already.")
-
-
 _BUILDERS: dict[type, Callable[[Any], Report]] = {
     Analysis: analysis_report,
     AttachedInstruments: attached_report,
@@ -70,7 +66,7 @@ _BUILDERS: dict[type, Callable[[Any], Report]] = {
     Comparison: lambda one: compare_report(one.alone()),
     GaugeStudy: gauge_report,
     SelfTest: selftest_report,
-    Synced: _synced_report,
+    Synced: synced_report,
     Trace: _trace_report,
     Calibration: calibration_report,
     Comparisons: compare_report,

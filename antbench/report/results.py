@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from antbench.measure.outcomes import Rejudgement
+from antbench.measure.outcomes import Rejudgement, Synced
 from antbench.measure.record import Attempt, Outcome
 from antbench.report.document import Note, Report, Section, Table, Tone, VerdictBanner
 
@@ -98,3 +98,7 @@ def rejudge_report(result: Rejudgement) -> Report:
         warnings=result.warnings,
         simulated=result.simulated,
     )
+
+
+def synced_report(done: Synced) -> Report:
+    return Report(f"Sent {done.sent} to {done.destination}; it had {done.already_there} already.")

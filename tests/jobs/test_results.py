@@ -15,14 +15,9 @@ from antbench.analysis.verdict.limits import Decision, Limit, Limits, MatchLimit
 from antbench.analysis.verdict.verdicts import Judgement, check_value
 from antbench.errors import InputError, StationError
 from antbench.files.sweep.read import read_trace
-from antbench.jobs.results import (
-    list_results,
-    rejudge_results,
-    result_stats,
-    show_result,
-    sync_results,
-)
+from antbench.jobs.results import list_results, rejudge_results, result_stats, show_result
 from antbench.jobs.results_export import export_results, write_certificates
+from antbench.jobs.results_sync import sync_results
 from antbench.report.html import render_html
 from antbench.report.reasons import reason_of
 from antbench.report.results import list_report

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from antbench.analysis.verdict.limits import Limits
-from antbench.jobs.results import list_results, result_stats, show_result, sync_results
+from antbench.jobs.results import list_results, result_stats, show_result
+from antbench.jobs.results_sync import sync_results
 from antbench.measure.findings import judge_findings, unpack_reading
 from antbench.report.html import render_html
 from antbench.report.unit import unit_report

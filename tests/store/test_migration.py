@@ -9,8 +9,9 @@ from alembic.config import Config
 
 from antbench.analysis.reflection.cautions.caution import Caution
 from antbench.errors import InputError, StationError
-from antbench.jobs.results import list_results, result_stats, show_result, sync_results
+from antbench.jobs.results import list_results, result_stats, show_result
 from antbench.jobs.results_export import exported_text
+from antbench.jobs.results_sync import sync_results
 from antbench.store import database as module
 from antbench.store.database import MIGRATIONS, Database, stamp
 from antbench.store.schema import REVISION, metadata

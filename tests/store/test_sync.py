@@ -13,7 +13,8 @@ from antbench.errors import Cancelled, InputError, StationError
 from antbench.files.json_text import to_plain
 from antbench.interaction import Operator
 from antbench.jobs.jig import Jig
-from antbench.jobs.results import list_results, result_stats, show_result, sync_results
+from antbench.jobs.results import list_results, result_stats, show_result
+from antbench.jobs.results_sync import sync_results
 from antbench.store import sync
 from tests.support.jig import TARGET, write_plan
 from tests.support.postgres import PASSWORD, running_server

@@ -287,7 +287,8 @@ def sync(db: str, to: str, every: str | None, as_json: bool) -> None:
     \b
     antbench results sync --db results.db --to postgresql://jig@server/antennas --every 60s
     """
-    from antbench.jobs.results import keep_syncing, sync_results
+    from antbench.jobs.results_sync import keep_syncing, sync_results
+    from antbench.report.results import synced_report
 
     with TerminalOperator() as operator:
         if every is None:
@@ -295,5 +296,5 @@ def sync(db: str, to: str, every: str | None, as_json: bool) -> None:
         else:
             rounds = keep_syncing(db, to, every=every, operator=operator)
         for done in rounds:
-            said = f"Sent {done.sent} to {done.destination}; it had {done.already_there} already."
+            said = synced_report(done).title
             click.echo(to_json(done, indent=None) if as_json else printable(said))
