@@ -16,7 +16,7 @@ _NUMPY = (np.ndarray, np.generic)
 
 
 @functools.cache
-def _keys_of(kind: Any) -> tuple[str, ...]:
+def json_keys(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in dataclasses.fields(kind) if each.metadata.get("json", True))
 
 
@@ -36,7 +36,7 @@ def to_plain(value: object) -> Any:
         return [to_plain(item) for item in value]
     if dataclasses.is_dataclass(value):
         kind: type = type(value)
-        return {name: to_plain(getattr(value, name)) for name in _keys_of(kind)}
+        return {name: to_plain(getattr(value, name)) for name in json_keys(kind)}
     if isinstance(value, Mapping):
         return {str(key): to_plain(item) for key, item in value.items()}
     if isinstance(value, datetime):

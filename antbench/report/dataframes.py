@@ -23,7 +23,7 @@ from antbench.design.diagnosis.comparison import Comparison, Comparisons
 from antbench.design.results import MatchDesign
 from antbench.errors import InputError
 from antbench.files.analysis_csv import lot_table, points_table
-from antbench.files.json_text import to_plain
+from antbench.files.json_text import json_keys, to_plain
 from antbench.files.pattern.csv_export import cuts_csv, spheres_csv
 from antbench.instruments.discovery import AttachedInstruments
 from antbench.measure.bench_check import BenchCheck
@@ -82,9 +82,8 @@ def _lists_in(result: Any) -> dict[str, tuple[Any, ...]]:
 
 
 def _shown_fields(value: Any) -> Iterator[tuple[str, Any]]:
-    for field in dataclasses.fields(value):
-        if field.metadata.get("json", True):
-            yield field.name, getattr(value, field.name)
+    kind: type = type(value)
+    return ((name, getattr(value, name)) for name in json_keys(kind))
 
 
 def _rows(items: Iterable[Any], whole: object = None) -> pandas.DataFrame:

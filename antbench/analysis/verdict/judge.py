@@ -105,19 +105,13 @@ def against_reference(trace: Trace, z0_ohm: float | None) -> Trace | None:
     return renormalise(trace, z0_ohm) if trace.has_phase else None
 
 
-def _has_other_reference(trace: Trace) -> bool:
-    if trace.varying_z0_ohm is None:
-        return (trace.z0_ohm or ASSUMED_Z0_OHM) != ASSUMED_Z0_OHM
-    return bool(np.any(trace.varying_z0_ohm != ASSUMED_Z0_OHM))
-
-
 def _reference_warnings(given: Trace, used: Trace | None, limits: Limits) -> tuple[str, ...]:
     if used is None:
         return (
             f"The trace is not against the target's {limits.z0_ohm:g} Ω and has no phase to "
             "convert it, so it is not used.",
         )
-    if limits.z0_ohm is None and _has_other_reference(given):
+    if limits.z0_ohm is None and np.any(given.reference_ohm != ASSUMED_Z0_OHM):
         own = f"{given.z0_ohm:g} Ω" if given.z0_ohm else "port impedance"
         return (
             f"The match is judged against the trace's own {own}. Set `impedance` to change it.",

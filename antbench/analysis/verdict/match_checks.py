@@ -167,8 +167,6 @@ def _lowest_between_samples(trace: Trace, frequency_hz: FloatArray) -> FloatArra
 
 def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each swept frequency under the limit line, and the limit there."""
-    if len(limit.segments) == 1:
-        return _points_on_segment(limit.segments[0], swept_hz)
     low, high, at_low, at_high = np.array(limit.segments).T
     segment = np.searchsorted(low, swept_hz, side="left") - 1
     under = (segment >= 0) & (swept_hz < high[segment])
@@ -179,20 +177,6 @@ def _points_on_line(limit: MatchLimit, swept_hz: FloatArray) -> tuple[FloatArray
     first_hz, last_hz = covered_span(swept_hz)
     seen = (frequency >= first_hz) & (frequency <= last_hz)
     return frequency[seen], bound[seen]
-
-
-def _points_on_segment(
-    segment: tuple[float, float, float, float], swept_hz: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """The usual limit, which takes a third of the time this way."""
-    (low, high, at_low, at_high), (first_hz, last_hz) = segment, covered_span(swept_hz)
-    inner = swept_hz[swept_hz.searchsorted(low, "right") : swept_hz.searchsorted(high)]
-    ends = [end for end in ((low, at_low), (high, at_high)) if first_hz <= end[0] <= last_hz]
-    bound = at_low + (inner - low) / (high - low) * (at_high - at_low)
-    return (
-        np.concatenate((inner, [hz for hz, _ in ends])),
-        np.concatenate((bound, [there for _, there in ends])),
-    )
 
 
 def _sampling_gap(limit: MatchLimit, swept_hz: FloatArray) -> tuple[float, float] | None:
